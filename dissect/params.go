@@ -1,0 +1,23 @@
+package dissect
+
+import "uplens/layers"
+
+// Params is all that decoding a payload needs to know.
+type Params struct {
+	Format Format
+	// The options of the octet-aligned AMR formats (RFC 4867 §4.4).
+	CRC, RobustSorting, Interleaving bool
+	// Block is the format of the blocks of RED.
+	Block Format
+}
+
+// Carried returns the format of the frames: that of the blocks under RED.
+func (p Params) Carried() Format {
+	if p.Format == RED {
+		return p.Block
+	}
+	return p.Format
+}
+
+// Codec returns the codec of the frames.
+func (p Params) Codec() layers.Codec { return p.Carried().Codec() }

@@ -1,0 +1,44 @@
+// Package capture reads packets from capture files, pipes and interfaces, and writes pcapng.
+package capture
+
+import "errors"
+
+// LinkType is a LINKTYPE_ value of the tcpdump registry. gopacket's is too narrow for SLL2.
+type LinkType uint16
+
+// Time is a capture time in nanoseconds since 1970.
+type Time int64
+
+// Packet is one capture record.
+type Packet struct {
+	Number  uint64 // from 1, as Wireshark counts
+	Time    Time
+	Link    LinkType
+	Data    []byte // valid until the next call on the source
+	Length  int    // on the wire; above len(Data) when snapped
+	Dropped uint64 // packets that the capture lost just before this one
+}
+
+// ErrIdle is what an interface returns when no packet came for a moment. Only Packet.Time is set.
+var ErrIdle = errors.New("no packet yet")
+
+// Source yields packets in capture order.
+type Source interface {
+	// Next fills p. It returns io.EOF at the end, damaged or not: Summary tells which.
+	Next(p *Packet) error
+	// Ready reports that Next would not wait for a pipe or an interface.
+	Ready() bool
+	// Summary is what the source has learnt so far. Call it on the goroutine that calls Next.
+	Summary() Summary
+	Close() error
+}
+
+// Summary describes a capture as a whole.
+type Summary struct {
+	Container string // such as "pcapng, gzip", or "interface eth0"
+	Truncated bool   // the input ends inside a record, or damage ended the reading
+	Damage    string // the cause and the place, when Truncated
+	Dropped   uint64 // all that the kernel or the capturing tool says it lost, Packet.Dropped included
+	// Read and Size are in octets of the input as stored; Size is 0 when unknown.
+	Read, Size int64
+}
