@@ -6,6 +6,18 @@ import "errors"
 // LinkType is a LINKTYPE_ value of the tcpdump registry. gopacket's is too narrow for SLL2.
 type LinkType uint16
 
+// Link types that this layer itself produces.
+const (
+	LinkEthernet LinkType = 1
+	LinkRaw      LinkType = 101
+	LinkSLL2     LinkType = 276
+	// LinkNone marks a record that Wireshark numbers although it is no packet. It has no Data.
+	LinkNone LinkType = 0xffff
+)
+
+// MaxPacket is the most octets that one packet may hold, as in libpcap and Wireshark.
+const MaxPacket = 262144
+
 // Time is a capture time in nanoseconds since 1970.
 type Time int64
 
@@ -41,4 +53,8 @@ type Summary struct {
 	Dropped   uint64 // all that the kernel or the capturing tool says it lost, Packet.Dropped included
 	// Read and Size are in octets of the input as stored; Size is 0 when unknown.
 	Read, Size int64
+	// Untimed counts packets stored without a time. Each takes that of the packet before it.
+	Untimed uint64
+	// Interrupted is set when the user ended the reading of a file or pipe before its end.
+	Interrupted bool
 }
