@@ -1,0 +1,104 @@
+package signal
+
+import (
+	"net/netip"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+// dialog is what all protocols have in common. Each works out what its endpoints are now,
+// and publish turns that into what changed.
+type dialog struct {
+	id                 DialogID // 0 until its first message
+	protocol           Protocol
+	name               string
+	issued             []*Media
+	answered, released bool
+}
+
+// rung adds the current packet's message to a dialog. The result is valid until the next rung.
+func (t *Tracker) rung(d *dialog, label string) *Message {
+	if d.id == 0 {
+		t.lastDialog++
+		d.id = t.lastDialog
+	}
+	t.messages = append(t.messages, Message{
+		Dialog: d.id, Protocol: d.protocol, Frame: t.frame, Time: t.now,
+		Src: t.src, Dst: t.dst, Label: keep(label), Name: d.name,
+	})
+	return &t.messages[len(t.messages)-1]
+}
+
+// publish makes all the dialog's endpoints. Of two with one address, the first counts.
+func (d *dialog) publish(m *Message, all []Media) {
+	if d.released {
+		return
+	}
+	var issued []*Media
+	for _, media := range all {
+		if !media.Endpoint.IsValid() || find(issued, media.Endpoint) != nil {
+			continue
+		}
+		media.Dialog, media.Protocol = d.id, d.protocol
+		current := find(d.issued, media.Endpoint)
+		if current == nil || !current.says(media) {
+			media.Frame, media.Time = m.Frame, m.Time
+			current = new(media)
+			m.Media = append(m.Media, current)
+		}
+		issued = append(issued, current)
+	}
+	for _, old := range d.issued {
+		if find(issued, old.Endpoint) == nil {
+			m.Withdrawn = append(m.Withdrawn, old.Endpoint)
+		}
+	}
+	d.issued = issued
+}
+
+func (d *dialog) answer(m *Message) {
+	if !d.answered && !d.released {
+		d.answered, m.Answered = true, true
+	}
+}
+
+func (d *dialog) release(m *Message) {
+	if !d.released {
+		d.released, m.Released, d.issued = true, true, nil
+	}
+}
+
+func (d *dialog) lease() lease {
+	if d.released {
+		return brief
+	}
+	return lasting
+}
+
+// forget notes that a dialog is dropped though its end was never seen.
+func (t *Tracker) forget(d *dialog) {
+	if d.id != 0 && !d.released && len(t.forgotten) < maxDialogs {
+		t.forgotten = append(t.forgotten, d.id)
+	}
+	d.released, d.issued = true, nil
+}
+
+func find(all []*Media, endpoint netip.AddrPort) *Media {
+	if i := slices.IndexFunc(all, func(m *Media) bool { return m.Endpoint == endpoint }); i >= 0 {
+		return all[i]
+	}
+	return nil
+}
+
+// says reports whether other differs in nothing but the message that it came from.
+func (m *Media) says(other Media) bool {
+	if m.Peer != other.Peer || !slices.Equal(m.Payloads, other.Payloads) {
+		return false
+	}
+	other.Frame, other.Time, other.Payloads = m.Frame, m.Time, m.Payloads
+	return reflect.DeepEqual(m, &other)
+}
+
+// keep copies a piece of a message, so that holding it does not hold the message.
+func keep(s string) string { return strings.Clone(s[:min(len(s), maxName)]) }

@@ -1,0 +1,187 @@
+package signal
+
+import (
+	"slices"
+	"strings"
+
+	"uplens/dissect"
+	"uplens/layers"
+)
+
+// bridge is the connections that a gateway joins: an MGCP endpoint's call or an H.248 context.
+type bridge struct {
+	dialog
+	call        string // the MGCP call identifier
+	connections []*connection
+}
+
+// connection is an MGCP connection, or a stream of an H.248 termination.
+type connection struct {
+	id, stream    string
+	local, remote stream
+	remoteIsLater bool
+	mode          mode
+}
+
+// mode is a connection mode, as the gateway sees it.
+type mode struct{ sends, receives, loops bool }
+
+// modes holds those of RFC 3435 §2.3.1 and, long and short, those of H.248.1 §7.1.7.
+var modes = map[string]mode{
+	"sendrecv": {sends: true, receives: true}, "sendreceive": {sends: true, receives: true},
+	"sr": {sends: true, receives: true}, "confrnce": {sends: true, receives: true},
+	"sendonly": {sends: true}, "so": {sends: true}, "replcate": {sends: true},
+	"recvonly": {receives: true}, "receiveonly": {receives: true}, "rc": {receives: true},
+	"loopback": {true, true, true}, "lb": {true, true, true}, "netwloop": {true, true, true},
+}
+
+// connection returns the connection with that name, which is in lower case, or nil.
+func (b *bridge) connection(id, stream string) *connection {
+	for _, c := range b.connections {
+		if c.id == id && c.stream == stream {
+			return c
+		}
+	}
+	return nil
+}
+
+// connect adds a connection. Past the limit, it is one that the bridge does not hold.
+func (t *Tracker) connect(b *bridge, id, stream string) *connection {
+	c := &connection{id: id, stream: stream}
+	if len(b.connections) < maxConnections {
+		b.connections = append(b.connections, c)
+	} else {
+		t.counters.Shed++
+	}
+	return c
+}
+
+func (b *bridge) disconnect(gone func(*connection) bool) {
+	b.connections = slices.DeleteFunc(b.connections, gone)
+}
+
+// firstRTP picks the stream that a connection stands for.
+func firstRTP(streams []stream) (stream, bool) {
+	i := slices.IndexFunc(streams, func(s stream) bool { return s.Endpoint.IsValid() })
+	if i < 0 {
+		i = slices.IndexFunc(streams, func(s stream) bool { return s.Payloads != nil })
+	}
+	if i < 0 {
+		return stream{}, len(streams) > 0
+	}
+	return streams[i], true
+}
+
+func (c *connection) setMode(name string) {
+	if name != "" {
+		c.mode = modes[strings.ToLower(name)]
+	}
+}
+
+func (c *connection) setLocal(streams []stream) {
+	s, ok := firstRTP(streams)
+	if !ok {
+		return
+	}
+	if !s.Endpoint.IsValid() && s.Payloads != nil {
+		s.Endpoint = c.local.Endpoint // the controller changes the codec and leaves the address open
+	}
+	if s.Payloads == nil {
+		s.Payloads, s.bareAMR = c.local.Payloads, c.local.bareAMR
+	}
+	c.local, c.remoteIsLater = s, false
+}
+
+func (c *connection) setRemote(streams []stream) {
+	s, ok := firstRTP(streams)
+	if !ok {
+		return
+	}
+	if s.held {
+		s.Endpoint = c.remote.Endpoint
+	}
+	c.remote, c.remoteIsLater = s, true
+}
+
+// payloads returns what the gateway takes. It may name its codec before it knows the far end's
+// parameters, and need not name it again, so these override whatever is older or left unsaid.
+func (c *connection) payloads() []Payload {
+	far := c.remote.Payloads
+	if far == nil && c.local.bareAMR {
+		return nil
+	}
+	own := slices.Clone(c.local.Payloads)
+	for i, p := range own {
+		if !c.remoteIsLater && (!c.local.bareAMR || !p.packedAMR()) {
+			continue
+		}
+		j := typeIndex(far, p.Type)
+		if j < 0 && p.packedAMR() && counterparts(p, own, far) == nil {
+			j = slices.IndexFunc(far, func(q Payload) bool { return q.packedAMR() && q.Params.Codec() == p.Params.Codec() })
+		}
+		// With different numbers each way, one number may stand for two codecs.
+		if j >= 0 && far[j].Encoding != "" && (strings.EqualFold(far[j].Encoding, p.Encoding) || !hasEncoding(far, p.Encoding)) {
+			own[i] = far[j]
+			own[i].Type = p.Type
+		}
+	}
+	return withTypes(own, far)
+}
+
+func hasEncoding(all []Payload, name string) bool {
+	return slices.ContainsFunc(all, func(p Payload) bool { return strings.EqualFold(p.Encoding, name) })
+}
+
+// update publishes a bridge after a message has changed it.
+func (b *bridge) update(out *Message) {
+	var own, far []Media
+	for _, c := range b.connections {
+		local := c.local
+		local.Payloads, local.Role = c.payloads(), RoleCore
+		local.Sends, local.Receives = c.mode.sends, c.mode.receives
+		local.Profile = max(local.Profile, c.remote.Profile)
+		local.Encrypted = local.Encrypted || c.remote.Encrypted
+		local.Transcodes = b.transcodes(c)
+		if !c.remote.Endpoint.IsValid() {
+			own = append(own, local.Media)
+			continue
+		}
+		own, far = append(own, local.facing(c.remote)), append(far, c.remote.facing(local))
+		if local.Endpoint.IsValid() && c.mode == modes["sendrecv"] {
+			b.answer(out)
+		}
+	}
+	b.publish(out, append(own, far...))
+}
+
+// transcodes reports whether c provably shares no codec with the other connections.
+func (b *bridge) transcodes(c *connection) bool {
+	own, found := c.codecs(), false
+	for _, other := range b.connections {
+		if other.id == c.id || other.stream != c.stream || other.local.Payloads == nil && other.remote.Payloads == nil {
+			continue
+		}
+		theirs := other.codecs()
+		if own == nil || theirs == nil || slices.ContainsFunc(own, func(name string) bool { return slices.Contains(theirs, name) }) {
+			return false
+		}
+		found = true
+	}
+	return found
+}
+
+// codecs names the codecs that the far end takes, whatever their packing; nil when one is unknown.
+func (c *connection) codecs() (names []string) {
+	for _, p := range agree(c.remote.Payloads, c.local.Payloads) {
+		switch format := p.Params.Carried(); {
+		case p.CodecUnnamed || p.Encoding == "":
+			return nil
+		case format.Auxiliary() || p.Params.Format == dissect.RED:
+		case format == dissect.Other || format.Codec() == layers.CodecPCM:
+			names = append(names, strings.ToUpper(p.Encoding))
+		default:
+			names = append(names, format.Codec().String())
+		}
+	}
+	return names
+}

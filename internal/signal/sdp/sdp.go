@@ -1,0 +1,196 @@
+// Package sdp reads the media streams of a session description (RFC 4566) as it is really
+// written. It skips what it does not understand and never refuses a description.
+package sdp
+
+import (
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// The limits on one description.
+const (
+	MaxStreams = 16
+	MaxFormats = 64
+)
+
+// Format is one payload type of an m= line. Its strings are parts of the parsed text.
+type Format struct {
+	Type      uint8
+	Name      string // empty without an rtpmap
+	ClockRate int    // 0 when missing
+	Fmtp      string
+}
+
+// Stream is one m= line with its attributes.
+type Stream struct {
+	// RTP is set for audio and video over any RTP profile.
+	RTP bool
+	// Addr is invalid when missing, a host name or "$". Port is 0 when rejected or "$".
+	Addr            netip.Addr
+	Port            uint16
+	Formats         []Format
+	MaxPtime        time.Duration
+	Sends, Receives bool
+	Encrypted       bool
+}
+
+// Session is a session description.
+type Session struct {
+	Streams []Stream
+	// IPBCP is the message type of Q.1970, such as "Request"; empty in other SDP.
+	IPBCP string
+	// Clipped is set when streams or formats beyond the limits were left out.
+	Clipped bool
+}
+
+// Parse reads a description. Of the alternatives that H.248 allows, it reads the first.
+func Parse(text string) Session {
+	var s Session
+	defaults := Stream{Sends: true, Receives: true}
+	current := &defaults
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		if len(line) < 2 || line[1] != '=' {
+			continue
+		}
+		switch value := strings.TrimSpace(line[2:]); line[0] | 0x20 {
+		case 'v':
+			if len(s.Streams) > 0 {
+				return s
+			}
+		case 'c':
+			current.Addr = address(value)
+		case 'm':
+			if len(s.Streams) == MaxStreams {
+				s.Clipped = true
+				return s
+			}
+			s.Streams = append(s.Streams, defaults)
+			current = &s.Streams[len(s.Streams)-1]
+			s.media(current, value)
+		case 'a':
+			s.attribute(current, value)
+		}
+	}
+	return s
+}
+
+func address(value string) netip.Addr {
+	_, value = word(value)
+	_, value = word(value)
+	value, _ = word(value)
+	value, _, _ = strings.Cut(value, "/")
+	addr, _ := netip.ParseAddr(strings.Trim(value, "[]"))
+	return addr.WithZone("").Unmap()
+}
+
+func (s *Session) media(m *Stream, value string) {
+	kind, value := word(strings.ToLower(value))
+	port, value := word(value)
+	proto, value := word(value)
+	port, _, _ = strings.Cut(port, "/")
+	m.Port = uint16(number(port, 1<<16-1))
+	// H.248 and IPBCP may leave the kind open with "-".
+	m.RTP = (kind == "audio" || kind == "video" || kind == "-") && strings.Contains(proto, "rtp/")
+	m.Encrypted = m.Encrypted || strings.Contains(proto, "savp")
+	for item := range strings.FieldsSeq(value) {
+		pt, err := strconv.ParseUint(item, 10, 7)
+		switch {
+		case err != nil || m.format(item) != nil:
+		case len(m.Formats) == MaxFormats:
+			s.Clipped = true
+		default:
+			m.Formats = append(m.Formats, Format{Type: uint8(pt)})
+		}
+	}
+}
+
+func (s *Session) attribute(m *Stream, text string) {
+	name, value, _ := strings.Cut(text, ":")
+	first, rest := word(value)
+	switch name = strings.ToLower(strings.TrimSpace(name)); name {
+	case "rtpmap":
+		if f := m.format(first); f != nil {
+			encoding, clock, _ := strings.Cut(unquote(rest), "/")
+			clock, _, _ = strings.Cut(clock, "/")
+			f.Name, f.ClockRate = unquote(encoding), number(clock, 1<<24)
+		}
+	case "fmtp":
+		if f := m.format(first); f != nil && f.Fmtp == "" {
+			f.Fmtp = rest
+		} else if f != nil && len(f.Fmtp) < 1024 {
+			f.Fmtp += ";" + rest
+		}
+	case "maxptime":
+		whole, _, _ := strings.Cut(unquote(first), ".")
+		m.MaxPtime = time.Duration(number(whole, 1<<16)) * time.Millisecond
+	case "sendrecv", "sendonly", "recvonly", "inactive":
+		m.Sends, m.Receives = strings.Contains(name, "send"), strings.Contains(name, "recv")
+	case "crypto":
+		m.Encrypted = true
+	case "ipbcp":
+		s.IPBCP = rest
+	}
+}
+
+func (m *Stream) format(text string) *Format {
+	pt, err := strconv.ParseUint(text, 10, 7)
+	for i := range m.Formats {
+		if err == nil && m.Formats[i].Type == uint8(pt) {
+			return &m.Formats[i]
+		}
+	}
+	return nil
+}
+
+// Param returns a format parameter without quotes or spaces. The name is in lower case.
+// Parameters may be parted by semicolons, commas or spaces; one without a value reads as "1".
+func (f Format) Param(name string) (value string, ok bool) {
+	for rest := strings.ToLower(f.Fmtp); ; {
+		before, after, found := strings.Cut(rest, name)
+		if !found {
+			return "", false
+		}
+		rest = after
+		if before != "" && inName(before[len(before)-1]) || after != "" && inName(after[0]) {
+			continue
+		}
+		after, found = strings.CutPrefix(strings.TrimSpace(after), "=")
+		if !found {
+			return "1", true
+		}
+		// Every value that matters here is a number or a list of numbers.
+		after = after[:len(after)-len(strings.TrimLeft(after, "0123456789, \t\"'"))]
+		return strings.Trim(strings.Map(dropFiller, after), ","), true
+	}
+}
+
+func inName(c byte) bool { return c == '-' || 'a' <= c && c <= 'z' }
+
+func dropFiller(r rune) rune {
+	if r < ',' {
+		return -1
+	}
+	return r
+}
+
+func word(s string) (first, rest string) {
+	s = strings.TrimSpace(s)
+	if i := strings.IndexAny(s, " \t"); i >= 0 {
+		return s[:i], strings.TrimSpace(s[i:])
+	}
+	return s, ""
+}
+
+func unquote(s string) string { return strings.Trim(s, "\"' \t") }
+
+// number reads a decimal number up to limit; anything else is 0.
+func number(s string, limit int) int {
+	n, err := strconv.Atoi(strings.TrimSpace(s))
+	if err != nil || n < 0 || n > limit {
+		return 0
+	}
+	return n
+}

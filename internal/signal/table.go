@@ -1,0 +1,100 @@
+package signal
+
+import (
+	"time"
+
+	"uplens/internal/capture"
+)
+
+// table is a map that forgets: by age, and the least recently used first when it is full.
+type table[K comparable, V any] struct {
+	entries map[K]*entry[K, V]
+	// queues holds the brief entries and the lasting ones, each as a ring from the oldest.
+	queues  [2]entry[K, V]
+	limit   int
+	shed    *uint64
+	dropped func(K, V) // may be nil
+}
+
+type entry[K comparable, V any] struct {
+	key        K
+	value      V
+	used       capture.Time
+	prev, next *entry[K, V]
+}
+
+// lease is how long an entry outlives its last use.
+type lease uint8
+
+const (
+	brief   lease = iota // transactions and ended dialogs: past the last retransmission
+	lasting              // calls may go for hours without a message
+)
+
+var leaseTimes = [...]time.Duration{brief: 64 * time.Second, lasting: 24 * time.Hour}
+
+func newTable[K comparable, V any](limit int, shed *uint64, dropped func(K, V)) *table[K, V] {
+	t := &table[K, V]{entries: map[K]*entry[K, V]{}, limit: limit, shed: shed, dropped: dropped}
+	for i := range t.queues {
+		q := &t.queues[i]
+		q.prev, q.next = q, q
+	}
+	return t
+}
+
+// get returns the zero value for a key that is absent.
+func (t *table[K, V]) get(key K) (value V) {
+	if e := t.entries[key]; e != nil {
+		return e.value
+	}
+	return value
+}
+
+// put stores a value and starts its lease anew.
+func (t *table[K, V]) put(key K, value V, now capture.Time, l lease) {
+	e := t.entries[key]
+	if e != nil {
+		e.unlink()
+	} else {
+		if len(t.entries) >= t.limit {
+			t.shedOldest()
+		}
+		e = &entry[K, V]{key: key}
+		t.entries[key] = e
+	}
+	q := &t.queues[l]
+	e.value, e.used, e.prev, e.next = value, now, q.prev, q
+	q.prev.next, q.prev = e, e
+}
+
+func (t *table[K, V]) shedOldest() {
+	for i := range t.queues {
+		if q := &t.queues[i]; q.next != q {
+			*t.shed++
+			t.remove(q.next.key)
+			return
+		}
+	}
+}
+
+func (t *table[K, V]) remove(key K) {
+	e := t.entries[key]
+	if e == nil {
+		return
+	}
+	e.unlink()
+	delete(t.entries, key)
+	if t.dropped != nil {
+		t.dropped(key, e.value)
+	}
+}
+
+func (t *table[K, V]) expire(now capture.Time) {
+	for i := range t.queues {
+		for q := &t.queues[i]; q.next != q && time.Duration(now-q.next.used) > leaseTimes[i]; {
+			t.remove(q.next.key)
+		}
+	}
+}
+
+func (e *entry[K, V]) unlink() { e.prev.next, e.next.prev = e.next, e.prev }
