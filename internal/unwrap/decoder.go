@@ -48,9 +48,12 @@ func (d *Decoder) Frames() []uint64 { return d.frames }
 // Fragments tells what has become of the fragments that are in no datagram.
 func (d *Decoder) Fragments() FragmentCounts { return d.fragments.counts }
 
-// plainUDP is a short cut for a whole Ethernet, IPv4 and UDP packet with nothing unusual about it.
+// plainUDP is a short cut for a whole Ethernet, IPv4 and UDP packet with at most one VLAN tag.
 func plainUDP(b []byte, out *Datagram) bool {
 	const headers = ethernetLen + ipv4Len + udpLen
+	if len(b) >= ethernetLen && be16(b[12:]) == etherVLAN {
+		b = b[4:]
+	}
 	if len(b) < headers {
 		return false
 	}

@@ -38,7 +38,7 @@ func (d *Decoder) nullESP(s span, isESP bool, out *Datagram) Skip {
 		if len(body.b) < body.wire {
 			next, size, ok = espSnapped(body, isESP)
 		}
-		if !ok {
+		if !ok || l == (espLayout{0, 16}) && next == uint8(TCP) && followsIV(body.b[:size]) {
 			continue
 		}
 		g := d.guess()
@@ -97,14 +97,18 @@ func plausible(next uint8, b []byte) bool {
 	case uint8(UDP):
 		return int(be16(b[4:])) == len(b)
 	case uint8(TCP): // no reserved bits, no urgent pointer
-		return len(b) >= tcpLen && b[12]&0x0e == 0 && be16(b[18:]) == 0
+		return len(b) >= tcpLen && b[12]>>4 >= 5 && b[12]&0x0e == 0 && be16(b[18:]) == 0
 	case uint8(SCTP):
 		return chunksFill(b)
 	case protoGRE:
-		return be16(b)&^(greChecksum|greKey|greSequence) == 0
+		return be16(b)&^(greChecksum|greRouting|greKey|greSequence) == 0
 	}
 	return false
 }
+
+// followsIV reports that a plausible TCP header is more likely an IV and the start of the true one,
+// whose acknowledgement number of 0 passes for checksum and urgent pointer.
+func followsIV(b []byte) bool { return be16(b[16:]) == 0 && plausible(uint8(TCP), b[8:]) }
 
 // chunksFill reports that the chunks of an SCTP packet end where it does.
 func chunksFill(b []byte) bool {

@@ -14,7 +14,7 @@ const (
 	Encrypted                     // ESP or MACsec
 	Fragment                      // held for reassembly
 	Damaged                       // a header that contradicts itself or the packet's length
-	Snapped                       // the snap length ends the packet before its ports
+	Snapped                       // the snap length ends the packet before the end of its transport header
 	TooDeep                       // more than MaxHeaders headers
 )
 
