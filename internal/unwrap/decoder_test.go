@@ -105,7 +105,7 @@ func TestEverySnapLength(t *testing.T) {
 		frame, payload := n.Wrap(packet)[0], want.Payload
 		d.decode(t, capture.Packet{Link: n.Link(), Data: frame})
 		start := d.traced.Trace.Payload.Offset
-		for snap := range len(frame) {
+		for snap := range frame {
 			skip, got := d.decode(t, capture.Packet{Link: n.Link(), Data: frame[:snap:snap], Length: len(frame)})
 			want.Payload = payload[:min(max(snap-start, 0), len(payload))]
 			early := skip == Snapped || isTunnelPort(got.Dst.Port()) && len(got.Payload) < 8
