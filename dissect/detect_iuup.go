@@ -1,0 +1,96 @@
+package dissect
+
+import (
+	"fmt"
+
+	"uplens/layers"
+)
+
+// iuTally counts what speaks for Iu framing. Each kind of evidence stands alone, so that
+// a sender that gets one CRC wrong, or both, is still recognised.
+type iuTally struct {
+	headers, payloads int
+	bits              int // of evidence: minus the log of the odds against chance
+	data              int
+	fit               [formatCount]int
+}
+
+func (d *Detector) iuFraming() (Verdict, bool) {
+	t, n := d.tallyIu(), len(d.samples)
+	expected := d.hint.Expected.Format
+	if t.bits < max(16, 4*n) && (!expected.IuFramed() || 2*t.headers < n) {
+		return Verdict{}, false
+	}
+	best, tied := IuUPAMR, false
+	for _, f := range iuFormats[1:] {
+		switch {
+		case t.fit[f] > t.fit[best]:
+			best, tied = f, false
+		case t.fit[f] == t.fit[best]:
+			tied = true
+		}
+	}
+	if expected.IuFramed() && (t.fit[expected] == t.fit[best] || t.fit[expected] >= iuSizeFits*t.data && t.data < firmSamples) {
+		best = expected
+	}
+	v := Verdict{Params: Params{Format: best}, Firm: t.data >= firmSamples, Verified: true, Ambiguous: tied}
+	v.Evidence = fmt.Sprintf("of %d packets, %d have a valid Iu UP header CRC and %d a valid payload CRC; the codec is inferred from their lengths",
+		n, t.headers, t.payloads)
+	if t.data > 0 && 4*t.fit[best] < iuSizeFits*t.data {
+		v.Params.Format, v.Firm, v.Ambiguous = Other, n >= MaxSamples, false
+		v.Evidence = "Iu UP framing, with lengths that fit no codec that uplens decodes"
+	}
+	return v, true
+}
+
+const iuSizeFits = 8
+
+func (d *Detector) tallyIu() (t iuTally) {
+	u := &d.payload.IuUP
+	var lastHeader [2]byte
+	for i, s := range d.samples {
+		if u.DecodeFromBytes(s.Payload, nil) != nil || u.Defects.Has(layers.DefectReservedType) {
+			continue
+		}
+		// A header that repeats proves nothing more, and zeros pass both CRCs.
+		header := [2]byte(s.Payload)
+		if !u.Defects.Has(layers.DefectHeaderCRC) {
+			if t.headers++; header != lastHeader {
+				t.bits += 6
+			}
+		}
+		if u.HasPayloadCRC() && !u.Defects.Has(layers.DefectPayloadCRC) && s.Size == len(s.Payload) {
+			if t.payloads++; u.PayloadCRC != 0 {
+				t.bits += 10
+			}
+		}
+		if u.Type != layers.PDUControl {
+			if sized := t.addData(u, s.Size-u.HeaderLen()); sized && i > 0 && header[0] == lastHeader[0]&0xf0|(lastHeader[0]+1)&0x0f {
+				t.bits += 6
+			}
+		}
+		lastHeader = header
+	}
+	return t
+}
+
+// addData credits each codec that has a frame of this length. Padding tells apart the
+// frames of equal length, such as AMR 6.7 and AMR-WB 6.6.
+func (t *iuTally) addData(u *layers.IuUP, octets int) (sized bool) {
+	t.data++
+	for _, format := range iuFormats {
+		frame, ok := iuFrameOfOctets(format, octets)
+		if !ok {
+			continue
+		}
+		sized = true
+		t.fit[format] += iuSizeFits
+		if padding := 8*octets - int(frame.bits); len(u.Payload) == octets {
+			if layers.Octets(u.Payload).Uint(int(frame.bits), padding) != 0 {
+				padding = -min(padding, 4)
+			}
+			t.fit[format] += padding
+		}
+	}
+	return sized
+}

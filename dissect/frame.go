@@ -1,0 +1,66 @@
+package dissect
+
+import "uplens/layers"
+
+// Kind is what a frame carries.
+type Kind uint8
+
+// The kinds of frame.
+const (
+	// Unclassified is a GSM frame whose SID code word was snapped off.
+	Unclassified Kind = iota
+	Speech
+	SID
+	NoData
+	Data
+)
+
+func (k Kind) String() string { return [...]string{"frame", "speech", "SID", "NO_DATA", "data"}[k] }
+
+// SIDType tells the two SIDs of AMR apart.
+type SIDType uint8
+
+// The SID types. SIDPlain is a SID of another codec, or one whose type indicator was snapped off.
+const (
+	SIDPlain SIDType = iota
+	SIDFirst
+	SIDUpdate
+	SIDInvalid // GSM: a damaged code word
+)
+
+func (t SIDType) String() string {
+	return [...]string{"SID", "SID_FIRST", "SID_UPDATE", "invalid SID"}[t]
+}
+
+// Frame is one codec frame, or one packet's worth of PCM or data.
+type Frame struct {
+	Kind    Kind
+	SID     SIDType
+	Mode    layers.FrameType // AMR: the mode of speech, or the mode indication of a SID
+	Quality layers.FQC       // Q = 0 and SPEECH_LOST are FQCBad
+	// Offset is the frame's time against the packet's timestamp, and Ticks its duration,
+	// in ticks of the RTP clock.
+	Offset, Ticks int32
+	// Bits is the frame as its format carries it; cut short in a snapped packet.
+	Bits layers.Bits
+}
+
+// Name describes the frame in a word or two, as in "speech 12.2" or "SID_FIRST".
+func (f *Frame) Name(codec layers.Codec) string {
+	switch {
+	case f.Kind == SID:
+		return f.SID.String()
+	case f.Kind == Speech && codec.IsAMR():
+		return "speech " + codec.FrameName(f.Mode)
+	}
+	return f.Kind.String()
+}
+
+func (f *Frame) readSID(codec layers.Codec) {
+	if info, ok := codec.DecodeSID(f.Bits); ok {
+		f.SID, f.Mode = SIDFirst, info.Mode
+		if info.Update {
+			f.SID = SIDUpdate
+		}
+	}
+}

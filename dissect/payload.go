@@ -1,0 +1,211 @@
+package dissect
+
+import "uplens/layers"
+
+// RFCFault is a data PDU's disagreement with the RFCI table.
+type RFCFault uint8
+
+// The faults.
+const (
+	RFCFits    RFCFault = iota
+	RFCUnknown          // the table lacks the RFCI
+	RFCLength           // the payload is too short or too long for the RFCI
+	RFCNoSize           // without a table: the length is that of no frame of the codec
+)
+
+// spareExtension is the most that may follow the sub-flows of a data PDU (TS 25.415 §6.6.1).
+const spareExtension = 4
+
+// Defects after which a payload's frames prove nothing.
+const fatalDefects = layers.DefectShort | layers.DefectLong | layers.DefectReservedType |
+	layers.DefectHeaderCRC | layers.DefectPayloadCRC | layers.DefectSignature
+
+// Payload is a decoded RTP payload. It is meant to be reused, and aliases its input.
+type Payload struct {
+	// Frames is empty for an event, a control PDU and an Unreadable payload.
+	Frames []Frame
+	// Defects are those of the layer that holds the frames, less what snapping explains.
+	Defects  layers.Defects
+	RFCFault RFCFault
+	// Unreadable is set where damage or snapping hides what the payload carries.
+	Unreadable bool
+	Snapped    bool
+	// REDDamaged is set where RFC 2198 block lengths overrun the payload.
+	REDDamaged bool
+
+	// The layers that the format uses hold the details; the others are stale.
+	AMR   layers.AMR
+	IuUP  layers.IuUP
+	GSM   layers.GSM
+	RED   layers.RED
+	Event layers.TelephoneEvent
+}
+
+// Decode reads a payload that had size octets on the wire, of which data was captured.
+// Under RED the frames are those of the primary block. Under Iu framing without a table,
+// a PDU's length gives its frame type.
+func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
+	p.Frames, p.Defects, p.RFCFault = p.Frames[:0], 0, RFCFits
+	p.Unreadable, p.Snapped, p.REDDamaged = false, size > len(data), false
+	format := params.Format
+	if format == RED {
+		if data, size = p.decodeRED(data, size); p.Unreadable {
+			return
+		}
+		format = params.Block
+	}
+	switch format {
+	case AMRBE, AMROA, AMRWBBE, AMRWBOA:
+		p.decodeAMR(format, params, data, size)
+	case IuUPAMR, IuUPAMRWB, IuUPEFR, IuUPFR, IuUPHR, IuUPPCM:
+		p.decodeIuUP(format, table, data, size)
+	case GSMFR, GSMEFR, GSMHR, GSMHRRaw:
+		p.decodeGSM(layers.GSMPacking(format-GSMFR), data, size)
+	case PCMA, PCMU:
+		p.Frames = append(p.Frames, Frame{Kind: Speech, Ticks: int32(size), Bits: layers.Octets(data)})
+	case CSData:
+		p.Frames = append(p.Frames, Frame{Kind: Data, Ticks: int32(size), Bits: layers.Octets(data)})
+	case IuUPTransparent:
+		p.Frames = append(p.Frames, Frame{Kind: Data, Bits: layers.Octets(data)})
+	case ComfortNoise:
+		p.Frames = append(p.Frames, Frame{Kind: SID, Bits: layers.Octets(data)})
+	case TelephoneEvent:
+		p.Unreadable = p.Event.DecodeFromBytes(data, nil) != nil
+		p.Defects = p.unsnapped(p.Event.Defects)
+	}
+	if p.Unreadable = p.Unreadable || p.Defects.Has(fatalDefects) || p.RFCFault != RFCFits; p.Unreadable {
+		p.Frames = p.Frames[:0]
+	}
+}
+
+// unsnapped drops the defects that a snap length causes.
+func (p *Payload) unsnapped(d layers.Defects) layers.Defects {
+	if p.Snapped {
+		return d &^ (layers.DefectShort | layers.DefectPayloadCRC)
+	}
+	return d
+}
+
+// checkSize compares the size that a header calls for with the size on the wire.
+func (p *Payload) checkSize(want, size int) {
+	if size < want {
+		p.Defects |= layers.DefectShort
+	} else if size > want {
+		p.Defects |= layers.DefectLong
+	}
+}
+
+func (p *Payload) decodeRED(data []byte, size int) (primary []byte, primarySize int) {
+	if p.RED.DecodeFromBytes(data, nil) != nil || p.RED.HeaderLen == 0 {
+		p.Unreadable, p.REDDamaged = true, !p.Snapped
+		return nil, 0
+	}
+	size -= p.RED.HeaderLen
+	last := len(p.RED.Blocks) - 1
+	for _, block := range p.RED.Blocks[:last] {
+		size -= block.Length
+	}
+	p.RED.Blocks[last].Length = max(size, 0)
+	p.Unreadable, p.REDDamaged = size < 0, size < 0
+	return p.RED.Payload, size
+}
+
+func (p *Payload) decodeAMR(format Format, params Params, data []byte, size int) {
+	a, codec := &p.AMR, format.Codec()
+	a.Packing = layers.AMRPacking{Wideband: codec == layers.CodecAMRWB}
+	if format.OctetAligned() {
+		a.Packing.OctetAligned = true
+		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = params.CRC, params.RobustSorting, params.Interleaving
+	}
+	p.Unreadable = a.DecodeFromBytes(data, nil) != nil || a.Size == 0
+	p.Defects = p.unsnapped(a.Defects)
+	if p.Snapped && a.Size != 0 {
+		p.checkSize(a.Size, size)
+	}
+	ticks := int32(format.ClockRate() / 50)
+	for i := range a.Frames {
+		from := &a.Frames[i]
+		p.Frames = append(p.Frames, Frame{})
+		f := &p.Frames[i]
+		f.Offset, f.Ticks, f.Bits = int32(i)*(int32(a.ILL)+1)*ticks, ticks, from.Bits
+		if !from.Q || from.Type == layers.FrameTypeSpeechLost {
+			f.Quality = layers.FQCBad
+		}
+		switch {
+		case codec.IsMode(from.Type):
+			f.Kind, f.Mode = Speech, from.Type
+		case from.Type == codec.SID():
+			f.Kind = SID
+			f.readSID(codec)
+		default:
+			f.Kind = NoData
+		}
+	}
+}
+
+func (p *Payload) decodeGSM(packing layers.GSMPacking, data []byte, size int) {
+	const ticks = 160
+	g := &p.GSM
+	g.Packing = packing
+	p.Unreadable = g.DecodeFromBytes(data, nil) != nil
+	p.Defects = p.unsnapped(g.Defects)
+	want := 0
+	for i := range g.Frames {
+		from := &g.Frames[i]
+		f := Frame{Kind: Speech, Offset: int32(i) * ticks, Ticks: ticks, Bits: layers.Octets(from.Data)}
+		whole := len(from.Data) == packing.FrameLen()
+		switch {
+		case from.Type == layers.HRNoData:
+			f.Kind = NoData
+		case from.Class == layers.GSMInvalidSID:
+			f.Kind, f.SID = SID, SIDInvalid
+		case from.Class == layers.GSMValidSID, !whole && from.Type == layers.HRSID:
+			f.Kind = SID
+		case !whole && packing != layers.PackingHR:
+			f.Kind = Unclassified
+		}
+		if want++; f.Kind != NoData {
+			want += packing.FrameLen()
+		}
+		p.Frames = append(p.Frames, f)
+	}
+	switch {
+	case !p.Snapped:
+	case packing == layers.PackingHR:
+		p.checkSize(want, size)
+	case size%packing.FrameLen() != 0:
+		p.Defects |= layers.DefectShort
+	default:
+		for i := len(p.Frames); i < size/packing.FrameLen(); i++ {
+			p.Frames = append(p.Frames, Frame{Offset: int32(i) * ticks, Ticks: ticks})
+		}
+	}
+}
+
+func (p *Payload) decodeIuUP(format Format, table *RFCSet, data []byte, size int) {
+	u := &p.IuUP
+	p.Unreadable = u.DecodeFromBytes(data, nil) != nil || u.Defects.Has(layers.DefectShort)
+	p.Defects = p.unsnapped(u.Defects)
+	if p.Unreadable || p.Defects != 0 || u.Type == layers.PDUControl {
+		return
+	}
+	size -= u.HeaderLen()
+	var frame iuFrame
+	if table == nil {
+		var known bool
+		if frame, known = iuFrameOfOctets(format, size); !known {
+			p.RFCFault = RFCNoSize
+		}
+	} else if at := table.index[u.RFCI]; at == 0 {
+		p.RFCFault = RFCUnknown
+	} else if frame = table.frames[at-1]; size < frame.octets() || size > frame.octets()+spareExtension {
+		p.RFCFault = RFCLength
+	}
+	p.Frames = append(p.Frames, Frame{})
+	f := &p.Frames[0]
+	f.Kind, f.Mode, f.Quality, f.Ticks = frame.kind, frame.mode, u.FQC, int32(frame.ticks)
+	f.Bits = layers.Octets(u.Payload).Slice(0, int(frame.bits))
+	if codec := format.Codec(); f.Kind == SID && codec.IsAMR() && frame.bits >= 39 && frame.bits <= 40 {
+		f.readSID(codec)
+	}
+}

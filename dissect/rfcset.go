@@ -1,0 +1,139 @@
+package dissect
+
+import (
+	"slices"
+
+	"uplens/layers"
+)
+
+// iuFrame is a frame type as Iu or Nb framing carries it.
+type iuFrame struct {
+	bits  uint16
+	ticks uint16
+	kind  Kind
+	mode  layers.FrameType
+}
+
+const iuTicks = 320 // 20 ms: the clock is 16 kHz for every codec
+
+// iuFormats is in the order of preference, where sizes cannot tell two codecs apart.
+var iuFormats = []Format{IuUPAMR, IuUPAMRWB, IuUPEFR, IuUPFR, IuUPHR, IuUPPCM}
+
+// iuFrames holds the sizes of TS 26.102 §6.2 and §8.2, and of TS 26.202 §6.2.
+var iuFrames = func() (all [formatCount][]iuFrame) {
+	for _, f := range []Format{IuUPAMR, IuUPAMRWB} {
+		for ft := range f.Codec().SID() + 1 {
+			n, _ := f.Codec().FrameBits(ft)
+			frame := iuFrame{uint16(n), iuTicks, Speech, ft}
+			if ft == f.Codec().SID() {
+				frame.kind, frame.mode = SID, 0
+			}
+			all[f] = append(all[f], frame)
+		}
+	}
+	for f, bits := range map[Format][2]uint16{IuUPEFR: {244, 43}, IuUPFR: {264, 42}, IuUPHR: {112, 33}} {
+		all[f] = []iuFrame{{bits[0], iuTicks, Speech, 0}, {bits[1], iuTicks, SID, 0}}
+	}
+	all[IuUPPCM] = []iuFrame{{320, iuTicks / 4, Speech, 0}, {1280, iuTicks, Speech, 0}}
+	for _, f := range iuFormats {
+		all[f] = append(all[f], iuFrame{0, iuTicks, NoData, 0})
+	}
+	return all
+}()
+
+func (f iuFrame) octets() int { return (int(f.bits) + 7) / 8 }
+
+func iuFrameOfOctets(format Format, octets int) (iuFrame, bool) {
+	for _, f := range iuFrames[format] {
+		if f.octets() == octets {
+			return f, true
+		}
+	}
+	return iuFrame{}, false
+}
+
+func iuFrameOfBits(format Format, bits int) (iuFrame, bool) {
+	for _, f := range iuFrames[format] {
+		if int(f.bits) == bits {
+			return f, true
+		}
+	}
+	// Table 6-3 of TS 26.102 lets AMR sets hold the SIDs of GSM, TDMA and PDC EFR.
+	if format == IuUPAMR && (bits == 43 || bits == 38 || bits == 37) {
+		return iuFrame{uint16(bits), iuTicks, SID, 0}, true
+	}
+	return iuFrame{}, false
+}
+
+// RFCSet is the RFCI table that an Initialisation sets up. It never changes once made.
+type RFCSet struct {
+	rfcs   []layers.RFC
+	format Format
+	modes  layers.ModeSet
+	frames []iuFrame // by place in rfcs; Unclassified where the size is no frame type
+	index  [64]uint8 // place in rfcs, plus one
+}
+
+// NewRFCSet makes the table of an Initialisation's RFCs, chained frames joined. The codec is
+// the one whose frame sizes explain most of them; Other when none explains half.
+func NewRFCSet(rfcs []layers.RFC) *RFCSet {
+	s := &RFCSet{format: Other}
+	for _, rfc := range rfcs {
+		if at := s.index[rfc.RFCI&63]; at != 0 {
+			s.rfcs[at-1] = rfc
+			continue
+		}
+		s.rfcs = append(s.rfcs, rfc)
+		s.index[rfc.RFCI&63] = uint8(len(s.rfcs))
+	}
+	s.chooseFormat()
+	for _, rfc := range s.rfcs {
+		frame, ok := iuFrameOfBits(s.format, rfc.Bits())
+		if !ok {
+			frame = iuFrame{bits: uint16(min(rfc.Bits(), 0xffff)), ticks: iuTicks}
+		}
+		if frame.kind == Speech && s.format.Codec().IsAMR() {
+			s.modes |= layers.Modes(frame.mode)
+		}
+		s.frames = append(s.frames, frame)
+	}
+	return s
+}
+
+func (s *RFCSet) chooseFormat() {
+	best := 0
+	for _, format := range iuFormats {
+		sized, explained := 0, 0
+		for _, rfc := range s.rfcs {
+			if bits := rfc.Bits(); bits > 0 {
+				sized++
+				if slices.ContainsFunc(iuFrames[format], func(f iuFrame) bool { return int(f.bits) == bits }) {
+					explained++
+				}
+			}
+		}
+		if explained > best && 2*explained >= sized {
+			s.format, best = format, explained
+		}
+	}
+}
+
+// Format returns the format that the sizes stand for.
+func (s *RFCSet) Format() Format { return s.format }
+
+// Modes returns the AMR modes in the table.
+func (s *RFCSet) Modes() layers.ModeSet { return s.modes }
+
+// RFCs returns the entries in the order of the Initialisation. The caller must not change them.
+func (s *RFCSet) RFCs() []layers.RFC { return s.rfcs }
+
+// Lookup returns the frame that an RFCI stands for, without its bits. The frame is
+// Unclassified where the size is none of the codec's; false means an undefined RFCI.
+func (s *RFCSet) Lookup(rfci layers.RFCI) (frame Frame, bits int, ok bool) {
+	at := s.index[rfci&63]
+	if at == 0 {
+		return Frame{}, 0, false
+	}
+	f := s.frames[at-1]
+	return Frame{Kind: f.kind, Mode: f.mode, Ticks: int32(f.ticks)}, int(f.bits), true
+}
