@@ -1,0 +1,123 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"uplens/internal/capture"
+)
+
+// RuleID is a rule's public name, such as "rtp.marker-missing".
+type RuleID string
+
+// Severity grades a finding.
+type Severity uint8
+
+// The severities, mildest first.
+const (
+	Info    Severity = iota + 1 // worth seeing, nobody's fault
+	Warning                     // a "should", a network impairment, or a "shall" that may not bind this sender
+	Error                       // a "shall" that binds this sender
+)
+
+var severityNames = []string{"", "info", "warning", "error"}
+
+func (s Severity) String() string { return severityNames[s] }
+
+// MarshalText writes the severity's name.
+func (s Severity) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText reads the severity's name.
+func (s *Severity) UnmarshalText(text []byte) error {
+	i := slices.Index(severityNames, string(text))
+	if i < 1 {
+		return fmt.Errorf("unknown severity %q: use error, warning or info", text)
+	}
+	*s = Severity(i)
+	return nil
+}
+
+// Cause says whose doing a finding is.
+type Cause string
+
+// The causes. One capture point cannot tell a sender's loss or disorder from the network's.
+const (
+	CauseSender  Cause = "sender"
+	CauseNetwork Cause = "network"
+	CauseCapture Cause = "capture"
+)
+
+// MaxFrames is how many frame numbers a finding lists.
+const MaxFrames = 100
+
+// Finding is every breach of one rule in one stream.
+type Finding struct {
+	Rule     RuleID    `json:"rule"`
+	Severity Severity  `json:"severity"`
+	Stream   *StreamID `json:"stream"` // nil for a finding about the capture, or a call without media
+	Count    uint64    `json:"count"`
+	Frames   []uint64  `json:"frames"` // the first MaxFrames
+	Clause   string    `json:"clause"`
+	Expected string    `json:"expected"`
+	Seen     string    `json:"seen"` // at the first breach; may quote the wire
+	Cause    Cause     `json:"cause"`
+	// Sender is the party at fault: the stream's source, unless the rule blames its peer.
+	Sender netip.AddrPort `json:"sender,omitzero"`
+}
+
+// Occurrence is one breach of a rule.
+type Occurrence struct {
+	Rule     RuleID
+	Severity Severity
+	Stream   StreamID // 0 for the capture
+	Frame    uint64
+	Entry    int // the PDU's place in a multiplexed datagram, from 0
+	Time     capture.Time
+	Expected string
+	Seen     string
+	Sender   netip.AddrPort
+}
+
+// StreamID returns the finding's stream, or 0.
+func (f *Finding) StreamID() StreamID {
+	if f.Stream == nil {
+		return 0
+	}
+	return *f.Stream
+}
+
+// SortFindings puts the worst first; then by stream, first frame and rule.
+func SortFindings(findings []*Finding) {
+	first := func(f *Finding) uint64 {
+		if len(f.Frames) == 0 {
+			return 0
+		}
+		return f.Frames[0]
+	}
+	slices.SortStableFunc(findings, func(a, b *Finding) int {
+		return cmp.Or(cmp.Compare(b.Severity, a.Severity), cmp.Compare(a.StreamID(), b.StreamID()),
+			cmp.Compare(first(a), first(b)), cmp.Compare(a.Rule, b.Rule))
+	})
+}
+
+// Outcomes sorts every rule by what became of it on one stream. Streams may share the lists.
+type Outcomes struct {
+	// Passed: judged at least once, and never broken.
+	Passed []RuleID `json:"passed"`
+	Failed []RuleID `json:"failed"`
+	// Inconclusive: it applies, but the capture never held the evidence.
+	Inconclusive []Doubt `json:"inconclusive"`
+	// NotApplicable: it does not bind the stream, or the stream never did what it is about.
+	NotApplicable []RuleID `json:"not_applicable"`
+	// Partial lists the rules that passed or failed, but could not be judged at some packets.
+	Partial []Doubt `json:"partial,omitempty"`
+}
+
+// Doubt says why a rule could not be judged, and how often.
+type Doubt struct {
+	Rule   RuleID `json:"rule"`
+	Reason string `json:"reason"` // the first, where there were several
+	Count  uint64 `json:"count"`
+}

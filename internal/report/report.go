@@ -1,0 +1,102 @@
+// Package report defines the result of a check. Its JSON form is versioned and public:
+// fields may be added, and never renamed or removed.
+package report
+
+import (
+	"net/netip"
+
+	"uplens/internal/capture"
+)
+
+// Schema is the version of the JSON form.
+const Schema = 1
+
+// Report is all that the analysis of one capture found.
+type Report struct {
+	Schema   int        `json:"schema"`
+	Input    Input      `json:"input"`
+	Streams  []*Stream  `json:"streams"` // by ID
+	Calls    []*Call    `json:"calls"`
+	Gateways []*Gateway `json:"gateways"`
+	Findings []*Finding `json:"findings"` // worst first
+}
+
+// Input describes the capture.
+type Input struct {
+	Name      string `json:"name,omitempty"`
+	Container string `json:"container,omitempty"`
+	Packets   uint64 `json:"packets"`
+	Truncated bool   `json:"truncated"`
+	// Start is the time of the first packet; the other times in a report count from it.
+	Start    capture.Time `json:"start_unix_ns"`
+	Duration Seconds      `json:"duration_s"`
+	// Voice counts the packets of streams and their RTCP.
+	Voice      uint64 `json:"voice"`
+	Signalling uint64 `json:"signalling"`
+	// Skipped counts the other packets by reason.
+	Skipped map[string]uint64 `json:"skipped"`
+	// Dropped counts the packets that the kernel or the capturing tool says it lost.
+	Dropped uint64 `json:"dropped"`
+	// Notes says, in sentences, what else went unchecked: limits that were reached, damaged signalling.
+	Notes []string `json:"notes,omitempty"`
+	// Read and Size show progress, in octets of input; Size is 0 when unknown.
+	Read, Size int64 `json:"-"`
+}
+
+// Seconds is a time since the start of the capture, or a duration.
+type Seconds float64
+
+// CallID numbers the calls from 1.
+type CallID int
+
+// Call is the legs that signalling ties together.
+type Call struct {
+	ID        CallID     `json:"id"`
+	Streams   []StreamID `json:"streams"`
+	Name      string     `json:"name"` // from the wire: escape it
+	Protocols []string   `json:"protocols"`
+	Start     Seconds    `json:"start_s"`
+	End       Seconds    `json:"end_s"` // of its last message
+	Answered  bool       `json:"answered"`
+	Released  bool       `json:"released"`
+	// Messages is its signalling; the first and the latest, when there is very much.
+	Messages []Message `json:"messages"`
+}
+
+// Message is a signalling message or an Iu UP control PDU, as a rung of a ladder.
+type Message struct {
+	Frame    uint64         `json:"frame"`
+	Time     Seconds        `json:"time_s"`
+	Src      netip.AddrPort `json:"src"`
+	Dst      netip.AddrPort `json:"dst"`
+	Protocol string         `json:"protocol"`
+	Label    string         `json:"label"` // from the wire: escape it
+}
+
+// Gateway compares a stream that enters a host with the one that carries its frames on.
+type Gateway struct {
+	Host netip.Addr `json:"host"`
+	In   StreamID   `json:"in"`
+	Out  StreamID   `json:"out"`
+	// Transcodes marks a pair that signalling alone shows; its frames cannot be compared.
+	Transcodes bool `json:"transcodes"`
+	// Frames counts the speech and SID frames that entered while the legs were compared.
+	Frames    uint64 `json:"frames"`
+	Forwarded uint64 `json:"forwarded"` // with their bits intact
+	Dropped   uint64 `json:"dropped"`
+	Altered   uint64 `json:"altered"`
+	Inserted  uint64 `json:"inserted"`
+	// Remarked counts the frames that left with the wrong quality; MarkedBad, those among them that entered good.
+	Remarked  uint64 `json:"remarked"`
+	MarkedBad uint64 `json:"marked_bad"`
+	// Requests counts the rate limits that entered, and RequestsPassed those that left in time.
+	Requests       uint64  `json:"rate_requests"`
+	RequestsPassed uint64  `json:"rate_requests_passed"`
+	Delay          MeanMax `json:"delay_ms"`
+}
+
+// MeanMax summarises a measure.
+type MeanMax struct {
+	Mean float64 `json:"mean"`
+	Max  float64 `json:"max"`
+}

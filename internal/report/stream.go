@@ -1,0 +1,156 @@
+package report
+
+import (
+	"fmt"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"uplens/dissect"
+	"uplens/layers"
+)
+
+// StreamID numbers the streams from 1, in order of first appearance.
+type StreamID int
+
+// SSRC is a synchronisation source, written in hexadecimal.
+type SSRC uint32
+
+func (s SSRC) String() string { return fmt.Sprintf("0x%08x", uint32(s)) }
+
+// MarshalText writes the SSRC as in 0x1234abcd.
+func (s SSRC) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText reads what MarshalText writes.
+func (s *SSRC) UnmarshalText(text []byte) error {
+	n, err := strconv.ParseUint(strings.TrimPrefix(string(text), "0x"), 16, 32)
+	*s = SSRC(n)
+	return err
+}
+
+// Stream is one direction of media.
+type Stream struct {
+	ID  StreamID       `json:"id"`
+	Src netip.AddrPort `json:"src"`
+	Dst netip.AddrPort `json:"dst"`
+	// SSRC is nil when every header was compressed; PayloadType, when they all had the 3-octet form.
+	SSRC        *SSRC           `json:"ssrc"`
+	PayloadType *uint8          `json:"payload_type"`
+	Format      dissect.Format  `json:"format"`
+	Profile     dissect.Profile `json:"profile"`
+	Muxed       bool            `json:"muxed"`
+	Call        *CallID         `json:"call"`
+	// Reverse is a stream of the other direction of the leg, or 0.
+	Reverse StreamID `json:"reverse,omitempty"`
+
+	Packets    uint64            `json:"packets"`
+	Lost       uint64            `json:"lost"`
+	Duplicates uint64            `json:"duplicates"`
+	Reordered  uint64            `json:"reordered"`
+	Frames     Frames            `json:"frames"`
+	Modes      map[string]uint64 `json:"modes"` // speech frames by AMR mode
+	Talkspurts uint64            `json:"talkspurts"`
+	Jitter     MeanMax           `json:"jitter_ms"`
+	MOS        *float64          `json:"mos"` // nil where the codec has no E-model figures
+	// RTCP is the receiver's last report on this stream.
+	RTCP *ReceiverReport `json:"rtcp,omitempty"`
+	DTMF string          `json:"dtmf,omitempty"`
+
+	FirstFrame uint64  `json:"first_frame"`
+	LastFrame  uint64  `json:"last_frame"`
+	Start      Seconds `json:"start_s"`
+	End        Seconds `json:"end_s"`
+
+	Detection Detection `json:"detection"`
+	// ModeSet is the active set, as frame types, where signalling, an Initialisation or a flag gave it.
+	ModeSet string `json:"mode_set,omitempty"`
+	RFCIs   []RFC  `json:"rfcis,omitempty"`
+	// RFCIsInferred is set when no Initialisation was captured, and lengths gave the table.
+	RFCIsInferred bool `json:"rfcis_inferred,omitempty"`
+	// Control lists the Iu UP control PDUs and RTCP multiplexing offers that this direction sent, up to a limit.
+	Control  []Message `json:"control,omitempty"`
+	Outcomes Outcomes  `json:"outcomes"`
+
+	// The rest lets a packet be decoded again as the analysis saw it.
+	Decodings []Decoding `json:"-"` // by From
+	// MuxPorts holds the outer source and destination ports of its multiplexed datagrams.
+	MuxPorts [][2]uint16 `json:"-"`
+	// NbHeader is set when its compressed headers have the 3-octet form.
+	NbHeader bool `json:"-"`
+}
+
+// LossPercent returns the share of the packets sent that never arrived.
+func (s *Stream) LossPercent() float64 {
+	if s.Lost == 0 {
+		return 0
+	}
+	return 100 * float64(s.Lost) / float64(s.Lost+s.Packets-s.Duplicates)
+}
+
+// Frames counts frames by kind, without copies. Bad frames stay in their kind too.
+type Frames struct {
+	Speech uint64 `json:"speech"`
+	SID    uint64 `json:"sid"`
+	NoData uint64 `json:"no_data"`
+	Bad    uint64 `json:"bad"`
+	Data   uint64 `json:"data,omitempty"`
+	// Recovered counts the frames of lost packets that redundancy brought.
+	Recovered uint64 `json:"recovered,omitempty"`
+	// Unreadable counts the packets whose frames damage or snapping hid.
+	Unreadable uint64 `json:"unreadable,omitempty"`
+}
+
+// ReceiverReport sets the receiver's count of loss beside that of the capture point.
+type ReceiverReport struct {
+	Reports uint64  `json:"reports"`
+	Lost    int64   `json:"lost"`
+	Jitter  float64 `json:"jitter_ms"`
+	// LostBefore and LostAfter split the loss over the packets that the reports cover:
+	// before the capture point, and between it and the receiver.
+	LostBefore int64 `json:"lost_before"`
+	LostAfter  int64 `json:"lost_after"`
+}
+
+// Basis is what a stream's format rests on.
+type Basis string
+
+// The bases.
+const (
+	Forced    Basis = "forced"    // --decode-as
+	Signalled Basis = "signalled" // and the packets do not contradict it
+	Detected  Basis = "detected"
+	Assumed   Basis = "assumed" // by a payload type or a length alone, or another format fits as well
+)
+
+// Detection says why the stream has its format and its profile.
+type Detection struct {
+	Basis    Basis  `json:"basis"`
+	Evidence string `json:"evidence"`
+	Profile  string `json:"profile"`
+}
+
+// RFC is one row of an RFCI table.
+type RFC struct {
+	RFCI  layers.RFCI `json:"rfci"`
+	Sizes []int       `json:"sizes"` // of the sub-flows in bits; one total when inferred
+	Frame string      `json:"frame"`
+}
+
+// Decoding is how one payload type of a stream is read from a frame number on.
+type Decoding struct {
+	From        uint64
+	PayloadType uint8
+	Params      dissect.Params
+	RFCs        *dissect.RFCSet // nil without an Initialisation
+}
+
+// DecodingAt returns the decoding of the payload type at a frame, or false if there is none.
+// A 3-octet compressed header has no payload type: pass anyType.
+func (s *Stream) DecodingAt(frame uint64, payloadType uint8, anyType bool) (found Decoding, ok bool) {
+	for _, d := range s.Decodings {
+		if (anyType || d.PayloadType == payloadType) && (!ok || d.From <= frame) {
+			found, ok = d, true
+		}
+	}
+	return found, ok
+}
