@@ -90,7 +90,7 @@ func isERF(b []byte) bool {
 	for ; len(b) >= headerLen && !isText(b); records++ {
 		seconds, kind := int64(binary.LittleEndian.Uint32(b[4:])), b[8]&0x7f
 		size := int(binary.BigEndian.Uint16(b[10:]))
-		if records == 0 {
+		if first == 0 { // a leading metadata record may have no time
 			first = seconds
 		}
 		if kind == 0 || kind > lastType && kind != typePad || size < headerLen || size > 10<<10 ||

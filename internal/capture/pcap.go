@@ -13,6 +13,8 @@ const (
 	magicNano     = 0xa1b23c4d
 	magicModified = 0xa1b2cd34 // Kuznetzov's: 8 more octets in each record header
 
+	probeRecords = 3 // enough to tell the length of a record header
+
 	// zeroRun is how many zero octets in place of records show a file that was never written to its end.
 	zeroRun = 4 * pcapRecordLen
 )
@@ -51,7 +53,28 @@ func (r *Reader) readFileHeader() error {
 	}
 	r.pcap.link = LinkType(r.order.u32(b[20:])) // the upper half describes the FCS
 	r.in.pos += pcapHeaderLen
+	if r.pcap.tick > 1 && r.plausibleRecords(r.pcap.recordLen) < probeRecords {
+		for _, extra := range [...]int{4, 8} { // Nokia IPSO and SuSE 6.3; Red Hat 6.1
+			if r.plausibleRecords(r.pcap.recordLen+extra) == probeRecords {
+				r.pcap.recordLen += extra
+				break
+			}
+		}
+	}
 	return nil
+}
+
+// plausibleRecords counts the records in view that chain up, were their headers of this length. Some
+// vendors lengthened the header and kept the magic.
+func (r *Reader) plausibleRecords(recordLen int) (n int) {
+	for b := r.in.rest(); n < probeRecords && len(b) >= recordLen; n++ {
+		micros, captured, original := r.order.u32(b[4:]), r.order.u32(b[8:]), r.order.u32(b[12:])
+		if micros >= 1e6 || captured == 0 || captured > original || original > MaxPacket {
+			break
+		}
+		b = b[min(recordLen+int(captured), len(b)):]
+	}
+	return n
 }
 
 func (r *Reader) nextRecord(p *Packet) error {

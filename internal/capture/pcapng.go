@@ -74,6 +74,19 @@ func blockHeader(b []byte, order byteOrder) (kind uint32, size int64, _ byteOrde
 }
 
 func (r *Reader) nextBlock(p *Packet) error {
+	// Nearly every block is a sound enhanced packet block that is already in view.
+	if b := r.in.rest(); len(b) >= blockFrameLen && r.order.u32(b) == blockEnhanced {
+		size := r.order.u32(b[4:])
+		if size%4 == 0 && size >= blockFrameLen+packetFixedLen && size <= uint32(min(len(b), maxBlock)) && r.order.u32(b[size-4:]) == size {
+			if err := r.packetBlock(p, blockEnhanced, b[8:size-4]); err != nil {
+				return err
+			}
+			r.in.pos += int(size)
+			r.number++
+			p.Number, p.Time = r.number, r.time
+			return nil
+		}
+	}
 	for {
 		kind, body, err := r.peekBlock()
 		if err != nil {
