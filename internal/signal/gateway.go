@@ -21,6 +21,7 @@ type connection struct {
 	local, remote stream
 	remoteIsLater bool
 	mode          mode
+	osmux         bool // its speech is not in RTP
 }
 
 // mode is a connection mode, as the gateway sees it.
@@ -89,6 +90,13 @@ func (c *connection) setLocal(streams []stream) {
 	if s.Payloads == nil {
 		s.Payloads, s.bareAMR = c.local.Payloads, c.local.bareAMR
 	}
+	// A reply need not repeat the rtpmap of the request.
+	s.Payloads = slices.Clone(s.Payloads)
+	for i, p := range s.Payloads {
+		if j := typeIndex(c.local.Payloads, p.Type); j >= 0 && p.Encoding == "" {
+			s.Payloads[i], s.bareAMR = c.local.Payloads[j], s.bareAMR || c.local.bareAMR
+		}
+	}
 	c.local, c.remoteIsLater = s, false
 }
 
@@ -136,6 +144,9 @@ func hasEncoding(all []Payload, name string) bool {
 func (b *bridge) update(out *Message) {
 	var own, far []Media
 	for _, c := range b.connections {
+		if c.osmux {
+			continue
+		}
 		local := c.local
 		local.Payloads, local.Role = c.payloads(), RoleCore
 		local.Sends, local.Receives = c.mode.sends, c.mode.receives

@@ -52,8 +52,7 @@ func (t *Tracker) mgcp(payload []byte, snapped bool) {
 }
 
 func (t *Tracker) repeatedText(s string) bool {
-	ports := uint32(t.src.Port())<<16 | uint32(t.dst.Port())
-	return t.recent.repeated(fnvBasis.host(t.src.Addr()).host(t.dst.Addr()).number(ports).text(s), t.now)
+	return t.recent.repeated(socketLink(t.src, t.dst).directed().text(s), t.now)
 }
 
 func lower(s string) string { return keep(strings.ToLower(s)) }
@@ -162,6 +161,7 @@ func (t *Tracker) mgcpResponse(m *text.MGCP) {
 		if m.Connection != "" {
 			c.id = lower(m.Connection)
 		}
+		c.osmux = c.osmux || m.Osmux
 		c.setLocal(t.readSDP(m.SDP))
 	case x.verb == "CRCX":
 		b.disconnect(func(o *connection) bool { return o == c })

@@ -36,6 +36,10 @@ func (f fingerprint) number(n uint32) fingerprint {
 	return f
 }
 
+func (f fingerprint) with(other fingerprint) fingerprint {
+	return f.number(uint32(other >> 32)).number(uint32(other))
+}
+
 func (f fingerprint) host(a netip.Addr) fingerprint {
 	octets := a.As16()
 	return mix(f, octets[:])

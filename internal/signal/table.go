@@ -78,15 +78,19 @@ func (t *table[K, V]) shedOldest() {
 }
 
 func (t *table[K, V]) remove(key K) {
-	e := t.entries[key]
-	if e == nil {
-		return
-	}
-	e.unlink()
-	delete(t.entries, key)
-	if t.dropped != nil {
+	if e := t.unlist(key); e != nil && t.dropped != nil {
 		t.dropped(key, e.value)
 	}
+}
+
+// unlist removes an entry without a call to dropped.
+func (t *table[K, V]) unlist(key K) *entry[K, V] {
+	e := t.entries[key]
+	if e != nil {
+		e.unlink()
+		delete(t.entries, key)
+	}
+	return e
 }
 
 func (t *table[K, V]) expire(now capture.Time) {

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 
 	"uplens/internal/capture"
-	"uplens/internal/signal/text"
+	"uplens/internal/signal/ss7"
 	"uplens/internal/unwrap"
 )
 
@@ -19,6 +19,14 @@ const (
 	maxSIPTransactions = 64
 	maxConnections     = 64
 	maxEndpointCalls   = 8
+	maxBearers         = 16
+	maxFlows           = 1 << 17
+	maxMessage         = 1 << 17 // reassembled from TCP or SCTP
+	maxSegmented       = 1 << 12 // reassembled from SCCP or SUA
+	maxSegmenting      = 1 << 12 // such messages at one time
+	maxPieces          = 128     // of one flow
+	maxFlowHeld        = 4 * maxMessage
+	maxHeld            = 64 << 20
 )
 
 // Counters says how much signalling could not be used.
@@ -45,6 +53,19 @@ type Tracker struct {
 	sipCalls     *table[fingerprint, *sipCall]
 	endpoints    *table[gatewayKey, []*bridge]
 	mgcpCommands *table[commandKey, *mgcpCommand]
+	contexts     *table[gatewayKey, *bridge]
+	terminations *table[gatewayKey, gatewayKey] // the context of each
+	h248Requests *table[commandKey, []h248Action]
+	nbBearers    *table[fingerprint, *nbBearer]
+	nbRequests   outstanding[nbBearer]
+	radioCalls   *table[reference, *radioCall]
+	assignments  outstanding[radioCall]
+
+	segments     *table[reference, []byte]
+	fragments    *table[flowKey, []ss7.Chunk]
+	flows        *table[flowKey, *flow]
+	flowsByPorts [1 << 16]uint32
+	held         int // octets in fragments and flows
 }
 
 // NewTracker returns a Tracker that knows no call.
@@ -62,26 +83,53 @@ func NewTracker() *Tracker {
 			t.forget(&x.bridge.dialog)
 		}
 	})
+	t.contexts = newTable(maxDialogs, shed, func(_ gatewayKey, b *bridge) { t.forget(&b.dialog) })
+	t.terminations = newTable[gatewayKey, gatewayKey](2*maxDialogs, shed, nil)
+	t.h248Requests = newTable(maxCommands, shed, func(_ commandKey, actions []h248Action) {
+		for _, a := range actions {
+			if a.bridge != nil && isWildcard(a.context.name) {
+				t.forget(&a.bridge.dialog)
+			}
+		}
+	})
+	t.nbBearers = newTable(maxDialogs, shed, func(_ fingerprint, b *nbBearer) { t.forget(&b.dialog) })
+	t.nbRequests.table = newTable[link, requests[nbBearer]](maxCommands, shed, nil)
+	t.radioCalls = newTable(2*maxDialogs, shed, func(_ reference, c *radioCall) { t.hangUp(c) })
+	t.assignments.table = newTable[link, requests[radioCall]](maxCommands, shed, nil)
+	t.segments = newTable[reference, []byte](maxSegmenting, shed, nil)
+	t.fragments = newTable(maxFlows, shed, func(_ flowKey, held []ss7.Chunk) {
+		t.held -= fragmentsSize(held)
+		t.counters.Damaged++
+	})
+	t.flows = newTable(maxFlows, shed, t.dropFlow)
 	return t
 }
 
 // Feed reads one packet. It returns the messages of calls that the packet completed, in a slice
 // that the next call reuses, and whether the packet belonged to a signalling protocol at all.
 func (t *Tracker) Feed(frame uint64, at capture.Time, d *unwrap.Datagram) (messages []Message, signalling bool) {
-	var read func(*Tracker, []byte, bool)
-	switch {
-	case d.Transport != unwrap.UDP:
-		return nil, false
-	case text.IsSIP(d.Payload):
-		read = (*Tracker).sip
-	case text.IsMGCP(d.Payload):
-		read = (*Tracker).mgcp
-	default:
-		return nil, false
+	var found content
+	switch d.Transport {
+	case unwrap.UDP:
+		if found = textContent(d.Payload); found == foreign {
+			return nil, false
+		}
+	case unwrap.TCP:
+		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && streamContent(d.Payload) == foreign {
+			return nil, false
+		}
 	}
 	t.frame, t.now, t.src, t.dst, t.messages = frame, at, d.Src, d.Dst, t.messages[:0]
-	read(t, d.Payload, d.Length > len(d.Payload))
-	return t.messages, true
+	switch d.Transport {
+	case unwrap.UDP:
+		t.read(found, d.Payload, d.Length > len(d.Payload))
+		signalling = true
+	case unwrap.TCP:
+		signalling = t.tcp(d)
+	case unwrap.SCTP:
+		signalling = t.sctp(d.Payload)
+	}
+	return t.messages, signalling
 }
 
 // Expire forgets the dialogs, transactions and flows that have ended or have long been idle.
@@ -91,6 +139,16 @@ func (t *Tracker) Expire(now capture.Time) (forgotten []DialogID) {
 	t.sipCalls.expire(now)
 	t.endpoints.expire(now)
 	t.mgcpCommands.expire(now)
+	t.contexts.expire(now)
+	t.terminations.expire(now)
+	t.h248Requests.expire(now)
+	t.nbBearers.expire(now)
+	t.nbRequests.expire(now)
+	t.radioCalls.expire(now)
+	t.assignments.expire(now)
+	t.segments.expire(now)
+	t.fragments.expire(now)
+	t.flows.expire(now)
 	forgotten, t.forgotten = t.forgotten, nil
 	return forgotten
 }

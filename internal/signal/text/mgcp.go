@@ -19,6 +19,7 @@ type MGCP struct {
 	Call        string
 	Connection  string
 	Mode        string
+	Osmux       bool
 	SDP         string
 }
 
@@ -102,6 +103,8 @@ func ParseMGCP(s string) (m MGCP, ok bool) {
 			if m.Verb == "" {
 				m.Endpoint = value
 			}
+		default:
+			m.Osmux = m.Osmux || is(name, "x-osmux", "x-osmux")
 		}
 	})
 	return m, err == nil && (m.Verb == "" || m.Endpoint != "")

@@ -45,6 +45,13 @@ func IsSIP(p []byte) bool {
 		(hasPrefix(uri, "sip:") || hasPrefix(uri, "sips:") || hasPrefix(uri, "tel:") || hasPrefix(uri, "urn:"))
 }
 
+// MayBeSIP reports whether p is too short for IsSIP, and may be the start of an INVITE or a response.
+func MayBeSIP(p []byte) bool {
+	const request, response = "INVITE sip:", "SIP/2.0 "
+	return len(p) > 0 && (len(p) < len(request) && string(p) == request[:len(p)] ||
+		len(p) < len(response) && string(p) == response[:len(p)])
+}
+
 // SIPLength returns the size of the message that starts a stream (RFC 3261 §18.3): 0 when its
 // headers are not all there, and -1 when its Content-Length is no length.
 func SIPLength(p []byte) int {

@@ -1,0 +1,88 @@
+package ss7
+
+import "net/netip"
+
+// Step is what a message of BSSAP or RANAP means for the call.
+type Step uint8
+
+// The steps.
+const (
+	Unrelated Step = iota // no part of a call
+	Progress              // starts a call's ladder, and changes no bearer
+	Remark                // belongs on a ladder that exists
+	Connect               // the callee has answered
+	Assign                // asks for bearers, or changes to them
+	Complete              // says what has become of them
+	Fail                  // all that was asked for has failed
+	Clear                 // ends the connection
+)
+
+// Bearer is what a message says of one user plane connection.
+type Bearer struct {
+	ID          uint8 // the RAB ID; 0 in BSSMAP
+	Core, Radio netip.AddrPort
+	// Codecs is BSSMAP's: the preferred list, or the one that is Chosen.
+	Codecs []Codec
+	Chosen bool
+	// Mode and Sizes are RANAP's: the user plane mode, and each format's bits over all sub-flows.
+	Mode  UserPlaneMode
+	Sizes []int
+	// Failed leaves the bearer as it was; Released ends it.
+	Failed, Released bool
+}
+
+// Application is a message of BSSAP or RANAP.
+type Application struct {
+	RANAP   bool
+	Name    string // the call control message's, where it carries one
+	Step    Step
+	Bearers []Bearer
+	// Damaged is set when only a part was readable.
+	Damaged bool
+}
+
+type meaning struct {
+	name string
+	step Step
+}
+
+// callControl holds messages of TS 24.008 table 10.3.
+var callControl = map[byte]meaning{
+	0x01: {"Alerting", Progress}, 0x02: {"Call Proceeding", Progress}, 0x03: {"Progress", Progress},
+	0x05: {"Setup", Progress}, 0x07: {"Connect", Connect}, 0x08: {"Call Confirmed", Progress},
+	0x0e: {"Emergency Setup", Progress}, 0x0f: {"Connect Acknowledge", Remark},
+	0x18: {"Hold", Remark}, 0x1c: {"Retrieve", Remark},
+	0x25: {"Disconnect", Remark}, 0x2a: {"Release Complete", Remark}, 0x2d: {"Release", Remark},
+}
+
+// ParseApplication reads the data of a connection. The subsystem number is not on every
+// message and may be any, so BSSAP and RANAP are told apart by their framing.
+func ParseApplication(p []byte) (a Application, ok bool) {
+	if pdu, ok := parsePDU(p); ok {
+		return parseRANAP(pdu), true
+	}
+	switch {
+	case len(p) > 2 && p[0] == 0 && p[1] != 0:
+		a = parseBSSMAP(p[2:min(2+int(p[1]), len(p))])
+		a.Damaged = a.Damaged || 2+int(p[1]) > len(p)
+		return a, true
+	case len(p) > 3 && p[0] == 1:
+		a.Name = "DTAP"
+		a.layer3(p[3:])
+		return a, true
+	}
+	return a, false
+}
+
+func (a *Application) layer3(p []byte) {
+	const callControlProtocol, extendedTI = 3, 0x70
+	if len(p) < 2 || p[0]&0x0f != callControlProtocol {
+		return
+	}
+	if p[0]&extendedTI == extendedTI && len(p) > 2 {
+		p = p[1:]
+	}
+	if m, ok := callControl[p[1]&0x3f]; ok {
+		a.Name, a.Step = m.name, m.step
+	}
+}

@@ -1,0 +1,29 @@
+package ss7
+
+// ParseRUA reads a message of TS 25.468. Both references are its context, with the domain above it.
+func ParseRUA(p []byte) (u Unit, ok bool) {
+	m, ok := parsePDU(p)
+	if !ok {
+		return u, false
+	}
+	hasContext, hasDomain := false, false
+	ok = m.elements(func(id int, value []byte) {
+		r := per{p: value}
+		switch id {
+		case 3:
+			u.Source |= uint32(r.bits(24))
+			hasContext = len(value) == 3
+		case 7:
+			u.Source |= uint32(r.bits(1)) << 24
+			hasDomain = len(value) == 1
+		case 4:
+			u.Data = r.open()
+		}
+	})
+	u.Destination = u.Source
+	if m.kind == initiating && m.procedure >= 1 && m.procedure <= 3 {
+		u.Kind = [...]Kind{1: Request, 2: Data, 3: Released}[m.procedure]
+		ok = ok && hasContext && hasDomain
+	}
+	return u, ok
+}

@@ -1,0 +1,220 @@
+package signal
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"uplens/internal/signal/text"
+	"uplens/internal/unwrap"
+)
+
+const tcpSYN = 0x02
+
+// flow is one direction of a TCP connection that carries signalling. A message is read as soon
+// as all of it is there, whatever is missing before it: a segment that the capture lost never
+// comes, and the call cannot wait for it.
+type flow struct {
+	content content
+	runs    []*run // oldest first
+	proven  bool   // a whole message was found
+}
+
+// run is a stretch of the stream without a gap. What lies before next is done with.
+type run struct {
+	from, next uint32
+	data       []byte // from next on
+	framed     bool   // a message starts at next; else it is one segment, and waits for a run to reach it
+}
+
+func (r *run) end() uint32 { return r.next + uint32(len(r.data)) }
+
+// covers reports whether seq is in the run or directly after it.
+func (r *run) covers(seq uint32) bool { return seq-r.from <= r.end()-r.from }
+
+func (f *flow) size() (size int) {
+	for _, r := range f.runs {
+		size += cap(r.data)
+	}
+	return size
+}
+
+// portSlot indexes the counts of flows that spare other segments the look-up.
+func portSlot(src, dst uint16) uint16 { return src*251 ^ dst }
+
+func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
+	key := flowKey{d.Src, d.Dst}
+	seq := d.TCPSeq
+	if d.TCPFlags&tcpSYN != 0 {
+		seq++
+	}
+	f := t.flows.get(key)
+	if f != nil && d.TCPFlags&tcpSYN != 0 && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.from == seq }) {
+		t.flows.remove(key)
+		f = nil
+	}
+	if f == nil {
+		found := streamContent(d.Payload)
+		if found == foreign {
+			return false
+		}
+		f = &flow{content: found}
+		t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]++
+	}
+	t.flows.put(key, f, t.now, brief)
+	t.held -= f.size()
+	t.segment(f, seq, d.Payload)
+	for len(f.runs) > maxPieces || f.size() > maxFlowHeld {
+		if len(f.runs[0].data) > 0 {
+			t.counters.Shed++
+		}
+		f.runs = slices.Delete(f.runs, 0, 1)
+	}
+	t.held += f.size()
+	if !f.proven && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.framed && len(r.data) > 0 }) {
+		t.flows.remove(key) // it only looked like signalling
+		return false
+	}
+	t.limitHeld()
+	return true
+}
+
+func (t *Tracker) dropFlow(key flowKey, f *flow) {
+	t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]--
+	t.held -= f.size()
+	if f.proven && f.size() > 0 {
+		t.counters.Damaged++
+	}
+}
+
+// segment places the octets of a segment.
+func (t *Tracker) segment(f *flow, seq uint32, p []byte) {
+	for len(p) > 0 {
+		var r *run
+		if i := slices.IndexFunc(f.runs, func(r *run) bool { return r.framed && r.covers(seq) }); i >= 0 {
+			r = f.runs[i]
+			known := min(int(r.end()-seq), len(p))
+			seq, p = seq+uint32(known), p[known:]
+		} else {
+			start := f.findStart(p)
+			if start > 0 && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.from == seq && len(r.data) >= start }) {
+				f.runs = append(f.runs, &run{from: seq, next: seq, data: slices.Clone(p[:start])})
+			}
+			if seq, p = seq+uint32(start), p[start:]; len(p) == 0 || slices.ContainsFunc(f.runs, func(r *run) bool { return r.framed && r.covers(seq) }) {
+				continue
+			}
+			r = &run{from: seq, next: seq, framed: true}
+			f.runs = append(f.runs, r)
+		}
+		n := f.room(r, len(p))
+		t.extend(f, r, p[:n])
+		t.absorb(f, r)
+		seq, p = seq+uint32(n), p[n:]
+	}
+}
+
+// room returns how many of n octets fit after a run, before the next framed one.
+func (f *flow) room(r *run, n int) int {
+	for _, o := range f.runs {
+		if gap := o.from - r.end(); o != r && o.framed && gap < uint32(n) {
+			n = int(gap)
+		}
+	}
+	return n
+}
+
+// absorb joins to a run those that it has reached.
+func (t *Tracker) absorb(f *flow, r *run) {
+	for {
+		i := slices.IndexFunc(f.runs, func(o *run) bool { return o != r && r.covers(o.from) })
+		if i < 0 {
+			return
+		}
+		o := f.runs[i]
+		f.runs = slices.Delete(f.runs, i, i+1)
+		switch ahead := int(int32(o.end() - r.end())); {
+		case ahead < 0:
+		case o.framed && o.next != o.from && int32(o.next-r.end()) >= 0:
+			r.next, r.data = o.next, o.data
+		default:
+			rest := o.data[max(len(o.data)-ahead, 0):]
+			t.extend(f, r, rest[:f.room(r, len(rest))])
+		}
+	}
+}
+
+// extend appends to a run, and reads the messages that this completes.
+func (t *Tracker) extend(f *flow, r *run, p []byte) {
+	buffered := len(r.data) > 0
+	if buffered {
+		p = append(r.data, p...)
+	}
+	before := r.next
+	for len(p) > 0 {
+		size, message := f.measure(p)
+		if message && size > maxMessage {
+			t.counters.Shed++
+		} else if size == 0 || size > len(p) {
+			break
+		} else if message {
+			f.proven = true
+			t.read(f.content, p[:size], false)
+		} else if f.proven && len(skipKeepAlive(p[:size])) > 0 {
+			t.counters.Damaged++
+		}
+		r.next, p = r.next+uint32(size), p[min(size, len(p)):]
+	}
+	if r.data = p; !buffered || r.next != before {
+		r.data = append([]byte(nil), p...)
+	}
+	if r.next-r.from > 1<<30 {
+		r.from = r.next - 1<<29 // sequence numbers wrap
+	}
+}
+
+// measure returns the size of the message, or of the octets to skip, that p starts with; 0 when
+// more is needed to tell.
+func (f *flow) measure(p []byte) (size int, message bool) {
+	const longestUnsure = 24 // a method, a space and a scheme
+	switch {
+	case f.content == contentIPA:
+		if len(p) < ipaHeaderLen {
+			return 0, false
+		} else if p[2] >= ipaOsmo {
+			return ipaLength(p), true
+		}
+	case f.content == contentTPKT:
+		if len(p) < tpktHeaderLen {
+			return 0, false
+		} else if size = int(binary.BigEndian.Uint16(p[2:])); p[0] == 3 && size >= tpktHeaderLen {
+			return size, true
+		}
+	case p[0] == '\r' || p[0] == '\n':
+		return len(p) - len(skipKeepAlive(p)), false
+	case text.IsSIP(p):
+		if size = text.SIPLength(p); size == 0 && len(p) > maxMessage {
+			return len(p), true
+		} else if size >= 0 {
+			return size, true
+		}
+	case len(p) < longestUnsure && !bytes.ContainsRune(p, '\n'):
+		return 0, false
+	}
+	return 1 + f.findStart(p[1:]), false
+}
+
+// findStart returns where the first message in p starts, or len(p).
+func (f *flow) findStart(p []byte) int {
+	if streamContent(p) == f.content {
+		return 0
+	}
+	for i := 1; i < len(p); i++ {
+		switch rest := p[i:]; {
+		case f.content == contentSIP && p[i-1] == '\n' && text.IsSIP(rest),
+			f.content == contentTPKT && isTPKT(rest),
+			f.content == contentIPA && len(rest) > ipaHeaderLen && rest[2] != ipaControl && ipaLength(rest) <= len(rest) && isIPA(rest):
+			return i
+		}
+	}
+	return len(p)
+}
