@@ -1,0 +1,34 @@
+package engine
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+)
+
+// Tap receives the packets of one stream in sequence order, without copies. The taps of
+// different streams run at the same time; no method of one tap runs beside another.
+type Tap interface {
+	// Packet's argument is valid only during the call.
+	Packet(*Packet)
+	// End comes once, with the finished stream. The calls of End never overlap.
+	End(*report.Stream)
+}
+
+// Packet is one RTP packet, or the frames of a lost one that redundancy brought.
+type Packet struct {
+	Frame   uint64
+	Arrival time.Duration // since the start of the capture
+	// Media is the timestamp, as time since the stream's first frame. It follows the arrival
+	// time across a restart of the timestamps, and may be off the frame grid or step back.
+	Media     time.Duration
+	Lost      int // packets missing just before this one
+	Marker    bool
+	Recovered bool
+	Jitter    time.Duration // the running estimate of RFC 3550
+	// Params is this packet's own: an event or comfort noise has its own format.
+	Params    dissect.Params
+	ClockRate int // of the frames' Offset and Ticks
+	Payload   *dissect.Payload
+}
