@@ -74,6 +74,8 @@ var (
 	LayerTypeRED            = register[RED](1859, "RED")
 	LayerTypeTelephoneEvent = register[TelephoneEvent](1860, "TelephoneEvent")
 	LayerTypeComfortNoise   = register[ComfortNoise](1861, "ComfortNoise")
+	LayerTypeIF1            = register[IF1](1862, "IF1")
+	LayerTypeIF2            = register[IF2](1863, "IF2")
 )
 
 type decodingLayer[T any] interface {
