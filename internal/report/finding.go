@@ -65,7 +65,14 @@ type Finding struct {
 	Cause    Cause     `json:"cause"`
 	// Sender is the party at fault: the stream's source, unless the rule blames its peer.
 	Sender netip.AddrPort `json:"sender,omitzero"`
+	// Waived is the reason that the config file gives for letting it pass.
+	Waived string `json:"waived,omitempty"`
+	// InBaseline is set when the baseline report has the same rule and sender.
+	InBaseline bool `json:"in_baseline,omitempty"`
 }
+
+// Excused reports whether a waiver or the baseline keeps the finding from failing a check.
+func (f *Finding) Excused() bool { return f.Waived != "" || f.InBaseline }
 
 // Occurrence is one breach of a rule.
 type Occurrence struct {

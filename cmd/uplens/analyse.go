@@ -1,0 +1,25 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"uplens/internal/engine"
+	"uplens/internal/report"
+)
+
+var errInterrupted = errors.New("interrupted: the report covers only what was read")
+
+// analyse runs the engine over an input and closes it. Beside an error, the report covers what was read.
+func analyse(ctx context.Context, e *engine.Engine, in *input) (*report.Report, error) {
+	// The source ends itself with ctx, after handing over the packets that it holds.
+	r, err := e.Run(context.WithoutCancel(ctx), in.Source)
+	r.Input.Name = in.Name
+	if err == nil && !in.Endless && in.Source.Summary().Interrupted {
+		err = errInterrupted
+	}
+	if closeErr := in.Source.Close(); err == nil {
+		err = closeErr
+	}
+	return r, err
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set for a release with -ldflags "-X main.version=1.2.3".
+var version string
+
+func versionText() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
+
+func (a *app) commands() []*cobra.Command {
+	return []*cobra.Command{
+		a.checkCommand(),
+	}
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	flags := newCheckFlags()
+	root := &cobra.Command{
+		Use:   "uplens [FILE]",
+		Short: "Dissect and check the voice user plane of mobile networks",
+		Long: `uplens finds the voice streams in a capture (Iu UP, Nb UP, AoIP, AMR, AMR-WB, GSM FR, EFR and HR,
+PCM, CSData) and holds them to TS 26.102, TS 48.103 and the RFCs. An ordinary capture needs no flag.
+
+With a file or an interface it opens the terminal UI. Without a terminal it prints the check report.`,
+		Example: `  uplens call.pcap                             browse a capture
+  uplens check call.pcap                       print what is wrong with it
+  uplens -i eth0 -f udp                        watch an interface
+  ssh host tcpdump -U -w - udp | uplens -      watch another host`,
+		Version:                    versionText(),
+		Args:                       cobra.ArbitraryArgs,
+		SilenceErrors:              true,
+		SilenceUsage:               true,
+		SuggestionsMinimumDistance: 2,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 && cmd.Flags().NFlag() == 0 {
+				fmt.Fprint(a.stderr, cmd.UsageString())
+				return exitTrouble
+			}
+			if err := mistypedCommand(cmd, args); err != nil {
+				return err
+			}
+			return a.check(cmd.Context(), flags, args)
+		},
+	}
+	flags.input.addAll(root)
+	flags.analysis.add(root)
+	root.Flags().Bool("version", false, "print the version") // without the -v that cobra would give it
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nSee \"%s --help\".", err, cmd.CommandPath()) //nolint:revive,staticcheck // shown as it is
+	})
+	root.AddCommand(a.commands()...)
+	return root
+}
+
+// mistypedCommand tells "uplens chek FILE" from a file that is missing.
+func mistypedCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 || args[0] == "-" || exists(args[0]) {
+		return nil
+	}
+	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
+		return fmt.Errorf("%q is neither a file nor a command: did you mean %q?", args[0], near[0])
+	}
+	return nil
+}
