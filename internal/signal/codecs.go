@@ -34,6 +34,7 @@ var encodings = map[string]dissect.Format{
 // stream is one m= line, as its author sees it.
 type stream struct {
 	Media
+	kind sdp.Kind
 	// held is set for an address of zeros (RFC 3264 §8.4), which names no endpoint.
 	held bool
 	// rejected is set for port 0.
@@ -52,7 +53,7 @@ func (t *Tracker) streams(session sdp.Session) []stream {
 	var streams []stream
 	for _, m := range session.Streams {
 		var s stream
-		if m.RTP {
+		if m.Kind != sdp.NotRTP {
 			s = newStream(m)
 		}
 		if session.IPBCP != "" {
@@ -64,7 +65,7 @@ func (t *Tracker) streams(session sdp.Session) []stream {
 }
 
 func newStream(m sdp.Stream) stream {
-	s := stream{rejected: m.Port == 0, held: m.Port != 0 && m.Addr.IsUnspecified()}
+	s := stream{kind: m.Kind, rejected: m.Port == 0, held: m.Port != 0 && m.Addr.IsUnspecified()}
 	s.MaxPtime, s.Encrypted = m.MaxPtime, m.Encrypted
 	s.Sends, s.Receives = m.Sends, m.Receives && !s.held
 	if m.Port != 0 && m.Addr.IsValid() && !s.held {
@@ -203,5 +204,6 @@ func (s stream) facing(peer stream) Media {
 	m := s.Media
 	m.Peer, m.Payloads = peer.Endpoint, agree(s.Payloads, peer.Payloads)
 	m.Sends, m.Receives = s.Sends && peer.Receives, s.Receives && peer.Sends
+	m.Encrypted = s.Encrypted && peer.Encrypted // keys that are offered on RTP/AVP may be declined
 	return m
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"uplens/dissect"
+	"uplens/internal/signal/sdp"
 	"uplens/layers"
 )
 
@@ -13,6 +14,14 @@ type bridge struct {
 	dialog
 	call        string // the MGCP call identifier
 	connections []*connection
+	anyCall     bool // a second connection may have another call identifier
+	relay       bool // it has no line or trunk of its own, so it sends only what another connection brings
+}
+
+// matches reports whether a name is one of those that a pattern, perhaps with "*", stands for.
+func matches(pattern, name string) bool {
+	prefix, _, wild := strings.Cut(pattern, "*")
+	return name == pattern || wild && strings.HasPrefix(name, prefix)
 }
 
 // connection is an MGCP connection, or a stream of an H.248 termination.
@@ -149,7 +158,7 @@ func (b *bridge) update(out *Message) {
 		}
 		local := c.local
 		local.Payloads, local.Role = c.payloads(), RoleCore
-		local.Sends, local.Receives = c.mode.sends, c.mode.receives
+		local.Sends, local.Receives = c.mode.sends && (c.mode.loops || b.joined(c, (*connection).brings)), c.mode.receives
 		local.Profile = max(local.Profile, c.remote.Profile)
 		local.Encrypted = local.Encrypted || c.remote.Encrypted
 		local.Transcodes = b.transcodes(c)
@@ -158,18 +167,40 @@ func (b *bridge) update(out *Message) {
 			continue
 		}
 		own, far = append(own, local.facing(c.remote)), append(far, c.remote.facing(local))
-		if local.Endpoint.IsValid() && c.mode == modes["sendrecv"] {
+		if local.Endpoint.IsValid() && c.twoWay() && b.joined(c, (*connection).twoWay) {
 			b.answer(out)
 		}
 	}
 	b.publish(out, append(own, far...))
 }
 
+// joined reports whether c has a line, a trunk or a connection that passes the test on its other side.
+func (b *bridge) joined(c *connection, test func(*connection) bool) bool {
+	alone := true
+	for _, other := range b.connections {
+		if other.id == c.id {
+			continue
+		}
+		if alone = false; other.stream == c.stream && (test(other) || b.protocol == H248 && !other.hasSDP()) {
+			return true
+		}
+	}
+	return alone && !b.relay
+}
+
+func (c *connection) hasSDP() bool { return c.local.kind != sdp.NotRTP || c.remote.kind != sdp.NotRTP }
+
+func (c *connection) brings() bool { return c.mode.receives && !c.mode.loops && c.remote.Sends }
+
+func (c *connection) twoWay() bool {
+	return c.brings() && c.mode.sends && c.remote.Receives && c.remote.Endpoint.IsValid()
+}
+
 // transcodes reports whether c provably shares no codec with the other connections.
 func (b *bridge) transcodes(c *connection) bool {
 	own, found := c.codecs(), false
 	for _, other := range b.connections {
-		if other.id == c.id || other.stream != c.stream || other.local.Payloads == nil && other.remote.Payloads == nil {
+		if other.id == c.id || other.stream != c.stream || !other.hasSDP() {
 			continue
 		}
 		theirs := other.codecs()
@@ -181,9 +212,19 @@ func (b *bridge) transcodes(c *connection) bool {
 	return found
 }
 
-// codecs names the codecs that the far end takes, whatever their packing; nil when one is unknown.
-func (c *connection) codecs() (names []string) {
-	for _, p := range agree(c.remote.Payloads, c.local.Payloads) {
+// codecs names the codecs that the far end takes, less those that the gateway has declined.
+func (c *connection) codecs() []string {
+	far, own := codecNames(agree(c.remote.Payloads, c.local.Payloads)), codecNames(c.local.Payloads)
+	declined := func(name string) bool { return !slices.Contains(own, name) }
+	if common := slices.DeleteFunc(slices.Clone(far), declined); len(common) > 0 {
+		return common
+	}
+	return far
+}
+
+// codecNames disregards the packing. It returns nil when a codec is unknown.
+func codecNames(payloads []Payload) (names []string) {
+	for _, p := range payloads {
 		switch format := p.Params.Carried(); {
 		case p.CodecUnnamed || p.Encoding == "":
 			return nil

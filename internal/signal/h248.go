@@ -30,7 +30,7 @@ func (t *Tracker) h248(payload []byte, snapped bool) {
 	for _, x := range transactions {
 		if x.Reply {
 			t.h248Reply(&x)
-		} else if !t.repeatedText(fmt.Sprint(x)) { // a retransmission may be bundled differently
+		} else if !t.repeatedText(x.Text) { // a retransmission may be bundled differently
 			t.h248Request(&x)
 		}
 	}
@@ -60,14 +60,17 @@ func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action 
 	if lead.Verb == text.Notify {
 		x.context.gateway = t.src.Addr()
 	}
-	if a.Context == "*" {
-		x.context = t.terminations.get(gatewayKey{x.context.gateway, lower(lead.Termination)})
+	if named := (gatewayKey{x.context.gateway, lower(lead.Termination)}); a.Context == "*" {
+		if lead.Verb == text.Subtract && isWildcard(named.name) {
+			t.subtractEverywhere(named)
+		}
+		x.context = t.terminations.get(named)
 	}
 	if x.bridge = t.contexts.get(x.context); x.bridge == nil {
 		if lead.Verb == text.Subtract || a.Context == "*" {
 			return h248Action{}
 		}
-		x.bridge = &bridge{dialog: dialog{protocol: H248, name: contextName(a.Context)}}
+		x.bridge = &bridge{dialog: dialog{protocol: H248, name: contextName(a.Context)}, relay: true}
 	}
 	for i, c := range a.Commands[:min(len(a.Commands), maxConnections)] {
 		name := lower(c.Termination)
@@ -99,12 +102,6 @@ func (b *bridge) copyOf(termination string) (copies []connection) {
 		}
 	}
 	return copies
-}
-
-// matches reports whether a termination is one of those that a name, perhaps with "*", stands for.
-func matches(name, termination string) bool {
-	prefix, _, wild := strings.Cut(name, "*")
-	return name == termination || wild && strings.HasPrefix(termination, prefix)
 }
 
 func (t *Tracker) h248Command(x *h248Action, name string, c *text.H248Command) {
@@ -164,6 +161,17 @@ func (t *Tracker) subtract(x *h248Action, name string) {
 		}
 		return gone
 	})
+}
+
+func (t *Tracker) subtractEverywhere(named gatewayKey) {
+	for _, termination := range t.terminations.search(named.covers) {
+		x := h248Action{context: t.terminations.get(termination)}
+		if x.bridge = t.contexts.get(x.context); x.bridge != nil {
+			t.subtract(&x, named.name)
+			x.bridge.conclude(t.rung(&x.bridge.dialog, string(text.Subtract)))
+			t.storeContext(&x)
+		}
+	}
 }
 
 // move takes a termination from the context that has it.

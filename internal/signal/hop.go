@@ -76,11 +76,6 @@ func (h *hop) fork(tag fingerprint) exchange {
 	return exchange{}
 }
 
-// lost reports whether tag is that of a fork other than the one that took the call.
-func (h *hop) lost(tag fingerprint) bool {
-	return h.confirmed && tag != h.calleeTag && h.fork(tag) != (exchange{})
-}
-
 // hopOf finds or makes the hop of a transaction, and says which party sent its request. Later
 // requests may use other ports and pass fewer proxies than the first, so the likest hop is taken.
 func (t *Tracker) hopOf(c *sipCall, m *text.SIP, x *sipTransaction, d *description) (*hop, party) {
@@ -130,6 +125,7 @@ func (h *hop) likeness(sender party, nodes [2]netip.AddrPort, d *description) (s
 
 // settle records an answer.
 func (c *sipCall) settle(h *hop, offer, answer *description, answerer party, m *text.SIP) {
+	answer.align(offer)
 	var e exchange
 	e[answerer], e[answerer.other()] = answer, offer
 	for p, d := range e {
@@ -143,6 +139,21 @@ func (c *sipCall) settle(h *hop, offer, answer *description, answerer party, m *
 		tag := h.calleeOf(m)
 		h.forks = slices.DeleteFunc(h.forks, func(f fork) bool { return f.tag == tag })
 		h.forks = append(h.forks[max(0, len(h.forks)-maxForks+1):], fork{tag, e})
+	}
+}
+
+// align restores the order of RFC 3264 §6 to an answer that leaves out the streams that it rejects.
+func (d *description) align(offer *description) {
+	if len(d.streams) >= len(offer.streams) {
+		return
+	}
+	left := d.streams
+	d.streams = make([]stream, len(offer.streams))
+	for i, offered := range offer.streams {
+		if j := slices.IndexFunc(left, func(s stream) bool { return s.kind == offered.kind }); j >= 0 && !offered.rejected {
+			d.streams[i] = left[j]
+			left = slices.Delete(left, j, j+1)
+		}
 	}
 }
 
@@ -178,7 +189,12 @@ type claim struct {
 func (c *sipCall) media() []Media {
 	var claims []claim
 	for _, h := range c.hops {
-		claims = h.appendClaims(claims)
+		claims = h.appendClaims(claims, h.current)
+		for _, f := range h.forks { // each may send and receive early media
+			if f.exchange != h.current {
+				claims = h.appendClaims(claims, f.exchange)
+			}
+		}
 	}
 	slices.SortStableFunc(claims, func(a, b claim) int {
 		if a.confirmed == b.confirmed {
@@ -198,7 +214,7 @@ func (c *sipCall) media() []Media {
 	}
 	// A new offer is in force beside the old exchange until it is answered (RFC 3264 §8.3).
 	for _, h := range c.hops {
-		if h.offer == nil || c.answered && !h.confirmed && slices.ContainsFunc(c.hops, func(o *hop) bool { return o.confirmed }) {
+		if h.offer == nil || !h.confirmed && c.taken != nil && c.taken.depth <= h.depth {
 			continue
 		}
 		for _, s := range h.offer.streams {
@@ -226,13 +242,13 @@ func (c *sipCall) finish(all []Media) []Media {
 	return all
 }
 
-func (h *hop) appendClaims(claims []claim) []claim {
-	if h.current[0] == nil || h.current[1] == nil {
+func (h *hop) appendClaims(claims []claim, e exchange) []claim {
+	if e[0] == nil || e[1] == nil {
 		return claims
 	}
-	for i := range min(len(h.current[0].streams), len(h.current[1].streams)) {
-		for p, d := range h.current {
-			own, peer := d.streams[i], h.current[1-p].streams[i]
+	for i := range min(len(e[0].streams), len(e[1].streams)) {
+		for p, d := range e {
+			own, peer := d.streams[i], e[1-p].streams[i]
 			if peer.Endpoint.IsValid() || peer.Payloads != nil && !peer.rejected {
 				claims = append(claims, claim{own.facing(peer), h.confirmed, d.order})
 			}

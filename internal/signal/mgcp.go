@@ -1,6 +1,7 @@
 package signal
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -13,6 +14,10 @@ import (
 type gatewayKey struct {
 	gateway netip.Addr
 	name    string
+}
+
+func (k gatewayKey) covers(other gatewayKey) bool {
+	return k.gateway == other.gateway && matches(k.name, other.name)
 }
 
 // commandKey names a transaction of MGCP or H.248.
@@ -40,7 +45,8 @@ func (t *Tracker) mgcp(payload []byte, snapped bool) {
 			m.SDP = ""
 		}
 		relevant := m.Verb == "" || m.Verb == "CRCX" || m.Verb == "MDCX" || m.Verb == "DLCX"
-		if !ok || !relevant || t.repeatedText(s) {
+		// A final response ends its transaction, so a copy of it finds none.
+		if !ok || !relevant || m.Code < 200 && t.repeatedText(s) {
 			continue
 		}
 		if m.Verb == "" {
@@ -67,10 +73,14 @@ func (t *Tracker) mgcpCommand(m *text.MGCP) {
 	} else {
 		if x.bridge = t.mgcpBridge(x.endpoint, call, id); x.bridge == nil {
 			x.bridge = &bridge{dialog: dialog{protocol: MGCP, name: keep(m.Endpoint)}, call: call}
+			x.bridge.relay = strings.HasPrefix(x.endpoint.name, "rtpbridge/")
 		}
-		if x.connection = x.bridge.connection(id, ""); x.connection == nil || m.Verb == "CRCX" {
+		x.bridge.anyCall = x.bridge.anyCall || m.AnyCall || isWildcard(x.endpoint.name)
+		// A connection is unnamed when the response to its CRCX was not captured.
+		if x.connection = cmp.Or(x.bridge.connection(id, ""), x.bridge.connection("", "")); x.connection == nil || m.Verb == "CRCX" {
 			x.connection = t.connect(x.bridge, id, "")
 		}
+		x.connection.id = id
 		x.before = *x.connection
 		x.connection.setMode(m.Mode)
 		x.connection.setRemote(t.readSDP(m.SDP))
@@ -89,6 +99,9 @@ func (t *Tracker) mgcpBridge(endpoint gatewayKey, call, id string) *bridge {
 	i := slices.IndexFunc(calls, func(b *bridge) bool { return id != "" && b.connection(id, "") != nil })
 	if i < 0 {
 		i = slices.IndexFunc(calls, func(b *bridge) bool { return b.call == call })
+	}
+	if i < 0 && id == "" && len(calls) == 1 && calls[0].anyCall && len(calls[0].connections) == 1 {
+		i = 0
 	}
 	if i < 0 {
 		return nil
@@ -117,14 +130,23 @@ func (t *Tracker) storeEndpoint(endpoint gatewayKey, b *bridge) {
 	}
 }
 
-// mgcpDelete deletes a connection, those of a call, or all of an endpoint (RFC 3435 §2.3.9).
+// mgcpDelete deletes a connection, those of a call, or all of some endpoints (RFC 3435 §2.3.9).
 func (t *Tracker) mgcpDelete(x *mgcpCommand, call, id string) {
+	if named := x.endpoint; isWildcard(named.name) {
+		for _, x.endpoint = range t.endpoints.search(named.covers) {
+			t.deleteConnections(x, call, id)
+		}
+		return
+	}
 	if t.endpoints.get(x.endpoint) == nil {
 		x.endpoint.gateway = t.src.Addr() // a gateway may delete a connection too
 	}
-	named := t.mgcpBridge(x.endpoint, call, id)
+	t.deleteConnections(x, call, id)
+}
+
+func (t *Tracker) deleteConnections(x *mgcpCommand, call, id string) {
 	for _, b := range t.endpoints.get(x.endpoint) {
-		if b != named && (call != "" || id != "") {
+		if named := b.call == call || id != "" && b.connection(id, "") != nil; !named && (call != "" || id != "") {
 			continue
 		}
 		b.disconnect(func(c *connection) bool { return id == "" || c.id == id || c.id == "" })

@@ -46,8 +46,12 @@ func (t *Tracker) advanceRadio(c *radioCall, a *ss7.Application) {
 	}
 	out := t.rung(&c.dialog, a.Name)
 	switch a.Step {
-	case ss7.Connect:
-		c.connected = true
+	case ss7.Progress:
+		c.settingUp = true
+	case ss7.Connect, ss7.Retrieve:
+		c.settingUp, c.held = false, false
+	case ss7.Hold:
+		c.held = true
 	case ss7.Clear:
 		c.release(out)
 	case ss7.Fail:
@@ -60,8 +64,8 @@ func (t *Tracker) advanceRadio(c *radioCall, a *ss7.Application) {
 	}
 	var all []Media
 	for _, b := range c.bearers {
-		all = b.appendMedia(all, c.protocol)
-		if c.connected && b.current.core.IsValid() && b.current.radio.IsValid() {
+		all = b.appendMedia(all, c)
+		if !c.settingUp && b.current.core.IsValid() && b.current.radio.IsValid() {
 			c.answer(out)
 		}
 	}
@@ -101,9 +105,9 @@ func (t *Tracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application
 	}
 }
 
-func (b *radioBearer) appendMedia(all []Media, protocol Protocol) []Media {
-	m := Media{Profile: dissect.ProfileAoIP, Sends: true, Receives: true, Payloads: b.current.payloads, Redundancy: b.current.redundancy}
-	if protocol == RANAP {
+func (b *radioBearer) appendMedia(all []Media, c *radioCall) []Media {
+	m := Media{Profile: dissect.ProfileAoIP, Sends: !c.held, Receives: !c.held, Payloads: b.current.payloads, Redundancy: b.current.redundancy}
+	if c.protocol == RANAP {
 		m.Profile = dissect.ProfileIu
 	}
 	states := []bearerState{b.current}

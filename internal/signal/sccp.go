@@ -19,7 +19,8 @@ type radioCall struct {
 	dialog
 	references []reference // one for each direction that is known
 	bearers    []*radioBearer
-	connected  bool
+	settingUp  bool // call control has begun, and the callee has not answered
+	held       bool
 }
 
 func (t *Tracker) sccp(l link, p []byte) {
@@ -116,7 +117,7 @@ func (t *Tracker) pairBlind(c *radioCall, to reference, step ss7.Step) *radioCal
 		t.assignments.ask(to.link, c, t.now)
 	case step == ss7.Complete || step == ss7.Fail:
 		if asker := t.assignments.answer(to.reversed(), t.now); asker != nil && !asker.released && len(asker.references) == 1 && c.bearers == nil {
-			asker.connected = asker.connected || c.connected
+			asker.settingUp = asker.settingUp || c.settingUp
 			t.bind(asker, to)
 			return asker
 		}

@@ -15,6 +15,8 @@ type sipCall struct {
 	transactions []*sipTransaction // the latest few that may carry an offer
 	descriptions int               // how many were seen
 	isup         bool
+	callees      []fingerprint // the tags of the latest few that responded to the INVITE
+	taken        *hop          // the first to be confirmed of those nearest to the caller
 }
 
 // sipTransaction is an INVITE, UPDATE or PRACK on one hop.
@@ -82,8 +84,12 @@ func (c *sipCall) restartedBy(m *text.SIP) bool {
 }
 
 func (c *sipCall) lease() lease {
-	if !c.answered && c.abandoned() {
+	switch {
+	case c.answered || c.released:
+	case c.abandoned():
 		return brief
+	case !slices.ContainsFunc(c.hops, func(h *hop) bool { return h.current != exchange{} }):
+		return ringing
 	}
 	return c.dialog.lease()
 }
@@ -103,7 +109,7 @@ func (t *Tracker) advanceSIP(c *sipCall, m *text.SIP, out *Message) {
 	c.isup = c.isup || m.ISUP
 	switch m.Method {
 	case "BYE":
-		if m.Status == 0 && c.endedByBye(m) || m.Status/100 == 2 && c.answered {
+		if (m.Status == 0 || m.Status/100 == 2) && !c.ofLostFork(m) {
 			c.release(out)
 		}
 	case "CANCEL":
@@ -124,16 +130,22 @@ func (t *Tracker) advanceSIP(c *sipCall, m *text.SIP, out *Message) {
 	}
 	if c.released {
 		c.transactions = nil
+		for _, h := range c.hops {
+			*h = hop{depth: h.depth}
+		}
 		return
 	}
 	c.publish(out, c.media())
 }
 
-// endedByBye is false for a BYE that ends only one of the forks of the INVITE.
-func (c *sipCall) endedByBye(m *text.SIP) bool {
+// ofLostFork reports whether m is from or to a callee other than the one that took the call.
+func (c *sipCall) ofLostFork(m *text.SIP) bool {
 	from, to := fnvBasis.text(m.FromTag), fnvBasis.text(m.ToTag)
-	lost := func(h *hop) bool { return h.lost(from) || h.lost(to) }
-	return !slices.ContainsFunc(c.hops, lost)
+	if c.taken == nil {
+		return len(c.callees) > 1
+	}
+	return c.taken.calleeTag != from && c.taken.calleeTag != to &&
+		(slices.Contains(c.callees, from) || slices.Contains(c.callees, to))
 }
 
 func transactionKey(m *text.SIP, method string) fingerprint {
@@ -154,7 +166,7 @@ func (c *sipCall) transaction(m *text.SIP, method string) *sipTransaction {
 func (t *Tracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransaction {
 	x := &sipTransaction{
 		key:     transactionKey(m, m.Method),
-		round:   fnvBasis.text(m.Method, m.FromTag).number(m.CSeq),
+		round:   fnvBasis.text(m.Method, m.FromTag, m.ToTag).number(m.CSeq),
 		initial: m.Method == "INVITE" && m.ToTag == "",
 	}
 	if x.hop, x.sender = t.hopOf(c, m, x, d); x.hop == nil {
@@ -193,7 +205,7 @@ func (t *Tracker) sipRequest(c *sipCall, m *text.SIP, d *description) {
 func (c *sipCall) outdated(m *text.SIP) bool {
 	from := fnvBasis.text(m.FromTag)
 	for _, h := range c.hops {
-		if h.failed || m.CSeq >= h.begun[h.partyOf(from)] {
+		if h.failed || m.CSeq >= h.begun[h.partyOf(from)] || !h.confirmed && len(c.callees) > 1 { // each fork counts for itself
 			return false
 		}
 	}
@@ -207,6 +219,9 @@ func (t *Tracker) sipResponse(c *sipCall, m *text.SIP, d *description, out *Mess
 	x := c.transaction(m, m.Method)
 	if x == nil && d != nil && m.Status < 300 && !c.outdated(m) {
 		x = t.begin(c, m, nil)
+	}
+	if tag := fnvBasis.text(m.ToTag); x != nil && x.initial && m.Status > 100 && m.Status < 300 && m.ToTag != "" && !slices.Contains(c.callees, tag) {
+		c.callees = append(c.callees[max(0, len(c.callees)-maxForks+1):], tag)
 	}
 	switch {
 	case x == nil || x.done:
@@ -265,5 +280,8 @@ func (c *sipCall) progress(x *sipTransaction, m *text.SIP, d *description) {
 	x.done = true
 	if m.Method == "INVITE" && !h.confirmed {
 		h.confirmed, h.failed, h.calleeTag = true, false, h.calleeOf(m)
+		if h.forks = nil; c.taken == nil || h.depth < c.taken.depth {
+			c.taken = h
+		}
 	}
 }

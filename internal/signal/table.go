@@ -9,8 +9,9 @@ import (
 // table is a map that forgets: by age, and the least recently used first when it is full.
 type table[K comparable, V any] struct {
 	entries map[K]*entry[K, V]
-	// queues holds the brief entries and the lasting ones, each as a ring from the oldest.
-	queues  [2]entry[K, V]
+	// queues holds the entries of each lease, as a ring from the oldest.
+	queues  [len(leaseTimes)]entry[K, V]
+	credit  int // the entries that searches may still visit
 	limit   int
 	shed    *uint64
 	dropped func(K, V) // may be nil
@@ -28,10 +29,11 @@ type lease uint8
 
 const (
 	brief   lease = iota // transactions and ended dialogs: past the last retransmission
+	ringing              // an offer that nothing has answered
 	lasting              // calls may go for hours without a message
 )
 
-var leaseTimes = [...]time.Duration{brief: 64 * time.Second, lasting: 24 * time.Hour}
+var leaseTimes = [...]time.Duration{brief: 64 * time.Second, ringing: 10 * time.Minute, lasting: 24 * time.Hour}
 
 func newTable[K comparable, V any](limit int, shed *uint64, dropped func(K, V)) *table[K, V] {
 	t := &table[K, V]{entries: map[K]*entry[K, V]{}, limit: limit, shed: shed, dropped: dropped}
@@ -62,9 +64,28 @@ func (t *table[K, V]) put(key K, value V, now capture.Time, l lease) {
 		e = &entry[K, V]{key: key}
 		t.entries[key] = e
 	}
+	t.credit += searchesPerPut
 	q := &t.queues[l]
 	e.value, e.used, e.prev, e.next = value, now, q.prev, q
 	q.prev.next, q.prev = e, e
+}
+
+// search returns the keys that match, in a fixed order. Each put pays for a few searches, which
+// keeps a flood of wildcards linear; one that is not paid for finds nothing, and counts as shed.
+func (t *table[K, V]) search(match func(K) bool) (keys []K) {
+	if t.credit < len(t.entries) {
+		*t.shed++
+		return nil
+	}
+	t.credit -= len(t.entries)
+	for i := range t.queues {
+		for q, e := &t.queues[i], t.queues[i].next; e != q; e = e.next {
+			if match(e.key) {
+				keys = append(keys, e.key)
+			}
+		}
+	}
+	return keys
 }
 
 func (t *table[K, V]) shedOldest() {

@@ -9,15 +9,19 @@ import (
 	"uplens/internal/unwrap"
 )
 
-const tcpSYN = 0x02
+const (
+	tcpSYN  = 0x02
+	sipPort = 5060
+)
 
 // flow is one direction of a TCP connection that carries signalling. A message is read as soon
 // as all of it is there, whatever is missing before it: a segment that the capture lost never
 // comes, and the call cannot wait for it.
 type flow struct {
-	content content
-	runs    []*run // oldest first
-	proven  bool   // a whole message was found
+	content  content
+	runs     []*run // oldest first
+	proven   bool   // a whole message was found
+	expected bool   // its content is known from elsewhere
 }
 
 // run is a stretch of the stream without a gap. What lies before next is done with.
@@ -39,8 +43,26 @@ func (f *flow) size() (size int) {
 	return size
 }
 
-// portSlot indexes the counts of flows that spare other segments the look-up.
-func portSlot(src, dst uint16) uint16 { return src*251 ^ dst }
+// portSlot indexes the counts of flows that spare other segments the look-up. It is the same both ways.
+func portSlot(src, dst uint16) uint16 { return min(src, dst)*251 ^ max(src, dst) }
+
+func onSIPPort(d *unwrap.Datagram) bool { return d.Src.Port() == sipPort || d.Dst.Port() == sipPort }
+
+// newFlow returns nil unless the segment starts with a message, or the other direction or the
+// port says what it is a part of: the first segment to arrive may not be the first that was sent.
+func (t *Tracker) newFlow(d *unwrap.Datagram) *flow {
+	found, back := streamContent(d.Payload), t.flows.get(flowKey{d.Dst, d.Src})
+	switch {
+	case found != foreign:
+		return &flow{content: found}
+	case len(d.Payload) == 0:
+	case back != nil && back.proven:
+		return &flow{content: back.content, expected: true}
+	case onSIPPort(d):
+		return &flow{content: contentSIP, expected: true}
+	}
+	return nil
+}
 
 func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
 	key := flowKey{d.Src, d.Dst}
@@ -54,24 +76,22 @@ func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
 		f = nil
 	}
 	if f == nil {
-		found := streamContent(d.Payload)
-		if found == foreign {
+		if f = t.newFlow(d); f == nil {
 			return false
 		}
-		f = &flow{content: found}
 		t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]++
 	}
 	t.flows.put(key, f, t.now, brief)
 	t.held -= f.size()
 	t.segment(f, seq, d.Payload)
 	for len(f.runs) > maxPieces || f.size() > maxFlowHeld {
-		if len(f.runs[0].data) > 0 {
+		if f.proven && len(f.runs[0].data) > 0 {
 			t.counters.Shed++
 		}
 		f.runs = slices.Delete(f.runs, 0, 1)
 	}
 	t.held += f.size()
-	if !f.proven && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.framed && len(r.data) > 0 }) {
+	if !f.proven && !f.expected && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.framed && len(r.data) > 0 }) {
 		t.flows.remove(key) // it only looked like signalling
 		return false
 	}

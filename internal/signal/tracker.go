@@ -10,9 +10,10 @@ import (
 
 // The limits. docs/signalling.md states them.
 const (
-	maxDialogs         = 1 << 19 // of each protocol
+	maxDialogs         = 1 << 18 // of each protocol
 	maxCommands        = 1 << 17 // that wait for a response
 	maxRecent          = 1 << 20
+	searchesPerPut     = 64
 	maxName            = 256
 	maxHops            = 32
 	maxForks           = 8
@@ -115,7 +116,7 @@ func (t *Tracker) Feed(frame uint64, at capture.Time, d *unwrap.Datagram) (messa
 			return nil, false
 		}
 	case unwrap.TCP:
-		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && streamContent(d.Payload) == foreign {
+		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && !onSIPPort(d) && streamContent(d.Payload) == foreign {
 			return nil, false
 		}
 	}

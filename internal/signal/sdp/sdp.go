@@ -23,10 +23,21 @@ type Format struct {
 	Fmtp      string
 }
 
+// Kind is the media type of an m= line together with its transport.
+type Kind uint8
+
+// The kinds. The secure ones have a profile such as RTP/SAVP.
+const (
+	NotRTP Kind = iota
+	Audio
+	SecureAudio
+	Video
+	SecureVideo
+)
+
 // Stream is one m= line with its attributes.
 type Stream struct {
-	// RTP is set for audio and video over any RTP profile.
-	RTP bool
+	Kind Kind
 	// Addr is invalid when missing, a host name or "$". Port is 0 when rejected or "$".
 	Addr            netip.Addr
 	Port            uint16
@@ -92,9 +103,20 @@ func (s *Session) media(m *Stream, value string) {
 	proto, value := word(value)
 	port, _, _ = strings.Cut(port, "/")
 	m.Port = uint16(number(port, 1<<16-1))
-	// H.248 and IPBCP may leave the kind open with "-".
-	m.RTP = (kind == "audio" || kind == "video" || kind == "-") && strings.Contains(proto, "rtp/")
-	m.Encrypted = m.Encrypted || strings.Contains(proto, "savp")
+	switch {
+	case !strings.Contains(proto, "rtp/"):
+		return
+	case kind == "audio" || kind == "-": // H.248 and IPBCP may leave it open
+		m.Kind = Audio
+	case kind == "video":
+		m.Kind = Video
+	default:
+		return
+	}
+	if strings.Contains(proto, "savp") {
+		m.Kind, m.Encrypted = m.Kind+SecureAudio-Audio, true
+	}
+	m.Formats = make([]Format, 0, min(1+strings.Count(value, " "), MaxFormats))
 	for item := range strings.FieldsSeq(value) {
 		pt, err := strconv.ParseUint(item, 10, 7)
 		switch {

@@ -11,6 +11,8 @@ const (
 	Progress              // starts a call's ladder, and changes no bearer
 	Remark                // belongs on a ladder that exists
 	Connect               // the callee has answered
+	Hold                  // the network has put the call on hold
+	Retrieve              // and has taken it back
 	Assign                // asks for bearers, or changes to them
 	Complete              // says what has become of them
 	Fail                  // all that was asked for has failed
@@ -51,7 +53,7 @@ var callControl = map[byte]meaning{
 	0x01: {"Alerting", Progress}, 0x02: {"Call Proceeding", Progress}, 0x03: {"Progress", Progress},
 	0x05: {"Setup", Progress}, 0x07: {"Connect", Connect}, 0x08: {"Call Confirmed", Progress},
 	0x0e: {"Emergency Setup", Progress}, 0x0f: {"Connect Acknowledge", Remark},
-	0x18: {"Hold", Remark}, 0x1c: {"Retrieve", Remark},
+	0x18: {"Hold", Remark}, 0x19: {"Hold Acknowledge", Hold}, 0x1c: {"Retrieve", Remark}, 0x1d: {"Retrieve Acknowledge", Retrieve},
 	0x25: {"Disconnect", Remark}, 0x2a: {"Release Complete", Remark}, 0x2d: {"Release", Remark},
 }
 

@@ -112,7 +112,7 @@ func (r *per) setupOrModifyItem() Bearer {
 func (r *per) relocationItem() Bearer {
 	b, s := r.rabRequest(5)
 	b.Sizes = r.rabParameters()
-	if s.next() || s.next() {
+	if volumes, pdp := s.next(), s.next(); volumes || pdp {
 		return b // data volume reporting and PDP types belong to the packet domain
 	}
 	b.Mode = r.userPlane()
@@ -123,7 +123,7 @@ func (r *per) relocationItem() Bearer {
 func (r *per) answerItem(optional int) Bearer {
 	s := r.sequence(optional)
 	b := Bearer{ID: uint8(r.bits(8))}
-	if s.next() && s.next() {
+	if address, association := s.next(), s.next(); address && association {
 		b.Radio = endpoint(r.address(), r.port())
 	}
 	return b

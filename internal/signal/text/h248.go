@@ -12,6 +12,7 @@ type H248Transaction struct {
 	ID      uint32
 	Error   string // the code of an error of the whole transaction
 	Actions []H248Action
+	Text    string
 }
 
 // H248Action holds the commands for one context.
@@ -73,7 +74,7 @@ func ParseH248(s string) (transactions []H248Transaction, whole bool) {
 	for _, n := range r.items(0) {
 		id, _, _ := strings.Cut(n.value, "/") // a reply may come in segments
 		number, err := strconv.ParseUint(id, 10, 32)
-		x := H248Transaction{Reply: n.is("reply", "p"), ID: uint32(number), Error: n.errorCode()}
+		x := H248Transaction{Reply: n.is("reply", "p"), ID: uint32(number), Error: n.errorCode(), Text: n.text}
 		if err != nil || !x.Reply && !n.is("transaction", "t") {
 			continue
 		}

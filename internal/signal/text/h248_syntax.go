@@ -9,6 +9,7 @@ const maxH248Depth = 16
 type item struct {
 	name, value string
 	items       []item
+	text        string // all of it
 }
 
 func (n item) is(long, short string) bool { return is(n.name, long, short) }
@@ -28,7 +29,9 @@ func (r *h248Reader) items(depth int) (all []item) {
 			r.bad = r.bad || depth == 0 && r.rest != ""
 			return all
 		}
+		start := r.rest
 		n := r.item(depth)
+		n.text = start[:len(start)-len(r.rest)]
 		if r.bad = r.bad || depth > 0 && r.rest == ""; r.bad {
 			return all
 		}

@@ -20,6 +20,7 @@ type MGCP struct {
 	Connection  string
 	Mode        string
 	Osmux       bool
+	AnyCall     bool // X-Osmo-IGN: the endpoint's connections may differ in their call identifier
 	SDP         string
 }
 
@@ -105,6 +106,7 @@ func ParseMGCP(s string) (m MGCP, ok bool) {
 			}
 		default:
 			m.Osmux = m.Osmux || is(name, "x-osmux", "x-osmux")
+			m.AnyCall = m.AnyCall || is(name, "x-osmo-ign", "x-osmo-ign")
 		}
 	})
 	return m, err == nil && (m.Verb == "" || m.Endpoint != "")
