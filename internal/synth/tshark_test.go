@@ -3,7 +3,9 @@ package synth_test
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,13 +15,12 @@ import (
 )
 
 // tshark returns the fields of each frame by name.
-func tshark(t *testing.T, c *synth.Capture, options, fields string) []map[string]string {
+func tshark(t *testing.T, c *synth.Capture, options, names []string) []map[string]string {
 	t.Helper()
 	if _, err := exec.LookPath("tshark"); err != nil {
 		t.Skip("tshark is not installed")
 	}
-	names := strings.Fields(fields)
-	args := append(strings.Fields(options), "-n", "-r", "-", "-T", "fields")
+	args := append([]string{"-n", "-r", "-", "-T", "fields"}, options...)
 	for _, name := range names {
 		args = append(args, "-e", name)
 	}
@@ -103,17 +104,17 @@ func TestWiresharkReadsWhatWasMeant(t *testing.T) {
 	}
 	damaged := calls[len(calls)-1].AB
 	damaged.At(10).EditPayload, damaged.At(11).EditPayload = synth.Flip(synth.HeaderCRCBit), synth.Flip(synth.PayloadCRCBit)
-	compare(t, synth.Join(calls...), "-d udp.port==2002,nb_rtpmux", map[*synth.Packet]string{
+	compare(t, synth.Join(calls...), []string{"-d", "udp.port==2002,nb_rtpmux", "-o", "rtp.desegment_rtp_streams:FALSE"}, map[*synth.Packet]string{
 		damaged.At(10): "iuup.hdr.crc.bad", damaged.At(11): "iuup.payload.crc.bad",
 	})
 }
 
 func TestWiresharkReadsBandwidthEfficientAMR(t *testing.T) {
 	c := synth.New(synth.Leg{Format: dissect.AMRBE, Modes: layers.CodecAMR.Modes(), Script: "01234567F..U", Back: "77N"})
-	compare(t, c, "-d udp.port==10000,rtp -d rtp.pt==112,amr -o amr.encoding.version:bw-efficient", nil)
+	compare(t, c, []string{"-d", "udp.port==10000,rtp", "-d", "rtp.pt==112,amr", "-o", "amr.encoding.version:RFC 3267 BW-efficient"}, nil)
 }
 
-func compare(t *testing.T, c *synth.Capture, options string, complaints map[*synth.Packet]string) {
+func compare(t *testing.T, c *synth.Capture, options []string, complaints map[*synth.Packet]string) {
 	t.Helper()
 	fields := map[string]bool{}
 	for _, p := range c.Packets {
@@ -121,11 +122,7 @@ func compare(t *testing.T, c *synth.Capture, options string, complaints map[*syn
 			fields[name] = true
 		}
 	}
-	var names string
-	for name := range fields {
-		names += " " + name
-	}
-	rows, failures := tshark(t, c, options, names), 0
+	rows, failures := tshark(t, c, options, slices.Sorted(maps.Keys(fields))), 0
 	for i, number := range c.Numbers(c.Packets...) {
 		p := c.Packets[i]
 		for name, want := range expected(p) {
