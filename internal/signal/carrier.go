@@ -2,6 +2,7 @@ package signal
 
 import (
 	"encoding/binary"
+	"net/netip"
 
 	"uplens/internal/signal/ss7"
 	"uplens/internal/signal/text"
@@ -24,6 +25,9 @@ const (
 	contentIPA  // around SCCP or MGCP
 	contentTPKT // around H.248
 )
+
+// onSIPPort is the one use of a port number: it tells what the middle of a message belongs to.
+func onSIPPort(src, dst netip.AddrPort) bool { return src.Port() == 5060 || dst.Port() == 5060 }
 
 // textContent recognises a text protocol by its first line.
 func textContent(p []byte) content {
@@ -189,8 +193,8 @@ func (t *Tracker) m3ua(p []byte) {
 		return
 	}
 	// A capture at a transfer point has each message on its way in and on its way out.
-	l := link{fnvBasis.number(x.OPC), fnvBasis.number(x.DPC)}
-	message := mix(l.directed(), x.Data)
+	l := link{blank.number(x.OPC), blank.number(x.DPC)}
+	message := l.directed().octets(x.Data)
 	onThisPath := t.recent.repeated(message.with(socketLink(t.src, t.dst).directed()), t.now)
 	switch {
 	case t.recent.repeated(message, t.now) && !onThisPath:

@@ -50,7 +50,7 @@ func (t *Tracker) streams(session sdp.Session) []stream {
 	if session.Clipped {
 		t.counters.Shed++
 	}
-	var streams []stream
+	streams := slices.Grow([]stream(nil), len(session.Streams))
 	for _, m := range session.Streams {
 		var s stream
 		if m.Kind != sdp.NotRTP {
@@ -112,7 +112,7 @@ func (p *Payload) packedAMR() bool {
 func (p *Payload) readAMR(f sdp.Format) {
 	number := func(name string) int {
 		value, _ := f.Param(name)
-		n, _ := strconv.Atoi(value)
+		n, _ := strconv.Atoi(cmp.Or(value, "0"))
 		return n
 	}
 	o := &p.Params
@@ -166,26 +166,34 @@ func counterparts(p Payload, own, other []Payload) (found []Payload) {
 // agree returns own as the other party's list binds it. A mode set holds both ways (RFC 4867
 // §8.3.1), and a type without an rtpmap means what the other party maps it to.
 func agree(own, other []Payload) []Payload {
-	agreed := slices.Clone(own)
+	agreed, shared := own, true
 	for i, p := range own {
-		if j := typeIndex(other, p.Type); p.Encoding == "" && j >= 0 {
-			agreed[i] = other[j]
+		if p.packedAMR() {
+			p.Modes = commonModes(p, counterparts(p, own, other))
+		} else if j := typeIndex(other, p.Type); p.Encoding == "" && j >= 0 {
+			p = other[j]
 		}
-		if !p.packedAMR() {
+		if p == own[i] {
 			continue
 		}
-		var allowed layers.ModeSet
-		for _, q := range counterparts(p, own, other) {
-			allowed |= cmp.Or(q.Modes, p.Params.Codec().Modes())
-			if q.Modes == 0 && p.Modes == 0 {
-				allowed = 0
-				break
-			}
+		if shared {
+			agreed, shared = slices.Clone(own), false
 		}
-		// Sets with no mode in common are a fault of the signalling, and not of either sender.
-		agreed[i].Modes = cmp.Or(p.Modes&allowed, p.Modes|allowed)
+		agreed[i] = p
 	}
 	return agreed
+}
+
+func commonModes(p Payload, counterparts []Payload) layers.ModeSet {
+	var allowed layers.ModeSet
+	for _, q := range counterparts {
+		if q.Modes == 0 {
+			return p.Modes
+		}
+		allowed |= q.Modes
+	}
+	// Sets with no mode in common are a fault of the signalling, and not of either sender.
+	return cmp.Or(p.Modes&allowed, p.Modes|allowed)
 }
 
 // withTypes returns own with those of more whose numbers it lacks.

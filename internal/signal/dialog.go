@@ -2,7 +2,6 @@ package signal
 
 import (
 	"net/netip"
-	"reflect"
 	"slices"
 	"strings"
 )
@@ -35,14 +34,14 @@ func (d *dialog) publish(m *Message, all []Media) {
 	if d.released {
 		return
 	}
-	var issued []*Media
+	issued := make([]*Media, 0, len(all))
 	for _, media := range all {
 		if !media.Endpoint.IsValid() || find(issued, media.Endpoint) != nil {
 			continue
 		}
 		media.Dialog, media.Protocol = d.id, d.protocol
 		current := find(d.issued, media.Endpoint)
-		if current == nil || !current.says(media) {
+		if current == nil || !current.says(&media) {
 			media.Frame, media.Time = m.Frame, m.Time
 			current = new(media)
 			m.Media = append(m.Media, current)
@@ -91,13 +90,11 @@ func find(all []*Media, endpoint netip.AddrPort) *Media {
 	return nil
 }
 
-// says reports whether other differs in nothing but the message that it came from.
-func (m *Media) says(other Media) bool {
-	if m.Peer != other.Peer || !slices.Equal(m.Payloads, other.Payloads) {
-		return false
-	}
-	other.Frame, other.Time, other.Payloads = m.Frame, m.Time, m.Payloads
-	return reflect.DeepEqual(m, &other)
+// says reports whether two Media of one endpoint say the same of it.
+func (m *Media) says(other *Media) bool {
+	return m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile && m.MaxPtime == other.MaxPtime &&
+		m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted &&
+		m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && slices.Equal(m.Payloads, other.Payloads)
 }
 
 // keep copies a piece of a message, so that holding it does not hold the message.

@@ -151,7 +151,7 @@ func hasEncoding(all []Payload, name string) bool {
 
 // update publishes a bridge after a message has changed it.
 func (b *bridge) update(out *Message) {
-	var own, far []Media
+	own, far := make([]Media, 0, 4), make([]Media, 0, 2)
 	for _, c := range b.connections {
 		if c.osmux {
 			continue
@@ -167,7 +167,7 @@ func (b *bridge) update(out *Message) {
 			continue
 		}
 		own, far = append(own, local.facing(c.remote)), append(far, c.remote.facing(local))
-		if local.Endpoint.IsValid() && c.twoWay() && b.joined(c, (*connection).twoWay) {
+		if c.twoWay() && b.joined(c, (*connection).twoWay) {
 			b.answer(out)
 		}
 	}
@@ -193,17 +193,17 @@ func (c *connection) hasSDP() bool { return c.local.kind != sdp.NotRTP || c.remo
 func (c *connection) brings() bool { return c.mode.receives && !c.mode.loops && c.remote.Sends }
 
 func (c *connection) twoWay() bool {
-	return c.brings() && c.mode.sends && c.remote.Receives && c.remote.Endpoint.IsValid()
+	return c.brings() && c.mode.sends && c.remote.Receives && c.remote.Endpoint.IsValid() && c.local.Endpoint.IsValid()
 }
 
 // transcodes reports whether c provably shares no codec with the other connections.
 func (b *bridge) transcodes(c *connection) bool {
-	own, found := c.codecs(), false
+	found := false
 	for _, other := range b.connections {
 		if other.id == c.id || other.stream != c.stream || !other.hasSDP() {
 			continue
 		}
-		theirs := other.codecs()
+		own, theirs := c.codecs(), other.codecs()
 		if own == nil || theirs == nil || slices.ContainsFunc(own, func(name string) bool { return slices.Contains(theirs, name) }) {
 			return false
 		}

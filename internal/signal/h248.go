@@ -72,7 +72,11 @@ func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action 
 		}
 		x.bridge = &bridge{dialog: dialog{protocol: H248, name: contextName(a.Context)}, relay: true}
 	}
-	for i, c := range a.Commands[:min(len(a.Commands), maxConnections)] {
+	for i, c := range a.Commands {
+		if i == maxConnections {
+			t.counters.Shed++
+			break
+		}
 		name := lower(c.Termination)
 		if c.Verb == text.Add && isWildcard(name) {
 			name = fmt.Sprint("$", transaction, ".", i) // until the gateway has chosen

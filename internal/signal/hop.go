@@ -63,10 +63,10 @@ func (h *hop) partyOf(tag fingerprint) party {
 }
 
 func (h *hop) calleeOf(m *text.SIP) fingerprint {
-	if from := fnvBasis.text(m.FromTag); from != h.callerTag {
+	if from := blank.text(m.FromTag); from != h.callerTag {
 		return from
 	}
-	return fnvBasis.text(m.ToTag)
+	return blank.text(m.ToTag)
 }
 
 func (h *hop) fork(tag fingerprint) exchange {
@@ -79,7 +79,7 @@ func (h *hop) fork(tag fingerprint) exchange {
 // hopOf finds or makes the hop of a transaction, and says which party sent its request. Later
 // requests may use other ports and pass fewer proxies than the first, so the likest hop is taken.
 func (t *Tracker) hopOf(c *sipCall, m *text.SIP, x *sipTransaction, d *description) (*hop, party) {
-	from, nodes := fnvBasis.text(m.FromTag), [2]netip.AddrPort{t.src, t.dst}
+	from, nodes := blank.text(m.FromTag), [2]netip.AddrPort{t.src, t.dst}
 	if m.Status != 0 {
 		nodes = [2]netip.AddrPort{t.dst, t.src}
 	}
@@ -187,7 +187,7 @@ type claim struct {
 // media returns the endpoints of all hops. An SDP that crosses several is meant for the last
 // of them, so the latest claim to an endpoint wins.
 func (c *sipCall) media() []Media {
-	var claims []claim
+	claims := make([]claim, 0, 4)
 	for _, h := range c.hops {
 		claims = h.appendClaims(claims, h.current)
 		for _, f := range h.forks { // each may send and receive early media

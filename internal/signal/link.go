@@ -9,7 +9,7 @@ import (
 // link is the sender and the receiver of a message: point codes, or else addresses.
 type link struct{ from, to fingerprint }
 
-func hostLink(src, dst netip.Addr) link { return link{fnvBasis.host(src), fnvBasis.host(dst)} }
+func hostLink(src, dst netip.Addr) link { return link{blank.host(src), blank.host(dst)} }
 
 func socketLink(src, dst netip.AddrPort) link {
 	l := hostLink(src.Addr(), dst.Addr())
@@ -18,7 +18,7 @@ func socketLink(src, dst netip.AddrPort) link {
 
 func (l link) reversed() link { return link{l.to, l.from} }
 
-func (l link) directed() fingerprint { return fnvBasis.with(l.from).with(l.to) }
+func (l link) directed() fingerprint { return blank.with(l.from).with(l.to) }
 
 func (l link) undirected() fingerprint { return link{min(l.from, l.to), max(l.from, l.to)}.directed() }
 

@@ -4,45 +4,36 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
+
 	"uplens/internal/capture"
 )
 
-// fingerprint is a 64-bit FNV-1a hash: unlike the runtime's, it is the same on every run.
+// fingerprint is a 64-bit hash of a sequence: unlike the runtime's, it is the same on every run.
 type fingerprint uint64
 
-const (
-	fnvBasis fingerprint = 14695981039346656037
-	fnvPrime fingerprint = 1099511628211
-)
+const blank fingerprint = 0
 
-func mix[T string | []byte](f fingerprint, s T) fingerprint {
-	for i := range len(s) {
-		f = (f ^ fingerprint(s[i])) * fnvPrime
-	}
-	return f.number(uint32(len(s)))
+func (f fingerprint) with(next fingerprint) fingerprint {
+	const odd = 0x9e3779b97f4a7c15
+	f = (f+1)*odd ^ next
+	return (f ^ f>>32) * odd
 }
+
+func (f fingerprint) octets(p []byte) fingerprint { return f.with(fingerprint(xxhash.Sum64(p))) }
 
 func (f fingerprint) text(parts ...string) fingerprint {
 	for _, s := range parts {
-		f = mix(f, s)
+		f = f.with(fingerprint(xxhash.Sum64String(s)))
 	}
 	return f
 }
 
-func (f fingerprint) number(n uint32) fingerprint {
-	for shift := 0; shift < 32; shift += 8 {
-		f = (f ^ fingerprint(byte(n>>shift))) * fnvPrime
-	}
-	return f
-}
-
-func (f fingerprint) with(other fingerprint) fingerprint {
-	return f.number(uint32(other >> 32)).number(uint32(other))
-}
+func (f fingerprint) number(n uint32) fingerprint { return f.with(fingerprint(n)) }
 
 func (f fingerprint) host(a netip.Addr) fingerprint {
 	octets := a.As16()
-	return mix(f, octets[:])
+	return f.octets(octets[:])
 }
 
 // recent remembers the messages of the last one or two periods, to tell retransmissions.

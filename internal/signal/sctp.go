@@ -13,15 +13,15 @@ type flowKey struct{ src, dst netip.AddrPort }
 func (t *Tracker) sctp(chunks []byte) (signalling bool) {
 	for c, rest, ok := ss7.NextData(chunks); ok; c, rest, ok = ss7.NextData(rest) {
 		found := chunkContent(&c)
-		// SIP has no identifier, so its later fragments are known only by an earlier one.
-		if found == foreign && (c.First || t.fragments.get(flowKey{t.src, t.dst}) == nil) {
+		// SIP has no identifier, so its later fragments are known by its port, or by an earlier one.
+		if found == foreign && (c.First || !onSIPPort(t.src, t.dst) && t.fragments.get(flowKey{t.src, t.dst}) == nil) {
 			continue
 		}
 		signalling = true
 		// No addresses: an association with several retransmits on another path.
 		ports := uint32(t.src.Port())<<16 | uint32(t.dst.Port())
 		switch {
-		case t.recent.repeated(mix(fnvBasis.number(ports).number(c.TSN), c.Data), t.now):
+		case t.recent.repeated(blank.number(ports).number(c.TSN).octets(c.Data), t.now):
 		case c.First && c.Last:
 			t.read(found, c.Data, c.Short)
 		case c.Short:

@@ -43,7 +43,7 @@ func (t *Tracker) sip(payload []byte, snapped bool) {
 	if snapped {
 		m.SDP = "" // what is left of it may lack an fmtp
 	}
-	id := fnvBasis.text(m.CallID)
+	id := blank.text(m.CallID)
 	c := t.sipCalls.get(id)
 	if c == nil && !startsCall(&m) {
 		return
@@ -135,12 +135,14 @@ func (t *Tracker) advanceSIP(c *sipCall, m *text.SIP, out *Message) {
 		}
 		return
 	}
-	c.publish(out, c.media())
+	if idle := m.SDP == "" && !m.ISUP && m.Status < 200 && m.Method != "CANCEL"; !idle {
+		c.publish(out, c.media())
+	}
 }
 
 // ofLostFork reports whether m is from or to a callee other than the one that took the call.
 func (c *sipCall) ofLostFork(m *text.SIP) bool {
-	from, to := fnvBasis.text(m.FromTag), fnvBasis.text(m.ToTag)
+	from, to := blank.text(m.FromTag), blank.text(m.ToTag)
 	if c.taken == nil {
 		return len(c.callees) > 1
 	}
@@ -149,7 +151,7 @@ func (c *sipCall) ofLostFork(m *text.SIP) bool {
 }
 
 func transactionKey(m *text.SIP, method string) fingerprint {
-	return fnvBasis.text(m.Branch, method, m.FromTag).number(m.CSeq)
+	return blank.text(m.Branch, method, m.FromTag).number(m.CSeq)
 }
 
 func (c *sipCall) transaction(m *text.SIP, method string) *sipTransaction {
@@ -166,7 +168,7 @@ func (c *sipCall) transaction(m *text.SIP, method string) *sipTransaction {
 func (t *Tracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransaction {
 	x := &sipTransaction{
 		key:     transactionKey(m, m.Method),
-		round:   fnvBasis.text(m.Method, m.FromTag, m.ToTag).number(m.CSeq),
+		round:   blank.text(m.Method, m.FromTag, m.ToTag).number(m.CSeq),
 		initial: m.Method == "INVITE" && m.ToTag == "",
 	}
 	if x.hop, x.sender = t.hopOf(c, m, x, d); x.hop == nil {
@@ -176,12 +178,18 @@ func (t *Tracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransaction
 	x.hop.round, x.before = x.round, x.hop.current
 	// A request is done with on this hop once the next one comes.
 	c.transactions = slices.DeleteFunc(c.transactions, func(o *sipTransaction) bool { return o.done && o.hop == x.hop })
-	if len(c.transactions) == maxSIPTransactions {
-		c.transactions = slices.Delete(c.transactions, 0, 1)
-	}
-	c.transactions = append(c.transactions, x)
+	c.transactions = appendLatest(c.transactions, x, maxSIPTransactions, &t.counters.Shed)
 	x.hop.begun[x.sender] = max(x.hop.begun[x.sender], m.CSeq)
 	return x
+}
+
+// appendLatest appends v, and drops the oldest of a list that is full.
+func appendLatest[T any](list []T, v T, limit int, shed *uint64) []T {
+	if len(list) == limit {
+		*shed++
+		list = slices.Delete(list, 0, 1)
+	}
+	return append(list, v)
 }
 
 func (t *Tracker) sipRequest(c *sipCall, m *text.SIP, d *description) {
@@ -203,7 +211,7 @@ func (t *Tracker) sipRequest(c *sipCall, m *text.SIP, d *description) {
 
 // outdated reports whether m belongs to a request that a later one has overtaken on every hop.
 func (c *sipCall) outdated(m *text.SIP) bool {
-	from := fnvBasis.text(m.FromTag)
+	from := blank.text(m.FromTag)
 	for _, h := range c.hops {
 		if h.failed || m.CSeq >= h.begun[h.partyOf(from)] || !h.confirmed && len(c.callees) > 1 { // each fork counts for itself
 			return false
@@ -220,8 +228,8 @@ func (t *Tracker) sipResponse(c *sipCall, m *text.SIP, d *description, out *Mess
 	if x == nil && d != nil && m.Status < 300 && !c.outdated(m) {
 		x = t.begin(c, m, nil)
 	}
-	if tag := fnvBasis.text(m.ToTag); x != nil && x.initial && m.Status > 100 && m.Status < 300 && m.ToTag != "" && !slices.Contains(c.callees, tag) {
-		c.callees = append(c.callees[max(0, len(c.callees)-maxForks+1):], tag)
+	if tag := blank.text(m.ToTag); x != nil && x.initial && m.Status > 100 && m.Status < 300 && m.ToTag != "" && !slices.Contains(c.callees, tag) {
+		c.callees = appendLatest(c.callees, tag, maxForks, &t.counters.Shed)
 	}
 	switch {
 	case x == nil || x.done:
@@ -263,7 +271,7 @@ func (c *sipCall) progress(x *sipTransaction, m *text.SIP, d *description) {
 	// A later UPDATE outranks the answer that the 200 repeats from an early response.
 	latest := h.current
 	if x.initial {
-		latest = h.fork(fnvBasis.text(m.ToTag))
+		latest = h.fork(blank.text(m.ToTag))
 	}
 	overtaken := latest[x.sender] != nil && latest[x.sender] != x.offer && (x.initial || latest[x.sender].order > x.offer.rank())
 	switch {

@@ -1,8 +1,6 @@
 package signal
 
 import (
-	"bytes"
-	"encoding/binary"
 	"slices"
 
 	"uplens/internal/signal/text"
@@ -10,8 +8,8 @@ import (
 )
 
 const (
-	tcpSYN  = 0x02
-	sipPort = 5060
+	tcpSYN        = 0x02
+	longestUnsure = 24 // of the start of a SIP message: a method, a space and a scheme
 )
 
 // flow is one direction of a TCP connection that carries signalling. A message is read as soon
@@ -29,6 +27,7 @@ type run struct {
 	from, next uint32
 	data       []byte // from next on
 	framed     bool   // a message starts at next; else it is one segment, and waits for a run to reach it
+	skipping   bool   // it is within octets that are no message, and have been counted
 }
 
 func (r *run) end() uint32 { return r.next + uint32(len(r.data)) }
@@ -46,8 +45,6 @@ func (f *flow) size() (size int) {
 // portSlot indexes the counts of flows that spare other segments the look-up. It is the same both ways.
 func portSlot(src, dst uint16) uint16 { return min(src, dst)*251 ^ max(src, dst) }
 
-func onSIPPort(d *unwrap.Datagram) bool { return d.Src.Port() == sipPort || d.Dst.Port() == sipPort }
-
 // newFlow returns nil unless the segment starts with a message, or the other direction or the
 // port says what it is a part of: the first segment to arrive may not be the first that was sent.
 func (t *Tracker) newFlow(d *unwrap.Datagram) *flow {
@@ -58,7 +55,7 @@ func (t *Tracker) newFlow(d *unwrap.Datagram) *flow {
 	case len(d.Payload) == 0:
 	case back != nil && back.proven:
 		return &flow{content: back.content, expected: true}
-	case onSIPPort(d):
+	case onSIPPort(d.Src, d.Dst):
 		return &flow{content: contentSIP, expected: true}
 	}
 	return nil
@@ -102,7 +99,7 @@ func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
 func (t *Tracker) dropFlow(key flowKey, f *flow) {
 	t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]--
 	t.held -= f.size()
-	if f.proven && f.size() > 0 {
+	if f.proven && slices.ContainsFunc(f.runs, func(r *run) bool { return len(skipKeepAlive(r.data)) > 0 }) {
 		t.counters.Damaged++
 	}
 }
@@ -127,10 +124,21 @@ func (t *Tracker) segment(f *flow, seq uint32, p []byte) {
 			f.runs = append(f.runs, r)
 		}
 		n := f.room(r, len(p))
+		if !f.confirm(r, p[:n]) {
+			continue
+		}
 		t.extend(f, r, p[:n])
 		t.absorb(f, r)
 		seq, p = seq+uint32(n), p[n:]
 	}
+}
+
+// confirm checks a run that was too short to be sure of against the octets that follow it.
+func (f *flow) confirm(r *run, p []byte) bool {
+	if r.next == r.from && f.content == contentSIP && text.MayBeSIP(r.data) {
+		r.framed = streamContent(slices.Concat(r.data, p[:min(len(p), longestUnsure)])) == contentSIP
+	}
+	return r.framed
 }
 
 // room returns how many of n octets fit after a run, before the next framed one.
@@ -151,13 +159,16 @@ func (t *Tracker) absorb(f *flow, r *run) {
 			return
 		}
 		o := f.runs[i]
-		f.runs = slices.Delete(f.runs, i, i+1)
-		switch ahead := int(int32(o.end() - r.end())); {
+		ahead := int(int32(o.end() - r.end()))
+		rest := o.data[len(o.data)-min(max(ahead, 0), len(o.data)):]
+		if !f.confirm(r, rest) {
+			return
+		}
+		switch f.runs = slices.Delete(f.runs, i, i+1); {
 		case ahead < 0:
 		case o.framed && o.next != o.from && int32(o.next-r.end()) >= 0:
 			r.next, r.data = o.next, o.data
 		default:
-			rest := o.data[max(len(o.data)-ahead, 0):]
 			t.extend(f, r, rest[:f.room(r, len(rest))])
 		}
 	}
@@ -174,15 +185,17 @@ func (t *Tracker) extend(f *flow, r *run, p []byte) {
 		size, message := f.measure(p)
 		if message && size > maxMessage {
 			t.counters.Shed++
+			size, r.skipping = f.junk(p), true // the length may be false, so look for the next start
 		} else if size == 0 || size > len(p) {
 			break
 		} else if message {
-			f.proven = true
+			f.proven, r.skipping = true, false
 			t.read(f.content, p[:size], false)
-		} else if f.proven && len(skipKeepAlive(p[:size])) > 0 {
+		} else if f.proven && !r.skipping && len(skipKeepAlive(p[:size])) > 0 {
 			t.counters.Damaged++
+			r.skipping = true
 		}
-		r.next, p = r.next+uint32(size), p[min(size, len(p)):]
+		r.next, p = r.next+uint32(size), p[size:]
 	}
 	if r.data = p; !buffered || r.next != before {
 		r.data = append([]byte(nil), p...)
@@ -190,51 +203,4 @@ func (t *Tracker) extend(f *flow, r *run, p []byte) {
 	if r.next-r.from > 1<<30 {
 		r.from = r.next - 1<<29 // sequence numbers wrap
 	}
-}
-
-// measure returns the size of the message, or of the octets to skip, that p starts with; 0 when
-// more is needed to tell.
-func (f *flow) measure(p []byte) (size int, message bool) {
-	const longestUnsure = 24 // a method, a space and a scheme
-	switch {
-	case f.content == contentIPA:
-		if len(p) < ipaHeaderLen {
-			return 0, false
-		} else if p[2] >= ipaOsmo {
-			return ipaLength(p), true
-		}
-	case f.content == contentTPKT:
-		if len(p) < tpktHeaderLen {
-			return 0, false
-		} else if size = int(binary.BigEndian.Uint16(p[2:])); p[0] == 3 && size >= tpktHeaderLen {
-			return size, true
-		}
-	case p[0] == '\r' || p[0] == '\n':
-		return len(p) - len(skipKeepAlive(p)), false
-	case text.IsSIP(p):
-		if size = text.SIPLength(p); size == 0 && len(p) > maxMessage {
-			return len(p), true
-		} else if size >= 0 {
-			return size, true
-		}
-	case len(p) < longestUnsure && !bytes.ContainsRune(p, '\n'):
-		return 0, false
-	}
-	return 1 + f.findStart(p[1:]), false
-}
-
-// findStart returns where the first message in p starts, or len(p).
-func (f *flow) findStart(p []byte) int {
-	if streamContent(p) == f.content {
-		return 0
-	}
-	for i := 1; i < len(p); i++ {
-		switch rest := p[i:]; {
-		case f.content == contentSIP && p[i-1] == '\n' && text.IsSIP(rest),
-			f.content == contentTPKT && isTPKT(rest),
-			f.content == contentIPA && len(rest) > ipaHeaderLen && rest[2] != ipaControl && ipaLength(rest) <= len(rest) && isIPA(rest):
-			return i
-		}
-	}
-	return len(p)
 }

@@ -116,7 +116,7 @@ func (t *Tracker) Feed(frame uint64, at capture.Time, d *unwrap.Datagram) (messa
 			return nil, false
 		}
 	case unwrap.TCP:
-		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && !onSIPPort(d) && streamContent(d.Payload) == foreign {
+		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && !onSIPPort(d.Src, d.Dst) && streamContent(d.Payload) == foreign {
 			return nil, false
 		}
 	}

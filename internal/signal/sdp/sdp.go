@@ -20,7 +20,7 @@ type Format struct {
 	Type      uint8
 	Name      string // empty without an rtpmap
 	ClockRate int    // 0 when missing
-	Fmtp      string
+	Fmtp      string // in lower case
 }
 
 // Kind is the media type of an m= line together with its transport.
@@ -141,9 +141,9 @@ func (s *Session) attribute(m *Stream, text string) {
 		}
 	case "fmtp":
 		if f := m.format(first); f != nil && f.Fmtp == "" {
-			f.Fmtp = rest
+			f.Fmtp = strings.ToLower(rest)
 		} else if f != nil && len(f.Fmtp) < 1024 {
-			f.Fmtp += ";" + rest
+			f.Fmtp += ";" + strings.ToLower(rest)
 		}
 	case "maxptime":
 		whole, _, _ := strings.Cut(unquote(first), ".")
@@ -170,7 +170,7 @@ func (m *Stream) format(text string) *Format {
 // Param returns a format parameter without quotes or spaces. The name is in lower case.
 // Parameters may be parted by semicolons, commas or spaces; one without a value reads as "1".
 func (f Format) Param(name string) (value string, ok bool) {
-	for rest := strings.ToLower(f.Fmtp); ; {
+	for rest := f.Fmtp; ; {
 		before, after, found := strings.Cut(rest, name)
 		if !found {
 			return "", false
@@ -200,8 +200,10 @@ func dropFiller(r rune) rune {
 
 func word(s string) (first, rest string) {
 	s = strings.TrimSpace(s)
-	if i := strings.IndexAny(s, " \t"); i >= 0 {
-		return s[:i], strings.TrimSpace(s[i:])
+	for i := range len(s) {
+		if s[i] == ' ' || s[i] == '\t' {
+			return s[:i], strings.TrimSpace(s[i:])
+		}
 	}
 	return s, ""
 }

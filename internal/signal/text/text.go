@@ -29,8 +29,10 @@ func cutLine(s string) (line, rest string) {
 
 func cutWord(s string) (word, rest string) {
 	s = strings.TrimSpace(s)
-	if i := strings.IndexAny(s, " \t\r\n"); i >= 0 {
-		return s[:i], strings.TrimSpace(s[i:])
+	for i := range len(s) {
+		if isSpace(s[i]) {
+			return s[:i], strings.TrimSpace(s[i:])
+		}
 	}
 	return s, ""
 }
