@@ -2,13 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
+	"fmt"
 
 	"uplens/internal/engine"
 	"uplens/internal/report"
 )
-
-var errInterrupted = errors.New("interrupted: the report covers only what was read")
 
 // analyse runs the engine over an input and closes it. Beside an error, the report covers what was read.
 func analyse(ctx context.Context, e *engine.Engine, in *input) (*report.Report, error) {
@@ -16,7 +14,7 @@ func analyse(ctx context.Context, e *engine.Engine, in *input) (*report.Report, 
 	r, err := e.Run(context.WithoutCancel(ctx), in.Source)
 	r.Input.Name = in.Name
 	if err == nil && !in.Endless && in.Source.Summary().Interrupted {
-		err = errInterrupted
+		err = fmt.Errorf("interrupted after %d packets of %s", r.Input.Packets, in.Name)
 	}
 	if closeErr := in.Source.Close(); err == nil {
 		err = closeErr

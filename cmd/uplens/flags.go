@@ -17,6 +17,8 @@ import (
 
 const maxWorkers = 256
 
+const selectorHelp = `A SELECTOR is an address, a network, address:port, :port, :port-port or pt=N.`
+
 // analysisFlags are the flags of every command that judges packets.
 type analysisFlags struct {
 	given   options.Analysis

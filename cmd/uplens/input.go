@@ -61,18 +61,25 @@ type input struct {
 	Name   string
 	// Endless marks an interface or a pipe, which Ctrl-C ends in the ordinary way.
 	Endless bool
+	Live    bool // an interface
 }
 
 // open opens the one capture that the flags and the arguments name. The end of ctx ends its packets.
 func (a *app) open(ctx context.Context, f *inputFlags, args []string) (*input, error) {
-	paths, err := a.inputPaths(f, args)
+	paths, err := a.capturePaths(f, args)
 	if err != nil {
 		return nil, err
 	}
+	return a.openPaths(ctx, f, paths)
+}
+
+// capturePaths is inputPaths for a command that reads one capture.
+func (a *app) capturePaths(f *inputFlags, args []string) ([]string, error) {
+	paths, err := a.inputPaths(f, args)
 	if len(paths) > 1 && !f.merge {
 		return nil, fmt.Errorf("%d files were given: name one, or add --merge to read them as one capture", len(paths))
 	}
-	return a.openPaths(ctx, f, paths)
+	return paths, err
 }
 
 // inputPaths checks the flags and returns the files to read, folders opened up; none for an interface.
@@ -101,16 +108,12 @@ func (a *app) inputPaths(f *inputFlags, args []string) ([]string, error) {
 }
 
 func (a *app) openPaths(ctx context.Context, f *inputFlags, paths []string) (*input, error) {
-	ctx, cancel := context.WithCancel(ctx)
 	in, err := a.openSource(ctx, f, paths)
 	if err != nil {
-		cancel()
 		return nil, err
 	}
-	if in.Endless && f.duration > 0 { // a silent pipe has no capture time to go by
-		time.AfterFunc(f.duration, cancel)
-	} else {
-		context.AfterFunc(ctx, cancel)
+	if pipe, ok := in.Source.(*capture.Reader); ok && in.Endless && f.duration > 0 {
+		time.AfterFunc(f.duration, pipe.Interrupt) // a silent pipe has no capture time to go by
 	}
 	in.Source = capture.Limit(in.Source, f.count, f.duration)
 	if f.save != "" {
@@ -128,16 +131,16 @@ func (a *app) openSource(ctx context.Context, f *inputFlags, paths []string) (*i
 	switch {
 	case len(paths) == 0:
 		src, err := live.Open(ctx, f.live)
-		return &input{src, f.live.Interface, true}, err
+		return &input{Source: src, Name: f.live.Interface, Endless: true, Live: true}, err
 	case len(paths) > 1:
 		src, err := capture.Merge(ctx, paths)
-		return &input{src, fmt.Sprintf("%s and %d more", paths[0], len(paths)-1), false}, err
+		return &input{Source: src, Name: fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)}, err
 	}
 	r, err := a.openFile(ctx, paths[0])
 	if err != nil {
 		return nil, err
 	}
-	return &input{r, inputName(paths[0]), r.IsPipe()}, nil
+	return &input{Source: r, Name: inputName(paths[0]), Endless: r.IsPipe()}, nil
 }
 
 func (a *app) openFile(ctx context.Context, path string) (*capture.Reader, error) {

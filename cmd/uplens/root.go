@@ -20,6 +20,9 @@ func versionText() string {
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.checkCommand(),
+		a.streamsCommand(),
+		a.callsCommand(),
+		a.rulesCommand(),
 	}
 }
 

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"uplens/internal/engine"
+)
+
+const (
+	progressDelay = 700 * time.Millisecond // a short run shows none
+	progressEvery = 200 * time.Millisecond
+	barWidth      = 24
+)
+
+// progress is one line on a terminal's standard error that sums up running analyses.
+type progress struct {
+	app     *app
+	size    int64 // of all the files; 0 when unknown
+	stop    func()
+	mu      sync.Mutex
+	running map[*engine.Engine]bool
+	done    engine.Progress
+}
+
+// showProgress draws until stop, which clears the line. The paths are all the files of the run.
+func (a *app) showProgress(paths []string) *progress {
+	p := &progress{app: a, stop: func() {}, running: map[*engine.Engine]bool{}}
+	width := terminalWidth(a.stderr)
+	if width == 0 {
+		return p
+	}
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+			p.size += info.Size()
+		}
+	}
+	quit := make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() { p.draw(width-1, quit) })
+	p.stop = func() {
+		close(quit)
+		drawing.Wait()
+	}
+	return p
+}
+
+// watch counts an analysis in, and returns what to call when it has ended.
+func (p *progress) watch(e *engine.Engine, in *input) (ended func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if in.Live {
+		p.app.notice("capturing on %s; Ctrl-C stops and gives the report", in.Name)
+	}
+	p.running[e] = true
+	return func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		delete(p.running, e)
+		p.done = addProgress(p.done, e.Progress())
+	}
+}
+
+func addProgress(a, b engine.Progress) engine.Progress {
+	return engine.Progress{Packets: a.Packets + b.Packets, Read: a.Read + b.Read}
+}
+
+func (p *progress) draw(width int, quit <-chan struct{}) {
+	start, shown := time.Now(), 0
+	for wait := progressDelay; ; wait = progressEvery {
+		select {
+		case <-quit:
+			if shown > 0 {
+				fmt.Fprintf(p.app.stderr, "\r%*s\r", min(shown+len("^C"), width), "")
+			}
+			return
+		case <-time.After(wait):
+		}
+		p.mu.Lock()
+		sum := p.done
+		for e := range p.running {
+			sum = addProgress(sum, e.Progress())
+		}
+		if sum.Size = p.size; sum.Packets > 0 { // until then ssh may be asking for a password
+			line := progressLine(sum, time.Since(start))
+			shown = min(max(shown, len(line)), width)
+			fmt.Fprintf(p.app.stderr, "\r%-*.*s", shown, shown, line)
+		}
+		p.mu.Unlock()
+	}
+}
+
+func progressLine(p engine.Progress, elapsed time.Duration) string {
+	if p.Size <= 0 || p.Read <= 0 {
+		return fmt.Sprintf("%d packets in %v", p.Packets, elapsed.Round(time.Second))
+	}
+	share := min(float64(p.Read)/float64(p.Size), 1)
+	left := time.Duration(float64(elapsed) * (1 - share) / share)
+	return fmt.Sprintf("[%-*s] %3d%%  %d packets, %v left",
+		barWidth, strings.Repeat("=", int(share*barWidth)), int(100*share), p.Packets, left.Round(time.Second))
+}

@@ -1,0 +1,124 @@
+package gate
+
+import "uplens/internal/report"
+
+// Verdict is the answer of a check.
+type Verdict string
+
+// The verdicts.
+const (
+	Pass       Verdict = "pass"
+	NoVoice    Verdict = "no-voice" // nothing was checked
+	Fail       Verdict = "fail"
+	Unreadable Verdict = "unreadable" // in whole or in part
+)
+
+var verdictRank = map[Verdict]int{Pass: 0, NoVoice: 1, Fail: 2, Unreadable: 3}
+
+// Result is what became of one input: a capture, or a probe.
+type Result struct {
+	// Report is never nil: for an input that could not be opened it holds only Input.Name.
+	Report *report.Report
+	// Err says why the report is empty or incomplete.
+	Err error
+	// Tally is filled in by Conclude.
+	Tally Tally
+}
+
+// Unread is the result of an input that could not be opened.
+func Unread(name string, err error) *Result {
+	return &Result{Report: &report.Report{Schema: report.Schema, Input: report.Input{Name: name}}, Err: err}
+}
+
+// Tally counts findings. One that is waived or in the baseline counts only as that.
+type Tally struct {
+	Verdict    Verdict `json:"verdict"`
+	Streams    int     `json:"streams"`
+	Errors     int     `json:"errors"`
+	Warnings   int     `json:"warnings"`
+	Infos      int     `json:"infos"`
+	Waived     int     `json:"waived"`
+	InBaseline int     `json:"in_baseline"`
+}
+
+// Count adds a finding.
+func (t *Tally) Count(f *report.Finding) {
+	switch {
+	case f.Waived != "":
+		t.Waived++
+	case f.InBaseline:
+		t.InBaseline++
+	case f.Severity == report.Error:
+		t.Errors++
+	case f.Severity == report.Warning:
+		t.Warnings++
+	default:
+		t.Infos++
+	}
+}
+
+func (t *Tally) reach(v Verdict) {
+	if verdictRank[v] > verdictRank[t.Verdict] {
+		t.Verdict = v
+	}
+}
+
+// Summary is the tally of a whole run, with what the run did not use.
+type Summary struct {
+	Tally
+	FailOn        FailOn         `json:"fail_on"`
+	UnusedWaivers []UnusedWaiver `json:"unused_waivers,omitempty"`
+	// Gone lists the baseline's warnings and errors that did not come again.
+	Gone []Fault `json:"gone_from_baseline,omitempty"`
+}
+
+// UnusedWaiver is a waiver that matched no finding.
+type UnusedWaiver struct {
+	File     string        `json:"file"`
+	Line     int           `json:"line"`
+	Rule     report.RuleID `json:"rule"`
+	Selector string        `json:"select,omitempty"`
+	Reason   string        `json:"reason"`
+}
+
+// Run is the results of a check, ready to be rendered.
+type Run struct {
+	Results []*Result
+	// Batch chooses the form for many inputs, also where a folder held only one.
+	Batch   bool
+	Summary Summary
+}
+
+// Conclude sums up results whose reports have been through Apply or Grade. The run's verdict is
+// the worst of theirs; with no result it is NoVoice.
+func (g *Gate) Conclude(results []*Result, level FailOn) *Run {
+	run := &Run{Results: results, Batch: len(results) != 1}
+	sum := &run.Summary
+	*sum = Summary{Tally: Tally{Verdict: Pass}, FailOn: level, Gone: g.baseline.gone()}
+	if len(results) == 0 {
+		sum.Verdict = NoVoice
+	}
+	for _, res := range results {
+		res.Tally = Tally{Verdict: Pass, Streams: len(res.Report.Streams)}
+		for _, f := range res.Report.Findings {
+			res.Tally.Count(f)
+			sum.Count(f)
+			if level != Never && level.Flags(f) {
+				res.Tally.Verdict = Fail
+			}
+		}
+		if res.Err != nil {
+			res.Tally.Verdict = Unreadable
+		} else if res.Tally.Streams == 0 {
+			res.Tally.Verdict = NoVoice
+		}
+		sum.Streams += res.Tally.Streams
+		sum.reach(res.Tally.Verdict)
+	}
+	for i, w := range g.cfg.Waivers {
+		if !g.used[i].Load() {
+			sum.UnusedWaivers = append(sum.UnusedWaivers, UnusedWaiver{g.cfg.Name, w.Line, w.Rule, w.Selector.String(), w.Reason})
+		}
+	}
+	return run
+}

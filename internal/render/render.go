@@ -1,0 +1,63 @@
+// Package render writes reports for people and for programs. It streams its output, and text
+// from packets stays text in every form.
+package render
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"uplens/internal/gate"
+	"uplens/internal/report"
+	"uplens/internal/series"
+)
+
+// Format is a form of output.
+type Format string
+
+// The formats.
+const (
+	Text  Format = "text"
+	JSON  Format = "json"
+	JUnit Format = "junit"
+	HTML  Format = "html"
+	CSV   Format = "csv"
+)
+
+// Options shape the output. The zero value is plain and brief.
+type Options struct {
+	// Verbose lists everything, with each stream's outcomes and evidence.
+	Verbose bool
+	Colour  bool
+	Width   int // at which text wraps; 0 for a width that suits a ticket
+	// Plots holds the series for HTML. A report without any gets no plots.
+	Plots map[*report.Report]*series.Collector
+}
+
+// Check writes the report of a run as Text, JSON, JUnit or HTML.
+func Check(w io.Writer, format Format, run *gate.Run, opts Options) error {
+	return buffered(w, func(out *bufio.Writer) error {
+		switch format {
+		case Text:
+			newPage(out, opts).run(run)
+		case JSON:
+			return newJSONWriter(out).run(run)
+		case JUnit:
+			writeJUnit(out, run, opts.Verbose)
+		case HTML:
+			return writeHTML(out, run, opts)
+		default:
+			return fmt.Errorf("a report has no %s form", format)
+		}
+		return nil
+	})
+}
+
+// buffered lets fill ignore failures to write: the buffer keeps the first for the end.
+func buffered(w io.Writer, fill func(*bufio.Writer) error) error {
+	out := bufio.NewWriterSize(w, 64<<10)
+	if err := fill(out); err != nil {
+		return err
+	}
+	return out.Flush()
+}
