@@ -171,6 +171,8 @@ func (p *Payload) decodeGSM(packing layers.GSMPacking, data []byte, size int) {
 	}
 	switch {
 	case !p.Snapped:
+	case packing == layers.PackingHR && (len(data) == 0 || data[len(g.Frames)-1]&0x80 != 0):
+		p.Unreadable = true // the table of contents goes on beyond the snap length
 	case packing == layers.PackingHR:
 		p.checkSize(want, size)
 	case size%packing.FrameLen() != 0:

@@ -61,7 +61,8 @@ func (r *RED) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
 	return nil
 }
 
-// SerializeTo writes the headers and the Data of every block, the primary one included.
+// SerializeTo writes the headers and the Data of every block. What the buffer already holds,
+// if anything, takes the place of the primary block's Data.
 func (r *RED) SerializeTo(b gopacket.SerializeBuffer, opts gopacket.SerializeOptions) error {
 	if len(r.Blocks) == 0 {
 		return errors.New("a redundant payload needs a primary block")
@@ -79,8 +80,10 @@ func (r *RED) SerializeTo(b gopacket.SerializeBuffer, opts gopacket.SerializeOpt
 		p = binary.BigEndian.AppendUint32(p, uint32(0x80|block.PayloadType)<<24|uint32(block.TimestampOffset)<<10|uint32(block.Length))
 	}
 	p = append(p, r.Blocks[last].PayloadType&0x7f)
-	for _, block := range r.Blocks {
-		p = append(p, block.Data...)
+	for i, block := range r.Blocks {
+		if i < last || len(b.Bytes()) == 0 {
+			p = append(p, block.Data...)
+		}
 	}
 	return prepend(b, p)
 }

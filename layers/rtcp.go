@@ -116,7 +116,8 @@ func (r *RTCP) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
 	r.Defects.setIf(end > len(data), DefectShort)
 	end = min(end, len(data))
 	r.Contents, r.Payload, r.Data = data[:end], data[end:], data[rtcpHeaderLen:end]
-	if len(r.Data) < 4 {
+	if len(r.Data) < 4 { // only a list of no sources may be empty
+		r.Defects.setIf(r.Count != 0 || r.Type != RTCPSourceDescription && r.Type != RTCPGoodbye, DefectShort)
 		return nil
 	}
 	r.SSRC = binary.BigEndian.Uint32(r.take(4))
@@ -193,6 +194,9 @@ func (r *RTCP) SerializeTo(b gopacket.SerializeBuffer, opts gopacket.SerializeOp
 		r.Type, r.Count, r.Name = RTCPApplication, muxSubtype, muxName
 	}
 	p := r.appendBody(binary.BigEndian.AppendUint32(make([]byte, rtcpHeaderLen), r.SSRC))
+	if r.Count == 0 && r.SSRC == 0 && len(r.CNAME)+len(r.Data) == 0 && (r.Type == RTCPSourceDescription || r.Type == RTCPGoodbye) {
+		p = p[:rtcpHeaderLen] // a list of no sources
+	}
 	p = append(p, r.Data...)
 	p = append(p, make([]byte, -len(p)&3)...)
 	if opts.FixLengths {

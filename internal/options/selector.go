@@ -53,7 +53,7 @@ func (s *Selector) parseHost(text string) bool {
 		text = text[1 : len(text)-1]
 	}
 	if addr, err := netip.ParseAddr(text); err == nil {
-		s.network = netip.PrefixFrom(addr, addr.BitLen())
+		s.network = netip.PrefixFrom(addr.Unmap(), addr.Unmap().BitLen())
 	} else if network, err := netip.ParsePrefix(text); err == nil {
 		s.network = network.Masked()
 	}
