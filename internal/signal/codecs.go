@@ -13,7 +13,7 @@ import (
 )
 
 // staticTypes are the payload types of RFC 3551 §6.
-var staticTypes = map[uint8]struct {
+var staticTypes = [128]struct {
 	name  string
 	clock int
 }{
@@ -24,11 +24,28 @@ var staticTypes = map[uint8]struct {
 	31: {"H261", 90000}, 32: {"MPV", 90000}, 33: {"MP2T", 90000}, 34: {"H263", 90000},
 }
 
-var encodings = map[string]dissect.Format{
-	"AMR": dissect.AMRBE, "AMR-WB": dissect.AMRWBBE,
-	"GSM": dissect.GSMFR, "GSM-EFR": dissect.GSMEFR, "GSM-HR-08": dissect.GSMHR,
-	"PCMA": dissect.PCMA, "PCMU": dissect.PCMU, "CLEARMODE": dissect.CSData, "RED": dissect.RED,
-	"TELEPHONE-EVENT": dissect.TelephoneEvent, "CN": dissect.ComfortNoise, "VND.3GPP.IUFP": dissect.IuUPAMR,
+type encoding struct {
+	name   string
+	format dissect.Format
+}
+
+var encodings = []encoding{
+	{"AMR", dissect.AMRBE}, {"AMR-WB", dissect.AMRWBBE},
+	{"GSM", dissect.GSMFR}, {"GSM-EFR", dissect.GSMEFR}, {"GSM-HR-08", dissect.GSMHR},
+	{"PCMA", dissect.PCMA}, {"PCMU", dissect.PCMU}, {"CLEARMODE", dissect.CSData}, {"red", dissect.RED},
+	{"telephone-event", dissect.TelephoneEvent}, {"CN", dissect.ComfortNoise}, {"VND.3GPP.IUFP", dissect.IuUPAMR},
+}
+
+// formatOf returns the format of an encoding name, and a copy of the name that is safe to hold.
+func formatOf(name string) (dissect.Format, string) {
+	for _, e := range encodings {
+		if e.name == name {
+			return e.format, e.name
+		} else if len(e.name) == len(name) && strings.EqualFold(e.name, name) {
+			return e.format, keep(name)
+		}
+	}
+	return dissect.Other, keep(name)
 }
 
 // stream is one m= line, as its author sees it.
@@ -85,11 +102,11 @@ func newStream(m sdp.Stream) stream {
 
 func newPayload(f sdp.Format) Payload {
 	static := staticTypes[f.Type]
-	p := Payload{Type: f.Type, Encoding: cmp.Or(keep(f.Name), static.name), ClockRate: f.ClockRate}
-	if p.Encoding == "" {
+	format, name := formatOf(cmp.Or(f.Name, static.name))
+	p := Payload{Type: f.Type, Encoding: name, ClockRate: f.ClockRate}
+	if name == "" {
 		return p
 	}
-	format := cmp.Or(encodings[strings.ToUpper(p.Encoding)], dissect.Other)
 	if f.ClockRate != 0 && format.ClockRate() != 0 && f.ClockRate != format.ClockRate() && format.Codec() == layers.CodecPCM {
 		format = dissect.Other // such as PCMA/16000, which is not the 64 kbit/s codec
 	}
@@ -98,7 +115,7 @@ func newPayload(f sdp.Format) Payload {
 	}
 	p.Params.Format, p.CodecUnnamed = format, format.IuFramed()
 	p.ClockRate = cmp.Or(p.ClockRate, format.ClockRate())
-	if p.packedAMR() {
+	if p.packedAMR() && f.Fmtp != "" {
 		p.readAMR(f)
 	}
 	return p

@@ -2,6 +2,7 @@ package signal
 
 import (
 	"encoding/binary"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -44,14 +45,12 @@ func fuzzSeeds(tb testing.TB) [][]unwrap.Datagram {
 	}
 }
 
-// FuzzTracker checks what users of the messages rely on: each dialog ends exactly once, issues
-// no media after that, and leaves nothing behind.
 func FuzzTracker(f *testing.F) {
 	for _, packets := range fuzzSeeds(f) {
 		f.Add(fuzzInput(packets))
 	}
 	f.Fuzz(func(t *testing.T, input string) {
-		tracker, ends := NewTracker(), map[DialogID]int{}
+		var packets []unwrap.Datagram
 		for p := range strings.SplitSeq(input, separator) {
 			if len(p) < 3 {
 				continue
@@ -60,27 +59,55 @@ func FuzzTracker(f *testing.F) {
 			if d.TCPSeq = uint32(binary.BigEndian.Uint16([]byte(p[1:3]))); p[0]%2 == 1 {
 				d.Src, d.Dst = d.Dst, d.Src
 			}
-			Describe(&d)
-			messages, _ := tracker.Feed(1, 0, &d)
-			for _, m := range messages {
-				if ends[m.Dialog] > 0 && (m.Answered || len(m.Media) > 0) {
-					t.Fatalf("after the end: %+v", m)
-				}
-				if m.Released {
-					ends[m.Dialog]++
-				}
-			}
+			packets = append(packets, d)
 		}
-		for _, id := range tracker.Expire(capture.Time(25 * time.Hour)) {
-			ends[id]++
-		}
-		for id := DialogID(1); id <= tracker.lastDialog; id++ {
-			if ends[id] != 1 {
-				t.Errorf("dialog %d ended %d times", id, ends[id])
-			}
-		}
-		if left := tracker.remembered(); left != 0 {
-			t.Errorf("%d things remain", left)
-		}
+		checkDialogs(t, packets)
 	})
+}
+
+// TestAnyLossAndOrder picks the packets of sound calls at random, and damages some.
+func TestAnyLossAndOrder(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, call := range fuzzSeeds(t) {
+		for range 200 {
+			var packets []unwrap.Datagram
+			for range 3 * len(call) {
+				d := call[r.IntN(len(call))]
+				if d.Payload = slices.Clone(d.Payload); r.IntN(2) == 0 {
+					d.Payload[r.IntN(len(d.Payload))] ^= 1 << r.IntN(3)
+				}
+				packets = append(packets, d)
+			}
+			checkDialogs(t, packets)
+		}
+	}
+}
+
+// checkDialogs checks what users of the messages rely on: each dialog ends exactly once, issues
+// no media after that, and leaves nothing behind.
+func checkDialogs(t *testing.T, packets []unwrap.Datagram) {
+	tracker, ends := NewTracker(), map[DialogID]int{}
+	for _, d := range packets {
+		Describe(&d)
+		messages, _ := tracker.Feed(1, 0, &d)
+		for _, m := range messages {
+			if ends[m.Dialog] > 0 && (m.Answered || len(m.Media) > 0) {
+				t.Fatalf("after the end: %+v", m)
+			}
+			if m.Released {
+				ends[m.Dialog]++
+			}
+		}
+	}
+	for _, id := range tracker.Expire(capture.Time(25 * time.Hour)) {
+		ends[id]++
+	}
+	for id := DialogID(1); id <= tracker.lastDialog; id++ {
+		if ends[id] != 1 {
+			t.Fatalf("dialog %d ended %d times in %q", id, ends[id], fuzzInput(packets))
+		}
+	}
+	if left := tracker.remembered(); left != 0 {
+		t.Fatalf("%d things remain of %q", left, fuzzInput(packets))
+	}
 }

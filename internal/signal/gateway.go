@@ -46,9 +46,9 @@ var modes = map[string]mode{
 }
 
 // connection returns the connection with that name, which is in lower case, or nil.
-func (b *bridge) connection(id, stream string) *connection {
+func (b *bridge) connection(id string) *connection {
 	for _, c := range b.connections {
-		if c.id == id && c.stream == stream {
+		if c.id == id {
 			return c
 		}
 	}
@@ -100,9 +100,9 @@ func (c *connection) setLocal(streams []stream) {
 		s.Payloads, s.bareAMR = c.local.Payloads, c.local.bareAMR
 	}
 	// A reply need not repeat the rtpmap of the request.
-	s.Payloads = slices.Clone(s.Payloads)
 	for i, p := range s.Payloads {
 		if j := typeIndex(c.local.Payloads, p.Type); j >= 0 && p.Encoding == "" {
+			s.Payloads = slices.Clone(s.Payloads)
 			s.Payloads[i], s.bareAMR = c.local.Payloads[j], s.bareAMR || c.local.bareAMR
 		}
 	}

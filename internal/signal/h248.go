@@ -42,7 +42,7 @@ func (t *Tracker) h248Request(x *text.H248Transaction) {
 		actions = append(actions, t.h248Action(x.ID, &a))
 	}
 	if slices.ContainsFunc(actions, func(a h248Action) bool { return a.bridge != nil }) {
-		t.h248Requests.put(commandKey{t.src, t.dst.Addr(), x.ID}, actions, t.now, brief)
+		t.h248Requests.replace(commandKey{t.src, t.dst.Addr(), x.ID}, actions, t.now, brief)
 	}
 }
 

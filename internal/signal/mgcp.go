@@ -63,7 +63,7 @@ func (t *Tracker) repeatedText(s string) bool {
 
 func lower(s string) string { return keep(strings.ToLower(s)) }
 
-func isWildcard(name string) bool { return strings.ContainsAny(name, "*$") }
+func isWildcard(name string) bool { return strings.Contains(name, "*") || strings.Contains(name, "$") }
 
 func (t *Tracker) mgcpCommand(m *text.MGCP) {
 	x := &mgcpCommand{verb: keep(m.Verb), endpoint: gatewayKey{t.dst.Addr(), lower(m.Endpoint)}}
@@ -77,7 +77,7 @@ func (t *Tracker) mgcpCommand(m *text.MGCP) {
 		}
 		x.bridge.anyCall = x.bridge.anyCall || m.AnyCall || isWildcard(x.endpoint.name)
 		// A connection is unnamed when the response to its CRCX was not captured.
-		if x.connection = cmp.Or(x.bridge.connection(id, ""), x.bridge.connection("", "")); x.connection == nil || m.Verb == "CRCX" {
+		if x.connection = cmp.Or(x.bridge.connection(id), x.bridge.connection("")); x.connection == nil || m.Verb == "CRCX" {
 			x.connection = t.connect(x.bridge, id, "")
 		}
 		x.connection.id = id
@@ -88,7 +88,7 @@ func (t *Tracker) mgcpCommand(m *text.MGCP) {
 		t.storeEndpoint(x.endpoint, x.bridge)
 	}
 	if x.bridge != nil {
-		t.mgcpCommands.put(commandKey{t.src, t.dst.Addr(), m.Transaction}, x, t.now, brief)
+		t.mgcpCommands.replace(commandKey{t.src, t.dst.Addr(), m.Transaction}, x, t.now, brief)
 	}
 }
 
@@ -96,7 +96,7 @@ func (t *Tracker) mgcpCommand(m *text.MGCP) {
 // identifiers, so the connection counts first.
 func (t *Tracker) mgcpBridge(endpoint gatewayKey, call, id string) *bridge {
 	calls := t.endpoints.get(endpoint)
-	i := slices.IndexFunc(calls, func(b *bridge) bool { return id != "" && b.connection(id, "") != nil })
+	i := slices.IndexFunc(calls, func(b *bridge) bool { return id != "" && b.connection(id) != nil })
 	if i < 0 {
 		i = slices.IndexFunc(calls, func(b *bridge) bool { return b.call == call })
 	}
@@ -146,7 +146,7 @@ func (t *Tracker) mgcpDelete(x *mgcpCommand, call, id string) {
 
 func (t *Tracker) deleteConnections(x *mgcpCommand, call, id string) {
 	for _, b := range t.endpoints.get(x.endpoint) {
-		if named := b.call == call || id != "" && b.connection(id, "") != nil; !named && (call != "" || id != "") {
+		if named := b.call == call || id != "" && b.connection(id) != nil; !named && (call != "" || id != "") {
 			continue
 		}
 		b.disconnect(func(c *connection) bool { return id == "" || c.id == id || c.id == "" })

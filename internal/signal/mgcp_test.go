@@ -134,6 +134,15 @@ func TestMGCPWithMessagesMissing(t *testing.T) {
 	}
 }
 
+func TestTransactionNumberUsedAgain(t *testing.T) {
+	n := newNetwork(t)
+	n.command("CRCX 1 rtpbridge/*@mgw MGCP 1.0|C: 1", "")
+	n.command("CRCX 1 rtpbridge/*@mgw MGCP 1.0|C: 2", "")
+	if got := n.wait(0); !slices.Equal(got, []DialogID{1}) {
+		t.Errorf("forgot %v", got)
+	}
+}
+
 func TestOsmuxIsNoRTP(t *testing.T) {
 	n := newNetwork(t)
 	n.command("CRCX 1 rtpbridge/1@mgw MGCP 1.0|C: 1|M: sendrecv|X-Osmux: *", audio("1:1984", amr97))

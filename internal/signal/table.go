@@ -70,6 +70,12 @@ func (t *table[K, V]) put(key K, value V, now capture.Time, l lease) {
 	q.prev.next, q.prev = e, e
 }
 
+// replace is put, but drops the value that had the key.
+func (t *table[K, V]) replace(key K, value V, now capture.Time, l lease) {
+	t.remove(key)
+	t.put(key, value, now, l)
+}
+
 // search returns the keys that match, in a fixed order. Each put pays for a few searches, which
 // keeps a flood of wildcards linear; one that is not paid for finds nothing, and counts as shed.
 func (t *table[K, V]) search(match func(K) bool) (keys []K) {

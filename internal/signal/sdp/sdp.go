@@ -66,7 +66,7 @@ func Parse(text string) Session {
 		if len(line) < 2 || line[1] != '=' {
 			continue
 		}
-		switch value := strings.TrimSpace(line[2:]); line[0] | 0x20 {
+		switch value := line[2:]; line[0] | 0x20 {
 		case 'v':
 			if len(s.Streams) > 0 {
 				return s
@@ -184,15 +184,19 @@ func (f Format) Param(name string) (value string, ok bool) {
 			return "1", true
 		}
 		// Every value that matters here is a number or a list of numbers.
-		after = after[:len(after)-len(strings.TrimLeft(after, "0123456789, \t\"'"))]
+		after = after[:len(after)-len(strings.TrimLeftFunc(after, inList))]
 		return strings.Trim(strings.Map(dropFiller, after), ","), true
 	}
 }
 
+func inList(r rune) bool { return '0' <= r && r <= '9' || r == ',' || isFiller(r) }
+
 func inName(c byte) bool { return c == '-' || 'a' <= c && c <= 'z' }
 
+func isFiller(r rune) bool { return r == ' ' || r == '\t' || r == '"' || r == '\'' }
+
 func dropFiller(r rune) rune {
-	if r < ',' {
+	if isFiller(r) {
 		return -1
 	}
 	return r
@@ -208,7 +212,7 @@ func word(s string) (first, rest string) {
 	return s, ""
 }
 
-func unquote(s string) string { return strings.Trim(s, "\"' \t") }
+func unquote(s string) string { return strings.TrimFunc(s, isFiller) }
 
 // number reads a decimal number up to limit; anything else is 0.
 func number(s string, limit int) int {
