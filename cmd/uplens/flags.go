@@ -47,27 +47,7 @@ func (f *analysisFlags) load() (*config.Config, error) {
 	if f.workers < 0 || f.workers > maxWorkers {
 		return nil, fmt.Errorf("--workers must be from 1 to %d", maxWorkers)
 	}
-	cfg := new(config.Config)
-	if f.config != "" {
-		var err error
-		if cfg, err = config.Load(f.config); err != nil {
-			return nil, err
-		}
-	}
-	a := &cfg.Analysis
-	a.Profiles = overlay(a.Profiles, f.given.Profiles)
-	a.Formats = overlay(a.Formats, f.given.Formats)
-	a.ModeSets = overlay(a.ModeSets, f.given.ModeSets)
-	a.Transcoders = append(a.Transcoders, f.given.Transcoders...)
-	return cfg, nil
-}
-
-// overlay lets the flags win: one without a selector replaces all that the file says.
-func overlay[T any](file, flags []options.Scoped[T]) []options.Scoped[T] {
-	if slices.ContainsFunc(flags, func(s options.Scoped[T]) bool { return s.Selector.All() }) {
-		return flags
-	}
-	return append(file, flags...)
+	return config.LoadWith(f.config, f.given)
 }
 
 func (f *analysisFlags) engineOptions(cfg *config.Config) engine.Options {
@@ -81,9 +61,7 @@ type listValue[T any] struct {
 }
 
 func scopedList[T any](list *[]options.Scoped[T], parse func(string) (T, error)) listValue[options.Scoped[T]] {
-	return listValue[options.Scoped[T]]{list, func(text string) (options.Scoped[T], error) {
-		return options.ParseScoped(text, parse)
-	}}
+	return listValue[options.Scoped[T]]{list, config.Scoped(parse)}
 }
 
 func (v listValue[T]) Set(text string) error {

@@ -139,7 +139,10 @@ func (p *page) streams(r *report.Report) {
 		}
 	}
 	slices.SortStableFunc(reported, func(a, b *report.Stream) int { return cmp.Compare(b.RTCP.Lost, a.RTCP.Lost) })
-	p.section("RTCP", each(reported, func(s *report.Stream) string { return fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s)) }))
+	if len(reported) > 0 {
+		p.heading("RTCP")
+		some(p, reported, briefLines, func(s *report.Stream) { p.item(fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s))) })
+	}
 	p.section("DTMF", digits)
 }
 

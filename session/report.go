@@ -1,0 +1,103 @@
+package session
+
+import (
+	"io"
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/gate"
+	"uplens/internal/render"
+	"uplens/internal/report"
+)
+
+// Report is the main results of a check. WriteJSON gives all of them.
+type Report struct {
+	// Passed is set when there is a stream, and no warning or error that is not waived.
+	Passed    bool
+	Packets   uint64
+	Truncated bool
+	Streams   []Stream  // by ID
+	Findings  []Finding // worst first
+
+	run *gate.Run
+}
+
+// Stream is one direction of media.
+type Stream struct {
+	ID       int // from 1, in order of first appearance
+	Src, Dst netip.AddrPort
+	SSRC     uint32 // 0 when every header was compressed
+	Format   dissect.Format
+	Profile  dissect.Profile
+	Call     int // 0 without signalling
+
+	Packets, Lost, Duplicates, Reordered uint64
+
+	MaxJitter time.Duration
+	MOS       float64 // 0 for a codec without E-model figures
+}
+
+// Severity grades a finding.
+type Severity string
+
+// The severities.
+const (
+	Info    Severity = "info"
+	Warning Severity = "warning"
+	Error   Severity = "error"
+)
+
+// Finding is every breach of one rule in one stream.
+type Finding struct {
+	Rule     string // such as "rtp.marker-missing"
+	Severity Severity
+	Stream   int // 0 for a finding on the capture, or on a call without media
+	Sender   netip.AddrPort
+	Count    uint64
+	Frames   []uint64 // the first 100 frame numbers, as Wireshark counts
+	Clause   string
+	Expected string
+	Seen     string // may quote the wire
+	Waived   string // the reason that the config file gives
+}
+
+// WriteText writes what "uplens check" prints.
+func (r *Report) WriteText(w io.Writer) error {
+	return render.Check(w, render.Text, r.run, render.Options{})
+}
+
+// WriteJSON writes what "uplens check --format json" prints.
+func (r *Report) WriteJSON(w io.Writer) error {
+	return render.Check(w, render.JSON, r.run, render.Options{})
+}
+
+func newReport(run *gate.Run) *Report {
+	full := run.Results[0].Report
+	r := &Report{Passed: run.Summary.Verdict == gate.Pass, Packets: full.Input.Packets, Truncated: full.Input.Truncated, run: run}
+	for _, s := range full.Streams {
+		r.Streams = append(r.Streams, newStream(s))
+	}
+	for _, f := range full.Findings {
+		r.Findings = append(r.Findings, Finding{
+			Rule: string(f.Rule), Severity: Severity(f.Severity.String()), Stream: int(f.StreamID()), Sender: f.Sender,
+			Count: f.Count, Frames: f.Frames, Clause: f.Clause, Expected: f.Expected, Seen: f.Seen, Waived: f.Waived,
+		})
+	}
+	return r
+}
+
+func newStream(s *report.Stream) Stream {
+	return Stream{
+		ID: int(s.ID), Src: s.Src, Dst: s.Dst, SSRC: uint32(orZero(s.SSRC)), Format: s.Format, Profile: s.Profile,
+		Call: int(orZero(s.Call)), Packets: s.Packets, Lost: s.Lost, Duplicates: s.Duplicates, Reordered: s.Reordered,
+		MaxJitter: time.Duration(s.Jitter.Max * float64(time.Millisecond)), MOS: orZero(s.MOS),
+	}
+}
+
+func orZero[T any](p *T) (value T) {
+	if p != nil {
+		value = *p
+	}
+	return value
+}
