@@ -132,3 +132,9 @@ func (g *Guide) leg(p path, frame uint64) (found *report.Stream) {
 	}
 	return found
 }
+
+// From returns the guide with another time for the start of the capture.
+func (g Guide) From(start capture.Time) *Guide {
+	g.start = start
+	return &g
+}

@@ -113,7 +113,7 @@ func NeedsHeaders(want *field.Set) bool {
 			return true
 		}
 	}
-	return want.Has(frameProtocols) || want.Touches(opaque, malformed, short)
+	return want.Has(frameProtocols) || want.Touches(opaque, malformed, columns)
 }
 
 func readEthernet(c *cursor) {

@@ -7,6 +7,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/capture"
+	"uplens/internal/field"
 	"uplens/internal/report"
 	"uplens/internal/signal"
 	"uplens/internal/unwrap"
@@ -90,8 +91,12 @@ func NewReader(g *Guide, headers bool) *Reader {
 	return r
 }
 
-// CountCycles turns on rtp.extseq, which is right only for a reader that starts at the first packet.
-func (r *Reader) CountCycles() { r.extended = map[report.StreamID]int64{} }
+// CountCyclesFor turns on rtp.extseq, if a set has it. Only a reader that starts at the first packet can tell it.
+func (r *Reader) CountCyclesFor(sets ...*field.Set) {
+	if slices.ContainsFunc(sets, func(s *field.Set) bool { return s.Has(rtpExtSeq) }) {
+		r.extended = map[report.StreamID]int64{}
+	}
+}
 
 // Fragments lists the packets from which the datagram in hand was reassembled, if it was.
 func (r *Reader) Fragments() []uint64 { return r.decoder.Frames() }
@@ -245,7 +250,8 @@ func (r *Reader) readCompressed(u *PDU, f *flow, data []byte, size int) {
 // Only picks PDUs of the packet in hand by their place, from 0. Nil picks all.
 type Only []int
 
-func (o Only) has(pdu int) bool {
+// Has reports whether a PDU is picked.
+func (o Only) Has(pdu int) bool {
 	_, found := slices.BinarySearch(o, pdu)
 	return found || o == nil
 }

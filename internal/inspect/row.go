@@ -57,7 +57,7 @@ func (r *Reader) Row(only Only) Row {
 		row.Source, row.Destination = d.Src.String(), d.Dst.String()
 	}
 	for i := range r.Findings {
-		if o := &r.Findings[i]; only.has(r.entry(o)) {
+		if o := &r.Findings[i]; only.Has(r.entry(o)) {
 			row.Severity = max(row.Severity, o.Severity)
 			info = fmt.Appendf(info, " [%v: %s]", o.Severity, o.Rule)
 		}
@@ -107,7 +107,7 @@ func appendRTCP(dst, data []byte) []byte {
 func (r *Reader) appendPDUs(dst []byte, row *Row, only Only) []byte {
 	shown := 0
 	for i := range r.PDUs {
-		if !only.has(i) {
+		if !only.Has(i) {
 			continue
 		}
 		if shown++; shown > listedPDUs {

@@ -58,7 +58,7 @@ func (r *Reader) Tree(want *field.Set, only Only) *field.Tree {
 		r.content(c)
 	}
 	for i := range r.PDUs {
-		if only.has(i) {
+		if only.Has(i) {
 			r.entryFields(c, i)
 		}
 	}
