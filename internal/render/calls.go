@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
@@ -15,7 +14,7 @@ import (
 
 // Calls lists the calls of a report as Text, JSON or CSV. Verbose text has each call's messages.
 func Calls(w io.Writer, format Format, r *report.Report, opts Options) error {
-	return buffered(w, func(out *bufio.Writer) error {
+	return buffered(w, func(out sink) error {
 		switch format {
 		case JSON:
 			j := newJSONWriter(out)

@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
@@ -15,7 +14,7 @@ import (
 
 // jsonWriter puts each stream, call and finding on a line of its own, and never holds more than one.
 type jsonWriter struct {
-	out   *bufio.Writer
+	out   sink
 	buf   bytes.Buffer
 	enc   *json.Encoder
 	lists map[report.ListID][]byte
@@ -24,7 +23,7 @@ type jsonWriter struct {
 
 const maxCachedLists = 1024
 
-func newJSONWriter(out *bufio.Writer) *jsonWriter {
+func newJSONWriter(out sink) *jsonWriter {
 	j := &jsonWriter{out: out, lists: map[report.ListID][]byte{}}
 	j.enc = json.NewEncoder(&j.buf)
 	j.enc.SetEscapeHTML(false)
@@ -38,7 +37,7 @@ func (j *jsonWriter) run(run *gate.Run) error {
 	if run.Batch {
 		fmt.Fprintf(j.out, "{\"schema\":%d,\n\"summary\":%s,\n\"reports\":", report.Schema, j.encode(run.Summary))
 		writeArray(j, run.Results, func(res *gate.Result) { j.result(res, res.Tally) })
-		j.out.WriteByte('}')
+		j.out.put("}")
 	} else {
 		j.result(run.Results[0], run.Summary)
 	}
@@ -46,7 +45,7 @@ func (j *jsonWriter) run(run *gate.Run) error {
 }
 
 func (j *jsonWriter) end() error {
-	j.out.WriteByte('\n')
+	j.out.put("\n")
 	return j.err
 }
 
@@ -69,17 +68,17 @@ func (j *jsonWriter) result(res *gate.Result, summary any) {
 	j.open(head)
 	fmt.Fprintf(j.out, ",\n\"summary\":%s,\n\"streams\":", j.encode(summary))
 	writeArray(j, r.Streams, j.stream)
-	j.out.WriteString(",\n\"calls\":")
+	j.out.put(",\n\"calls\":")
 	writeArray(j, r.Calls, j.call)
-	j.out.WriteString(",\n\"gateways\":")
+	j.out.put(",\n\"gateways\":")
 	writeArray(j, r.Gateways, func(g *report.Gateway) { j.value(g) })
-	j.out.WriteString(",\n\"findings\":")
+	j.out.put(",\n\"findings\":")
 	writeArray(j, r.Findings, func(f *report.Finding) {
 		whole := *f
 		whole.Frames = orEmpty(f.Frames)
 		j.value(&whole)
 	})
-	j.out.WriteByte('}')
+	j.out.put("}")
 }
 
 func (j *jsonWriter) call(c *report.Call) {
@@ -102,14 +101,14 @@ func (j *jsonWriter) stream(s *report.Stream) {
 	o := &s.Outcomes
 	j.list(`,"outcomes":{"passed":`, o.Passed)
 	j.list(`,"failed":`, o.Failed)
-	j.out.WriteString(`,"inconclusive":`)
+	j.out.put(`,"inconclusive":`)
 	j.value(orEmpty(o.Inconclusive))
 	j.list(`,"not_applicable":`, o.NotApplicable)
 	if len(o.Partial) > 0 {
-		j.out.WriteString(`,"partial":`)
+		j.out.put(`,"partial":`)
 		j.value(o.Partial)
 	}
-	j.out.WriteString("}}")
+	j.out.put("}}")
 }
 
 func (j *jsonWriter) list(lead string, ids []report.RuleID) {
@@ -120,29 +119,29 @@ func (j *jsonWriter) list(lead string, ids []report.RuleID) {
 			j.lists[id] = bytes.Clone(text)
 		}
 	}
-	j.out.WriteString(lead)
-	j.out.Write(text)
+	j.out.put(lead)
+	j.out.putBytes(text)
 }
 
 func writeArray[T any](j *jsonWriter, items []T, write func(T)) {
-	j.out.WriteByte('[')
+	j.out.put("[")
 	for i, item := range items {
 		if i > 0 {
-			j.out.WriteByte(',')
+			j.out.put(",")
 		}
-		j.out.WriteByte('\n')
+		j.out.put("\n")
 		write(item)
 	}
 	if len(items) > 0 {
-		j.out.WriteByte('\n')
+		j.out.put("\n")
 	}
-	j.out.WriteByte(']')
+	j.out.put("]")
 }
 
-func (j *jsonWriter) value(v any) { j.out.Write(j.encode(v)) }
+func (j *jsonWriter) value(v any) { j.out.putBytes(j.encode(v)) }
 
 // open writes an object without its closing brace.
-func (j *jsonWriter) open(v any) { j.out.Write(bytes.TrimSuffix(j.encode(v), []byte("}"))) }
+func (j *jsonWriter) open(v any) { j.out.putBytes(bytes.TrimSuffix(j.encode(v), []byte("}"))) }
 
 // encode's result is valid until the next call.
 func (j *jsonWriter) encode(v any) []byte {

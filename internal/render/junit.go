@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"fmt"
 	"iter"
 	"slices"
@@ -61,7 +60,7 @@ var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`
 // xmlText also removes the characters that XML 1.0 forbids, none of which is printable.
 func xmlText(text string) string { return xmlEscaper.Replace(plaintext.Line(text)) }
 
-func writeJUnit(out *bufio.Writer, run *gate.Run, verbose bool) {
+func writeJUnit(out sink, run *gate.Run, verbose bool) {
 	var total testCounts
 	for suite := range testSuites(run, verbose) {
 		total.add(suite.cases)
@@ -73,18 +72,18 @@ func writeJUnit(out *bufio.Writer, run *gate.Run, verbose bool) {
 		fmt.Fprintf(out, "<testsuite name=\"%s\" %v>\n", xmlText(suite.name), counts)
 		lead := `  <testcase classname="` + xmlText(suite.class) + `" name="`
 		for _, c := range suite.cases {
-			out.WriteString(lead)
-			out.WriteString(xmlText(c.name))
+			out.put(lead)
+			out.put(xmlText(c.name))
 			writeCaseEnd(out, c, suite.stream)
 		}
-		out.WriteString("</testsuite>\n")
+		out.put("</testsuite>\n")
 	}
-	out.WriteString("</testsuites>\n")
+	out.put("</testsuites>\n")
 }
 
-func writeCaseEnd(out *bufio.Writer, c testCase, s *report.Stream) {
+func writeCaseEnd(out sink, c testCase, s *report.Stream) {
 	if c.state == casePassed {
-		out.WriteString("\"/>\n")
+		out.put("\"/>\n")
 		return
 	}
 	fmt.Fprintf(out, `"><%s`, c.state)
@@ -94,13 +93,13 @@ func writeCaseEnd(out *bufio.Writer, c testCase, s *report.Stream) {
 	if c.state == caseFailed {
 		fmt.Fprintf(out, ` type="%v"`, c.finding.Severity)
 	}
-	out.WriteByte('>')
+	out.put(">")
 	if f := c.finding; f != nil {
 		for _, fact := range append([]fact{{"severity", f.Severity.String()}}, findingFacts(f, s)...) {
 			fmt.Fprintf(out, "%s: %s\n", fact.Label, xmlText(fact.Text))
 		}
 	} else if c.state == caseError { // GitLab shows the text, and not the message
-		out.WriteString(xmlText(c.message))
+		out.put(xmlText(c.message))
 	}
 	fmt.Fprintf(out, "</%s></testcase>\n", c.state)
 }

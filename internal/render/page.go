@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"strings"
@@ -39,11 +38,11 @@ func toneOf(s report.Severity) tone { return tone(s.String()) }
 
 // page lays out text for a terminal. All that passes through it is made harmless.
 type page struct {
-	out *bufio.Writer
+	out sink
 	Options
 }
 
-func newPage(out *bufio.Writer, opts Options) *page {
+func newPage(out sink, opts Options) *page {
 	opts.Width = min(max(cmp.Or(opts.Width, defaultWidth), minWidth), maxWidth)
 	return &page{out, opts}
 }
@@ -56,19 +55,19 @@ func (p *page) paint(t tone, text string) string {
 	return "\x1b[" + escapes[t] + "m" + text + "\x1b[0m"
 }
 
-func (p *page) blank() { p.out.WriteByte('\n') }
+func (p *page) blank() { p.out.put("\n") }
 
 func (p *page) heading(text string) { fmt.Fprintf(p.out, "\n%s\n", p.paint(strong, text)) }
 
 // lead writes a word that stands out, and wraps text after it.
 func (p *page) lead(t tone, word, text string) {
-	p.out.WriteString(p.paint(t, word))
+	p.out.put(p.paint(t, word))
 	p.wrap(width(plaintext.Line(word)), 2, text)
 }
 
 // item writes an indented paragraph.
 func (p *page) item(text string) {
-	p.out.WriteString("  ")
+	p.out.put("  ")
 	p.wrap(2, 4, text)
 }
 
@@ -76,7 +75,7 @@ func (p *page) item(text string) {
 func (p *page) field(indent int, label, text string) {
 	if text != "" {
 		lead := fmt.Sprintf("%*s%-*s", indent, "", labelWidth, label+" ")
-		p.out.WriteString(lead)
+		p.out.put(lead)
 		p.wrap(len(lead), len(lead), text)
 	}
 }
@@ -92,10 +91,10 @@ func (p *page) wrap(column, indent int, text string) {
 			fmt.Fprintf(p.out, "\n%*s", indent, "")
 			column = indent + n
 		default:
-			p.out.WriteByte(' ')
+			p.out.put(" ")
 			column += 1 + n
 		}
-		p.out.WriteString(word)
+		p.out.put(word)
 		first = false
 	}
 	p.blank()

@@ -36,7 +36,7 @@ type Options struct {
 
 // Check writes the report of a run as Text, JSON, JUnit or HTML.
 func Check(w io.Writer, format Format, run *gate.Run, opts Options) error {
-	return buffered(w, func(out *bufio.Writer) error {
+	return buffered(w, func(out sink) error {
 		switch format {
 		case Text:
 			newPage(out, opts).run(run)
@@ -53,9 +53,14 @@ func Check(w io.Writer, format Format, run *gate.Run, opts Options) error {
 	})
 }
 
-// buffered lets fill ignore failures to write: the buffer keeps the first for the end.
-func buffered(w io.Writer, fill func(*bufio.Writer) error) error {
-	out := bufio.NewWriterSize(w, 64<<10)
+// sink is a buffered output that keeps its first failure for the end, so that writers need not look.
+type sink struct{ *bufio.Writer }
+
+func (s sink) put(text string)      { _, _ = s.WriteString(text) }
+func (s sink) putBytes(text []byte) { _, _ = s.Write(text) }
+
+func buffered(w io.Writer, fill func(sink) error) error {
+	out := sink{bufio.NewWriterSize(w, 64<<10)}
 	if err := fill(out); err != nil {
 		return err
 	}

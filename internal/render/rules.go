@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"strings"
@@ -21,7 +20,7 @@ var ruleColumns = []column[rules.Info]{
 
 // Rules lists rules as Text or JSON. Verbose text explains each.
 func Rules(w io.Writer, format Format, list []rules.Info, opts Options) error {
-	return buffered(w, func(out *bufio.Writer) error {
+	return buffered(w, func(out sink) error {
 		if format == JSON {
 			j := newJSONWriter(out)
 			writeArray(j, list, func(r rules.Info) { j.value(r) })

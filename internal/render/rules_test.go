@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"flag"
 	"fmt"
 	"io"
@@ -55,8 +54,8 @@ var markdown = strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`)
 
 // rulesMarkdown writes the manual's page on the rules.
 func rulesMarkdown(w io.Writer, list []rules.Info) error {
-	return buffered(w, func(out *bufio.Writer) error {
-		out.WriteString(rulesIntro)
+	return buffered(w, func(out sink) error {
+		out.put(rulesIntro)
 		for _, r := range list {
 			fmt.Fprintf(out, "| [`%s`](#%s) | %v | %s |\n", r.ID, strings.ReplaceAll(string(r.ID), ".", ""), r.Severity, markdown.Replace(r.Title))
 		}

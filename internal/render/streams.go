@@ -1,7 +1,6 @@
 package render
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
@@ -13,7 +12,7 @@ import (
 
 // Streams lists the streams of a report as Text, JSON or CSV.
 func Streams(w io.Writer, format Format, r *report.Report, opts Options) error {
-	return buffered(w, func(out *bufio.Writer) error {
+	return buffered(w, func(out sink) error {
 		switch format {
 		case JSON:
 			j := newJSONWriter(out)

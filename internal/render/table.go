@@ -54,8 +54,8 @@ func writeTable[T any](p *page, indent string, columns []column[T], rows []T) {
 				gap, pad = gap+pad, 0
 			}
 			if text != "" {
-				p.out.WriteString(strings.Repeat(" ", gap))
-				p.out.WriteString(p.paint(t, text))
+				p.out.put(strings.Repeat(" ", gap))
+				p.out.put(p.paint(t, text))
 			}
 			gap = pad + 2
 		}
