@@ -36,9 +36,6 @@ func checkCharacters(text []byte) error {
 		if bytes.ContainsFunc(line, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }) {
 			return &lineError{number, errors.New("this line holds a control character")}
 		}
-		if indent := len(line) - len(bytes.TrimLeft(line, " ")); bytes.HasPrefix(line[indent:], []byte("\u00a0")) {
-			return &lineError{number, errors.New("this line is indented with a no-break space: use plain spaces")}
-		}
 	}
 	return nil
 }
@@ -47,18 +44,17 @@ var yamlLine = regexp.MustCompile(`^yaml: line (\d+): (.*)`)
 
 func syntaxError(err error) error {
 	line, what := 1, strings.TrimPrefix(err.Error(), "yaml: ")
-	m := yamlLine.FindStringSubmatch(err.Error())
-	if m != nil {
+	if m := yamlLine.FindStringSubmatch(err.Error()); m != nil {
 		line, _ = strconv.Atoi(m[1])
 		what = m[2]
 	}
 	if strings.Contains(what, "cannot start any token") {
 		what += " (indent with spaces, not tabs, and quote a value that begins with a sign)"
 	}
-	if err = fmt.Errorf("not valid YAML: %s", what); m == nil {
+	if err = fmt.Errorf("not valid YAML: %s", what); strings.Contains(what, "unknown anchor") {
 		return err
 	}
-	return &lineError{line, err}
+	return &lineError{line, err} // the parser names no line for the first
 }
 
 // reader makes a value of a node.

@@ -37,6 +37,7 @@ func document(text []byte) (*yaml.Node, error) {
 	if err := checkCharacters(text); err != nil {
 		return nil, err
 	}
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a web page
 	dec := yaml.NewDecoder(bytes.NewReader(text))
 	var doc, next yaml.Node
 	if err := dec.Decode(&doc); errors.Is(err, io.EOF) {

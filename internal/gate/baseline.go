@@ -118,9 +118,14 @@ func (b *Baseline) readReport(dec *json.Decoder, outermost bool) error {
 			complete = true
 			return eachElement(dec, '[', func() error {
 				f := new(report.Finding)
-				findings = append(findings, f)
-				defer func() { f.Frames = nil }()
-				return dec.Decode(f)
+				if err := dec.Decode(f); err != nil {
+					return err
+				}
+				if f.Rule == "" || f.Severity == 0 {
+					return errors.New(`a finding lacks "rule" or "severity"`)
+				}
+				f.Frames, findings = nil, append(findings, f)
+				return nil
 			})
 		case key == "streams":
 			return eachElement(dec, '[', func() error {

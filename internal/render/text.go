@@ -100,7 +100,7 @@ func (p *page) group(r *report.Report, g *group) {
 
 func findingFacts(f *report.Finding, s *report.Stream) []fact {
 	who := "sender"
-	if f.Cause != report.CauseSender && s != nil { // one capture point cannot blame the sender
+	if f.Cause != report.CauseSender && s != nil && cmp.Or(f.Sender, s.Src) == s.Src { // one capture point cannot blame the sender
 		who = "stream"
 	}
 	facts := []fact{
