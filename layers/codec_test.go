@@ -54,7 +54,7 @@ func TestBitsReadAsOneAtATime(t *testing.T) {
 		b := layers.Octets(data).Slice(offset, 80)
 		for from := range 90 {
 			var want uint64
-			for n := 0; n <= 56; n++ {
+			for n := range 57 {
 				if got := b.Uint(from, n); got != want {
 					t.Fatalf("offset %d: Uint(%d, %d) is %x, want %x", offset, from, n, got, want)
 				}

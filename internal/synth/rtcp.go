@@ -70,10 +70,10 @@ func (s *sender) report(peer *sender, at time.Duration) layers.RTCP {
 			Timestamp: s.firstTimestamp + uint32((at-s.slotTime(0)-s.phase)*time.Duration(s.ticks())/SlotTime),
 			Packets:   uint32(len(sent)),
 		}
-		for _, p := range sent[s.counted:] {
-			s.octets += uint32(len(p.PayloadBytes()))
+		for _, p := range sent[min(len(s.octets)-1, len(sent)):] {
+			s.octets = append(s.octets, s.octets[len(s.octets)-1]+uint32(len(p.PayloadBytes())))
 		}
-		s.counted, r.Sender.Octets = len(sent), s.octets
+		r.Sender.Octets = s.octets[len(sent)]
 	}
 	if n := len(peer.packets.Where(before)); n > 0 {
 		r.Blocks = []layers.ReportBlock{{SSRC: peer.ssrc, HighestSequence: uint32(peer.firstSequence) + uint32(n-1)}}

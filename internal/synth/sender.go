@@ -25,12 +25,11 @@ type sender struct {
 	firstSequence        uint16
 	procedures, pdus     uint8 // counts of Iu UP requests and data PDUs
 	rfcs                 []layers.RFC
-	counted              int // packets that the sender reports have counted
-	octets               uint32
+	octets               []uint32 // of payload before each packet, as far as reports have needed it
 }
 
 func newSender(l *Leg, r *rand.Rand, flow wrap.Flow, phase time.Duration) *sender {
-	s := &sender{Leg: l, flow: flow, phase: phase, ssrc: r.Uint32(), firstTimestamp: r.Uint32(), firstSequence: uint16(r.IntN(30000))}
+	s := &sender{Leg: l, flow: flow, phase: phase, ssrc: r.Uint32(), firstTimestamp: r.Uint32(), firstSequence: uint16(r.IntN(30000)), octets: []uint32{0}}
 	if l.Wrap {
 		s.firstSequence, s.firstTimestamp = 0xfff0, -uint32(20*l.ticks()+7)
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -161,6 +162,19 @@ func TestCallsShareMultiplexedDatagrams(t *testing.T) {
 		if n[0] != n[1] || p.Lost != (n[0] == 0) || !p.Lost && len(datagrams[n[0]-1].Payload) != 2*(5+4+33) {
 			t.Fatalf("slot %d is in frames %v", slot, n)
 		}
+	}
+}
+
+func TestReportsCountWhatWasSent(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMROA, Script: "7" + synth.Pause(3) + strings.Repeat(".", 60) + "7777", RTCP: true, Mux: layers.MuxFullHeaders})
+	var got []string
+	for _, p := range c.RTCP {
+		if r := p.RTCP; p.Src.Addr() == c.AB[0].Src.Addr() {
+			got = append(got, fmt.Sprint(r[0].Sender.Packets, r[0].Sender.Octets, int(r[2].Mux.Selection)))
+		}
+	}
+	if want := []string{"0 0 0", "2 40 0", "5 139 1"}; !slices.Equal(got, want) {
+		t.Errorf("packets, octets and selection are %q, want %q", got, want)
 	}
 }
 

@@ -85,10 +85,9 @@ func expected(p *synth.Packet) map[string]any {
 // Wireshark finds most of these legs through their signalling, so that is read too.
 func TestWiresharkReadsWhatWasMeant(t *testing.T) {
 	var calls []*synth.Capture
-	add := func(l synth.Leg) *synth.Capture {
+	add := func(l synth.Leg) {
 		l.Index, l.Slots, l.RTCP = len(calls), 120, true
 		calls = append(calls, synth.New(l))
-		return calls[len(calls)-1]
 	}
 	requests := []synth.Request{{At: 20, Mode: 0}}
 	add(synth.Leg{Format: dissect.AMROA, Signalling: synth.SIP, Requests: requests, Keys: "1#"})
