@@ -1,7 +1,10 @@
 package signal
 
 import (
+	"bytes"
 	"fmt"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -104,5 +107,25 @@ func BenchmarkCalls(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// BenchmarkLiveCalls gives the memory that an answered SIP call holds.
+func BenchmarkLiveCalls(b *testing.B) {
+	const calls = 10_000
+	packets := slices.DeleteFunc(sipCalls(calls), func(d unwrap.Datagram) bool { return bytes.Contains(d.Payload, []byte("BYE")) })
+	heap := func() float64 {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		return float64(m.HeapAlloc)
+	}
+	for b.Loop() {
+		tracker, before := NewTracker(), heap()
+		for i := range packets {
+			tracker.Feed(uint64(i), 0, &packets[i])
+		}
+		b.ReportMetric((heap()-before)/calls, "B/call")
+		runtime.KeepAlive(tracker)
 	}
 }

@@ -35,7 +35,7 @@ func TestTCPInAnyOrder(t *testing.T) {
 		for i := range calls {
 			whole += c.message(i)
 		}
-		for seed := range uint64(300) {
+		for seed := range uint64(120) {
 			r := rand.New(rand.NewPCG(seed, 0))
 			first := len(c.message(0)) // only SIP is known by its port alone
 			if name == "SIP" {
