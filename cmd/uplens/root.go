@@ -22,6 +22,10 @@ func (a *app) commands() []*cobra.Command {
 		a.checkCommand(),
 		a.streamsCommand(),
 		a.callsCommand(),
+		a.dumpCommand(),
+		a.extractCommand(),
+		a.decodeCommand(),
+		a.fieldsCommand(),
 		a.rulesCommand(),
 	}
 }

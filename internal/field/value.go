@@ -99,6 +99,8 @@ func (f *Field) show(v Value) string {
 		return string(f.Append(nil, v)) + " seconds"
 	case f.Type == Bool && !named:
 		return [...]string{"False", "True"}[v.Num&1]
+	case f.Type == Bool:
+		return name
 	case named && !f.Worded:
 		return strings.TrimSpace(name) + " (" + string(f.Append(nil, v)) + ")"
 	}

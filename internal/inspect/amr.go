@@ -162,9 +162,7 @@ func (c *cursor) amrFrame(codec layers.Codec, ft layers.FrameType) {
 	own = start
 	a, b, rest := codec.ClassBits(ft)
 	for i, n := range [...]int{a, b, rest} {
-		if class := own.blob(amrClasses[i], n); c.whole() {
-			c.note(class, " (%d bits)", n)
-		}
+		own.counted(amrClasses[i], n)
 	}
 	if ft == codec.SID() {
 		start.amrSID(codec)

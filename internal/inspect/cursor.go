@@ -157,6 +157,17 @@ func (c *cursor) blob(f *field.Field, n int) ref {
 	return r
 }
 
+// counted is blob with the number of bits in its label.
+func (c *cursor) counted(f *field.Field, n int) {
+	switch have, r := c.left(), c.blob(f, n); {
+	case !c.whole():
+	case have < n:
+		c.note(r, " (%d of %d bits)", have, n)
+	default:
+		c.note(r, " (%d bits)", n)
+	}
+}
+
 // tail reads all that is left.
 func (c *cursor) tail(f *field.Field) ref { return c.blob(f, c.left()) }
 

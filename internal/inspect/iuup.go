@@ -187,9 +187,7 @@ func (c *cursor) subflows(table *dissect.RFCSet, rfci layers.RFCI) {
 			continue
 		}
 		for i, size := range rfc.Sizes {
-			if flow := c.blob(iuRFCs[rfci].flows[i], int(size)); c.whole() {
-				c.note(flow, " (%d bits)", size)
-			}
+			c.counted(iuRFCs[rfci].flows[i], int(size))
 		}
 	}
 }

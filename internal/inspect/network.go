@@ -41,8 +41,8 @@ var (
 	ipTTL      = ip.Uint("ip.ttl", "Time to Live", 8)
 	ipProto    = ip.Uint("ip.proto", "Protocol", 8).Named(ipProtocols)
 	ipChecksum = ip.Hex("ip.checksum", "Header Checksum", 16)
-	ipSrc      = ip.Of(field.IPv4, "ip.src", "Source Address")
-	ipDst      = ip.Of(field.IPv4, "ip.dst", "Destination Address")
+	ipSrc      = ip.Of(field.IPv4, "ip.src", "Source")
+	ipDst      = ip.Of(field.IPv4, "ip.dst", "Destination")
 	_          = ip.Either("ip.addr", "Source or destination address", ipSrc, ipDst)
 
 	ipv6        = Fields.Protocol("ipv6", "Internet Protocol Version 6")
@@ -54,8 +54,8 @@ var (
 	ipv6Len     = ipv6.Uint("ipv6.plen", "Payload Length", 16)
 	ipv6Next    = ipv6.Uint("ipv6.nxt", "Next Header", 8).Named(ipProtocols)
 	ipv6Hops    = ipv6.Uint("ipv6.hlim", "Hop Limit", 8)
-	ipv6Src     = ipv6.Of(field.IPv6, "ipv6.src", "Source Address")
-	ipv6Dst     = ipv6.Of(field.IPv6, "ipv6.dst", "Destination Address")
+	ipv6Src     = ipv6.Of(field.IPv6, "ipv6.src", "Source")
+	ipv6Dst     = ipv6.Of(field.IPv6, "ipv6.dst", "Destination")
 	_           = ipv6.Either("ipv6.addr", "Source or destination address", ipv6Src, ipv6Dst)
 
 	fragment       = Fields.Protocol("ipv6.fraghdr", "Fragment Header for IPv6")

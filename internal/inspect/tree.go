@@ -81,7 +81,10 @@ func (r *Reader) pruned(want *field.Set, only Only) *field.Tree {
 
 func (r *Reader) protocols() (names []byte) {
 	for i := range r.builder.Nodes[1:] {
-		if f := r.builder.Nodes[1+i].Field; f.Type == field.Protocol && f != analysis && f != short && f != signalling {
+		switch f := r.builder.Nodes[1+i].Field; {
+		case f == ethType || f == sllProtocol || f.Name == "vlan.etype":
+			names = append(names, "ethertype:"...)
+		case f.Type == field.Protocol && f != Analysis && f != short && f != malformed && f != signalling:
 			names = append(append(names, f.Name...), ':')
 		}
 	}

@@ -11,20 +11,22 @@ import (
 	"uplens/layers"
 )
 
+// Analysis is the protocol of the fields that the analysis adds to a packet.
+var Analysis = Fields.Protocol("uplens", "Analysis")
+
 var (
-	analysis = Fields.Protocol("uplens", "Analysis")
-	streamID = analysis.Uint("uplens.stream", "Stream", 0)
-	callID   = analysis.Uint("uplens.call", "Call", 0)
-	format   = analysis.Of(field.String, "uplens.format", "Format").OneOf(formatNames)
-	profile  = analysis.Of(field.String, "uplens.profile", "Profile").OneOf(func() []string { return spell(dissect.Profiles()) })
-	kind     = analysis.Uint("uplens.kind", "Kind of frame", 8).Wording("", "speech", "sid", "no_data", "data")
-	mode     = analysis.Of(field.String, "uplens.mode", "Mode of the speech frame").OneOf(modeNames)
-	bad      = analysis.Bool("uplens.bad", "Frame marked bad")
-	rule     = analysis.Of(field.String, "uplens.rule", "Rule broken").OneOf(ruleNames)
-	severity = analysis.Uint("uplens.severity", "Severity", 8).Wording("", "info", "warning", "error")
-	expected = analysis.Of(field.String, "uplens.expected", "Expected")
-	seen     = analysis.Of(field.String, "uplens.seen", "Seen")
-	clause   = analysis.Of(field.String, "uplens.clause", "Clause")
+	streamID = Analysis.Uint("uplens.stream", "Stream", 0)
+	callID   = Analysis.Uint("uplens.call", "Call", 0)
+	format   = Analysis.Of(field.String, "uplens.format", "Format").OneOf(formatNames)
+	profile  = Analysis.Of(field.String, "uplens.profile", "Profile").OneOf(func() []string { return spell(dissect.Profiles()) })
+	kind     = Analysis.Uint("uplens.kind", "Kind of frame", 8).Wording("", "speech", "sid", "no_data", "data")
+	mode     = Analysis.Of(field.String, "uplens.mode", "Mode of the speech frame").OneOf(modeNames)
+	bad      = Analysis.Bool("uplens.bad", "Frame marked bad")
+	rule     = Analysis.Of(field.String, "uplens.rule", "Rule broken").OneOf(ruleNames)
+	severity = Analysis.Uint("uplens.severity", "Severity", 8).Wording("", "info", "warning", "error")
+	expected = Analysis.Of(field.String, "uplens.expected", "Expected")
+	seen     = Analysis.Of(field.String, "uplens.seen", "Seen")
+	clause   = Analysis.Of(field.String, "uplens.clause", "Clause")
 )
 
 func spell[T fmt.Stringer](values []T) (names []string) {
@@ -64,13 +66,13 @@ func (u *PDU) Format() dissect.Format {
 func (r *Reader) verdicts(first, i int, u *PDU) {
 	b := &r.builder
 	about := func(o report.Occurrence) bool { return r.entry(&o) == i }
-	if !b.want.Touches(analysis) || (u == nil || u.Stream == nil) && len(r.Calls) == 0 && !slices.ContainsFunc(r.Findings, about) {
+	if !b.want.Touches(Analysis) || (u == nil || u.Stream == nil) && len(r.Calls) == 0 && !slices.ContainsFunc(r.Findings, about) {
 		return
 	}
 	if r.Content == Mux {
 		b.depth = 1
 	}
-	node := b.mark(analysis)
+	node := b.mark(Analysis)
 	b.depth++
 	for _, id := range r.Calls {
 		b.number(callID, int64(id))
@@ -140,7 +142,7 @@ func (b *builder) finding(first int, o *report.Occurrence) {
 
 // atFault finds the first of the named fields that the PDU or its innermost headers have, or else its Analysis.
 func (b *builder) atFault(first int, names []string) int {
-	for _, name := range append(slices.Clip(names), analysis.Name) {
+	for _, name := range append(slices.Clip(names), Analysis.Name) {
 		f := Fields.Get(name)
 		if f == nil {
 			continue

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"uplens/internal/field"
+	"uplens/internal/inspect"
+)
+
+// textPrinter prints summary lines or trees, and octets.
+type textPrinter struct {
+	tree, hex bool
+	opened    []*field.Field // the protocols whose fields are shown; nil for all
+}
+
+func newTextPrinter(f *dumpFlags) (printer, error) {
+	p := &textPrinter{tree: f.tree || len(f.protocols) > 0, hex: f.hex}
+	for _, name := range f.protocols {
+		protocol, err := inspect.Fields.Find(name)
+		if err != nil {
+			return nil, err
+		}
+		p.opened = append(p.opened, protocol.Protocol)
+	}
+	return p, nil
+}
+
+func (*textPrinter) begin(dst []byte) []byte { return dst }
+func (*textPrinter) end(dst []byte) []byte   { return dst }
+
+func (p *textPrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) []byte {
+	if !p.tree {
+		row := r.Row(only)
+		dst = fmt.Appendf(dst, "%5d %10s %21s → %-21s %-7s %4d %s\n", row.Frame, field.AppendSeconds(nil, int64(row.Time), 6),
+			row.Source, row.Destination, row.Protocol, row.Length, row.Info)
+	}
+	if !p.tree && !p.hex {
+		return dst
+	}
+	t := r.Tree(nil, only)
+	if p.tree {
+		dst = appendTree(dst, t, p.opened)
+	}
+	for _, b := range t.Buffers {
+		if !p.hex {
+			break
+		}
+		if dst = append(dst, '\n'); len(t.Buffers) > 1 {
+			dst = fmt.Appendf(dst, "%s (%d bytes):\n", b.Name, len(b.Data))
+		}
+		dst = appendHex(dst, b.Data)
+	}
+	return append(dst, '\n')
+}
+
+// appendTree shows every protocol, and the fields of those that are opened: with nil, of all.
+func appendTree(dst []byte, t *field.Tree, opened []*field.Field) []byte {
+	openUpTo := 0
+	for i := range t.Nodes {
+		n := &t.Nodes[i]
+		if opened != nil && slices.Contains(opened, n.Field) {
+			openUpTo = max(openUpTo, t.End(i))
+		}
+		if opened != nil && i >= openUpTo && n.Field.Type != field.Protocol {
+			continue
+		}
+		for range n.Depth {
+			dst = append(dst, "    "...)
+		}
+		dst = append(append(dst, t.Line(i)...), '\n')
+	}
+	return dst
+}
+
+// appendHex writes the form that text2pcap reads.
+func appendHex(dst, data []byte) []byte {
+	const perLine = 16
+	for offset := 0; offset < len(data); offset += perLine {
+		line := data[offset:min(offset+perLine, len(data))]
+		dst = fmt.Appendf(dst, "%04x  %-47s   ", offset, fmt.Sprintf("% x", line))
+		for _, octet := range line {
+			if octet < ' ' || octet > '~' {
+				octet = '.'
+			}
+			dst = append(dst, octet)
+		}
+		dst = append(dst, '\n')
+	}
+	return dst
+}
