@@ -1,25 +1,60 @@
 // Package engine runs the analysis of one capture.
+//
+// One goroutine reads and routes packets. Another takes its batches, has the shards work through
+// them side by side, and at each tick of the capture's clock does alone what concerns several legs.
+// The capture alone decides where the ticks fall, so the report does not depend on the scheduling.
 package engine
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"io"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
 
 	"uplens/internal/capture"
 	"uplens/internal/options"
+	"uplens/internal/relay"
 	"uplens/internal/report"
+	"uplens/internal/route"
+	"uplens/internal/rules"
+	"uplens/internal/track"
 )
 
-// Options sets up an analysis. The zero value checks a file.
+// Tap and Packet let a caller follow each stream frame by frame.
+type (
+	Tap    = track.Tap
+	Packet = track.Packet
+)
+
+const (
+	// DefaultIdle is how long a stream may be silent before it ends.
+	DefaultIdle = 5 * time.Minute
+	minIdle     = 10 * time.Second
+	// MaxStreams and MaxCalls are the most that a report holds.
+	MaxStreams = 250_000
+	MaxCalls   = 250_000
+)
+
+// Options sets up an analysis. The zero value checks a file. The hooks other than a tap's run on one goroutine.
 type Options struct {
 	Analysis options.Analysis
-	// Workers is the number of goroutines that judge legs; 0 is one for each core.
+	// Workers is the number of goroutines that judge legs; 0 is one for each core that the reader leaves.
 	// The report does not depend on it.
 	Workers int
-	// OnOccurrence is told of every breach, on one goroutine, a few seconds of capture time
+	// Idle is how long a stream may be silent before it ends: DefaultIdle if 0, and 10 s at least.
+	Idle time.Duration
+	// Forget leaves the streams, calls and gateways that have ended out of the report, so that memory stays flat.
+	Forget bool
+	// OnOccurrence is told of every breach, a few seconds of capture time
 	// after its packet at most, or when the stream ends. Frames do not come in order.
 	OnOccurrence func(report.Occurrence)
+	// OnStreamEnd gets each stream with its findings, and the pairs in which it left a gateway. OnCallEnd
+	// gets each call after its streams. Both number the calls as they began, with gaps where two merged.
+	// What they get must not be changed, unless Forget is set.
+	OnStreamEnd func(*report.Stream, []*report.Finding, []*report.Gateway)
+	OnCallEnd   func(*report.Call)
 	// NewTap is asked for each stream's tap, on any goroutine, and may return nil. The frame
 	// is the stream's FirstFrame.
 	NewTap func(firstFrame uint64) Tap
@@ -29,13 +64,50 @@ type Options struct {
 type Progress struct {
 	Packets    uint64
 	Read, Size int64 // in octets of input; Size is 0 when unknown
+	// Streams and Calls count those that have begun and not ended.
+	Streams, Calls int
+	Dropped        uint64
 }
 
 // Engine is one analysis.
-type Engine struct{ opts Options }
+type Engine struct {
+	opts     Options
+	progress atomic.Pointer[Progress]
+
+	mu       sync.Mutex // held for each batch
+	settings track.Settings
+	shards   []*track.Shard
+	counts   route.Counts
+	capture  rules.Ledger // the findings that belong to no stream
+	outcomes rules.Outcomes
+	streams  roster
+	calls    callBook
+	loss     lossJudge
+	ports    portWatch
+	finder   *relay.Finder
+	gateways []*report.Gateway
+	// dropsExplainLoss is set when the capture admits to more drops, at unknown times, than packets are missing.
+	dropsExplainLoss bool
+	// The buffers of a tick.
+	awake   []*track.Stream
+	relayed []*relay.Stream
+}
 
 // New returns an analysis that has read nothing.
-func New(opts Options) *Engine { return &Engine{opts: opts} }
+func New(opts Options) *Engine {
+	e := &Engine{opts: opts, finder: relay.NewFinder(), streams: newRoster(), calls: newCallBook(), loss: newLossJudge(), ports: newPortWatch()}
+	e.settings = track.Settings{
+		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
+		Listening: opts.OnOccurrence != nil, NewTap: opts.NewTap,
+	}
+	e.capture.Listening = e.settings.Listening
+	const maxWorkers = 64
+	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)-1), 1), maxWorkers) {
+		e.shards = append(e.shards, track.NewShard(&e.settings))
+	}
+	e.progress.Store(new(Progress))
+	return e
+}
 
 // Run analyses a capture.
 func Run(ctx context.Context, src capture.Source, opts Options) (*report.Report, error) {
@@ -45,20 +117,78 @@ func Run(ctx context.Context, src capture.Source, opts Options) (*report.Report,
 // Run reads src to its end, or until ctx ends, and leaves it open. The report covers what
 // was read, also beside an error, which is the source's. The caller fills in Input.Name.
 func (e *Engine) Run(ctx context.Context, src capture.Source) (*report.Report, error) {
-	r := e.Snapshot()
-	for p := new(capture.Packet); ctx.Err() == nil; r.Input.Packets++ {
-		if err := src.Next(p); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return r, err
+	const batches = 4
+	free, filled := make(chan *route.Batch, batches), make(chan *route.Batch, batches)
+	for range batches {
+		free <- route.NewBatch(len(e.shards))
+	}
+	router := route.New(e.shards, e.opts.Analysis, e.settings.Idle)
+	done := make(chan error, 1)
+	go func() { done <- router.Run(ctx, src, free, filled) }()
+	for last := false; !last; {
+		b := <-filled
+		e.work(b)
+		last = b.Last
+		free <- b
+	}
+	err := <-done
+	return e.Snapshot(), err
+}
+
+func (e *Engine) work(b *route.Batch) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.counts = b.Counts
+	e.runShards(b)
+	for i := range b.Messages {
+		e.calls.read(&b.Messages[i])
+	}
+	for _, dialog := range b.Forgotten {
+		e.calls.release(dialog, b.Counts.Now)
+	}
+	for _, spot := range b.BlindSpots {
+		e.loss.addBlindSpot(spot, &e.capture)
+	}
+	if b.Tick {
+		e.tick(b.Counts.Now, b.Last)
+	}
+	summary := &b.Counts.Summary
+	e.progress.Store(&Progress{b.Counts.Packets, summary.Read, summary.Size, len(e.streams.live), e.calls.open, summary.Dropped})
+}
+
+func (e *Engine) runShards(b *route.Batch) {
+	run := func(shard int) {
+		items := b.Items[shard]
+		for i := range items {
+			items[i].Apply()
+		}
+		if b.Tick {
+			e.shards[shard].Tick(b.Counts.Now)
 		}
 	}
-	return r, nil
+	const worthSharing = 256
+	var group sync.WaitGroup
+	for shard := 1; shard < len(e.shards); shard++ {
+		if b.Size() < worthSharing {
+			run(shard)
+		} else {
+			group.Go(func() { run(shard) })
+		}
+	}
+	run(0)
+	group.Wait()
+}
+
+// SetAnalysis changes the profiles, mode sets, transcoders and thresholds from now on, and the formats of new streams.
+// It is safe on any goroutine but that of a hook.
+func (e *Engine) SetAnalysis(analysis options.Analysis) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.settings.Analysis = analysis.WithDefaults()
+	for s := range e.streams.live {
+		s.Reconsider()
+	}
 }
 
 // Progress is cheap, and safe on any goroutine.
-func (e *Engine) Progress() Progress { return Progress{} }
-
-// Snapshot returns the report so far, which the caller owns. It is safe on any goroutine but
-// that of a hook, and waits for the packets in hand. After Run it is the final report.
-func (e *Engine) Snapshot() *report.Report { return &report.Report{Schema: report.Schema} }
+func (e *Engine) Progress() Progress { return *e.progress.Load() }

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"uplens/dissect"
 	"uplens/internal/capture"
 )
 
@@ -85,6 +86,10 @@ type Occurrence struct {
 	Expected string
 	Seen     string
 	Sender   netip.AddrPort
+	// The stream's ends and profile, and its call as Options.OnCallEnd numbers them, or 0.
+	Src, Dst netip.AddrPort
+	Profile  dissect.Profile
+	Call     CallID
 }
 
 // StreamID returns the finding's stream, or 0.

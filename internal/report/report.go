@@ -4,6 +4,7 @@ package report
 
 import (
 	"net/netip"
+	"time"
 
 	"uplens/internal/capture"
 )
@@ -45,6 +46,11 @@ type Input struct {
 
 // Seconds is a time since the start of the capture, or a duration.
 type Seconds float64
+
+// Millis is a duration as a report gives it: in milliseconds, to the microsecond.
+func Millis(d time.Duration) float64 {
+	return float64(d.Round(time.Microsecond)/time.Microsecond) / 1000
+}
 
 // CallID numbers the calls from 1.
 type CallID int

@@ -55,6 +55,8 @@ type Stream struct {
 	// RTCP is the receiver's last report on this stream.
 	RTCP *ReceiverReport `json:"rtcp,omitempty"`
 	DTMF string          `json:"dtmf,omitempty"`
+	// Reaction is the longest that the sender went on with speech that a CMR or a Rate Control had barred.
+	Reaction float64 `json:"reaction_ms,omitempty"`
 
 	FirstFrame uint64  `json:"first_frame"`
 	LastFrame  uint64  `json:"last_frame"`

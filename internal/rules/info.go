@@ -30,11 +30,18 @@ const (
 	GateExpectation report.RuleID = "gate.expectation"
 )
 
-var catalogue = []Info{
-	{ID: GateLoss, Severity: report.Error, Clause: "config file", Cause: report.CauseNetwork},
-	{ID: GateJitter, Severity: report.Error, Clause: "config file", Cause: report.CauseNetwork},
-	{ID: GateExpectation, Severity: report.Error, Clause: "config file", Cause: report.CauseCapture},
-}
+var catalogue = func() []Info {
+	all := make([]Info, ruleCount)
+	for _, group := range []map[Rule]Info{rtpRules, amrRules, gsmRules, iuupRules, muxRules, callRules} {
+		for rule, info := range group {
+			all[rule] = info
+		}
+	}
+	return all
+}()
+
+// ID returns the rule's public name.
+func (r Rule) ID() report.RuleID { return catalogue[r].ID }
 
 // All returns the catalogue, grouped by the part of the id before the dot.
 func All() []Info { return slices.Clone(catalogue) }

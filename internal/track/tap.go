@@ -1,10 +1,12 @@
-package engine
+package track
 
 import (
+	"cmp"
 	"time"
 
 	"uplens/dissect"
 	"uplens/internal/report"
+	"uplens/internal/rules"
 )
 
 // Tap receives the packets of one stream in sequence order, without copies. The taps of
@@ -31,4 +33,23 @@ type Packet struct {
 	Params    dissect.Params
 	ClockRate int // of the frames' Offset and Ticks
 	Payload   *dissect.Payload
+}
+
+func (s *Stream) send(p *rules.Packet, media time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
+	packet := &s.leg.shard.tapped
+	*packet = Packet{
+		Frame: p.Frame, Arrival: p.At, Media: media, Marker: p.Marker && !recovered, Recovered: recovered,
+		Jitter: s.jitter.Now(), Params: params, ClockRate: cmp.Or(s.use.clockRate, 8000), Payload: payload,
+	}
+	if !recovered {
+		packet.Lost = int(p.Gap)
+	}
+	s.tap.Packet(packet)
+}
+
+// EndTap hands the finished stream to its tap.
+func (s *Stream) EndTap(finished *report.Stream) {
+	if s.tap != nil {
+		s.tap.End(finished)
+	}
 }

@@ -1,0 +1,132 @@
+// Package relay finds the gateways in a capture by their speech bits, and compares what enters with what leaves.
+package relay
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+	"uplens/internal/rules"
+	"uplens/layers"
+)
+
+// history is how many frames a stream keeps for a pair that has yet to be found. It holds up to twice as many.
+const history = 32
+
+// record is one frame, reduced to what a comparison needs.
+type record struct {
+	frame uint64
+	at    time.Duration
+	// head is a digest of the first bits, and finds the frame again; whole is one of them all.
+	head, whole uint32
+	entry       uint16
+	kind        dissect.Kind
+	mode        layers.FrameType
+	quality     layers.FQC
+	flags       flags
+}
+
+type flags uint8
+
+const (
+	afterHole flags = 1 << iota // frames just before it may be missing from the record
+	excused                     // a gateway may rightly drop it
+	matched
+)
+
+func (r *record) place() rules.Place { return rules.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
+
+// Stream is a stream's recent frames and rate requests.
+type Stream struct {
+	records []record
+	read    int // how many of them the finder has seen
+	pending flags
+	limit   layers.FrameType
+	params  dissect.Params
+	leg     *rules.Leg
+	from    rules.Side
+	rules   *rules.Stream
+	held    bool
+	// When its first packet came, its last, and the last after a missing one.
+	born, sent, holed time.Duration
+	requests          []request
+
+	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
+	ID     report.StreamID
+	Call   uint64
+	serial serial
+	// source is the pair in which it leaves a gateway; sinks, those in which it enters one.
+	source *pair
+	sinks  int
+}
+
+// Init ties the stream to its leg and its ledger.
+func (s *Stream) Init(leg *rules.Leg, from rules.Side, judge *rules.Stream) {
+	s.leg, s.from, s.rules, s.limit, s.born = leg, from, judge, layers.FrameTypeNoData, -1
+}
+
+func (s *Stream) src() netip.AddrPort { return s.leg.Ends[s.from] }
+func (s *Stream) dst() netip.AddrPort { return s.leg.Ends[s.from.Other()] }
+
+// Add takes each packet after the rules have seen it.
+func (s *Stream) Add(p *rules.Packet) {
+	if s.born < 0 {
+		s.born = p.At
+	}
+	s.sent, s.held = p.At, p.Terms.Held
+	if p.Gap > 0 || p.Adrift {
+		s.pending, s.holed = afterHole, p.At
+	}
+	if limit := s.leg.Requested(s.from); limit != s.limit {
+		s.request(p, limit)
+	}
+	payload, params := p.Payload, p.Terms.Params
+	switch {
+	case p.Late:
+		return
+	case payload.Unreadable || payload.Snapped || p.Flaws&(rules.Hidden|rules.HeaderOverrun) != 0 || params.Codec() == layers.CodecNone && p.Size > 0:
+		s.pending, s.holed = afterHole, p.At
+		return
+	case len(payload.Frames) > 0:
+		s.params = params
+	}
+	for i := range payload.Frames {
+		f := &payload.Frames[i]
+		if len(s.records) == cap(s.records) {
+			s.makeRoom()
+		}
+		r := record{frame: p.Frame, at: p.At, entry: p.Entry, kind: f.Kind, quality: f.Quality, flags: s.pending}
+		if f.Kind == dissect.Speech {
+			r.mode = f.Mode
+		}
+		if p.Overtaken {
+			r.flags |= excused
+		}
+		r.head, r.whole = digest(params.Carried(), f)
+		s.records, s.pending = append(s.records, r), 0
+	}
+}
+
+// makeRoom drops the oldest frames, unless too many are unread.
+func (s *Stream) makeRoom() {
+	switch n := len(s.records); {
+	case n == 0:
+		s.records = make([]record, 0, history/4)
+	case n < 2*history:
+		s.records = append(make([]record, 0, 2*history), s.records...)
+	case s.read >= n/2:
+		drop := min(s.read, n-history)
+		s.records, s.read = s.records[:copy(s.records, s.records[drop:])], s.read-drop
+	}
+}
+
+// Sleep drops the history of a stream that has fallen silent.
+func (s *Stream) Sleep() {
+	if s.read == len(s.records) {
+		s.records, s.read = nil, 0
+	}
+}
+
+// Paired reports whether the stream is known to carry another's frames on.
+func (s *Stream) Paired() bool { return s.source != nil }

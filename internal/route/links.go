@@ -1,0 +1,210 @@
+package route
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+
+	"uplens/internal/capture"
+	"uplens/internal/rules"
+	"uplens/internal/signal"
+	"uplens/internal/track"
+)
+
+// MaxLegs is how many legs, and how many multiplexes, are followed at a time.
+const MaxLegs = 250_000
+
+// key is a direction between two endpoints, in a form that hashes quickly.
+type key [36]byte
+
+func keyOf(src, dst netip.AddrPort) (k key) {
+	*(*[16]byte)(k[:]), *(*[16]byte)(k[16:]) = src.Addr().As16(), dst.Addr().As16()
+	binary.LittleEndian.PutUint32(k[32:], uint32(src.Port())<<16|uint32(dst.Port()))
+	return k
+}
+
+// flow is one direction of a leg or, without a link, of a multiplex.
+type flow struct {
+	link *link
+	from rules.Side
+	dscp uint8         // of its last plain packet, plus one
+	last time.Duration // of a multiplex
+}
+
+// link is the router's side of a leg.
+type link struct {
+	flows [2]flow
+	leg   *track.Leg
+	shard int
+	last  time.Duration
+	// released is set when the call that had its ports has ended.
+	released bool
+	ends     [2]netip.AddrPort
+}
+
+// endpoint is an address and port that a leg uses, or that signalling names.
+type endpoint struct {
+	media []*signal.Media // one for each dialog that has it
+	links []*link
+}
+
+type links struct {
+	flows     map[key]*flow
+	all       []*link
+	trunks    []key
+	endpoints map[netip.AddrPort]*endpoint
+	dialogs   map[signal.DialogID][]netip.AddrPort
+	opened    int
+}
+
+func newLinks() links {
+	return links{flows: map[key]*flow{}, endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID][]netip.AddrPort{}}
+}
+
+func (t *links) endpoint(at netip.AddrPort) *endpoint {
+	e := t.endpoints[at]
+	if e == nil {
+		e = new(endpoint)
+		t.endpoints[at] = e
+	}
+	return e
+}
+
+func (t *links) tidy(at netip.AddrPort, e *endpoint) {
+	if len(e.media)+len(e.links) == 0 {
+		delete(t.endpoints, at)
+	}
+}
+
+func (t *links) signalled(at netip.AddrPort) bool {
+	e := t.endpoints[at]
+	return e != nil && len(e.media) > 0
+}
+
+// maxShared is how many legs of one endpoint hear of its signalling, and how many dialogs may name it.
+const maxShared = 16
+
+// open makes a leg whose first end is src, and returns nil at the limit.
+func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
+	t := &r.links
+	if len(t.all) == MaxLegs {
+		return nil
+	}
+	l := &link{shard: t.opened % len(r.shards), last: now, ends: [2]netip.AddrPort{src, dst}}
+	l.leg = r.shards[l.shard].NewLeg(l.ends)
+	t.opened++
+	t.all = append(t.all, l)
+	for _, from := range []rules.Side{1, 0} {
+		l.flows[from] = flow{link: l, from: from}
+		t.flows[keyOf(l.ends[from], l.ends[from.Other()])] = &l.flows[from]
+		e := t.endpoint(l.ends[from])
+		if len(e.links) == maxShared {
+			e.links = slices.Delete(e.links, 0, 1)
+		}
+		e.links = append(e.links, l)
+		for _, m := range e.media {
+			r.tell(l, l.ends[from], m, signalItem, now)
+		}
+	}
+	return l
+}
+
+func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
+	item := r.batch.add(l, kind)
+	item.media, item.input = m, track.Input{Place: rules.Place{At: now}}
+	if end != l.ends[0] {
+		item.input.From = 1
+	}
+}
+
+func (r *Router) closeLinks(due func(*link) bool) {
+	t := &r.links
+	t.all = slices.DeleteFunc(t.all, func(l *link) bool {
+		if !due(l) {
+			return false
+		}
+		r.batch.add(l, closeItem)
+		for i, end := range l.ends {
+			delete(t.flows, keyOf(end, l.ends[i^1]))
+			if e := t.endpoints[end]; e != nil {
+				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
+				t.tidy(end, e)
+			}
+		}
+		return true
+	})
+	t.trunks = slices.DeleteFunc(t.trunks, func(k key) bool {
+		f := t.flows[k]
+		if f != nil && f.link == nil && r.clock.now-f.last > r.idle {
+			delete(t.flows, k)
+			return true
+		}
+		return f == nil || f.link != nil
+	})
+}
+
+// readSignalling reports whether the datagram in hand is signalling.
+func (r *Router) readSignalling(p *capture.Packet, at rules.Place) bool {
+	messages, is := r.signalling.Feed(p.Number, r.clock.epoch+capture.Time(at.At), &r.datagram)
+	for _, m := range messages {
+		if m.Dialog == 0 {
+			continue
+		}
+		m.Media, m.Withdrawn = slices.Clone(m.Media), slices.Clone(m.Withdrawn)
+		r.batch.Messages = append(r.batch.Messages, Message{m, at.At})
+		for _, end := range m.Withdrawn {
+			r.withdraw(m.Dialog, end, at.At)
+			r.links.dialogs[m.Dialog] = slices.DeleteFunc(r.links.dialogs[m.Dialog], func(other netip.AddrPort) bool { return other == end })
+		}
+		for _, media := range m.Media {
+			r.announce(media, at.At)
+		}
+		if m.Released {
+			r.release(m.Dialog, at.At)
+		}
+	}
+	return is
+}
+
+func (r *Router) announce(m *signal.Media, now time.Duration) {
+	t := &r.links
+	if !slices.Contains(t.dialogs[m.Dialog], m.Endpoint) {
+		t.dialogs[m.Dialog] = append(t.dialogs[m.Dialog], m.Endpoint)
+	}
+	e := t.endpoint(m.Endpoint)
+	if e.media = slices.DeleteFunc(e.media, func(old *signal.Media) bool { return old.Dialog == m.Dialog }); len(e.media) == maxShared {
+		e.media = slices.Delete(e.media, 0, 1)
+	}
+	e.media = append(e.media, m)
+	for _, l := range e.links {
+		l.released = false
+		r.tell(l, m.Endpoint, m, signalItem, now)
+	}
+}
+
+func (r *Router) withdraw(dialog signal.DialogID, end netip.AddrPort, now time.Duration) {
+	t := &r.links
+	e := t.endpoints[end]
+	if e == nil {
+		return
+	}
+	i := slices.IndexFunc(e.media, func(m *signal.Media) bool { return m.Dialog == dialog })
+	if i < 0 {
+		return
+	}
+	m := e.media[i]
+	e.media = slices.Delete(e.media, i, i+1)
+	for _, l := range e.links {
+		l.released = !t.signalled(l.ends[0]) && !t.signalled(l.ends[1])
+		r.tell(l, end, m, releaseItem, now)
+	}
+	t.tidy(end, e)
+}
+
+func (r *Router) release(dialog signal.DialogID, now time.Duration) {
+	for _, end := range r.links.dialogs[dialog] {
+		r.withdraw(dialog, end, now)
+	}
+	delete(r.links.dialogs, dialog)
+}

@@ -1,0 +1,125 @@
+package rules
+
+import (
+	"fmt"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+func (s *Stream) judgeGSMDefects(p *Packet) bool {
+	defects, g := p.Payload.Defects, &p.Payload.GSM
+	signature, signed := g.Packing.Signature()
+	if !p.Payload.Unreadable {
+		s.Pass(GSMLength)
+		if signed {
+			s.Pass(Signature)
+		} else if g.Packing == layers.PackingHR {
+			s.Pass(HRToC)
+			if p.Payload.Snapped {
+				s.Doubt(SIDCodeWord, whySnapped)
+			} else {
+				s.Pass(SIDCodeWord)
+			}
+		}
+	}
+	switch {
+	case defects == 0:
+		return false
+	case defects.Has(layers.DefectShort | layers.DefectLong):
+		s.Fail(GSMLength, p.Place, func() (string, string) {
+			expected := fmt.Sprintf("whole frames of %d octets", g.Packing.FrameLen())
+			if g.Packing == layers.PackingHR {
+				expected += ", each with its table of contents"
+			}
+			return expected, fmt.Sprintf("%d octets", p.Size)
+		})
+	case defects.Has(layers.DefectSignature):
+		s.Fail(Signature, p.Place, func() (string, string) {
+			var seen uint8
+			for _, f := range g.Frames {
+				if len(f.Data) > 0 && f.Data[0]>>4 != signature {
+					seen = f.Data[0] >> 4
+				}
+			}
+			return fmt.Sprintf("the signature 0x%X", signature), fmt.Sprintf("0x%X", seen)
+		})
+	case defects.Has(layers.DefectReservedType | layers.DefectReservedBits):
+		s.Fail(HRToC, p.Place, func() (string, string) {
+			return "frame type 0, 2 or 7, and reserved bits of zero", fmt.Sprintf("the octet 0x%02x", g.Contents[0])
+		})
+	default:
+		s.Fail(SIDCodeWord, p.Place, func() (string, string) {
+			for _, f := range g.Frames {
+				if f.Type == layers.HRSID && f.Class != layers.GSMValidSID {
+					return "frame type 0 (speech) on a frame without the SID code word", "frame type 2 (SID)"
+				}
+			}
+			return "frame type 2 (SID) on a frame with the SID code word", "frame type 0 (speech)"
+		})
+	}
+	return true
+}
+
+func (s *Stream) judgeGSM(p *Packet) {
+	t := p.Terms
+	if !t.circuit() {
+		return
+	}
+	switch t.Params.Carried() {
+	case dissect.GSMHRRaw:
+		s.Fail(HRFormat, p.Place, func() (string, string) {
+			return "15 octets, with the table of contents of RFC 5993", "the bare 14 octets of TS 101 318"
+		})
+	case dissect.GSMHR:
+		s.Pass(HRFormat)
+		s.Pass(GSMNoData)
+		for i := range p.Payload.Frames {
+			if p.Payload.Frames[i].Kind == dissect.NoData {
+				s.Fail(GSMNoData, p.Place, func() (string, string) { return "no packet where there is no frame", "a No_Data frame" })
+			}
+		}
+	}
+}
+
+// judgeGSMPause takes each good FR, EFR or HR frame.
+func (s *Stream) judgeGSMPause(p *Packet, f *dissect.Frame, distance int) {
+	const longest = 24 // frames: 480 ms
+	if s.heard.kind != dissect.SID || distance == 0 {
+		return
+	}
+	s.Pass(GSMSIDCadence)
+	if distance > longest && p.At-s.heard.at > longest*frameTime {
+		s.Fail(GSMSIDCadence, p.Place, func() (string, string) {
+			return "a SID at least every 480 ms of a pause", fmt.Sprintf("%s %s after the last SID", f.Kind, millis(time.Duration(distance)*frameTime))
+		})
+	}
+}
+
+func dtxSeverity(t *Terms) report.Severity {
+	if t.aoip() {
+		return report.Error
+	}
+	return report.Warning
+}
+
+func (s *Stream) judgeComfortNoise(p *Packet) {
+	if p.Terms.circuit() && (s.terms == nil || s.terms.Params.Codec() == layers.CodecPCM) {
+		s.FailAs(PCMDTX, dtxSeverity(p.Terms), p.Place, func() (string, string) { return "PCM without DTX", "comfort noise" })
+	}
+	s.clock = clock{} // a noise frame has no length
+	s.heard = heard{kind: dissect.SID}
+}
+
+// judgePCMPause takes a packet that starts so many ticks after the end of the last.
+func (s *Stream) judgePCMPause(p *Packet, skipped int32) {
+	t, c := p.Terms, &s.clock
+	if t.Params.Codec() != layers.CodecPCM || !t.circuit() || !c.adjacent || !c.exact {
+		return
+	}
+	if pause := time.Duration(skipped) * t.Tick; p.At-c.at > pause/2 {
+		s.FailAs(PCMDTX, dtxSeverity(t), p.Place, func() (string, string) { return "PCM without DTX", "a pause of " + millis(pause) })
+	}
+}

@@ -1,0 +1,159 @@
+package rules
+
+import (
+	"fmt"
+	"time"
+
+	"uplens/layers"
+)
+
+// selectionLag is how long an end may take to do what its selection bits say.
+const selectionLag = time.Second
+
+// rtcpState is what an end has said in RTCP.
+type rtcpState struct {
+	offered   bool
+	offer     layers.RTCPMux
+	offeredAt Place
+	// disputed is set while no packet around the last offer has matched its selection.
+	disputed bool
+	changed  bool // its capabilities have not been constant
+}
+
+// JudgeRTCP takes one packet of a compound.
+func (l *Leg) JudgeRTCP(from Side, at Place, r *layers.RTCP, carriage Carriage) {
+	own := &l.sides[from]
+	if own.rtcp == nil {
+		own.rtcp = new(rtcpState)
+	}
+	if carriage != Plain {
+		l.Blame(from, MuxRTCP, at, "RTCP in a datagram of its own", "RTCP inside a multiplexed datagram")
+	}
+	const tmmbr = 3 // RFC 5104 §4.2.1
+	adapts := r.Type == layers.RTCPTransportFeedback && r.Count == tmmbr ||
+		r.Type == layers.RTCPApplication && string(r.Name[:]) == "3GM7" // TS 26.114 §10.2.1
+	if s := l.streamNear(from); adapts && s != nil && s.passed.has(RTCPRateControl) {
+		l.Blame(from, RTCPRateControl, at, "rate control by CMR", "an adaptation request in RTCP")
+	}
+	if r.HasMux {
+		l.judgeOffer(from, at, r.Mux)
+	}
+}
+
+func describeOffer(m layers.RTCPMux) string {
+	bit := map[bool]int{true: 1}
+	return fmt.Sprintf("MUX %d, CP %d and port %d", bit[m.MUX], bit[m.CP], m.Port)
+}
+
+func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux) {
+	own := &l.sides[from]
+	r, last := own.rtcp, own.rtcp.offer
+	switch {
+	case offer.Selection == layers.MuxReserved:
+		l.Blame(from, MuxNegotiation, at, "selection 0, 1 or 2", "the reserved selection 3")
+	case r.offered && (offer.MUX != last.MUX || offer.CP != last.CP || offer.Port != last.Port && (offer.MUX || offer.CP)):
+		l.Blame(from, MuxNegotiation, at, describeOffer(last)+" for the whole session", describeOffer(offer))
+		r.changed = true
+	}
+	if !r.offered || !r.disputed || offer.Selection != last.Selection {
+		r.offeredAt = at
+	}
+	r.offered, r.offer = true, offer
+	// An offer that comes before any packet says what will be, or what is until the peer answers.
+	r.disputed = own.stream != nil && offer.Selection != layers.MuxReserved && !matches(offer.Selection, own.carriage)
+}
+
+// matches allows a full header among compressed ones.
+func matches(selection layers.MuxSelection, c Carriage) bool {
+	return selection == layers.MuxSelection(c) || selection == layers.MuxCompressed && c == MuxFull
+}
+
+// judgeMux takes a packet that is multiplexed, or whose sender uses RTCP.
+func (s *Stream) judgeMux(p *Packet) {
+	if r := s.own().rtcp; r != nil && r.offered {
+		s.judgeSelection(p, r)
+	}
+	if p.Carriage == Plain {
+		return
+	}
+	s.judgeMuxHeader(p)
+	s.judgeFirstHeaders(p)
+	peer := s.peer().rtcp
+	if peer == nil {
+		s.Doubt(MuxNotNegotiated, "the peer's RTCP is not in the capture")
+		return
+	}
+	if peer.changed { // one cause, one finding
+		return
+	}
+	s.Pass(MuxNotNegotiated)
+	if offer := peer.offer; !offer.CP && (p.Carriage == MuxCompressed || !offer.MUX) {
+		s.Fail(MuxNotNegotiated, p.Place, func() (string, string) {
+			expected := "no multiplexing: the peer's RTCP does not offer it"
+			if offer.MUX {
+				expected = "full headers: the peer's RTCP does not offer compression"
+			}
+			return expected, layers.MuxSelection(p.Carriage).String()
+		})
+		return
+	}
+	s.Pass(MuxPort)
+	if p.MuxPort != peer.offer.Port {
+		s.Fail(MuxPort, p.Place, func() (string, string) {
+			return fmt.Sprintf("datagrams to the announced port %d", peer.offer.Port), fmt.Sprintf("port %d", p.MuxPort)
+		})
+	}
+}
+
+func (s *Stream) judgeSelection(p *Packet, r *rtcpState) {
+	s.Pass(MuxNegotiation)
+	switch {
+	case !r.disputed:
+	case matches(r.offer.Selection, p.Carriage):
+		r.disputed = false
+	case p.At-r.offeredAt.At >= selectionLag:
+		r.disputed = false
+		s.Fail(MuxNegotiation, r.offeredAt, func() (string, string) {
+			return "a selection that says what is sent: " + layers.MuxSelection(p.Carriage).String(), "the selection " + r.offer.Selection.String()
+		})
+	}
+}
+
+func (s *Stream) judgeMuxHeader(p *Packet) {
+	s.Pass(MuxLength)
+	s.Pass(MuxReservedBit)
+	s.Pass(MuxRTCP)
+	s.Pass(MuxDSCP)
+	if p.Flaws&(MuxOverrun|MuxStub) != 0 {
+		s.Fail(MuxLength, p.Place, func() (string, string) {
+			const expected = "length indicators that add up to the datagram"
+			if p.Flaws&MuxOverrun != 0 {
+				return expected, "a length indicator that overruns it"
+			}
+			return expected, "octets after this PDU that are no whole PDU"
+		})
+	}
+	if p.Flaws&MuxR != 0 {
+		s.Fail(MuxReservedBit, p.Place, func() (string, string) { return "R = 0", "R = 1" })
+	}
+	if p.Flaws&MuxMixedDSCP != 0 {
+		s.Fail(MuxDSCP, p.Place, func() (string, string) {
+			return "one DiffServ class for all the PDUs of a datagram", "a stream that used another class before it was multiplexed"
+		})
+	}
+}
+
+func (s *Stream) judgeFirstHeaders(p *Packet) {
+	switch {
+	case s.passed.has(MuxFirstHeaders) && s.packets > 2 || s.once.has(MuxFirstHeaders):
+	case s.packets > 2 && s.opens:
+		s.Pass(MuxFirstHeaders)
+	case !s.opens || p.Gap > 0:
+		s.once.add(MuxFirstHeaders)
+		s.Doubt(MuxFirstHeaders, "the capture does not prove the start of the session")
+	case p.Carriage == MuxCompressed:
+		s.Fail(MuxFirstHeaders, p.Place, func() (string, string) {
+			return "full headers in the first two packets", fmt.Sprintf("a compressed header in packet %d", s.packets)
+		})
+	}
+}

@@ -1,0 +1,301 @@
+package track
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"time"
+
+	"uplens/internal/rules"
+)
+
+const (
+	// The limits of RFC 3550 A.1.
+	maxDropout  = 3000
+	maxMisorder = 100
+	// copyWindow is how soon a packet must come again to be the capture's doing.
+	copyWindow = 50 * time.Millisecond
+	// gapWait is how long missing packets have to turn up.
+	gapWait = 3 * time.Second
+	maxGaps = 256
+)
+
+// numbering follows a stream's sequence numbers in the order of arrival.
+type numbering struct {
+	// The packet with the highest number.
+	index     int64
+	at        time.Duration
+	timestamp uint32
+	number    uint16
+	// credit counts the packets since that took no number of their own, and may have been meant to.
+	credit uint16
+	// seen has bit n set when the packet n before it has come.
+	seen   [2]uint64
+	lowest int64
+	stray  *stray
+	gaps   []Gap
+	recent [16]fingerprint
+}
+
+// fingerprint tells a copy from another packet with the same number.
+type fingerprint struct {
+	timestamp uint32
+	millis    uint32
+	number    uint16
+	digest    uint16 // 0 where the payload is not whole
+	set       bool
+}
+
+// stray is a packet that broke the numbering. The next shows whether the numbering has restarted.
+type stray struct {
+	rules.Place
+	before, number uint16
+	reused         bool
+}
+
+// Gap is a run of sequence numbers that never came.
+type Gap struct {
+	rules.Place // of the packet after it
+	Stream      *Stream
+	Since       time.Duration // when the packet before it came
+	Missing     int
+	index       int64 // of the packet after it
+	number      uint16
+}
+
+func digest(a *arrival) uint16 {
+	if len(a.data) < int(a.Size) || a.Flaws&rules.Hidden != 0 {
+		return 0
+	}
+	sum := uint64(a.Size)
+	if n := len(a.data); n >= 8 {
+		sum += binary.LittleEndian.Uint64(a.data) + 31*binary.LittleEndian.Uint64(a.data[n-8:])
+	} else {
+		for _, octet := range a.data {
+			sum = sum<<8 | uint64(octet)
+		}
+	}
+	return uint16((sum^sum>>32)*0x9e3779b97f4a7c15>>48) | 1
+}
+
+// order gives the packet its place in the numbering, and reports whether it is new.
+func (s *Stream) order(a *arrival) bool {
+	n := &s.numbering
+	s.packets++
+	s.Last = a.Place
+	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a), true}
+	slot := &n.recent[a.number%16]
+	step := a.number - n.number
+	switch {
+	case s.packets == 1:
+		a.Adrift = true
+		s.advance(a, 1)
+		n.lowest = n.index
+	case step == 1 && n.stray == nil:
+		s.advance(a, 1)
+	case slot.set && slot.number == a.number && slot.timestamp == a.Timestamp && (slot.digest == mark.digest || slot.digest == 0 || mark.digest == 0):
+		s.countCopy(a, time.Duration(mark.millis-slot.millis)*time.Millisecond)
+		slot.millis = mark.millis
+		return false
+	case a.Size == 0 && a.Flaws&(rules.Hidden|rules.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
+		return false // a keep-alive outside the numbering
+	case !s.place(a):
+		return false
+	}
+	if !slot.set || !a.Overtaken || a.number-slot.number < 1<<15 {
+		*slot = mark
+	}
+	return true
+}
+
+func (s *Stream) advance(a *arrival, step uint16) {
+	n := &s.numbering
+	if step < 64 {
+		n.seen[1] = n.seen[1]<<step | n.seen[0]>>(64-step)
+	} else {
+		n.seen[1] = n.seen[0] << (step - 64)
+	}
+	n.seen[0] = n.seen[0]<<step | 1
+	n.index += int64(step)
+	n.number, n.timestamp, n.at, n.credit = a.number, a.Timestamp, a.At, 0
+	a.index = n.index
+}
+
+func (s *Stream) countCopy(a *arrival, since time.Duration) {
+	const eventEnd = 0x80
+	s.duplicates++
+	switch {
+	case since <= copyWindow && a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0:
+	case since <= copyWindow:
+		s.Rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
+			return "each packet once", "the same RTP packet again within 50 ms, as a mirror port or a tunnel hop records it"
+		})
+	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
+	default:
+		s.Rules.Fail(rules.Duplicate, a.Place, func() (string, string) {
+			return "each sequence number once", fmt.Sprintf("packet %d sent again", a.number)
+		})
+	}
+}
+
+// place handles a packet that is neither the next nor a recent copy.
+func (s *Stream) place(a *arrival) bool {
+	n := &s.numbering
+	if n.stray != nil {
+		s.settleStray(a)
+	}
+	step := a.number - n.number
+	back := n.number - a.number
+	ahead := int32(a.Timestamp-n.timestamp) > 0
+	switch {
+	case step == 0:
+		s.failReuse(a.Place, a.number)
+		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
+		n.credit++
+	case s.isMissing(a) && (!ahead || back <= maxMisorder && a.At-n.at < reorderWait):
+		s.fill(a, back)
+	case step < 1<<15 && s.couldLose(a, step):
+		s.skip(a, step)
+	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !s.contradicts(a):
+		s.countCopy(a, gapWait) // older than the fingerprints
+		return false
+	default:
+		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder}
+		a.Adrift = true
+		s.advance(a, 1)
+	}
+	return true
+}
+
+// contradicts reports whether another packet is known to have had this one's number.
+func (s *Stream) contradicts(a *arrival) bool {
+	slot := &s.numbering.recent[a.number%16]
+	return slot.set && slot.number == a.number
+}
+
+func (s *Stream) isMissing(a *arrival) bool {
+	n := &s.numbering
+	back := n.number - a.number
+	if back != 0 && back <= maxMisorder {
+		return n.seen[back>>6]>>(back&63)&1 == 0
+	}
+	return n.gapOf(n.index-int64(back)) >= 0
+}
+
+func (n *numbering) gapOf(index int64) int {
+	return slices.IndexFunc(n.gaps, func(g Gap) bool { return g.index-int64(g.Missing) <= index && index < g.index })
+}
+
+// couldLose reports whether there was time to send the packets that a step forward skips.
+func (s *Stream) couldLose(a *arrival, step uint16) bool {
+	n := &s.numbering
+	elapsed, missing := a.At-n.at, time.Duration(step-1)
+	ticks := int64(int32(a.Timestamp-n.timestamp)) / int64(step)
+	switch {
+	case step <= maxMisorder:
+		return true
+	case step <= maxDropout:
+		return elapsed >= missing*2*time.Millisecond || ticks >= 40 && ticks <= 1920
+	}
+	return elapsed >= missing*15*time.Millisecond && ticks >= 120
+}
+
+func (s *Stream) skip(a *arrival, step uint16) {
+	n := &s.numbering
+	if step-1 <= n.credit {
+		s.advance(a, 1)
+		return
+	}
+	since := n.at
+	s.advance(a, step)
+	s.addGap(Gap{a.Place, s, since, int(step - 1), a.index, a.number})
+}
+
+func (s *Stream) addGap(g Gap) {
+	n := &s.numbering
+	s.lost += uint64(g.Missing)
+	if len(n.gaps) == maxGaps {
+		s.publishGaps(n.gaps[0].At + gapWait)
+	}
+	n.gaps = append(n.gaps, g)
+}
+
+// fill takes a packet that later ones have overtaken.
+func (s *Stream) fill(a *arrival, back uint16) {
+	n := &s.numbering
+	a.index, a.Overtaken = n.index-int64(back), true
+	if back < 128 {
+		n.seen[back>>6] |= 1 << (back & 63)
+	}
+	s.reordered++
+	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
+		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, n.number)
+	})
+	if a.index < n.lowest {
+		if missing := n.lowest - a.index - 1; missing > 0 {
+			s.addGap(Gap{s.First, s, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
+		}
+		n.lowest = a.index
+		return
+	}
+	s.lost -= min(s.lost, 1)
+	if i := n.gapOf(a.index); i >= 0 {
+		upper := n.gaps[i]
+		lower := Gap{a.Place, s, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.number}
+		upper.Missing -= lower.Missing + 1
+		n.gaps = slices.Replace(n.gaps, i, i+1, slices.DeleteFunc([]Gap{lower, upper}, func(g Gap) bool { return g.Missing == 0 })...)
+	}
+}
+
+// settleStray takes the packet after a stray one, or nil when none came.
+func (s *Stream) settleStray(next *arrival) {
+	n, stray := &s.numbering, s.numbering.stray
+	n.stray = nil
+	resumed := next != nil && next.number-stray.before-1 < maxMisorder && (next.number-stray.number-1 >= maxMisorder || next.number-stray.before < next.number-stray.number)
+	if resumed {
+		n.number, n.credit, next.Adrift = stray.before, 1, true
+	} else {
+		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
+	}
+	if stray.reused && (resumed || next == nil) {
+		s.failReuse(stray.Place, stray.number)
+		return
+	}
+	s.Rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
+		return fmt.Sprintf("sequence number %d, or a new SSRC", stray.before+1), fmt.Sprintf("sequence number %d", stray.number)
+	})
+}
+
+func (s *Stream) failReuse(at rules.Place, number uint16) {
+	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+		return "each sequence number once", fmt.Sprintf("number %d again, with other contents", number)
+	})
+}
+
+// publishGaps gives up on the packets that have been missing for long enough.
+func (s *Stream) publishGaps(now time.Duration) {
+	s.numbering.gaps = slices.DeleteFunc(s.numbering.gaps, func(g Gap) bool {
+		due := now-g.At >= gapWait
+		if due {
+			s.leg.shard.Gaps = append(s.leg.shard.Gaps, g)
+		}
+		return due
+	})
+}
+
+// Blame records the gap as loss in the network.
+func (g *Gap) Blame() {
+	g.Stream.Rules.Fail(rules.SequenceGap, g.Place, func() (string, string) {
+		seen := fmt.Sprintf("sequence number %d: %d packets are missing", g.number, g.Missing)
+		if g.Missing == 1 {
+			seen = fmt.Sprintf("sequence number %d: 1 packet is missing", g.number)
+		}
+		return fmt.Sprintf("sequence number %d", g.number-uint16(g.Missing)), seen
+	})
+}
+
+// waits reports whether packets before this one may yet come.
+func (s *Stream) waits(a *arrival) bool { return a.index > s.next && s.delivered && !a.unnumbered }
+
+// passed reports whether the rules have gone on without this packet.
+func (s *Stream) passed(a *arrival) bool { return a.index < s.next && s.delivered && !a.unnumbered }

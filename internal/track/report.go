@@ -1,0 +1,127 @@
+package track
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+	"uplens/layers"
+	"uplens/stats"
+)
+
+// receiver is what the RTCP of the stream's destination says of it.
+type receiver struct {
+	reports uint64
+	last    layers.ReportBlock
+	// ours is the loss at the capture point that the last report covers. The bases are the two
+	// counts at the first report, where the receiver began to count before the capture did.
+	ours, theirBase, ourBase int64
+}
+
+func (s *Stream) takeReport(block layers.ReportBlock) {
+	r := &s.receiver
+	r.last, r.ours = block, int64(s.lost)
+	for _, g := range s.numbering.gaps {
+		if int16(g.number-s.mux.numberBias-uint16(block.HighestSequence)) > 0 {
+			r.ours -= int64(g.Missing)
+		}
+	}
+	if r.reports++; r.reports == 1 && !s.fromStart && s.First.At < time.Second && int64(block.CumulativeLost) > r.ours {
+		r.theirBase, r.ourBase = int64(block.CumulativeLost), r.ours
+	}
+}
+
+// Report describes the stream so far, but for its call and its outcomes.
+func (s *Stream) Report() *report.Stream {
+	u, terms := s.main(), s.Terms()
+	r := &report.Stream{
+		ID: s.ID(), Src: s.Src(), Dst: s.Dst(), Format: u.params.Format, Profile: terms.Profile, Muxed: s.Muxed(),
+		Packets: s.packets, Lost: s.lost, Duplicates: s.duplicates, Reordered: s.reordered,
+		Frames: s.tally.frames, Modes: map[string]uint64{}, Talkspurts: s.tally.talkspurts,
+		Jitter: report.MeanMax{Mean: report.Millis(s.jitter.Mean()), Max: report.Millis(s.jitter.Max())},
+		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Rules.Reaction),
+		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
+		Start: report.Seconds(s.First.At.Seconds()), End: report.Seconds(s.Last.At.Seconds()),
+		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
+		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.decodings), MuxPorts: slices.Clip(s.mux.ports), NbHeader: s.mux.form == nbForm,
+	}
+	if r.Format == dissect.ComfortNoise {
+		r.Format = dissect.Other
+	}
+	if s.hasSSRC {
+		r.SSRC = new(report.SSRC(s.ssrc))
+	}
+	if s.hasType {
+		r.PayloadType = new(u.payloadType)
+	}
+	if s.Reverse != nil {
+		r.Reverse = s.Reverse.ID()
+	}
+	codec := u.params.Codec()
+	for mode, count := range s.tally.modes {
+		if count > 0 && codec.IsAMR() {
+			r.Modes[codec.FrameName(layers.FrameType(mode))] = count
+		}
+	}
+	r.ModeSet = terms.Modes.String()
+	s.reportRFCIs(r, u)
+	s.reportQuality(r, u)
+	return r
+}
+
+func (s *Stream) reportRFCIs(r *report.Stream, u *use) {
+	codec, table := u.params.Codec(), u.table
+	if table == nil && len(s.inferred) == 0 && u.params.Format.IuFramed() {
+		table = s.leg.Rules.Table(s.from)
+	}
+	if table == nil {
+		for _, rfci := range slices.Sorted(maps.Keys(s.inferred)) {
+			rfc := s.inferred[rfci]
+			frame := dissect.Frame{Kind: rfc.kind, Mode: rfc.mode}
+			r.RFCIs, r.RFCIsInferred = append(r.RFCIs, report.RFC{RFCI: rfci, Sizes: []int{rfc.bits}, Frame: frame.Name(codec)}), true
+		}
+		return
+	}
+	subflows := 1
+	for _, rfc := range table.RFCs() {
+		for i, size := range rfc.Sizes {
+			if size != 0 {
+				subflows = max(subflows, i+1)
+			}
+		}
+	}
+	for _, rfc := range table.RFCs() {
+		frame, _, _ := table.Lookup(rfc.RFCI)
+		row := report.RFC{RFCI: rfc.RFCI, Frame: frame.Name(codec)}
+		for _, size := range rfc.Sizes[:subflows] {
+			row.Sizes = append(row.Sizes, int(size))
+		}
+		r.RFCIs = append(r.RFCIs, row)
+	}
+	if r.ModeSet == "" {
+		r.ModeSet = table.Modes().String()
+	}
+}
+
+func (s *Stream) reportQuality(r *report.Stream, u *use) {
+	frames := &s.tally.frames
+	if heard := frames.Speech + frames.SID; frames.Speech > 0 {
+		// A lost packet holds as many frames as the others do.
+		lost := max(float64(s.lost)*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
+		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes, Loss: min((lost+float64(frames.Bad))/(lost+float64(heard)), 1)}
+		in.MeanBurst = float64(s.lost) / float64(max(s.tally.bursts, 1))
+		if mos, ok := stats.MOS(in); ok {
+			r.MOS = new(math.Round(100*mos) / 100)
+		}
+	}
+	if rr := &s.receiver; rr.reports > 0 {
+		before := rr.ours - rr.ourBase
+		r.RTCP = &report.ReceiverReport{
+			Reports: rr.reports, Lost: int64(rr.last.CumulativeLost), Jitter: report.Millis(time.Duration(rr.last.Jitter) * s.Terms().Tick),
+			LostBefore: before, LostAfter: max(int64(rr.last.CumulativeLost)-rr.theirBase-before, 0),
+		}
+	}
+}
