@@ -164,6 +164,7 @@ func (s streamRow) facts() []fact {
 		{"RFCIs", join(rfcis)},
 		{"jitter", fmt.Sprintf("%.2f ms on average, %.2f ms at most", s.Jitter.Mean, s.Jitter.Max)},
 		{"RTCP", describeRTCP(s.Stream)},
+		{"reaction", describeReaction(s.Stream)},
 		{"DTMF", s.DTMF},
 		{"failed", join(o.Failed)},
 	}

@@ -31,7 +31,7 @@ func fixture(wire string) *report.Report {
 		ID: 1, Src: rnc, Dst: mgw, SSRC: new(report.SSRC(0x1234abcd)), PayloadType: new(uint8(96)),
 		Format: dissect.IuUPAMR, Profile: dissect.ProfileIu, Call: new(report.CallID(1)), Reverse: 3,
 		Packets: 320, Lost: 2, Frames: report.Frames{Speech: 300, SID: 20, Data: 1, Recovered: 1, Unreadable: 1}, Modes: map[string]uint64{"12.2": 300},
-		Jitter: report.MeanMax{Mean: 0.4, Max: 1.9}, MOS: new(4.1), DTMF: "159#", FirstFrame: 2, LastFrame: 700, End: 7,
+		Jitter: report.MeanMax{Mean: 0.4, Max: 1.9}, MOS: new(4.1), DTMF: "159#", Reaction: 80, FirstFrame: 2, LastFrame: 700, End: 7,
 		RTCP:      &report.ReceiverReport{Reports: 2, Lost: 7, Jitter: 3, LostBefore: 2, LostAfter: 5},
 		Detection: report.Detection{Basis: report.Detected, Evidence: wire, Profile: "it has Iu framing"},
 		ModeSet:   "7", RFCIs: []report.RFC{{Sizes: []int{81, 103, 60}, Frame: "12.2"}}, RFCIsInferred: true, Control: []report.Message{message},

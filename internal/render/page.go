@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 	"unicode/utf8"
 
@@ -13,10 +14,9 @@ import (
 )
 
 const (
-	defaultWidth = 100
-	minWidth     = 60
-	maxWidth     = 120
-	labelWidth   = 10
+	proseWidth = 100
+	minWidth   = 60
+	labelWidth = 10
 )
 
 // tone is how a piece of text stands out. It is also a class in HTML.
@@ -43,8 +43,15 @@ type page struct {
 }
 
 func newPage(out sink, opts Options) *page {
-	opts.Width = min(max(cmp.Or(opts.Width, defaultWidth), minWidth), maxWidth)
+	opts.Width = max(cmp.Or(opts.Width, math.MaxInt32), minWidth)
 	return &page{out, opts}
+}
+
+// prose is the page for text that is too long to read unwrapped, on a terminal or not.
+func (p *page) prose() *page {
+	narrow := *p
+	narrow.Width = min(p.Width, proseWidth)
+	return &narrow
 }
 
 func (p *page) paint(t tone, text string) string {

@@ -29,7 +29,7 @@ type Options struct {
 	// Verbose lists everything, with each stream's outcomes and evidence.
 	Verbose bool
 	Colour  bool
-	Width   int // at which text wraps; 0 for a width that suits a ticket
+	Width   int // of the terminal; with 0, only long explanations are wrapped
 	// Plots holds the series for HTML. A report without any gets no plots.
 	Plots map[*report.Report]*series.Collector
 }

@@ -37,7 +37,7 @@ func Rules(w io.Writer, format Format, list []rules.Info, opts Options) error {
 			}
 			p.lead(strong, string(r.ID), ": "+r.Title)
 			for _, f := range append([]fact{{"severity", r.Severity.String()}, {"clause", r.Clause}}, explain(r)...) {
-				p.field(2, fmt.Sprintf("%-12s", strings.ToLower(f.Label)), f.Text)
+				p.prose().field(2, fmt.Sprintf("%-12s", strings.ToLower(f.Label)), f.Text)
 			}
 		}
 		return nil

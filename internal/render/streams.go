@@ -49,6 +49,11 @@ func sparse(c column[streamRow]) column[streamRow] {
 	return c
 }
 
+func spare(c column[streamRow]) column[streamRow] {
+	c.spare = true
+	return c
+}
+
 func mos(s streamRow) string {
 	if s.MOS == nil {
 		return ""
@@ -77,7 +82,8 @@ var (
 )
 
 var briefStreamColumns = []column[streamRow]{
-	idColumn, srcColumn, dstColumn, formatColumn, profileColumn, packetsColumn, lostColumn, jitterColumn, mosColumn, verdictColumn,
+	idColumn, srcColumn, dstColumn, formatColumn,
+	spare(profileColumn), spare(packetsColumn), lostColumn, spare(jitterColumn), spare(mosColumn), verdictColumn,
 }
 
 var streamColumns = []column[streamRow]{

@@ -3,6 +3,7 @@ package render
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strings"
 
 	"uplens/internal/plaintext"
@@ -14,8 +15,10 @@ type column[T any] struct {
 	number bool // aligned to the right
 	// sparse columns are left out when every cell is empty.
 	sparse bool
-	text   func(T) string
-	tone   func(T) tone // may be nil
+	// spare columns give way, the last first, where a terminal is too narrow.
+	spare bool
+	text  func(T) string
+	tone  func(T) tone // may be nil
 }
 
 func (c column[T]) toneOf(row T) tone {
@@ -42,6 +45,16 @@ func fit[T any](columns []column[T], rows []T) (kept []column[T], widths []int) 
 
 func writeTable[T any](p *page, indent string, columns []column[T], rows []T) {
 	columns, widths := fit(columns, rows)
+	total := len(indent) - 2
+	for _, w := range widths {
+		total += w + 2
+	}
+	for i := len(columns) - 1; i >= 0 && total > p.Width; i-- {
+		if columns[i].spare {
+			total -= widths[i] + 2
+			columns, widths = slices.Delete(columns, i, i+1), slices.Delete(widths, i, i+1)
+		}
+	}
 	line := func(cell func(column[T]) (string, tone)) {
 		gap := len(indent) // spaces are written only when something follows
 		for i, c := range columns {

@@ -55,7 +55,7 @@ func (p *page) result(res *gate.Result) {
 		p.section("Packets", contentLines(in))
 	}
 	if len(r.Streams) == 0 {
-		p.section("What to try", adviceLines(r))
+		p.prose().section("What to try", adviceLines(r))
 	}
 }
 
@@ -123,27 +123,44 @@ func (p *page) streams(r *report.Report) {
 		for _, s := range rows {
 			p.heading(fmt.Sprintf("%v to %v (%s)", s.Src, s.Dst, describeStream(s.Stream)))
 			for _, f := range s.facts() {
-				p.field(2, fmt.Sprintf("%-15s", f.Label), f.Text)
+				p.prose().field(2, fmt.Sprintf("%-15s", f.Label), f.Text)
 			}
 		}
 		return
 	}
-	var reported []*report.Stream
-	var digits []string
+	p.section("RTCP", rtcpLines(r))
+	var digits, reactions []string
 	for _, s := range r.Streams {
-		if s.RTCP != nil {
-			reported = append(reported, s)
-		}
 		if s.DTMF != "" {
 			digits = append(digits, fmt.Sprintf("stream %d: %s", s.ID, s.DTMF))
 		}
+		if s.Reaction > 0 {
+			reactions = append(reactions, fmt.Sprintf("stream %d: %s", s.ID, describeReaction(s)))
+		}
 	}
-	slices.SortStableFunc(reported, func(a, b *report.Stream) int { return cmp.Compare(b.RTCP.Lost, a.RTCP.Lost) })
-	if len(reported) > 0 {
-		p.heading("RTCP")
-		some(p, reported, briefLines, func(s *report.Stream) { p.item(fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s))) })
-	}
+	p.section("Reaction time", reactions)
 	p.section("DTMF", digits)
+}
+
+// rtcpLines puts the worst loss first, and the streams without any on one line.
+func rtcpLines(r *report.Report) []string {
+	var lossy []*report.Stream
+	var whole []report.StreamID
+	for _, s := range r.Streams {
+		switch {
+		case s.RTCP == nil:
+		case s.RTCP.Lost == 0 && s.Lost == 0:
+			whole = append(whole, s.ID)
+		default:
+			lossy = append(lossy, s)
+		}
+	}
+	slices.SortStableFunc(lossy, func(a, b *report.Stream) int { return cmp.Compare(b.RTCP.Lost, a.RTCP.Lost) })
+	lines := each(lossy, func(s *report.Stream) string { return fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s)) })
+	if len(whole) > 0 {
+		lines = append(lines, streamList(whole)+": no loss at the receiver, and none in this capture")
+	}
+	return lines
 }
 
 func (p *page) batch(run *gate.Run) {

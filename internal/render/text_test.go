@@ -20,7 +20,7 @@ func TestTextIsATicket(t *testing.T) {
 		"info capture.dropped", "baseline (error) amr.mode-jump", "waived (error) amr.padding", "waived marker 0",
 		"marked 254 good frames bad, dropped 66 of 320; transit delay 0.20 ms",
 		"Streams", "2 192.0.2.2:5000", "1 192.0.2.1:4000",
-		"the receiver reports 7 lost", "2 were lost before the capture point and 5 after it", "stream 1: 159#",
+		"the receiver reports 7 lost", "(2 before the capture point, 5 after it)", "misses 2", "up to 80 ms after a CMR", "stream 1: 159#",
 		"Not checked", "iuup.rfci-unknown on stream 1: no Initialisation was captured", "120 skipped: not voice",
 		"FAIL: 1 error, 1 warning, 1 info, 1 waived, 1 in the baseline in 2 streams")
 	if strings.Contains(text, "\x1b") || strings.Contains(text, " \n") {
@@ -41,6 +41,16 @@ func TestColourChangesNothingElse(t *testing.T) {
 	}
 	if got, want := regexp.MustCompile("\x1b\\[[0-9;]*m").ReplaceAllString(coloured, ""), check(t, Text, batch("x"), Options{}); got != want {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)
+	}
+}
+
+func TestTextFitsATerminal(t *testing.T) {
+	r := fixture(strings.Repeat("many words ", 30))
+	r.Input.Name, r.Findings = "a.pcap", r.Findings[2:]
+	for line := range strings.Lines(check(t, Text, single(r), Options{Width: 80})) {
+		if width(strings.TrimSuffix(line, "\n")) > 80 {
+			t.Errorf("too long: %s", line)
+		}
 	}
 }
 

@@ -210,11 +210,18 @@ func describeRTCP(s *report.Stream) string {
 	if r == nil {
 		return ""
 	}
-	text := fmt.Sprintf("the receiver reports %d lost and %.1f ms of jitter; this capture misses %d", r.Lost, r.Jitter, s.Lost)
+	text := fmt.Sprintf("the receiver reports %d lost", r.Lost)
 	if r.LostBefore != 0 || r.LostAfter != 0 {
-		text += fmt.Sprintf(" (of the packets reported on, %d were lost before the capture point and %d after it)", r.LostBefore, r.LostAfter)
+		text += fmt.Sprintf(" (%d before the capture point, %d after it)", r.LostBefore, r.LostAfter)
 	}
-	return text
+	return fmt.Sprintf("%s and %.1f ms of jitter; this capture misses %d", text, r.Jitter, s.Lost)
+}
+
+func describeReaction(s *report.Stream) string {
+	if s.Reaction == 0 {
+		return ""
+	}
+	return fmt.Sprintf("sent barred modes for up to %.0f ms after a CMR or a Rate Control", s.Reaction)
 }
 
 func describeFrames(s *report.Stream) string {

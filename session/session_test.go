@@ -1,0 +1,67 @@
+package session_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/synth"
+	"uplens/session"
+)
+
+func TestCheckAppliesOptionsAndConfig(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMRBE})
+	onset := c.AB.Onsets()[1]
+	onset.Marker = false
+	config := filepath.Join(t.TempDir(), "c.yaml")
+	if err := os.WriteFile(config, []byte("version: 1\nwaivers: [{rule: rtp.marker-missing, reason: known}]"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r, err := session.Check(t.Context(), bytes.NewReader(c.Pcap()), session.Options{Profile: []string{"rtp"}, Config: config})
+	if err != nil || !r.Passed || len(r.Streams) != 2 || len(r.Findings) != 1 {
+		t.Fatalf("%+v, %v", r, err)
+	}
+	f := r.Findings[0]
+	if f.Waived != "known" || f.Frames[0] != c.Number(onset) || f.Sender != netip.MustParseAddrPort("192.0.2.1:10000") {
+		t.Errorf("%+v", f)
+	}
+	if s := r.Streams[f.Stream-1]; s.Format != dissect.AMRBE || s.Profile != dissect.ProfileRTP || s.SSRC != onset.SSRC || s.Packets != uint64(len(c.AB)) {
+		t.Errorf("%+v", s)
+	}
+	var text, js bytes.Buffer
+	if err := errors.Join(r.WriteText(&text), r.WriteJSON(&js)); err != nil || !strings.Contains(text.String(), "PASS: 1 waived") || !json.Valid(js.Bytes()) {
+		t.Errorf("%v\n%s%s", err, &text, &js)
+	}
+}
+
+func TestErrorsNameTheCause(t *testing.T) {
+	for cause, opts := range map[string]session.Options{
+		"the input is": {}, "unknown format": {DecodeAs: []string{"mp3"}}, "not a mode": {ModeSet: []string{"x"}},
+		"not a selector": {Transcoder: []string{"x"}}, "cannot be read": {Config: "missing.yaml"},
+	} {
+		if _, err := session.Check(t.Context(), strings.NewReader("no capture at all"), opts); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%v, want %q", err, cause)
+		}
+	}
+}
+
+func TestCancellingEndsAReaderThatStalls(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	pr, pw := io.Pipe()
+	defer pw.Close()
+	go func() {
+		_, _ = pw.Write(synth.New(synth.Leg{Format: dissect.PCMA}).Pcap())
+		cancel()
+	}()
+	if r, err := session.Check(ctx, pr, session.Options{}); !errors.Is(err, context.Canceled) || r == nil || r.Passed {
+		t.Fatalf("%+v, %v", r, err)
+	}
+}
