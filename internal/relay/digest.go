@@ -5,8 +5,11 @@ import (
 	"uplens/layers"
 )
 
-// headBits is short enough to survive damage further on in a frame, and long enough to be rare.
-const headBits = 48
+// A head is short enough to survive damage further on in a frame, and long enough to be rare.
+const (
+	headBits    = 48
+	sidHeadBits = 32
+)
 
 func mix(sum, word uint64) uint64 {
 	sum = (sum ^ word) * 0x9e3779b97f4a7c15
@@ -24,9 +27,13 @@ func digest(format dissect.Format, f *dissect.Frame) (head, whole uint32) {
 	if format == dissect.GSMEFR {
 		bits = inImportanceOrder(bits, &buffer)
 	}
-	sum := mix(0, bits.Uint(0, headBits))
+	at := headBits
+	if f.Kind == dissect.SID {
+		at = sidHeadBits
+	}
+	sum := mix(0, bits.Uint(0, at))
 	head = uint32(sum)
-	for at := headBits; at < bits.Len; at += 56 {
+	for ; at < bits.Len; at += 56 {
 		sum = mix(sum, bits.Uint(at, 56))
 	}
 	return head, uint32(sum)

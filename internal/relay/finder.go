@@ -22,6 +22,10 @@ const (
 
 	anchorShare = 8 // one frame in so many, chosen by its bits, is looked for in other streams
 	bucketSize  = 4
+
+	youth = 3 * time.Second
+	// maxYoung is how many young streams may keep a longer history.
+	maxYoung = 4096
 )
 
 // serial numbers the streams as the finder meets them, from 1.
@@ -57,8 +61,11 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	if want := 16 * len(streams); len(f.anchors) < want {
 		f.anchors = make([][bucketSize]anchor, 2*want+1024)
 	}
+	young := 0
 	for _, s := range streams {
-		f.index(s)
+		if f.index(s); s.young() {
+			young++
+		}
 	}
 	f.verify()
 	for _, p := range f.pairs {
@@ -66,6 +73,7 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	for _, s := range streams {
 		s.read = len(s.records)
+		s.patient = s.young() && young <= maxYoung && s.source == nil && s.sinks == 0
 	}
 	for _, p := range f.pairs {
 		p.compare(now)
@@ -84,7 +92,7 @@ func (f *Finder) index(s *Stream) {
 	if s.source != nil && s.sinks > 0 {
 		return
 	}
-	young := s.sent-s.born < 3*time.Second
+	young := s.young()
 	for i := s.read; i < len(s.records); i++ {
 		r := &s.records[i]
 		if r.kind == dissect.NoData || r.head%anchorShare != 0 && !(young && r.head%2 == 0) {
@@ -285,3 +293,5 @@ func (f *Finder) Open() []*report.Gateway {
 	}
 	return open
 }
+
+func (s *Stream) young() bool { return s.sent-s.born < youth }

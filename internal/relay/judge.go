@@ -170,8 +170,15 @@ func (p *pair) judgeMissing(in *record, holed bool) {
 // judgeTail takes the frames after the last that left. The call may have ended first, so only
 // those of a kind that the gateway never passed on count.
 func (p *pair) judgeTail() {
-	if !p.anchored || holed(p.outs) || slices.ContainsFunc(p.outs, hasBits) {
+	if !p.anchored || holed(p.outs) || len(p.outs) > maxAlteredRun && slices.ContainsFunc(p.outs, hasBits) {
 		return
+	}
+	for ; len(p.ins) > 0 && len(p.outs) > 0; p.ins, p.outs = p.ins[1:], p.outs[1:] {
+		in, out := &p.ins[0], &p.outs[0]
+		if (out.at-in.at-p.delay).Abs() > slack || in.flags&afterHole != 0 || hasBits(*out) && in.class() != out.class() {
+			return
+		}
+		p.judgeReplaced(in, out, false)
 	}
 	for i := range p.ins {
 		if r := &p.ins[i]; hasBits(*r) && r.class()&p.drops&^p.forwards == 0 {

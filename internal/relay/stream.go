@@ -14,6 +14,9 @@ import (
 // history is how many frames a stream keeps for a pair that has yet to be found. It holds up to twice as many.
 const history = 32
 
+// maxPatience is how many it keeps while it is young, for a partner whose first packets are still held back.
+const maxPatience = 256
+
 // record is one frame, reduced to what a comparison needs.
 type record struct {
 	frame uint64
@@ -48,6 +51,7 @@ type Stream struct {
 	from    rules.Side
 	rules   *rules.Stream
 	held    bool
+	patient bool
 	// When its first packet came, its last, and the last after a missing one.
 	born, sent, holed time.Duration
 	requests          []request
@@ -115,9 +119,14 @@ func (s *Stream) makeRoom() {
 		s.records = make([]record, 0, history/4)
 	case n < 2*history:
 		s.records = append(make([]record, 0, 2*history), s.records...)
+	case s.patient && n < maxPatience:
 	case s.read >= n/2:
 		drop := min(s.read, n-history)
-		s.records, s.read = s.records[:copy(s.records, s.records[drop:])], s.read-drop
+		kept := s.records[drop:]
+		if n > 2*history && len(kept) == history {
+			s.records = make([]record, 0, 2*history)
+		}
+		s.records, s.read = append(s.records[:0], kept...), s.read-drop
 	}
 }
 
