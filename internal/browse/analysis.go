@@ -29,6 +29,7 @@ type analysis struct {
 	engine  *engine.Engine
 	cancel  context.CancelFunc
 	ended   chan struct{}
+	first   uint64 // the oldest packet that was held at its start
 	index   occurrences
 	taken   atomic.Uint64 // the last packet that the engine has had
 	shot    atomic.Pointer[snapshot]
@@ -71,7 +72,7 @@ func (a *analysis) run(ctx context.Context) {
 	if !a.session.opts.Batch {
 		watcher.Go(func() { a.watch(watching) })
 	}
-	r, err := a.engine.Run(ctx, &follower{analysis: a, ctx: ctx})
+	r, err := a.engine.Run(ctx, &follower{analysis: a, ctx: ctx, scanner: scanner{last: a.first - 1}})
 	stop()
 	watcher.Wait()
 	shot := a.snapshot(r)
@@ -133,10 +134,8 @@ func (sc *scanner) next(s *Session, p *capture.Packet) error {
 			return err
 		}
 		first, _ := s.store.Range()
-		if first = max(first, sc.last+2); sc.last > 0 {
-			sc.missed += first - 1 - sc.last
-		}
-		sc.cursor, sc.last = nil, first-1
+		first = max(first, sc.last+2)
+		sc.cursor, sc.last, sc.missed = nil, first-1, sc.missed+first-1-sc.last
 	}
 }
 

@@ -6,6 +6,7 @@
 package browse
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -36,6 +37,8 @@ type Options struct {
 	Stop func()
 	// Batch leaves out the reports before the final one.
 	Batch bool
+
+	ringSize int // in place of RingSize
 }
 
 // Session is one open capture.
@@ -64,7 +67,7 @@ type Session struct {
 func Open(src capture.Source, opts Options) *Session {
 	s := &Session{opts: opts, opened: time.Now(), read: make(chan struct{})}
 	if opts.Ring {
-		s.store = capture.NewRingStore(src, RingSize)
+		s.store = capture.NewRingStore(src, cmp.Or(opts.ringSize, RingSize))
 	} else {
 		s.store = capture.NewStore(src)
 	}
@@ -217,6 +220,7 @@ func (s *Session) Wait(ctx context.Context) State {
 func (s *Session) Reanalyse(with options.Analysis) {
 	ctx, cancel := context.WithCancel(s.ctx)
 	a := &analysis{session: s, options: with, cancel: cancel, ended: make(chan struct{})}
+	a.first, _ = s.Frames()
 	a.engine = engine.New(engine.Options{Analysis: with, Workers: s.opts.Workers, OnOccurrence: a.index.add})
 	a.publish(a.snapshot(&report.Report{Schema: report.Schema}))
 	if old := s.analysis.Swap(a); old != nil {

@@ -86,7 +86,7 @@ func (v *View) fill(ctx context.Context) {
 		v.mu.Lock()
 		defer v.mu.Unlock()
 		v.frames.put(r.Number, picked)
-		v.status.Scanned, v.status.Busy = head.last, busy
+		v.status = Status{Scanned: head.last, Busy: busy}
 		return nil
 	}
 	err := s.follow(ctx, func(shot *snapshot, anew bool) error {

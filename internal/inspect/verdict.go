@@ -56,10 +56,12 @@ func ruleNames() (names []string) {
 
 // Format returns that of the PDU's own payload type, or else that of its stream.
 func (u *PDU) Format() dissect.Format {
-	if u.Decoding.Params.Format == dissect.Unknown && u.Stream != nil && !u.HasHeader {
+	own := u.Decoding.Params.Format
+	// Before its Initialisation, Iu framing has no codec of its own.
+	if u.Stream != nil && (!u.HasHeader || own.IuFramed() && u.Decoding.RFCs == nil && u.Stream.Format.IuFramed() && !u.Stream.RFCIsInferred) {
 		return u.Stream.Format
 	}
-	return max(u.Decoding.Params.Format, dissect.Other)
+	return max(own, dissect.Other)
 }
 
 // verdicts adds what the analysis says of PDU i, whose nodes start at first, or of a packet without PDUs.
