@@ -124,7 +124,7 @@ func (a *app) check(ctx context.Context, f *checkFlags, args []string) error {
 		return errors.New("-w and -o name the same file")
 	}
 	named := slices.Concat(f.input.read, args)
-	batch := !f.input.merge && (len(named) > 1 || slices.ContainsFunc(named, isFolder))
+	batch := !f.input.merge && (len(named) > 1 || len(paths) > 1 || slices.ContainsFunc(named, isFolder))
 	check := c.one
 	if batch {
 		check = c.many

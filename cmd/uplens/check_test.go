@@ -105,6 +105,7 @@ func TestAFolderIsOneRunInWhichNoFileHidesAnother(t *testing.T) {
 		t.Errorf("%s, want %s", got, want)
 	}
 	uplens(t, "check", "--format", "json", "site").want(t, exitFindings, `"reports":`)
+	uplens(t, "check", "[cl]*.pcap").want(t, exitFindings, "of 2 inputs, 1 passed, 1 failed")
 	uplens(t, "check", t.TempDir()).want(t, exitTrouble, "holds no capture file")
 }
 

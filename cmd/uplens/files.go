@@ -29,7 +29,7 @@ func isFolder(path string) bool {
 func expandFolders(args []string) ([]string, error) {
 	var paths []string
 	seen := map[string]bool{}
-	for _, arg := range args {
+	for _, arg := range expandPatterns(args) {
 		found := []string{arg}
 		if isFolder(arg) {
 			if found = capturesIn(arg); len(found) == 0 {
@@ -44,6 +44,18 @@ func expandFolders(args []string) ([]string, error) {
 		}
 	}
 	return paths, nil
+}
+
+// expandPatterns does for *.pcap what the shells of Windows leave to the program.
+func expandPatterns(args []string) (expanded []string) {
+	for _, arg := range args {
+		matches, _ := filepath.Glob(arg) // a malformed pattern is a name
+		if exists(arg) || arg == "-" || len(matches) == 0 {
+			matches = []string{arg}
+		}
+		expanded = append(expanded, matches...)
+	}
+	return expanded
 }
 
 // captureName also matches the numbered files of tcpdump -C.

@@ -120,7 +120,7 @@ func newHTMLTable[T any](columns []column[T], rows []T, most int, link func(T) s
 }
 
 func writeHTML(w io.Writer, run *gate.Run, opts Options) error {
-	v := verdicts[run.Summary.Verdict]
+	v := verdictOf(run)
 	page := htmlPage{
 		Title: count(len(run.Results), "input"), Verdict: v.word, Tone: v.tone, Summary: describeRun(run),
 		Lists: []htmlList{
@@ -160,7 +160,9 @@ func newHTMLResult(res *gate.Result, anchor string, inputs int, plots *series.Co
 		Lists:    []htmlList{newHTMLList("Not checked", doubtLines(r)), newHTMLList("Packets", contentLines(&r.Input))},
 	}
 	if res.Err != nil {
-		h.Error = res.Err.Error()
+		if h.Error = res.Err.Error(); r.Input.Packets == 0 {
+			h.Summary = ""
+		}
 	} else if len(rows) == 0 {
 		h.Lists = append(h.Lists, newHTMLList("What to try", adviceLines(r)))
 	}

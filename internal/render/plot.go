@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"uplens/internal/plaintext"
+	"uplens/internal/report"
 	"uplens/internal/series"
 	"uplens/layers"
 )
@@ -107,6 +108,9 @@ func (p *plot) findings(s streamRow) {
 				fmt.Fprintf(&p.svg, `<path class="mark %s" d="M%.1f %.0fl-5 -10h10z"><title>frame %d</title></path>`,
 					class, p.x(i)+p.unit/2, top+13, frame)
 			}
+		}
+		if x := p.x(last) + 12; f.Count > uint64(len(f.Frames)) && len(f.Frames) >= report.MaxFrames && x < plotLeft+plotWidth-60 {
+			fmt.Fprintf(&p.svg, `<text x="%.0f" y="%.0f">and %d more</text>`, x, top+12, f.Count-uint64(len(f.Frames)))
 		}
 	}
 }

@@ -31,7 +31,7 @@ func (p *page) run(run *gate.Run) {
 	p.section("Unused waivers", each(run.Summary.UnusedWaivers, describeWaiver))
 	p.section("In the baseline, and not seen again", each(run.Summary.Gone, describeFault))
 	p.blank()
-	v := verdicts[run.Summary.Verdict]
+	v := verdictOf(run)
 	p.lead(v.tone, v.word, ": "+describeRun(run))
 }
 

@@ -74,7 +74,7 @@ func TestACaptureWithoutVoiceSaysWhatItHolds(t *testing.T) {
 func TestABatchEndsInOneSummary(t *testing.T) {
 	inOrder(t, check(t, Text, batch("x"), Options{}), "unreadable: x", "Inputs", "x 700 2 FAIL", "x 0 0 UNREADABLE", "NO VOICE",
 		"error rtp.marker-missing 192.0.2.2 1 1 2", "Unused waivers x:3: amr.length from :4000", "not seen again amr.length from ::1",
-		"UNREADABLE:", "of 3 inputs, 1 failed, 1 without voice, 1 unreadable")
+		"INCOMPLETE:", "of 3 inputs, 1 failed, 1 without voice, 1 unreadable")
 }
 
 func TestAPassWithFindingsSaysWhy(t *testing.T) {

@@ -95,19 +95,31 @@ func describeTally(t gate.Tally) string {
 	return join(nonZero(phrases, t.InBaseline, "%d in the baseline"))
 }
 
-var verdicts = map[gate.Verdict]struct {
+type verdict struct {
 	word string
 	tone tone
-}{
+}
+
+var verdicts = map[gate.Verdict]verdict{
 	gate.Pass:       {"PASS", good},
 	gate.Fail:       {"FAIL", grave},
 	gate.NoVoice:    {"NO VOICE", wary},
 	gate.Unreadable: {"UNREADABLE", grave},
 }
 
+// verdictOf does not call a run unreadable or voiceless when a part of it was checked.
+func verdictOf(run *gate.Run) verdict {
+	s := run.Summary
+	v := verdicts[s.Verdict]
+	if s.Streams > 0 && (s.Verdict == gate.Unreadable || s.Verdict == gate.NoVoice) {
+		v.word = "INCOMPLETE"
+	}
+	return v
+}
+
 // Verdict is the last line of the text report.
 func Verdict(run *gate.Run) string {
-	return verdicts[run.Summary.Verdict].word + ": " + describeRun(run)
+	return verdictOf(run).word + ": " + describeRun(run)
 }
 
 func describeRun(run *gate.Run) string {
