@@ -84,11 +84,11 @@ func (c *cursor) amr(a *layers.AMR) {
 	packing, start := a.Packing, c.at
 	codec := packing.Codec()
 	node := c.open(amr)
-	if c.take(bandOf(codec).cmr); packing.OctetAligned {
-		c.take(amrReserved)
+	if c.show(bandOf(codec).cmr); packing.OctetAligned {
+		c.show(amrReserved)
 	}
 	if packing.Interleaving {
-		c.take(amrILL, amrILP)
+		c.show(amrILL, amrILP)
 	}
 	c.amrToC(a)
 	if a.Size != 0 {
@@ -115,7 +115,7 @@ func (c *cursor) amrToC(a *layers.AMR) {
 	}
 	toc := c.open(amrToC)
 	for range max(len(a.Frames), 1) {
-		if c.take(amrF, bandOf(a.Packing.Codec()).toc, amrQ); a.Packing.OctetAligned {
+		if c.show(amrF, bandOf(a.Packing.Codec()).toc, amrQ); a.Packing.OctetAligned {
 			c.pad(amrPadding)
 		}
 	}
@@ -133,7 +133,7 @@ func (c *cursor) pad(f *field.Field) {
 func (c *cursor) amrFrames(a *layers.AMR, start int) {
 	for _, f := range a.Frames {
 		if a.Packing.CRC && f.Type < layers.FrameTypeSpeechLost {
-			c.take(amrCRC)
+			c.show(amrCRC)
 		}
 	}
 	frames := *c
@@ -178,7 +178,7 @@ func (c *cursor) amrSID(codec layers.Codec) {
 	info, _ := codec.DecodeSID(c.bits(noiseBits + 5))
 	tail, indication := *c, bandOf(codec).inSID
 	tail.at += noiseBits
-	if tail.take(amrSTI); tail.left() >= indication.Bits {
+	if tail.show(amrSTI); tail.left() >= indication.Bits {
 		c.add(indication, field.Value{Num: int64(info.Mode)}, tail.span(indication.Bits))
 	}
 }
@@ -188,10 +188,10 @@ func (c *cursor) if1(wide bool) layers.Defects {
 	f := layers.IF1{Wideband: wide}
 	_ = f.DecodeFromBytes(c.rest(), nil) // a stub is among the defects
 	band, node := bandOf(f.Codec()), c.open(amr)
-	if c.take(band.if1, amrFQI); wide {
+	if c.show(band.if1, amrFQI); wide {
 		c.pad(amrPadding)
 	}
-	c.take(band.indication, band.request)
+	c.show(band.indication, band.request)
 	if c.pad(amrPadding); c.take(amrCRC) >= 0 && !f.Defects.Has(layers.DefectShort) {
 		c.checked(uint16(f.CRC), uint16(f.ComputeCRC()))
 	}
@@ -205,13 +205,13 @@ func (c *cursor) if2(wide bool) layers.Defects {
 	_ = f.DecodeFromBytes(c.rest(), nil) // a stub is among the defects
 	node := c.open(amr)
 	if wide {
-		c.take(wideband.if2, amrFQI)
+		c.show(wideband.if2, amrFQI)
 		c.endFrame(node, f.Codec(), f.Type, ", IF2")
 		return f.Defects
 	}
 	// Each octet is filled from its low end.
 	c.at += 4
-	c.take(narrowband.if2)
+	c.show(narrowband.if2)
 	turned := c.buffer("Frame with the bits of each octet reversed", f.Bits.Data)
 	turned.at = 4
 	turned.endFrame(node, f.Codec(), f.Type, ", IF2")

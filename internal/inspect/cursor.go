@@ -105,46 +105,55 @@ func (c *cursor) span(n int) field.Span {
 }
 
 // take reads fields of fixed size, and returns the number in the last, or -1 if it is not all there.
-func (c *cursor) take(fields ...*field.Field) (value int64) {
+func (c *cursor) take(fields ...*field.Field) int64 {
+	last := fields[len(fields)-1]
+	c.show(fields[:len(fields)-1]...)
+	return c.takeBits(last, last.Bits)
+}
+
+// show is take where no value is needed: it steps over the fields that are not wanted.
+func (c *cursor) show(fields ...*field.Field) {
 	for _, f := range fields {
-		value = c.takeBits(f, f.Bits)
+		if c.want.Has(f) {
+			c.takeBits(f, f.Bits)
+		} else {
+			c.at += f.Bits
+		}
 	}
-	return value
 }
 
 func (c *cursor) takeBits(f *field.Field, n int) int64 {
 	v := field.Value{Num: -1}
 	if n <= c.left() {
-		switch {
+		switch all := layers.Octets(c.data); {
 		case !f.Type.Numeric():
 			v.Bytes = c.rest()[:n/8]
 		case f.Type == field.Int:
-			v.Num = int64(c.bits(n).Uint(0, n)<<(64-n)) >> (64 - n)
+			v.Num = int64(all.Uint(c.at, n)<<(64-n)) >> (64 - n)
 		default:
-			v.Num = int64(c.bits(n).Uint(0, n)) * f.Scale
+			v.Num = int64(all.Uint(c.at, n)) * f.Scale
 		}
-		c.add(f, v, c.span(n))
+		c.add(f, v, field.Span{Buffer: c.in, Start: c.at, Len: n})
 	}
 	c.at += n
 	return v.Num
 }
 
 // split reads a field, and below it the parts that it starts with.
-func (c *cursor) split(f *field.Field, parts ...*field.Field) int64 {
+func (c *cursor) split(f *field.Field, parts ...*field.Field) {
 	inner := *c
-	value := c.take(f)
-	if value >= 0 {
+	if c.show(f); f.Bits <= inner.left() {
 		c.depth++
-		inner.take(parts...)
+		inner.show(parts...)
 		c.depth--
 	}
-	return value
 }
 
 // blob reads as many of n bits as there are, as octets or as a string.
 func (c *cursor) blob(f *field.Field, n int) ref {
 	r := unwanted
-	if bits := c.bits(n); bits.Len > 0 && c.want.Has(f) {
+	if c.want.Has(f) && min(n, c.left()) > 0 {
+		bits := c.bits(n)
 		v := field.Value{Bytes: c.rest()[:bits.Len/8]}
 		if (c.at|bits.Len)&7 != 0 {
 			start := len(c.arena)

@@ -25,7 +25,7 @@ func (c *cursor) gsm(g *layers.GSM) {
 	if g.Packing == layers.PackingHR {
 		toc := c.open(gsmToC)
 		for range g.Frames {
-			c.take(gsmF, gsmType, gsmReserved)
+			c.show(gsmF, gsmType, gsmReserved)
 		}
 		c.close(toc)
 	}
@@ -44,7 +44,7 @@ func (c *cursor) gsmFrame(packing layers.GSMPacking, f layers.GSMFrame) {
 	node, own := c.open(gsmFrame), c.limit(len(f.Data))
 	c.blob(gsmData, own.left())
 	if _, signed := packing.Signature(); signed {
-		own.take(gsmSignature)
+		own.show(gsmSignature)
 	}
 	if len(f.Data) == packing.FrameLen() {
 		c.number(gsmClass, int64(f.Class))

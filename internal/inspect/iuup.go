@@ -89,11 +89,11 @@ func (c *cursor) iuup(d report.Decoding, size int) {
 	node := c.open(iuup)
 	switch layers.PDUType(c.take(iuType)) {
 	case layers.PDUDataWithCRC, layers.PDUData:
-		c.take(iuNumber, iuFQC, iuRFCI)
+		c.show(iuNumber, iuFQC, iuRFCI)
 		c.iuCRCs(u, snapped)
 		c.iuData(d, u, size-u.HeaderLen())
 	case layers.PDUControl:
-		c.take(iuAck, iuNumber14, iuVersion, iuProcedure)
+		c.show(iuAck, iuNumber14, iuVersion, iuProcedure)
 		c.iuCRCs(u, snapped)
 		c.iuControl(&u.Control)
 	default:
@@ -106,22 +106,22 @@ func (c *cursor) iuup(d report.Decoding, size int) {
 
 func (c *cursor) iuCRCs(u *layers.IuUP, snapped bool) {
 	if len(u.Contents) < u.HeaderLen() {
-		c.take(iuHeaderCRC)
+		c.show(iuHeaderCRC)
 		c.at += c.left()
 		return
 	}
 	header, payload := u.ComputeCRCs()
-	c.take(iuHeaderCRC)
+	c.show(iuHeaderCRC)
 	if c.checked(uint16(u.HeaderCRC), uint16(header)); header != u.HeaderCRC {
 		c.mark(iuBadHeader)
 	}
 	if !u.HasPayloadCRC() {
 		if c.pad(iuSpare); u.Type != layers.PDUData {
-			c.take(iuSpare)
+			c.show(iuSpare)
 		}
 		return
 	}
-	if c.take(iuPayloadCRC); snapped {
+	if c.show(iuPayloadCRC); snapped {
 		return
 	}
 	if c.checked(u.PayloadCRC, payload); payload != u.PayloadCRC {
@@ -153,7 +153,7 @@ func (c *cursor) iuData(d report.Decoding, u *layers.IuUP, size int) {
 	case codec == layers.CodecEFR: // TS 26.102 §8.2.3
 		own.amrFrame(layers.CodecAMR, 7)
 	case codec == layers.CodecFR:
-		own.take(gsmSignature)
+		own.show(gsmSignature)
 		own.gsmParameters(layers.PackingFR, layers.GSMSpeech)
 	case codec == layers.CodecHR:
 		own.gsmParameters(layers.PackingHRBare, layers.GSMSpeech)
@@ -196,17 +196,17 @@ func (c *cursor) iuControl(p *layers.IuUPControl) {
 	switch {
 	case c.left() == 0:
 	case p.AckNack == layers.NACK:
-		c.take(iuCause)
+		c.show(iuCause)
 	case p.Procedure == layers.ProcedureRateControl:
 		c.rateControl()
 	case p.AckNack != layers.Request:
 	case p.Procedure == layers.ProcedureInitialisation:
 		c.initialisation(&p.Initialisation)
 	case p.Procedure == layers.ProcedureTimeAlignment:
-		c.take(iuAlignment)
+		c.show(iuAlignment)
 		c.note(c.last(), " (%s)", alignment(p.TimeAlignment))
 	case p.Procedure == layers.ProcedureErrorEvent:
-		c.take(iuDistance, iuEventCause)
+		c.show(iuDistance, iuEventCause)
 	}
 	c.at += -c.at & 7
 	c.tail(iuSpareOctets)
@@ -238,7 +238,7 @@ func (c *cursor) rateControl() {
 
 func (c *cursor) initialisation(n *layers.Initialisation) {
 	c.takeBits(iuSpare, 3)
-	c.take(iuTI, iuSubflows, iuChain)
+	c.show(iuTI, iuSubflows, iuChain)
 	listed := 0
 	for last := false; !last && listed < len(iuRFCs) && c.left() > 0; listed++ {
 		last = c.rfc(&iuRFCs[listed], int(n.Subflows))
@@ -253,7 +253,7 @@ func (c *cursor) initialisation(n *layers.Initialisation) {
 	}
 	c.at += -c.at & 7
 	c.split(iuSupport, iuVersions...)
-	c.take(iuDataType)
+	c.show(iuDataType)
 }
 
 // rfc adds one entry of an Initialisation, and reports whether it is the last.

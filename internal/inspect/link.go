@@ -56,7 +56,7 @@ type header struct {
 func plainly(skip int, fields ...*field.Field) header {
 	return header{protocol: fields[0].Protocol, read: func(c *cursor) {
 		c.at += skip
-		c.take(fields...)
+		c.show(fields...)
 	}}
 }
 
@@ -118,22 +118,22 @@ func NeedsHeaders(want *field.Set) bool {
 
 func readEthernet(c *cursor) {
 	const maxLength = 1500
-	if c.take(ethDst, ethSrc); c.bits(16).Uint(0, 16) <= maxLength {
-		c.take(ethLen)
+	if c.show(ethDst, ethSrc); c.bits(16).Uint(0, 16) <= maxLength {
+		c.show(ethLen)
 	} else {
-		c.take(ethType)
+		c.show(ethType)
 	}
 }
 
 func readSLL(c *cursor) {
 	sllAddress(c, c.take(sllType, sllHardware, sllLength))
-	c.take(sllProtocol)
+	c.show(sllProtocol)
 }
 
 func readSLL2(c *cursor) {
-	c.take(sllProtocol)
+	c.show(sllProtocol)
 	c.at += 16
-	c.take(sllIndex, sllHardware)
+	c.show(sllIndex, sllHardware)
 	c.takeBits(sllType, 8)
 	sllAddress(c, c.takeBits(sllLength, 8))
 }
@@ -141,7 +141,7 @@ func readSLL2(c *cursor) {
 func sllAddress(c *cursor, length int64) {
 	end := c.at + 64
 	if length == 6 {
-		c.take(sllSource)
+		c.show(sllSource)
 	}
 	c.at = end
 }
@@ -157,7 +157,7 @@ func readLoopback(c *cursor) {
 
 func readPPP(c *cursor) {
 	if c.left() > 16 {
-		c.take(pppAddress, pppControl)
+		c.show(pppAddress, pppControl)
 	}
 	c.takeBits(pppProtocol, c.left())
 }

@@ -99,17 +99,17 @@ var (
 )
 
 func readIPv4(c *cursor) {
-	c.take(ipVersion, ipHeader)
+	c.show(ipVersion, ipHeader)
 	c.split(ipDS, ipDSCP, ipECN)
-	c.take(ipLen, ipID)
+	c.show(ipLen, ipID)
 	c.split(ipFlags, ipRB, ipDF, ipMF)
-	c.take(ipOffset, ipTTL, ipProto, ipChecksum, ipSrc, ipDst)
+	c.show(ipOffset, ipTTL, ipProto, ipChecksum, ipSrc, ipDst)
 }
 
 func readIPv6(c *cursor) {
-	c.take(ipv6Version)
+	c.show(ipv6Version)
 	c.split(ipv6Class, ipv6DSCP, ipv6ECN)
-	c.take(ipv6Flow, ipv6Len, ipv6Next, ipv6Hops, ipv6Src, ipv6Dst)
+	c.show(ipv6Flow, ipv6Len, ipv6Next, ipv6Hops, ipv6Src, ipv6Dst)
 }
 
 func extension(name, title string) header {
@@ -120,7 +120,7 @@ func extension(name, title string) header {
 func readUDP(c *cursor) {
 	const headerLen = 8
 	length := int(c.take(udpSrc, udpDst, udpLength))
-	c.take(udpChecksum)
+	c.show(udpChecksum)
 	if length > headerLen {
 		payload := c.beyond()
 		payload.blob(udpPayload, 8*(length-headerLen))
@@ -128,9 +128,9 @@ func readUDP(c *cursor) {
 }
 
 func readTCP(c *cursor) {
-	c.take(tcpSrc, tcpDst, tcpSeq, tcpAck, tcpHeader)
+	c.show(tcpSrc, tcpDst, tcpSeq, tcpAck, tcpHeader)
 	c.split(tcpFlags, tcpFlagBits...)
-	c.take(tcpWindow, tcpChecksum)
+	c.show(tcpWindow, tcpChecksum)
 }
 
 // beyond returns a cursor on the rest of the buffer, after the part in hand.

@@ -69,12 +69,12 @@ func (c *cursor) decode(d report.Decoding, size int) {
 	case f == dissect.TelephoneEvent:
 		for c.left() > 0 {
 			node := c.open(event)
-			c.take(eventBody...)
+			c.show(eventBody...)
 			c.close(node)
 		}
 	case f == dissect.ComfortNoise:
 		node := c.open(noise)
-		c.take(noiseReserved, noiseLevel)
+		c.show(noiseReserved, noiseLevel)
 		c.tail(noiseReflection)
 		c.close(node)
 	}
@@ -97,8 +97,8 @@ func (c *cursor) redundant(d report.Decoding, size int) {
 	for follow := int64(1); follow == 1 && c.left() > 0; {
 		header := c.open(redHeader)
 		follow = c.take(redFollow)
-		if c.take(rtpType); follow == 1 {
-			c.take(redOffset, redLength)
+		if c.show(rtpType); follow == 1 {
+			c.show(redOffset, redLength)
 		}
 		c.close(header)
 	}

@@ -78,7 +78,7 @@ func (c *cursor) rtcpPacket(p *layers.RTCP) {
 	case layers.RTCPApplication:
 		count = rtcpSubtype
 	}
-	c.take(rtcpVersion, rtcpPadding, count, rtcpType, rtcpLength)
+	c.show(rtcpVersion, rtcpPadding, count, rtcpType, rtcpLength)
 	switch p.Type {
 	case layers.RTCPSenderReport, layers.RTCPReceiverReport:
 		c.rtcpReport(p)
@@ -88,14 +88,14 @@ func (c *cursor) rtcpPacket(p *layers.RTCP) {
 		}
 	case layers.RTCPGoodbye:
 		for range p.Count {
-			c.take(rtcpSSRC)
+			c.show(rtcpSSRC)
 		}
 		c.blob(sdesText, 8*max(int(c.take(sdesLength)), 0))
 		c.at += c.left()
 	case layers.RTCPApplication:
 		c.rtcpApplication(p)
 	default:
-		c.take(rtcpSender)
+		c.show(rtcpSender)
 	}
 	c.tail(rtcpRest)
 	c.close(node)
@@ -110,14 +110,14 @@ func rtcpName(t layers.RTCPType) string {
 }
 
 func (c *cursor) rtcpReport(p *layers.RTCP) {
-	if c.take(rtcpSender); p.Type == layers.RTCPSenderReport {
-		c.take(rtcpSenderInfo...)
+	if c.show(rtcpSender); p.Type == layers.RTCPSenderReport {
+		c.show(rtcpSenderInfo...)
 	}
 	for i := 0; i < int(p.Count) && c.left() > 0; i++ {
 		block := c.open(rtcpSource)
-		c.take(rtcpSSRC, rtcpFraction, rtcpLost)
+		c.show(rtcpSSRC, rtcpFraction, rtcpLost)
 		c.split(rtcpHighest, rtcpCycles, rtcpHighSeq)
-		c.take(rtcpJitter, rtcpLSR, rtcpDLSR)
+		c.show(rtcpJitter, rtcpLSR, rtcpDLSR)
 		c.close(block)
 		c.note(block, " %d", i+1)
 	}
@@ -126,7 +126,7 @@ func (c *cursor) rtcpReport(p *layers.RTCP) {
 // sdesChunk reads one chunk, which ends on a word (RFC 3550 §6.5).
 func (c *cursor) sdesChunk() {
 	start, chunk := c.at, c.open(rtcpSource)
-	for c.take(rtcpSSRC); c.take(sdesType) > 0; {
+	for c.show(rtcpSSRC); c.take(sdesType) > 0; {
 		c.blob(sdesText, 8*max(int(c.take(sdesLength)), 0))
 	}
 	c.at += (start - c.at) & 31
@@ -134,12 +134,12 @@ func (c *cursor) sdesChunk() {
 }
 
 func (c *cursor) rtcpApplication(p *layers.RTCP) {
-	c.take(rtcpSSRC)
+	c.show(rtcpSSRC)
 	if c.blob(appName, 32); p.HasMux {
 		group := c.open(appMux)
-		c.take(appMuxOffer, appMuxCP, appSelection)
+		c.show(appMuxOffer, appMuxCP, appSelection)
 		c.at += 13
-		c.take(appMuxPort)
+		c.show(appMuxPort)
 		c.close(group)
 	}
 	c.tail(appData)

@@ -55,13 +55,14 @@ func (c *cursor) rtp(u *PDU, size int) {
 	}
 	snapped := size > len(c.rest())
 	node := c.open(rtp)
-	version, padded, extended, sources := c.take(rtpVersion), c.take(rtpPadding), c.take(rtpExtension), c.take(rtpCC)
-	if c.take(rtpMarker, rtpType, rtpSeq); u.extended != 0 {
+	first := c.bits(8).Uint(0, 8)
+	version, padded, extended, sources := first>>6, first>>5&1, first>>4&1, first&15
+	if c.show(rtpVersion, rtpPadding, rtpExtension, rtpCC, rtpMarker, rtpType, rtpSeq); u.extended != 0 {
 		c.number(rtpExtSeq, u.extended)
 	}
-	c.take(rtpTimestamp, rtpSSRC)
+	c.show(rtpTimestamp, rtpSSRC)
 	for range sources {
-		c.take(rtpCSRC)
+		c.show(rtpCSRC)
 	}
 	if extended == 1 {
 		for words := c.take(rtpProfile, rtpExtLen); words > 0 && c.take(rtpExtWord) >= 0; {
@@ -73,7 +74,7 @@ func (c *cursor) rtp(u *PDU, size int) {
 	if c.blob(rtpPayload, payload.left()); padded == 1 && !snapped {
 		damaged = damaged || c.left() == 0
 		c.blob(rtpPadData, max(c.left()-8, 0))
-		c.take(rtpPadCount)
+		c.show(rtpPadCount)
 	}
 	if c.close(node); damaged {
 		c.mark(malformed)
@@ -107,8 +108,8 @@ func (c *cursor) mux(u *PDU, room int) {
 
 func (c *cursor) compressed(u *PDU) {
 	node := c.open(rtp)
-	if c.take(muxSeq, muxTimestamp); !u.Stream.NbHeader {
-		c.take(rtpMarker, rtpType)
+	if c.show(muxSeq, muxTimestamp); !u.Stream.NbHeader {
+		c.show(rtpMarker, rtpType)
 	}
 	payload := *c
 	c.tail(rtpPayload)

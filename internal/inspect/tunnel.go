@@ -47,33 +47,33 @@ var (
 func readGRE(c *cursor) {
 	const checksumOrRouting, key, sequence = 0xc000, 0x2000, 0x1000
 	flags := c.take(greFlags)
-	c.take(greProtocol)
+	c.show(greProtocol)
 	if flags&checksumOrRouting != 0 {
-		c.take(greChecksum)
+		c.show(greChecksum)
 		c.at += 16
 	}
 	if flags&key != 0 {
-		c.take(greKey)
+		c.show(greKey)
 	}
 	if flags&sequence != 0 {
-		c.take(greSequence)
+		c.show(greSequence)
 	}
 }
 
 func readVXLAN(c *cursor) {
-	c.take(vxlanFlags)
+	c.show(vxlanFlags)
 	c.at += 16
-	c.take(vxlanVNI)
+	c.show(vxlanVNI)
 }
 
 func readGeneve(c *cursor) {
-	c.take(geneveVersion, geneveOptions, geneveFlags, geneveProtocol, geneveVNI)
+	c.show(geneveVersion, geneveOptions, geneveFlags, geneveProtocol, geneveVNI)
 }
 
 func readGTP(c *cursor) {
 	const hasSequence = 2
 	flags := c.take(gtpFlags)
-	if c.take(gtpMessage, gtpLength, gtpTEID); flags&hasSequence != 0 {
-		c.take(gtpSequence)
+	if c.show(gtpMessage, gtpLength, gtpTEID); flags&hasSequence != 0 {
+		c.show(gtpSequence)
 	}
 }
