@@ -64,15 +64,6 @@ type input struct {
 	Live    bool // an interface
 }
 
-// open opens the one capture that the flags and the arguments name. The end of ctx ends its packets.
-func (a *app) open(ctx context.Context, f *inputFlags, args []string) (*input, error) {
-	paths, err := a.capturePaths(f, args)
-	if err != nil {
-		return nil, err
-	}
-	return a.openPaths(ctx, f, paths)
-}
-
 // capturePaths is inputPaths for a command that reads one capture.
 func (a *app) capturePaths(f *inputFlags, args []string) ([]string, error) {
 	paths, err := a.inputPaths(f, args)
@@ -107,6 +98,7 @@ func (a *app) inputPaths(f *inputFlags, args []string) ([]string, error) {
 	return paths, refuseOverwrite(f.save, paths)
 }
 
+// openPaths opens files as one capture, or the interface if there are none. The end of ctx ends its packets.
 func (a *app) openPaths(ctx context.Context, f *inputFlags, paths []string) (*input, error) {
 	in, err := a.openSource(ctx, f, paths)
 	if err != nil {

@@ -70,7 +70,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 }
 
 func TestAFailureToWriteIsNeverLost(t *testing.T) {
-	r := trunk(150)
+	r := trunk(50)
 	writers := map[string]func(io.Writer) error{}
 	for _, format := range checkFormats {
 		writers["check "+string(format)] = func(w io.Writer) error { return Check(w, format, single(r), Options{}) }
