@@ -24,6 +24,7 @@ func (a *app) commands() []*cobra.Command {
 		a.callsCommand(),
 		a.dumpCommand(),
 		a.extractCommand(),
+		a.audioCommand(),
 		a.decodeCommand(),
 		a.fieldsCommand(),
 		a.rulesCommand(),

@@ -1,0 +1,190 @@
+package audio
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"uplens/dissect"
+	"uplens/layers"
+)
+
+const (
+	frameTime  = 20 * time.Millisecond
+	sampleTime = time.Second / narrowRate
+	narrowRate = 8000
+	wideRate   = 16000
+)
+
+// coding is a kind of native file: a header, and then one unit after another.
+type coding struct {
+	extension string
+	header    string
+	unit      time.Duration // a frame or an octet; 0 where octets have no known rate
+	silence   []byte        // the unit that stands for a missing one
+	rate      int           // of the sound; 0 where nothing decodes it
+	soxType   string
+	linear    func(byte) int16 // decodes it without sox
+}
+
+var (
+	noData = []byte{amrHeader(layers.FrameTypeNoData, true)}
+	// frSilence is what the encoder of TS 46.010 makes of samples that are all zero.
+	frSilence = slices.Concat([]byte{0xd8, 0x20, 0xa2, 0xe1, 0x5a}, bytes.Repeat([]byte{0x50, 0, 0x49, 0x24, 0x92, 0x49, 0x24}, 4))
+
+	amr   = &coding{extension: "amr", header: "#!AMR\n", unit: frameTime, silence: noData, rate: narrowRate, soxType: "amr-nb"}
+	amrWB = &coding{extension: "awb", header: "#!AMR-WB\n", unit: frameTime, silence: noData, rate: wideRate, soxType: "amr-wb"}
+	fr    = &coding{extension: "gsm", unit: frameTime, silence: frSilence, rate: narrowRate, soxType: "gsm"}
+	hr    = &coding{extension: "hr", unit: frameTime, silence: make([]byte, layers.PackingHRBare.FrameLen())}
+	aLaw  = &coding{extension: "alaw", unit: sampleTime, silence: []byte{0xd5}, rate: narrowRate, soxType: "al", linear: fromALaw}
+	uLaw  = &coding{extension: "ulaw", unit: sampleTime, silence: []byte{0xff}, rate: narrowRate, soxType: "ul", linear: fromULaw}
+	// csData idles with ones, as V.110 does.
+	csData      = &coding{extension: "csd", unit: sampleTime, silence: []byte{0xff}}
+	transparent = &coding{extension: "bin"}
+)
+
+// codingOf returns nil for a format that holds neither speech nor data.
+func codingOf(format dissect.Format) *coding {
+	switch format {
+	case dissect.PCMU:
+		return uLaw
+	case dissect.IuUPTransparent:
+		return transparent
+	}
+	return codingOfCodec[format.Codec()]
+}
+
+var codingOfCodec = [...]*coding{
+	layers.CodecAMR: amr, layers.CodecEFR: amr, layers.CodecAMRWB: amrWB,
+	layers.CodecFR: fr, layers.CodecHR: hr, layers.CodecPCM: aLaw, layers.CodecCSData: csData,
+}
+
+// framed tells a coding of frames from one of octets.
+func (c *coding) framed() bool { return c.unit == frameTime }
+
+// appendFrame appends a frame as its native file holds it; nothing for one that is empty or cut short.
+func appendFrame(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
+	switch codec := format.Codec(); {
+	case codec == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
+		return append(dst, amrHeader(layers.FrameTypeSpeechLost, false))
+	case f.Kind == dissect.NoData || f.Kind == dissect.Unclassified:
+		return dst
+	case codec.IsAMR():
+		return appendAMR(dst, codec, f)
+	case codec == layers.CodecEFR:
+		return appendEFR(dst, format, f)
+	case codec == layers.CodecFR:
+		return appendGSM(dst, layers.PackingFR, format, f)
+	case codec == layers.CodecHR:
+		return appendGSM(dst, layers.PackingHRBare, format, f)
+	}
+	samples := int(f.Ticks) * narrowRate / format.ClockRate()
+	if f.Bits.Len < 8*samples {
+		return dst
+	}
+	return f.Bits.AppendTo(dst)
+}
+
+// amrHeader is the frame header of RFC 4867 §5.3.
+func amrHeader(ft layers.FrameType, good bool) byte {
+	if good {
+		return byte(ft)<<3 | 4
+	}
+	return byte(ft) << 3
+}
+
+const mode122 layers.FrameType = 7
+
+// sidFirst stands for an EFR SID, which RFC 4867 cannot store. It makes the decoder
+// work the comfort noise out from the speech before it.
+var sidFirst = []byte{amrHeader(layers.FrameTypeSID, true), 0, 0, 0, 0, byte(mode122) << 1}
+
+func appendAMR(dst []byte, codec layers.Codec, f *dissect.Frame) []byte {
+	ft := f.Mode
+	if f.Kind == dissect.SID {
+		ft = codec.SID()
+	}
+	switch size, _ := codec.FrameBits(ft); {
+	case f.Bits.Len == size:
+		return f.Bits.AppendTo(append(dst, amrHeader(ft, f.Quality == layers.FQCGood)))
+	case f.Kind == dissect.SID && codec == layers.CodecAMR:
+		return append(dst, sidFirst...)
+	}
+	return dst
+}
+
+// appendEFR stores EFR as AMR 12.2. Nb UP has it in that order already (TS 26.102 §8.2.3);
+// RTP has a signature and the encoder's order (RFC 3551 §4.5.9).
+func appendEFR(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
+	const signatureBits, speechBits = 4, 244
+	frame := *f
+	frame.Mode = mode122
+	switch {
+	case f.Kind == dissect.SID:
+		return append(dst, sidFirst...)
+	case format.IuFramed():
+	case f.Bits.Len < signatureBits+speechBits:
+		return dst
+	default:
+		var sorted [(speechBits + 7) / 8]byte
+		for j := range speechBits {
+			at, _ := layers.EncoderBit(mode122, j)
+			sorted[j/8] |= byte(f.Bits.Uint(signatureBits+at, 1)) << (7 - j%8)
+		}
+		frame.Bits = layers.Octets(sorted[:]).Slice(0, speechBits)
+	}
+	return appendAMR(dst, layers.CodecAMR, &frame)
+}
+
+// appendGSM gives the short SIDs of Nb UP (TS 26.102 §8.2.4, §8.2.5) the full size that they have in RTP.
+func appendGSM(dst []byte, packing layers.GSMPacking, format dissect.Format, f *dissect.Frame) []byte {
+	if f.Bits.Len == 8*packing.FrameLen() {
+		return f.Bits.AppendTo(dst)
+	}
+	if f.Kind != dissect.SID || !format.IuFramed() {
+		return dst
+	}
+	frame := make([]byte, packing.FrameLen())
+	if signature, isFR := packing.Signature(); isFR {
+		const larBits, xmaxBits, firstXmax, subframeBits = 36, 6, 51, 56
+		frame[0] = signature << 4
+		putBits(frame, 4, f.Bits.Slice(0, larBits))
+		for subframe := range 4 {
+			putBits(frame, firstXmax+subframe*subframeBits, f.Bits.Slice(larBits, xmaxBits))
+		}
+	} else {
+		putBits(frame, 0, f.Bits)
+	}
+	packing.SetCodeWord(frame)
+	return append(dst, frame...)
+}
+
+func putBits(dst []byte, at int, bits layers.Bits) {
+	for i := range bits.Len {
+		dst[(at+i)/8] |= byte(bits.Uint(i, 1)) << (7 - (at+i)%8)
+	}
+}
+
+// fromALaw expands a sample by G.711 table 1, to 16 bits.
+func fromALaw(code byte) int16 {
+	code ^= 0x55
+	value := int16(code&15)<<4 + 8
+	if segment := code >> 4 & 7; segment > 0 {
+		value = (value + 0x100) << (segment - 1)
+	}
+	if code&0x80 == 0 {
+		return -value
+	}
+	return value
+}
+
+// fromULaw expands a sample by G.711 table 2, to 16 bits.
+func fromULaw(code byte) int16 {
+	const bias = 0x84
+	code = ^code
+	value := (int16(code&15)<<3+bias)<<(code>>4&7) - bias
+	if code&0x80 != 0 {
+		return -value
+	}
+	return value
+}
