@@ -57,7 +57,8 @@ type Options struct {
 	OnCallEnd   func(*report.Call)
 	// NewTap is asked for each stream's tap, on any goroutine, and may return nil. The frame
 	// is the stream's FirstFrame.
-	NewTap func(firstFrame uint64) Tap
+	NewTap  func(firstFrame uint64) Tap
+	Witness Witness
 }
 
 // Progress is how far the reading has come.
@@ -98,7 +99,7 @@ func New(opts Options) *Engine {
 	e := &Engine{opts: opts, finder: relay.NewFinder(), streams: newRoster(), calls: newCallBook(), loss: newLossJudge(), ports: newPortWatch()}
 	e.settings = track.Settings{
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
-		Listening: opts.OnOccurrence != nil, NewTap: opts.NewTap,
+		Listening: opts.OnOccurrence != nil || opts.Witness != nil, NewTap: opts.NewTap,
 	}
 	e.capture.Listening = e.settings.Listening
 	const maxWorkers = 64
@@ -139,6 +140,10 @@ func (e *Engine) work(b *route.Batch) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.counts = b.Counts
+	if w := e.opts.Witness; w != nil {
+		w.Begin(b)
+		defer w.End(b, Scene{e: e})
+	}
 	e.runShards(b)
 	for i := range b.Messages {
 		e.calls.read(&b.Messages[i])

@@ -191,7 +191,7 @@ func (e *Engine) announce(ledger *rules.Ledger, s *track.Stream) {
 		o := b.Occurrence(of.Src)
 		o.Time = e.counts.Epoch + capture.Time(b.At)
 		o.Stream, o.Src, o.Dst, o.Profile, o.Call = of.Stream, of.Src, of.Dst, of.Profile, of.Call
-		e.opts.OnOccurrence(o)
+		e.tell(o, s)
 	}
 	ledger.Unheard = nil
 }

@@ -243,7 +243,7 @@ func match(in, out *Stream) *pair {
 }
 
 func (f *Finder) begin(p *pair) {
-	p.out.source = p
+	p.out.source, p.out.Upstream = p, p.in.leg
 	p.in.sinks++
 	p.in.leg.Relays(p.in.from.Other())
 	p.out.leg.Relays(p.out.from)

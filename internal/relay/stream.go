@@ -63,6 +63,8 @@ type Stream struct {
 	// source is the pair in which it leaves a gateway; sinks, those in which it enters one.
 	source *pair
 	sinks  int
+	// Upstream is the leg whose frames it was last known to carry on, or nil.
+	Upstream *rules.Leg
 }
 
 // Init ties the stream to its leg and its ledger.

@@ -60,6 +60,9 @@ func newStream(l *Leg, from rules.Side, at rules.Place) *Stream {
 	return s
 }
 
+// Leg is the leg of which the stream is one direction.
+func (s *Stream) Leg() *rules.Leg { return &s.leg.Rules }
+
 // Src is where the stream comes from.
 func (s *Stream) Src() netip.AddrPort { return s.leg.Rules.Ends[s.from] }
 
