@@ -15,6 +15,7 @@ type tally struct {
 	near   int // do not fit, but look like a damaged payload of this format
 	usual  int // AMR, fit or near: no CMR
 	filled int // fit, with a frame that holds bits
+	sids   int
 	// Of the steps from a speech packet to the next: all, those that match its duration,
 	// those far above it, and those that leave room for an SRTP tag.
 	steps, timed, slow, tagged int
@@ -63,7 +64,7 @@ func (d *Detector) codec() (Verdict, bool) {
 	}
 	return Verdict{
 		Params: best.params, Evidence: d.evidence(&best), Ambiguous: tied,
-		Firm:     best.clean == n && best.filled > 0 && n >= need && !tied || n >= MaxSamples,
+		Firm:     (best.filled > 0 || best.fit == 0) && (best.clean == n && n >= need && !tied || n >= MaxSamples),
 		Verified: !opaque(best.params.Format) && 2*best.fit > n,
 	}, true
 }
@@ -100,6 +101,9 @@ func (t *tally) addFit(p *Payload) {
 	first := &p.Frames[0]
 	if first.Kind != NoData {
 		t.filled++
+	}
+	if first.Kind == SID {
+		t.sids++
 	}
 	if first.Quality == layers.FQCGood || first.Kind == NoData {
 		if t.good++; p.Defects&^layers.DefectSIDCodeWord == 0 {
@@ -158,13 +162,13 @@ func (d *Detector) accepts(t *tally) bool {
 	case t.steps >= 3 && 4*t.slow > 3*t.steps && !signalled && (!named || !f.Codec().IsAMR()):
 		return false // the clock of another codec, such as Opus
 	case f == GSMHRRaw:
-		return 2*t.fit > n && (named || timed && n >= 3 && d.most(func(s *Sample) bool { return s.Size == 14 }))
+		return 2*t.fit > n && (named || 2*t.sids > n || timed && n >= 3 && d.most(func(s *Sample) bool { return s.Size == 14 }))
 	case named:
 		return 2*t.fit > n || nearlyAll || t.clean >= 3 && 4*t.clean >= n
 	case f.Codec().IsAMR():
 		return 2*t.good > n || nearlyAll && 10*t.usual >= 9*n && n >= 3
 	case f == GSMHR:
-		return 2*t.clean > n && timed
+		return 2*t.clean > n && (timed || 2*t.sids > n)
 	}
 	return 2*t.fit > n
 }

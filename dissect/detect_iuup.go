@@ -12,6 +12,7 @@ type iuTally struct {
 	headers, payloads int
 	bits              int // of evidence: minus the log of the odds against chance
 	data              int
+	speech            int // the data PDUs that are too long for a SID, and so tell the codecs apart
 	fit               [formatCount]int
 }
 
@@ -33,7 +34,7 @@ func (d *Detector) iuFraming() (Verdict, bool) {
 	if expected.IuFramed() && (t.fit[expected] == t.fit[best] || t.fit[expected] >= iuSizeFits*t.data && t.data < firmSamples) {
 		best = expected
 	}
-	v := Verdict{Params: Params{Format: best}, Firm: t.data >= firmSamples, Verified: true, Ambiguous: tied}
+	v := Verdict{Params: Params{Format: best}, Firm: t.speech >= firmSamples || t.data >= firmSamples && best == expected, Verified: true, Ambiguous: tied}
 	v.Evidence = fmt.Sprintf("of %d packets, %d have a valid Iu UP header CRC and %d a valid payload CRC; the codec is inferred from their lengths",
 		n, t.headers, t.payloads)
 	if t.data > 0 && 4*t.fit[best] < iuSizeFits*t.data {
@@ -65,7 +66,7 @@ func (d *Detector) tallyIu() (t iuTally) {
 			}
 		}
 		if u.Type != layers.PDUControl {
-			if sized := t.addData(u, s.Size-u.HeaderLen()); sized && i > 0 && header[0] == lastHeader[0]&0xf0|(lastHeader[0]+1)&0x0f {
+			if sized := t.addData(u, s.Size-u.HeaderLen(), d.shortStep(i)); sized && i > 0 && header[0] == lastHeader[0]&0xf0|(lastHeader[0]+1)&0x0f {
 				t.bits += 6
 			}
 		}
@@ -74,17 +75,28 @@ func (d *Detector) tallyIu() (t iuTally) {
 	return t
 }
 
+// shortStep reports whether the next packet follows after the 5 ms that only PCM has.
+func (d *Detector) shortStep(i int) bool {
+	step, ok := d.step(i)
+	return ok && step > 0 && step < iuTicks/2
+}
+
 // addData credits each codec that has a frame of this length. Padding tells apart the
 // frames of equal length, such as AMR 6.7 and AMR-WB 6.6.
-func (t *iuTally) addData(u *layers.IuUP, octets int) (sized bool) {
-	t.data++
+func (t *iuTally) addData(u *layers.IuUP, octets int, short bool) (sized bool) {
+	const longestSID = 6
+	if t.data++; octets > longestSID {
+		t.speech++
+	}
 	for _, format := range iuFormats {
 		frame, ok := iuFrameOfOctets(format, octets)
 		if !ok {
 			continue
 		}
 		sized = true
-		t.fit[format] += iuSizeFits
+		if t.fit[format] += iuSizeFits; short && frame.ticks < iuTicks {
+			t.fit[format] += iuSizeFits
+		}
 		if padding := 8*octets - int(frame.bits); len(u.Payload) == octets {
 			if layers.Octets(u.Payload).Uint(int(frame.bits), padding) != 0 {
 				padding = -min(padding, 4)

@@ -80,14 +80,40 @@ func TestDetectFindsEveryFormat(t *testing.T) {
 				delete(joins, "at the start")
 				delete(joins, "in a talkspurt")
 			}
-			if l.Format == dissect.IuUPAMRWB { // its SID is as long as that of AMR
-				delete(joins, "in a pause")
-			}
 			for where, packets := range joins {
 				if v := settle(samplesOf(packets), dissect.Hint{PayloadType: stream[0].PayloadType}); v.Params != paramsOf(l) || !v.Firm {
 					t.Errorf("%+v, modes %v, seed %d, joined %s: %+v", paramsOf(l), l.Modes, l.Seed, where, v)
 				}
 			}
+		}
+	}
+}
+
+func TestDetectWaitsForFramesThatTell(t *testing.T) {
+	for name, c := range map[string]struct {
+		leg  synth.Leg
+		firm bool
+	}{
+		"the SIDs of AMR-WB are as long as those of AMR": {synth.Leg{Format: dissect.IuUPAMRWB, Script: synth.Pause(300)}, false},
+		"NO_DATA is the same in both codecs":             {synth.Leg{Format: dissect.AMRWBBE, Script: strings.Repeat("N", 40)}, false},
+		"the code word shows bare HR":                    {synth.Leg{Format: dissect.GSMHRRaw, Script: synth.Pause(300)}, true},
+		"and HR with a table of contents":                {synth.Leg{Format: dissect.GSMHR, Script: synth.Pause(300)}, true},
+	} {
+		v := dissect.Detect(samplesOf(synth.New(c.leg).AB.From(0)), dissect.Hint{PayloadType: 96})
+		if v.Firm != c.firm || c.firm && v.Params != paramsOf(c.leg) {
+			t.Errorf("%s: %+v", name, v)
+		}
+	}
+}
+
+func TestShortPCMIsNotWideband(t *testing.T) {
+	for seed := range uint64(200) {
+		stream := synth.New(synth.Leg{Format: dissect.IuUPPCM, PCM5ms: true, Seed: seed, Slots: 3, OneWay: true}).AB.From(0)
+		for _, p := range stream {
+			p.Data[len(p.Data)-1] &^= 7 // as the padding of AMR-WB 15.85 would be
+		}
+		if v := dissect.Detect(samplesOf(stream), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.IuUPPCM {
+			t.Fatalf("seed %d: %+v", seed, v)
 		}
 	}
 }

@@ -1,0 +1,186 @@
+// Bench builds the loads, runs uplens and tshark on each, checks the reports, and prints the ratios.
+//
+//	go run ./internal/bench [-dir DIR] [-runs N] [-make-load PROGRAM] [NAME...]
+//
+// The names pick among the loads, and among the measures dump, growth and wide.
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"text/tabwriter"
+
+	"uplens/internal/report"
+)
+
+type bench struct {
+	dir, uplens string
+	runs        int
+	makeLoad    string
+	names       []string
+	table       *tabwriter.Writer
+}
+
+func main() {
+	b := bench{table: tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
+	flag.StringVar(&b.dir, "dir", "", "keep the loads in this folder, and reuse them (default: a temporary one)")
+	flag.IntVar(&b.runs, "runs", 3, "take the best of so many runs")
+	flag.StringVar(&b.makeLoad, "make-load", "../shared/captures/make-load", "a generator that takes FILE PACKETS STREAMS; left out where it is absent")
+	flag.Parse()
+	b.names = flag.Args()
+	err := b.run()
+	if err = errors.Join(err, b.table.Flush()); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func (b *bench) wants(name string) bool { return len(b.names) == 0 || slices.Contains(b.names, name) }
+
+func (b *bench) run() (err error) {
+	if _, err := exec.LookPath("tshark"); err != nil {
+		return errors.New("the comparison needs tshark: install it")
+	}
+	if b.dir == "" {
+		if b.dir, err = os.MkdirTemp("", "uplens-bench"); err != nil {
+			return err
+		}
+		defer os.RemoveAll(b.dir)
+	}
+	b.uplens = filepath.Join(b.dir, "uplens")
+	if out, err := exec.Command("go", "build", "-o", b.uplens, "uplens/cmd/uplens").CombinedOutput(); err != nil {
+		return fmt.Errorf("go build: %w\n%s", err, out)
+	}
+	fmt.Fprintln(b.table, "LOAD\tPACKETS\tUPLENS CPU, WALL, PEAK\tOTHER CPU, WALL, PEAK\tCPU\tWALL\tMEMORY")
+	if err := b.compareMakeLoad(); err != nil {
+		return err
+	}
+	for _, l := range append(slices.Clone(loads), wide) {
+		if b.wants(l.name) {
+			if err := b.compare(l); err != nil {
+				return fmt.Errorf("%s: %w", l.name, err)
+			}
+		}
+	}
+	return errors.Join(b.compareDump(), b.compareGrowth())
+}
+
+// file returns the capture of a load, and writes it if the folder lacks it.
+func (b *bench) file(l load) (string, error) {
+	path := filepath.Join(b.dir, fmt.Sprintf("%s-%dx%d.pcap", l.name, l.calls, l.slots))
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
+	}
+	fmt.Fprintln(os.Stderr, "writing", path)
+	f, err := os.Create(path + ".part")
+	if err != nil {
+		return "", err
+	}
+	w := bufio.NewWriter(f)
+	if err := errors.Join(l.write(w), w.Flush(), f.Close()); err != nil {
+		return "", err
+	}
+	return path, os.Rename(f.Name(), path)
+}
+
+// check measures the check of a file, and verifies its report.
+func (b *bench) check(l load, path string) (cost, uint64, error) {
+	out, err := exec.Command(b.uplens, "check", "--fail-on", "never", "--format", "json", path).Output()
+	if err != nil {
+		return cost{}, 0, err
+	}
+	var r report.Report
+	if err := json.Unmarshal(out, &r); err != nil {
+		return cost{}, 0, err
+	}
+	if err := l.verify(&r); err != nil {
+		return cost{}, 0, fmt.Errorf("wrong report: %w", err)
+	}
+	c, err := measure(b.runs, b.uplens, "check", "--fail-on", "never", path)
+	return c, r.Input.Packets, err
+}
+
+func (b *bench) compareFile(l load, path string, tsharkArgs ...string) error {
+	ours, packets, err := b.check(l, path)
+	if err != nil {
+		return err
+	}
+	theirs, err := measure(b.runs, "tshark", append([]string{"-n", "-q", "-o", "rtp.heuristic_rtp:TRUE", "-z", "rtp,streams", "-r", path}, tsharkArgs...)...)
+	b.row(l.name, packets, ours, theirs)
+	return err
+}
+
+func (b *bench) compare(l load) error {
+	path, err := b.file(l)
+	if err != nil {
+		return err
+	}
+	return b.compareFile(l, path)
+}
+
+func (b *bench) compareMakeLoad() error {
+	if _, err := os.Stat(b.makeLoad); err != nil || !b.wants("make-load") {
+		return nil //nolint:nilerr // the generator is optional
+	}
+	path := filepath.Join(b.dir, "make-load.pcap")
+	if _, err := os.Stat(path); err != nil {
+		if out, err := exec.Command(b.makeLoad, path, "1000000", "1000").CombinedOutput(); err != nil {
+			return fmt.Errorf("%s: %w\n%s", b.makeLoad, err, out)
+		}
+	}
+	return b.compareFile(load{name: "make-load", calls: 500, streams: 2}, path)
+}
+
+func (b *bench) compareDump() error {
+	if !b.wants("dump") {
+		return nil
+	}
+	path, err := b.file(loads[0])
+	if err != nil {
+		return err
+	}
+	fields := []string{"-r", path, "-T", "fields", "-e", "frame.number", "-e", "ip.src", "-e", "rtp.ssrc", "-e", "rtp.seq", "-e", "rtp.timestamp", "-e", "rtp.marker"}
+	ours, err := measure(b.runs, b.uplens, append([]string{"dump"}, fields...)...)
+	if err != nil {
+		return err
+	}
+	theirs, err := measure(1, "tshark", append([]string{"-n", "-o", "rtp.heuristic_rtp:TRUE"}, fields...)...)
+	b.row("dump -T fields of aoip", 0, ours, theirs)
+	return err
+}
+
+// compareGrowth sets uplens against itself, on ten times the packets.
+func (b *bench) compareGrowth() error {
+	if !b.wants("growth") {
+		return nil
+	}
+	var costs [2]cost
+	var packets uint64
+	for i, l := range []load{loads[0], loads[0].scaled(10)} {
+		path, err := b.file(l)
+		if err != nil {
+			return err
+		}
+		if costs[i], packets, err = b.check(l, path); err != nil {
+			return err
+		}
+	}
+	b.row("aoip, then ten times as long", packets, costs[0], costs[1])
+	return nil
+}
+
+func (b *bench) row(name string, packets uint64, ours, other cost) {
+	count := ""
+	if packets > 0 {
+		count = fmt.Sprint(packets)
+	}
+	fmt.Fprintf(b.table, "%s\t%s\t%v\t%v\t%.1f×\t%.1f×\t%.1f×\n", name, count, ours, other,
+		other.cpu.Seconds()/ours.cpu.Seconds(), other.wall.Seconds()/ours.wall.Seconds(), other.peak/ours.peak)
+}
