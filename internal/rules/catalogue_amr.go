@@ -47,8 +47,8 @@ var amrRules = map[Rule]Info{
 		ID: "amr.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §8.1.3, §9.1.2, §10.1.2",
 		Title: "SIDs are off their pattern",
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
-			"late, absent or of the wrong type. On aoip, absent SIDs are info while they are fewer than a third, or than three, " +
-			"since the radio loses some. Inconclusive across a loss.",
+			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
+			"three, and a third of those due. Inconclusive across a loss.",
 		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
 		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
 		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
