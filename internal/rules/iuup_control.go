@@ -8,9 +8,6 @@ import (
 	"uplens/layers"
 )
 
-// answerTime is how long a request waits, after its last repeat, before it counts as unanswered.
-const answerTime = 4 * time.Second
-
 // iuSession follows the procedures of TS 25.415 §6.5 across both directions of a leg.
 type iuSession struct {
 	tables [2]tables
@@ -20,6 +17,8 @@ type iuSession struct {
 	initialised Place
 	chain       []layers.RFC
 	chainNumber uint8
+	// What the network or the capture has done to the leg's packets.
+	lossy, disordered bool
 }
 
 // iuEnd is the control state of one end.
@@ -29,21 +28,13 @@ type iuEnd struct {
 	lost   bool
 	lostAt time.Duration
 	last   time.Duration // of its last packet
-	// early holds the data that it sent while it waited for an ACK.
+	// began is when its stream began, and blind when any packet of it last proved missing or unreadable.
+	began, blind moment
+	// early holds the data that it sent while it waited for an ACK; hasty is their stream, once that has come.
 	early Evidence
+	hasty *Stream
 	// aligned holds the Time Alignments that it accepted.
 	aligned Evidence
-}
-
-// request is a control PDU that waits for its answer.
-type request struct {
-	stream *Stream // nil when none waits
-	sends  Evidence
-	last   time.Duration
-	// hidden is set when the answer may have been lost; heard, when the peer has sent since.
-	hidden, heard bool
-	// proceeded is set when the sender went on as if it had an answer.
-	proceeded bool
 }
 
 func (s *Stream) iu() *iuSession {
@@ -53,10 +44,27 @@ func (s *Stream) iu() *iuSession {
 	return s.leg.iu
 }
 
+// miss notes that packets of the stream are missing or unreadable. Any of them may be an answer.
+func (n *iuSession) miss(s *Stream, p *Packet) {
+	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
+	n.lossy = n.lossy || p.Gap > 0
+	for _, r := range []*request{&peer.init, &peer.rate} {
+		if s.packets == 1 && !p.Payload.Unreadable {
+			r.preceded = true
+		} else if own.last-r.last < inFlight {
+			r.hidden = true
+		}
+	}
+	if s.packets == 1 && !p.Payload.Unreadable {
+		own.began = moment{true, p.At}
+	} else {
+		own.blind = moment{true, p.At}
+	}
+}
+
 // lose notes that a control PDU of the stream may be missing before the packet.
 func (n *iuSession) lose(s *Stream, p *Packet) {
 	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
-	peer.init.hidden, peer.rate.hidden = true, true
 	if s.packets == 1 {
 		return
 	}
@@ -71,16 +79,13 @@ func (n *iuSession) lose(s *Stream, p *Packet) {
 
 // data takes each sound data PDU.
 func (n *iuSession) data(s *Stream, p *Packet) {
-	own, peer := &n.ends[s.side&1], &n.ends[s.side.Other()]
+	own := &n.ends[s.side&1]
 	own.last = p.At
 	s.own().limit.confirm()
-	if peer.init.stream != nil || peer.rate.stream != nil {
-		peer.init.heard, peer.rate.heard = true, true
-	}
 	if own.init.stream != nil {
 		own.init.proceeded = true
 		own.early.Hold(&s.Ledger, Breach{Rule: DataBeforeInit, Place: p.Place}, func() (string, string) {
-			return "no data until the Initialisation is acknowledged", "a data PDU " + millis(p.At-own.init.last) + " after it, before the ACK"
+			return "no data until the Initialisation is acknowledged", "a data PDU " + millis(max(p.At-own.init.last, 0)) + " after it, before the ACK"
 		})
 	}
 	if len(own.aligned) > 0 && s.own().relays {
@@ -105,16 +110,33 @@ func (n *iuSession) control(s *Stream, p *Packet) {
 	}
 	switch own := &n.ends[s.side]; c.Procedure {
 	case layers.ProcedureInitialisation:
-		repeat := n.initialised.Frame != 0 && len(n.chain) > 0 && u.FrameNumber == n.chainNumber
-		own.init.send(s, p, InitUnanswered)
-		if !repeat {
-			n.initialise(s, p)
-		}
+		n.takeInit(s, p)
 	case layers.ProcedureRateControl:
+		if own.rate.stream != nil && own.rate.number != u.FrameNumber {
+			n.settle(&own.rate)
+		}
 		if c.ModeVersion >= 1 { // version 1 has no ACK
 			own.rate.send(s, p, RateControlUnanswered)
 		}
 		n.restrict(s, p)
+	}
+}
+
+func (n *iuSession) takeInit(s *Stream, p *Packet) {
+	own, number := &n.ends[s.side], p.Payload.IuUP.FrameNumber
+	if own.hasty != nil {
+		n.settleEarly(own)
+	}
+	if own.init.proceeded && own.init.number != number {
+		n.settleInit(s.side, p.At)
+	}
+	repeat := n.initialised.Frame != 0 && len(n.chain) > 0 && number == n.chainNumber
+	answered := own.init.send(s, p, InitUnanswered)
+	if !repeat {
+		n.initialise(s, p)
+	}
+	if answered {
+		n.tables[s.side.Other()].adopt(p.At)
 	}
 }
 
@@ -133,18 +155,6 @@ func (s *Stream) failNACK(p *Packet) {
 	})
 }
 
-func (r *request) send(s *Stream, p *Packet, rule Rule) {
-	c := &p.Payload.IuUP.Control
-	if r.stream != s {
-		*r = request{stream: s}
-	}
-	r.last, r.proceeded = p.At, false
-	peer := s.leg.Ends[s.side.Other()]
-	r.sends.Hold(&s.Ledger, Breach{Rule: rule, Place: p.Place, Sender: peer}, func() (string, string) {
-		return fmt.Sprintf("an ACK or a NACK to the %v", c.Procedure), "no answer"
-	})
-}
-
 func (n *iuSession) answer(s *Stream, p *Packet) {
 	c := &p.Payload.IuUP.Control
 	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
@@ -152,13 +162,9 @@ func (n *iuSession) answer(s *Stream, p *Packet) {
 	case layers.ProcedureInitialisation:
 		n.answerInit(s, p, peer)
 	case layers.ProcedureRateControl:
-		if peer.rate.stream != nil {
-			peer.rate.stream.Pass(RateControlUnanswered)
-		}
-		if peer.rate.stream == nil && peer.lost || c.AckNack == layers.NACK {
+		if peer.rate.answer(p, RateControlUnanswered) == nil && peer.lost || c.AckNack == layers.NACK {
 			s.peer().limit.lose()
 		}
-		peer.rate = request{}
 		if c.AckNack == layers.ACK && c.RateControl.Indicators > 0 {
 			n.restrict(s, p)
 		}
@@ -174,21 +180,21 @@ func (n *iuSession) answer(s *Stream, p *Packet) {
 }
 
 func (n *iuSession) answerInit(s *Stream, p *Packet, peer *iuEnd) {
-	asker := peer.init.stream
+	asked, hidden := peer.init.last, peer.init.hidden
+	asker := peer.init.answer(p, InitUnanswered)
 	if asker == nil {
 		// It answers an Initialisation that the capture lacks, unless it repeats its last answer.
-		n.doubtful = n.doubtful || p.At-peer.init.last > inFlight || n.initialised.Frame == 0 || peer.lost
+		n.doubtful = n.doubtful || p.At-asked > inFlight || n.initialised.Frame == 0 || peer.lost
 		s.interrupt()
 		s.number.set = false
 		return
 	}
-	asker.Pass(InitUnanswered)
 	asker.Pass(DataBeforeInit)
-	if peer.init.hidden && s.packets > 1 || p.Overtaken {
-		peer.early.Excuse(&asker.Ledger, "an earlier ACK may have been lost or delayed")
+	if hidden {
+		peer.early.Excuse(&asker.Ledger, "an earlier ACK may have been lost")
+	} else if len(peer.early) > 0 {
+		peer.hasty = asker
 	}
-	peer.early.Convict(&asker.Ledger)
-	peer.init = request{last: p.At}
 	own := &n.tables[s.side]
 	if p.Payload.IuUP.Control.AckNack == layers.ACK {
 		own.adopt(p.At)
@@ -198,37 +204,6 @@ func (n *iuSession) answerInit(s *Stream, p *Packet, peer *iuEnd) {
 		n.tables[s.side.Other()].current = own.current
 		*own = tables{current: own.current}
 	}
-}
-
-// expire settles the requests that have waited long enough, or all of them at the end.
-func (n *iuSession) expire(l *Leg, now time.Duration, end bool) {
-	for i := range n.ends {
-		own, peer := &n.ends[i], &n.ends[i^1]
-		wayBack := l.sides[i^1].stream != nil
-		if r := &own.init; r.stream != nil && (end || now-r.last > answerTime) {
-			own.early.Excuse(&r.stream.Ledger, "the ACK is not in the capture")
-			n.tables[i^1].adopt(now)
-			r.settle(wayBack, peer.last)
-		}
-		if r := &own.rate; r.stream != nil && (end || now-r.last > answerTime) {
-			r.settle(wayBack, peer.last)
-		}
-	}
-}
-
-func (r *request) settle(wayBack bool, peerLast time.Duration) {
-	l, repeated := &r.stream.Ledger, len(r.sends) > 1
-	switch {
-	case r.hidden && (r.proceeded || !repeated), r.proceeded && !wayBack:
-		r.sends.Excuse(l, "the answer may have been lost")
-	case repeated && r.last-r.sends[0].At >= 100*time.Millisecond, r.heard && peerLast-r.last > inFlight/2:
-		r.sends.Convict(l)
-	case !wayBack:
-		r.sends.Excuse(l, whyOneWay)
-	default:
-		r.sends.Excuse(l, whyEnded)
-	}
-	*r = request{last: r.last}
 }
 
 func (n *iuSession) finishAlignment(s *Stream) {

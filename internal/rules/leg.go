@@ -21,8 +21,9 @@ type Leg struct {
 
 // side is what one end has sent, across its streams.
 type side struct {
-	stream   *Stream  // that sent last
-	carriage Carriage // of its last packet
+	stream   *Stream       // that sent last
+	carriage Carriage      // of its last packet
+	plainAt  time.Duration // when that was last Plain, or its stream began
 	redLevel uint8
 	// relays is set once the end is seen to pass speech on without transcoding.
 	relays bool
@@ -50,7 +51,7 @@ func (l *Leg) Requested(end Side) layers.FrameType {
 // Tick gives the verdicts that only waited for time to pass.
 func (l *Leg) Tick(now time.Duration) {
 	if l.iu != nil {
-		l.iu.expire(l, now, false)
+		l.iu.expire(now, false)
 	}
 	for i := range l.sides {
 		l.sides[i].limit.expire(now)
@@ -60,7 +61,7 @@ func (l *Leg) Tick(now time.Duration) {
 // Finish gives the verdicts that were waiting for more packets.
 func (l *Leg) Finish() {
 	if l.iu != nil {
-		l.iu.expire(l, 0, true)
+		l.iu.expire(0, true)
 	}
 	for i := range l.sides {
 		l.sides[i].limit.finish()

@@ -7,8 +7,11 @@ import (
 	"uplens/layers"
 )
 
-// selectionLag is how long an end may take to do what its selection bits say.
-const selectionLag = time.Second
+// How long, and for how many packets, an end may wait to do what its selection bits say.
+const (
+	selectionLag     = time.Second
+	selectionPackets = 10
+)
 
 // rtcpState is what an end has said in RTCP.
 type rtcpState struct {
@@ -17,7 +20,10 @@ type rtcpState struct {
 	offeredAt Place
 	// disputed is set while no packet around the last offer has matched its selection.
 	disputed bool
-	changed  bool // its capabilities have not been constant
+	against  int // the packets since that do not match
+	// bare is its first whole compound, which without an offer says that it takes no multiplexing.
+	bare    moment
+	changed bool // its capabilities have not been constant
 }
 
 // JudgeRTCP takes one packet of a compound.
@@ -40,6 +46,13 @@ func (l *Leg) JudgeRTCP(from Side, at Place, r *layers.RTCP, carriage Carriage) 
 	}
 }
 
+// WholeRTCP follows the packets of a compound that was read to its end.
+func (l *Leg) WholeRTCP(from Side, at time.Duration) {
+	if r := l.sides[from].rtcp; r != nil && !r.bare.set {
+		r.bare = moment{true, at}
+	}
+}
+
 func describeOffer(m layers.RTCPMux) string {
 	bit := map[bool]int{true: 1}
 	return fmt.Sprintf("MUX %d, CP %d and port %d", bit[m.MUX], bit[m.CP], m.Port)
@@ -56,16 +69,17 @@ func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux) {
 		r.changed = true
 	}
 	if !r.offered || !r.disputed || offer.Selection != last.Selection {
-		r.offeredAt = at
+		r.offeredAt, r.against = at, 0
 	}
 	r.offered, r.offer = true, offer
-	// An offer that comes before any packet says what will be, or what is until the peer answers.
-	r.disputed = own.stream != nil && offer.Selection != layers.MuxReserved && !matches(offer.Selection, own.carriage)
-}
-
-// matches allows a full header among compressed ones.
-func matches(selection layers.MuxSelection, c Carriage) bool {
-	return selection == layers.MuxSelection(c) || selection == layers.MuxCompressed && c == MuxFull
+	switch offer.Selection {
+	case layers.MuxReserved:
+		r.disputed = false
+	case layers.MuxNone: // every stream starts so, and this may have been sent just before multiplexing began
+		r.disputed = own.carriage != Plain && at.At-own.plainAt > crossing
+	default:
+		r.disputed = offer.Selection != layers.MuxSelection(own.carriage)
+	}
 }
 
 // judgeMux takes a packet that is multiplexed, or whose sender uses RTCP.
@@ -79,7 +93,8 @@ func (s *Stream) judgeMux(p *Packet) {
 	s.judgeMuxHeader(p)
 	s.judgeFirstHeaders(p)
 	peer := s.peer().rtcp
-	if peer == nil {
+	// The offer may follow in a datagram of its own.
+	if peer == nil || !peer.offered && (!peer.bare.set || p.At-peer.bare.at < crossing) {
 		s.Doubt(MuxNotNegotiated, "the peer's RTCP is not in the capture")
 		return
 	}
@@ -109,8 +124,10 @@ func (s *Stream) judgeSelection(p *Packet, r *rtcpState) {
 	s.Pass(MuxNegotiation)
 	switch {
 	case !r.disputed:
-	case matches(r.offer.Selection, p.Carriage):
+	case r.offer.Selection == layers.MuxSelection(p.Carriage):
 		r.disputed = false
+	case r.against < selectionPackets:
+		r.against++
 	case p.At-r.offeredAt.At >= selectionLag:
 		r.disputed = false
 		s.Fail(MuxNegotiation, r.offeredAt, func() (string, string) {

@@ -58,6 +58,9 @@ func (s *Stream) peer() *side { return &s.leg.sides[s.side.Other()] }
 
 // Judge applies the rules to the stream's next packet.
 func (s *Stream) Judge(p *Packet) {
+	if p.Overtaken && p.Terms.Params.Format.IuFramed() {
+		s.iu().disordered = true
+	}
 	if p.Late {
 		s.judgeLate(p)
 		return
@@ -94,7 +97,9 @@ func (s *Stream) enter(p *Packet) {
 	if p.Carriage != Plain || own.rtcp != nil {
 		s.judgeMux(p)
 	}
-	own.carriage = p.Carriage
+	if own.carriage = p.Carriage; p.Carriage == Plain || s.packets == 1 {
+		own.plainAt = p.At
+	}
 }
 
 func (s *Stream) begin(p *Packet) {
@@ -142,7 +147,13 @@ func (s *Stream) blind(p *Packet, reason string) {
 	}
 	if !p.Terms.Params.Format.IuFramed() {
 		s.own().limit.lose()
-	} else if p.Adrift || p.Gap == 0 && mayBeControl(p) {
+		return
+	}
+	unknown := p.Adrift || p.Gap == 0 && mayBeControl(p)
+	if unknown || p.Gap > 0 {
+		s.iu().miss(s, p)
+	}
+	if unknown {
 		s.iu().lose(s, p)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"uplens/internal/report"
 	"uplens/internal/rules"
 	"uplens/internal/signal"
-	"uplens/layers"
 )
 
 const (
@@ -31,8 +30,10 @@ type use struct {
 	retired     bool
 	// provisional marks a format that rests on too few packets.
 	provisional bool
-	tryAt       int // the count of samples at which to try next
-	rechecks    uint8
+	// guessed marks Iu framing of which the snap length hides the codec.
+	guessed  bool
+	tryAt    int // the count of samples at which to try next
+	rechecks uint8
 
 	clockRate  int
 	basis      report.Basis
@@ -109,6 +110,9 @@ func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
 	if u = s.adopt(u, verdict, basis, offer.agreed(), len(samples)); u.clockRate == 0 {
 		u.clockRate = clockRate(u, offer.payload, first, last)
 	}
+	if guessed := u.basis == report.Assumed && u.params.Format.IuFramed() && first != nil && len(last.data) < int(last.Size); guessed != u.guessed {
+		u.guessed, u.terms = guessed, nil
+	}
 	return true
 }
 
@@ -130,6 +134,9 @@ func (s *Stream) judgeFormat(u *use, samples []dissect.Sample, offer offer) (dis
 		hint.Expected = dissect.Params{Format: forced.Value}
 	}
 	v := s.leg.shard.detector.Detect(samples, hint)
+	if v.Ambiguous && v.Params.Format == dissect.IuUPAMRWB && pacedAsPCM(samples) {
+		v.Params.Format, v.Ambiguous = dissect.IuUPPCM, false
+	}
 	switch agreed := offer.agreed().Format; {
 	case isForced && (!v.Params.Format.Auxiliary() || forced.Selector.ByType()):
 		return force(v, forced.Value), report.Forced
@@ -232,36 +239,6 @@ func (s *Stream) decode(a *arrival, u *use) bool {
 	return true
 }
 
-// decodeIu lets the RFCI table have the last word on the codec, and returns the table that it used.
-func (s *Stream) decodeIu(a *arrival, u *use) *dissect.RFCSet {
-	payload, table := &s.leg.shard.payload, s.leg.Rules.Table(s.from)
-	s.followTable(u, table)
-	payload.Decode(u.params, table, a.data, int(a.Size))
-	if payload.RFCFault == dissect.RFCFits || table == nil {
-		return table
-	}
-	if other, ok := s.leg.Rules.OtherTable(s.from, a.At); ok && (other == nil || other.Format() == table.Format()) {
-		if payload.Decode(u.params, other, a.data, int(a.Size)); payload.RFCFault == dissect.RFCFits {
-			return other
-		}
-		payload.Decode(u.params, table, a.data, int(a.Size))
-	}
-	return table
-}
-
-func (s *Stream) followTable(u *use, table *dissect.RFCSet) {
-	if table == nil || table == u.table || table.Format() == dissect.Other || u.basis == report.Forced {
-		return
-	}
-	if table.Format() != u.params.Format {
-		u.params.Format, u.terms = table.Format(), nil
-	}
-	u.provisional, u.evidence = false, "valid Iu UP CRCs; the RFCI set of the Initialisation gives the codec"
-	if u.basis == report.Assumed {
-		u.basis = report.Detected
-	}
-}
-
 func (s *Stream) noteDecoding(a *arrival, u *use, table *dissect.RFCSet) {
 	u.table = table
 	if len(s.decodings) < maxDecodings {
@@ -298,11 +275,4 @@ func clockRate(u *use, signalled *signal.Payload, first, last *arrival) int {
 		}
 	}
 	return best
-}
-
-// inferredRFC is what the length of a PDU says of its RFCI.
-type inferredRFC struct {
-	kind dissect.Kind
-	mode layers.FrameType
-	bits int
 }

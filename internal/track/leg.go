@@ -47,7 +47,7 @@ func (l *Leg) Add(in *Input) {
 	a := &l.shard.arrival
 	if in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data) {
 		*a = arrival{kind: rtcpArrival, from: in.From, data: in.Data}
-		a.Place, a.Carriage = in.Place, in.Carriage
+		a.Place, a.Carriage, a.Size = in.Place, in.Carriage, in.Size
 	} else if !l.readHeader(in, a) || !a.stream.order(a) {
 		return
 	}
@@ -154,7 +154,8 @@ func (l *Leg) end(s *Stream) {
 // readRTCP takes a compound packet.
 func (l *Leg) readRTCP(a *arrival) {
 	r := &l.shard.rtcp
-	for data, first := a.data, true; layers.IsRTCP(data); data, first = r.Payload, false {
+	data := a.data
+	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
 		// What follows the first header of SRTCP is encrypted, and seldom has a length that fits.
 		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
 			return
@@ -177,5 +178,8 @@ func (l *Leg) readRTCP(a *arrival) {
 				}
 			}
 		}
+	}
+	if len(data) == 0 && len(a.data) == int(a.Size) {
+		l.Rules.WholeRTCP(a.from, a.At)
 	}
 }

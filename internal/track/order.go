@@ -35,6 +35,8 @@ type numbering struct {
 	stray  *stray
 	gaps   []Gap
 	recent [16]fingerprint
+	// oldest is the last packet that came too late for a place among the recent.
+	oldest fingerprint
 }
 
 // fingerprint tells a copy from another packet with the same number.
@@ -44,6 +46,17 @@ type fingerprint struct {
 	number    uint16
 	digest    uint16 // 0 where the payload is not whole
 	set       bool
+}
+
+func (f *fingerprint) matches(g fingerprint) bool {
+	return f.set && f.number == g.number && f.timestamp == g.timestamp && (f.digest == g.digest || f.digest == 0 || g.digest == 0)
+}
+
+// again notes a copy, and returns the time since the last.
+func (f *fingerprint) again(g fingerprint) time.Duration {
+	since := time.Duration(g.millis-f.millis) * time.Millisecond
+	f.millis = g.millis
+	return since
 }
 
 // stray is a packet that broke the numbering. The next shows whether the numbering has restarted.
@@ -93,17 +106,22 @@ func (s *Stream) order(a *arrival) bool {
 		n.lowest = n.index
 	case step == 1 && n.stray == nil:
 		s.advance(a, 1)
-	case slot.set && slot.number == a.number && slot.timestamp == a.Timestamp && (slot.digest == mark.digest || slot.digest == 0 || mark.digest == 0):
-		s.countCopy(a, time.Duration(mark.millis-slot.millis)*time.Millisecond)
-		slot.millis = mark.millis
+	case slot.matches(mark):
+		s.countCopy(a, slot.again(mark))
+		return false
+	case n.oldest.matches(mark):
+		s.countCopy(a, n.oldest.again(mark))
 		return false
 	case a.Size == 0 && a.Flaws&(rules.Hidden|rules.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
 		return false // a keep-alive outside the numbering
 	case !s.place(a):
+		n.oldest = mark
 		return false
 	}
 	if !slot.set || !a.Overtaken || a.number-slot.number < 1<<15 {
 		*slot = mark
+	} else {
+		n.oldest = mark
 	}
 	return true
 }

@@ -130,11 +130,7 @@ func (s *Stream) addFrames(a *arrival, u *use) {
 		}
 	}
 	if rfci := payload.IuUP.RFCI; u.table == nil && u.params.Format.IuFramed() && t.rfcis>>rfci&1 == 0 {
-		if t.rfcis |= 1 << rfci; s.inferred == nil {
-			s.inferred = map[layers.RFCI]inferredRFC{}
-		}
-		f := &payload.Frames[0]
-		s.inferred[rfci] = inferredRFC{f.Kind, f.Mode, f.Bits.Len}
+		s.infer(a, u)
 	}
 }
 

@@ -132,7 +132,7 @@ func (s *Stream) bind(u *use) {
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
 		t.Modes = modes.Value
 	}
-	if t.Modes &= u.params.Codec().Modes(); !u.params.Codec().IsAMR() {
+	if t.Modes &= u.params.Codec().Modes(); !u.params.Codec().IsAMR() || u.guessed {
 		t.Modes = 0
 	}
 	t.Transcoder = t.Transcoder || slices.ContainsFunc(analysis.Transcoders, func(sel options.Selector) bool { return sel.MatchesEndpoint(s.Src()) })
