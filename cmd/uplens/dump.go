@@ -153,9 +153,10 @@ that are read, not those that match.
 	fs.StringArrayVarP(&f.fields, "field", "e", nil, "print this `FIELD`, under -T fields or -T json")
 	fs.StringArrayVarP(&f.format, "field-option", "E", nil, "shape -T fields with `OPTION=VALUE`: "+tableOptions)
 	_ = cmd.RegisterFlagCompletionFunc("field", completeFilter) // the flag is there
-	f.packetFlags.add(cmd)
+	f.add(cmd)
 	f.input.addLive(cmd)
 	f.input.addCount(cmd)
+	fs.Lookup("count").Usage = "stop after the capture's first `N` packets"
 	return cmd
 }
 

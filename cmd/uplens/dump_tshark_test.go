@@ -79,6 +79,7 @@ func TestFieldsEqualWiresharks(t *testing.T) {
 		{"mgw-oa-be.pcap", rtp + " && ip.addr == 127.0.0.10", voiceFields, ""},
 		{"mgw-oa-be.pcap", rtp + " && ip.addr == 127.0.0.20", voiceFields, efficient},
 		{"aoip-clean.pcap", rtp, voiceFields, efficient + " -d rtp.pt==112,amr"},
+		{"aoip-clean.pcap", "m3ua && sccp && bssap && gsm_a.bssmap", "frame.number sctp.port", ""},
 		{"gst-amr-nb-dtx.pcap", rtp, voiceFields, "-d rtp.pt==96,amr"},
 		{"gst-amr-wb.pcap", rtp, voiceFields, "-d rtp.pt==97,amr_wb"},
 		{"gst-red-pcma.pcap", rtp, voiceFields, "-d rtp.pt==121,rtp_rfc2198"},

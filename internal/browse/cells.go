@@ -69,6 +69,7 @@ const (
 
 // laneBuilder turns a stream's PDUs, in the order of arrival, into cells.
 type laneBuilder struct {
+	of      *report.Stream
 	cells   []Cell
 	dropped int
 	payload dissect.Payload
@@ -81,6 +82,15 @@ type laneBuilder struct {
 	timestamp      uint32
 	partial        bool // only the low bits of timestamp are known
 	media, arrival time.Duration
+}
+
+func (b *laneBuilder) visit(r *inspect.Reader) error {
+	for i := range r.PDUs {
+		if same(r.PDUs[i].Stream, b.of) {
+			b.add(&r.Packet, i)
+		}
+	}
+	return nil
 }
 
 func (b *laneBuilder) add(p *inspect.Packet, entry int) {

@@ -3,6 +3,7 @@ package browse
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"time"
@@ -149,7 +150,11 @@ func (s *Session) Walk(ctx context.Context, w Walk) error {
 		if ps.reader.Guide = shot.guideFrom(s); shot.done || s.realTime(shot) {
 			err = ps.advance(ctx, s, to, visit)
 		}
-		if err != nil || shot.done || w.Last > 0 && ps.last >= w.Last {
+		ended := shot.done || w.Last > 0 && ps.last >= w.Last
+		if err == nil && ended && ps.missed > 0 {
+			err = fmt.Errorf("%d packets came too fast, and left memory before their turn", ps.missed)
+		}
+		if err != nil || ended {
 			return err
 		}
 		if w.Pause != nil {

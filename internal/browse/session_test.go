@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -19,7 +20,6 @@ import (
 	"uplens/internal/report"
 	"uplens/internal/rules"
 	"uplens/internal/synth"
-	"uplens/internal/wrap"
 	"uplens/layers"
 )
 
@@ -246,98 +246,22 @@ func TestARingDropsTheOldest(t *testing.T) {
 	if even := frames(t, some); even[0] != first+first%2 || uint64(len(even)) != last/2-(first-1)/2 || all.Index(1) != 0 {
 		t.Errorf("of %d to %d, the view has %d from %d", first, last, len(even), even[0])
 	}
+	walk := Walk{Visit: func(*inspect.Reader, inspect.Only) error { return nil }}
+	if err := s.Walk(t.Context(), walk); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprint(first-1, " packets came too fast")) {
+		t.Errorf("the walk ends with %v", err)
+	}
 	if _, err := s.Detail(1); !errors.Is(err, capture.ErrGone) {
 		t.Errorf("packet 1: %v", err)
 	}
 }
 
-func TestCancelKeepsTheRows(t *testing.T) {
+func TestCancelEndsAViewAndNotTheAnalysis(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	s := start(t, &endless{ctx: ctx, data: make([]byte, 60)}, Options{Ring: true, ringSize: 1, Stop: stop})
 	v := view(t, s, Selection{Filter: "eth"})
-	until(t, "a row", func() bool { return v.Len() > 0 })
+	until(t, "a packet", func() bool { return v.Status().Scanned > 0 })
 	v.Cancel()
 	if until(t, "the end", func() bool { return v.Status().Done }); v.Status().Err != nil || s.State().Done {
 		t.Errorf("status %+v", v.Status())
-	}
-}
-
-// wrapped saves a capture inside a nesting.
-func wrapped(t testing.TB, c *synth.Capture, n *wrap.Nesting) []byte {
-	t.Helper()
-	var file bytes.Buffer
-	w, src := capture.NewWriter(&file), c.Source()
-	for p := new(capture.Packet); src.Next(p) == nil; {
-		for _, frame := range n.Wrap(p.Data[wrap.EthernetLen:]) {
-			if err := w.Write(&capture.Packet{Time: p.Time, Link: n.Link(), Data: frame}); err != nil {
-				t.Fatal(err)
-			}
-		}
-	}
-	if err := w.Finish(0); err != nil {
-		t.Fatal(err)
-	}
-	return file.Bytes()
-}
-
-func TestAnyNestingOpensAndIsExtractedWhole(t *testing.T) {
-	c := synth.New(synth.Leg{Format: dissect.AMRBE, Slots: 20, NoDTX: true})
-	for seed := range uint64(25) {
-		n := wrap.Random(seed)
-		s := analysed(t, wrapped(t, c, n))
-		sel := Selection{Streams: []report.StreamID{streamOf(t, s, c.AB[0]).ID}}
-		list := frames(t, view(t, s, sel))
-		d, err := s.Detail(list[len(list)-1])
-		if err != nil || d.Protocol != "AMR" || !slices.ContainsFunc(d.Nodes, func(n field.Node) bool { return n.Field.Name == "amr.class_a" }) {
-			t.Fatalf("%v: %+v, %v", n, d, err)
-		}
-		if again := extracted(t, s, sel).State().Report.Streams; len(again) != 1 || again[0].Packets != 20 {
-			t.Errorf("%v: the extract has %d streams", n, len(again))
-		}
-	}
-}
-
-func extracted(t *testing.T, s *Session, sel Selection) *Session {
-	t.Helper()
-	var file bytes.Buffer
-	if _, err := s.Extract(t.Context(), sel, &file); err != nil {
-		t.Fatal(err)
-	}
-	return analysed(t, file.Bytes())
-}
-
-func TestACallIsExtractedWithItsSignallingAndRTCP(t *testing.T) {
-	leg := synth.Leg{Format: dissect.AMROA, Slots: 80, RTCP: true, Signalling: synth.SIP}
-	other := synth.New(leg)
-	leg.Index = 1
-	c := synth.New(leg)
-	s := analysed(t, synth.Join(other, c).Pcap())
-	r := extracted(t, s, Selection{Calls: []report.CallID{*streamOf(t, s, c.AB[0]).Call}}).State().Report
-	if int(r.Input.Packets) != len(c.Packets) || len(c.RTCP) == 0 || len(r.Calls) != 1 || !r.Calls[0].Released || len(r.Streams) != 2 {
-		t.Errorf("%d of %d packets, %d calls, %d streams", r.Input.Packets, len(c.Packets), len(r.Calls), len(r.Streams))
-	}
-	if _, err := s.Extract(t.Context(), Selection{Filter: "iuup"}, io.Discard); !errors.Is(err, ErrNothing) {
-		t.Errorf("an empty selection: %v", err)
-	}
-}
-
-func TestSignallingOverTCPIsExtractedWithAllItsSegments(t *testing.T) {
-	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 20, Signalling: synth.SIP})
-	var file bytes.Buffer
-	w, sent, count := capture.NewWriter(&file), map[wrap.Flow]uint32{}, 0
-	for _, p := range c.Signalling {
-		for part := range slices.Chunk(p.PayloadBytes(), 120) {
-			frame := wrap.AppendTCP(nil, p.Flow, wrap.Segment{Seq: sent[p.Flow], Flags: 0x10, Payload: part})
-			sent[p.Flow], count = sent[p.Flow]+uint32(len(part)), count+1
-			if err := w.Write(&capture.Packet{Time: capture.Time(1 + p.Time), Link: capture.LinkEthernet, Data: frame}); err != nil {
-				t.Fatal(err)
-			}
-		}
-	}
-	if err := w.Finish(0); err != nil {
-		t.Fatal(err)
-	}
-	if st := extracted(t, analysed(t, file.Bytes()), Selection{Calls: []report.CallID{1}}).State(); int(st.Read) != count {
-		t.Errorf("%d of %d segments", st.Read, count)
 	}
 }

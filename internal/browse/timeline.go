@@ -50,20 +50,12 @@ func same(a, b *report.Stream) bool {
 }
 
 func (t *Timeline) fill(ctx context.Context, s *Session, of *report.Stream) error {
-	const showEvery = 1 << 20 // packets
+	const showEvery = 1 << 17 // packets
 	var ps pass
 	var cells *laneBuilder
-	visit := func(r *inspect.Reader) error {
-		for i := range r.PDUs {
-			if same(r.PDUs[i].Stream, of) {
-				cells.add(&r.Packet, i)
-			}
-		}
-		return nil
-	}
 	return s.follow(ctx, func(shot *snapshot, anew bool) error {
 		if anew {
-			ps, cells = pass{reader: inspect.NewReader(nil, false)}, new(laneBuilder)
+			ps, cells = pass{reader: inspect.NewReader(nil, false)}, &laneBuilder{of: of}
 			ps.last = of.FirstFrame - min(of.FirstFrame, fragmentsWithin)
 		}
 		ps.reader.Guide = shot.guideFrom(s)
@@ -73,7 +65,7 @@ func (t *Timeline) fill(ctx context.Context, s *Session, of *report.Stream) erro
 		}
 		for more := true; more; {
 			before := ps.last
-			if err := ps.advance(ctx, s, min(to, before+showEvery), visit); err != nil {
+			if err := ps.advance(ctx, s, min(to, before+showEvery), cells.visit); err != nil {
 				return err
 			}
 			more = before < ps.last && ps.last < to

@@ -60,14 +60,12 @@ func (b *builder) number(f *field.Field, n int64) ref {
 func (b *builder) mark(f *field.Field) ref { return b.number(f, 0) }
 
 // word adds a string that is not on the wire.
-func (b *builder) word(f *field.Field, s string) ref {
-	r := b.mark(f)
-	if r != unwanted {
+func (b *builder) word(f *field.Field, s string) {
+	if r := b.mark(f); r != unwanted {
 		start := len(b.arena)
 		b.arena = append(b.arena, s...)
 		b.Nodes[r].Bytes = b.arena[start:]
 	}
-	return r
 }
 
 // last is the node added last. It is for notes, which only a whole tree has.
@@ -178,7 +176,7 @@ func (c *cursor) counted(f *field.Field, n int) {
 }
 
 // tail reads all that is left.
-func (c *cursor) tail(f *field.Field) ref { return c.blob(f, c.left()) }
+func (c *cursor) tail(f *field.Field) { c.blob(f, c.left()) }
 
 // open starts a protocol or a group. Its span is what the cursor passes until close.
 func (c *cursor) open(f *field.Field) ref {

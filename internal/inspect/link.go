@@ -113,7 +113,7 @@ func NeedsHeaders(want *field.Set) bool {
 			return true
 		}
 	}
-	return want.Has(frameProtocols) || want.Touches(opaque, malformed, columns)
+	return want.Has(frameProtocols) || want.Touches(opaque, malformed, columns, arp, icmp, icmpv6)
 }
 
 func readEthernet(c *cursor) {

@@ -87,7 +87,9 @@ var packets = []struct {
 		"SIP", 1, headersTo + "13c4 13c4 0000 0000 5349502f322e3020323030204f4b1b0d0a 693a2061620d0a0d0a",
 		"sip.Status-Code=200 sip.Call-ID=ab sip.Method=", `SIP/2.0 200 OK\x1b`,
 	},
-	{"ARP", 1, "ffffffffffff 00005e005301 0806 0001", "eth.type=0x0806 data.data=0001", "not ip"},
+	{"ARP", 1, "ffffffffffff 00005e005301 0806 0001", "eth.type=0x0806 arp=arp", "Address Resolution"},
+	{"LLDP", 1, "ffffffffffff 00005e005301 88cc 0001", "arp= data.data=0001", "Skipped: not ip"},
+	{"ICMP", 1, strings.Replace(plainRTP, "4011", "4001", 1), "icmp=icmp udp=", "Internet Control"},
 }
 
 func TestPackets(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"strconv"
+	"strings"
 	"time"
 
 	"uplens/dissect"
@@ -38,7 +39,11 @@ func (r *Reader) Row(only Only) Row {
 	switch r.Content {
 	case Skipped:
 		r.skipped(&row)
-		info = append(info, r.Skip.String()...)
+		if f := r.bystander(); f != nil {
+			row.Protocol, info = strings.ToUpper(f.Name), append(info, f.Title...)
+		} else {
+			info = append(append(info, "Skipped: "...), r.Skip.String()...)
+		}
 	case Signalling:
 		row.Protocol, info = r.Message.Protocol, append(info, plaintext.Line(r.Message.Summary)...)
 		if row.Protocol == "" {

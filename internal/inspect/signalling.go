@@ -8,6 +8,8 @@ import (
 
 	"uplens/internal/field"
 	"uplens/internal/signal"
+	"uplens/internal/signal/ss7"
+	"uplens/internal/unwrap"
 )
 
 var (
@@ -26,23 +28,45 @@ var (
 
 	sdp = Fields.Protocol("sdp", "Session Description Protocol")
 
+	m3ua   = Fields.Protocol("m3ua", "MTP 3 User Adaptation Layer")
+	sua    = Fields.Protocol("sua", "SCCP User Adaptation Layer")
+	rua    = Fields.Protocol("rua", "RANAP User Adaption")
+	sccp   = Fields.Protocol("sccp", "Signalling Connection Control Part")
+	bssap  = Fields.Protocol("bssap", "BSSAP")
+	bssmap = Fields.Protocol("gsm_a.bssmap", "BSSMAP")
+	ranap  = Fields.Protocol("ranap", "Radio Access Network Application Part")
+
+	adaptations = map[ss7.PPID]*field.Field{ss7.PPIDM3UA: m3ua, ss7.PPIDSUA: sua, ss7.PPIDRUA: rua}
+
 	// signallingProtocols is by signal.Description.Protocol: the topmost that a packet holds.
 	signallingProtocols = map[string]*field.Field{
 		"SIP": sip, "MGCP": mgcp,
 		"H.248":  Fields.Protocol("megaco", "H.248"),
 		"IPBCP":  Fields.Protocol("ipbcp", "IP Bearer Control Protocol"),
 		"BICC":   Fields.Protocol("bicc", "Bearer Independent Call Control"),
-		"BSSMAP": Fields.Protocol("gsm_a.bssmap", "BSSMAP"),
-		"RANAP":  Fields.Protocol("ranap", "Radio Access Network Application Part"),
-		"M3UA":   Fields.Protocol("m3ua", "MTP 3 User Adaptation Layer"),
-		"SUA":    Fields.Protocol("sua", "SCCP User Adaptation Layer"),
-		"RUA":    Fields.Protocol("rua", "RANAP User Adaption"),
-		"SCCP":   Fields.Protocol("sccp", "Signalling Connection Control Part"),
+		"BSSMAP": bssmap, "RANAP": ranap, "M3UA": m3ua, "SUA": sua, "RUA": rua, "SCCP": sccp,
 	}
 )
 
-func (c *cursor) signalling(m *signal.Description) {
+// carriers adds, without fields, the protocols between the transport and the topmost.
+func (c *cursor) carriers(top *field.Field, transport unwrap.Transport) {
+	var adaptation *field.Field
+	if chunk, _, ok := ss7.NextData(c.rest()); ok && transport == unwrap.SCTP {
+		adaptation = adaptations[chunk.PPID]
+	}
+	add := func(f *field.Field, present bool) {
+		if present && f != top {
+			c.add(f, field.Value{Bytes: c.rest()}, c.span(c.left()))
+		}
+	}
+	add(adaptation, adaptation != nil)
+	add(sccp, (top == bssmap || top == ranap) && (adaptation == m3ua || transport == unwrap.TCP))
+	add(bssap, top == bssmap)
+}
+
+func (c *cursor) signalling(m *signal.Description, transport unwrap.Transport) {
 	protocol := signallingProtocols[m.Protocol]
+	c.carriers(protocol, transport)
 	node := c.open(cmp.Or(protocol, signalling))
 	if protocol != nil && !c.whole() {
 		c.add(signalling, field.Value{Bytes: c.rest()}, c.span(c.left()))

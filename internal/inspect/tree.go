@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"bytes"
 	"encoding/binary"
 	"slices"
 	"time"
@@ -24,6 +25,10 @@ var (
 	opaque     = Fields.Protocol("data", "Data")
 	opaqueData = opaque.Of(field.Bytes, "data.data", "Data")
 	opaqueLen  = opaque.Uint("data.len", "Length", 0)
+
+	arp    = Fields.Protocol("arp", "Address Resolution Protocol")
+	icmp   = Fields.Protocol("icmp", "Internet Control Message Protocol")
+	icmpv6 = Fields.Protocol("icmpv6", "Internet Control Message Protocol v6")
 
 	malformed = Fields.Protocol("_ws.malformed", "Malformed Packet")
 	short     = Fields.Protocol("_ws.short", "Packet size limited during capture")
@@ -208,7 +213,9 @@ func (r *Reader) content(c cursor) {
 	case r.Content == RTCP:
 		c.rtcp(r.Datagram.Length > len(r.Datagram.Payload))
 	case r.Content == Signalling && r.Message.Protocol != "":
-		c.signalling(&r.Message)
+		c.signalling(&r.Message, r.Datagram.Transport)
+	case r.bystander() != nil:
+		c.add(r.bystander(), field.Value{Bytes: c.rest()}, c.span(c.left()))
 	case r.Content == Skipped:
 		c.note(c.opaque(), ": %v", r.Skip)
 		if r.Skip == unwrap.Damaged {
@@ -218,6 +225,24 @@ func (r *Reader) content(c cursor) {
 		c.opaque()
 	}
 	r.verdicts(first, 0, nil)
+}
+
+// bystander names the protocols that have no fields here, but that filters commonly leave out.
+func (r *Reader) bystander() *field.Field {
+	const etherARP = "\x08\x06"
+	if r.Content != Skipped || len(r.trace.Headers) == 0 {
+		return nil
+	}
+	switch h := r.trace.Headers[len(r.trace.Headers)-1]; {
+	case r.Skip == unwrap.ICMP && h.Kind == unwrap.KindIPv4:
+		return icmp
+	case r.Skip == unwrap.ICMP:
+		return icmpv6
+	case r.Skip != unwrap.NotIP:
+	case h.Kind == unwrap.KindSLL2 && bytes.HasPrefix(h.Bytes, []byte(etherARP)), h.Kind != unwrap.KindSLL2 && bytes.HasSuffix(h.Bytes, []byte(etherARP)):
+		return arp
+	}
+	return nil
 }
 
 func (c *cursor) opaque() ref {
