@@ -57,7 +57,7 @@ With a file or an interface it opens the terminal UI. Without a terminal it prin
 			if err := mistypedCommand(cmd, args); err != nil {
 				return err
 			}
-			return a.check(cmd.Context(), flags, args)
+			return a.browse(cmd.Context(), flags, args)
 		},
 	}
 	flags.input.addAll(root)

@@ -1,0 +1,145 @@
+package tui
+
+import (
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/gdamore/tcell/v2"
+
+	"uplens/tui/internal/canvas"
+)
+
+const (
+	minWidth, minHeight = 40, 12
+	// wide is the width from which panes stand side by side.
+	wide = 150
+)
+
+// draw draws the tabs, the view, the status line and the key bar.
+func (u *ui) draw(screen tcell.Screen) {
+	c := canvas.New(screen)
+	u.picture, u.drawn, u.waiting, u.stale = c, time.Now(), false, false
+	screen.HideCursor()
+	if c.W < minWidth || c.H < minHeight {
+		notice(c, "The window is too small. q quits.")
+		return
+	}
+	body, status := c.Sub(0, 1, c.W, c.H-3), c.Row(c.H-2)
+	u.drawTabs(c.Row(0))
+	u.view().draw(body)
+	u.lanes.sweep()
+	u.drawStatus(status.Inset())
+	if u.overlay != nil {
+		u.overlay.draw(body, status)
+	}
+	if p, ok := u.overlay.(*prompt); ok {
+		p.field.Draw(screen)
+	}
+	u.drawKeys(c.Row(c.H - 1).Inset())
+}
+
+func (u *ui) drawTabs(c canvas.Canvas) {
+	x := 0
+	for i, v := range u.views {
+		number, title := strconv.Itoa(i+1), " "+v.title()
+		if c.W < 70 && v != u.view() {
+			title = ""
+		}
+		tab := c.Sub(x, 0, len(title)+3, 1)
+		if v == u.view() {
+			tab = tab.Filled(canvas.Selected)
+		}
+		tab.Line(1, 0, canvas.Accent.Of(number), canvas.Plain.Of(title))
+		tab.OnClick(func() { u.show(v) })
+		x += tab.W
+	}
+	c.Sub(x, 0, c.W-x-1, 1).Right(0, canvas.Faint.Of("uplens"))
+}
+
+func (u *ui) drawStatus(c canvas.Canvas) {
+	if u.message.Text != "" {
+		c.Line(0, 0, u.message)
+		return
+	}
+	st := &u.state
+	right := canvas.Line{canvas.Faint.Of("  " + count(st.Read, "packet") + "  ")}
+	if dropped := max(st.Summary.Dropped, u.report.Input.Dropped); dropped > 0 {
+		right = append(right, canvas.Wary.Sprintf("%s dropped in capture  ", grouped(dropped)))
+	}
+	if st.Done || u.total.worst() > 0 {
+		right = append(right, u.verdict()...)
+	}
+	left := c.Sub(0, 0, c.Right(0, right...), 1)
+	left.Line(0, 0, append(u.activity(), canvas.Plain.Of(baseName(u.report.Input.Name)))...)
+}
+
+// activity tells what the reading and the analysis are at.
+func (u *ui) activity() canvas.Line {
+	switch st := &u.state; {
+	case st.Err != nil:
+		return canvas.Line{canvas.Grave.Of("INCOMPLETE ")}
+	case u.paused:
+		return canvas.Line{canvas.Wary.Of("PAUSED ")}
+	case u.live():
+		return canvas.Line{canvas.Good.Of("LIVE ")}
+	case st.Done && u.opts.Endless:
+		return canvas.Line{canvas.Strong.Of("ENDED ")}
+	case st.Done:
+		return nil
+	case st.Progress < 0:
+		return canvas.Line{canvas.Accent.Of("reading ")}
+	}
+	return append(bar(u.state.Progress, 12), canvas.Accent.Sprintf(" %.0f%% ", u.state.Progress*100))
+}
+
+func (u *ui) verdict() canvas.Line {
+	if len(u.report.Streams) == 0 && u.total.worst() == 0 {
+		return canvas.Line{canvas.Wary.Of("no voice")}
+	}
+	return u.total.line(2)
+}
+
+// drawKeys shows the keys that fit, and always those of help and quit.
+func (u *ui) drawKeys(c canvas.Canvas) {
+	keys := slices.DeleteFunc(u.keys(), func(b binding) bool { return b.hint == "" })
+	room := c.W + 2
+	for _, b := range keys {
+		if b.pinned {
+			room -= b.label().Width() + 2
+		}
+	}
+	x := 0
+	for _, b := range keys {
+		width := b.label().Width()
+		if !b.pinned {
+			if room -= width + 2; room < 0 {
+				continue
+			}
+		}
+		c.Line(x, 0, b.label()...)
+		c.Sub(x, 0, width, 1).OnClick(func() { b.do(0) })
+		x += width + 2
+	}
+}
+
+// notice stands in for what a pane would show.
+func notice(c canvas.Canvas, text string) {
+	p := canvas.NewPage(c, 0)
+	p.Prose(canvas.Faint.Of(text))
+	new(canvas.Pager).Draw(c, p.Lines)
+}
+
+// panes is which of a view's panes has the keys.
+type panes struct{ focus int }
+
+// pane draws the title of pane i, which a click gives the keys.
+func (p *panes) pane(c canvas.Canvas, i int, title string, more ...canvas.Span) canvas.Canvas {
+	c.OnClick(func() { p.focus = i })
+	return c.Pane(p.focus == i, title, more...)
+}
+
+func (p *panes) tab(n int) binding {
+	return binding{keys: []string{"Tab", "Backtab"}, shown: "Tab", hint: "pane", help: "the next pane; with Shift, the one before",
+		do: func(i int) { p.focus = (p.focus + n + direction(i)) % n }}
+}

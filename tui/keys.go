@@ -1,0 +1,136 @@
+package tui
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gdamore/tcell/v2"
+
+	"uplens/internal/browse"
+	"uplens/internal/report"
+	"uplens/tui/internal/canvas"
+)
+
+// binding is keys and what they do. The same list drives the keyboard, the key bar and the help.
+type binding struct {
+	keys   []string
+	shown  string // in place of the keys
+	hint   string // in the key bar; without one it is only in the help
+	help   string
+	pinned bool        // never gives way in the key bar
+	do     func(i int) // for keys[i]
+}
+
+func bind(key, hint, help string, do func()) binding {
+	return binding{keys: []string{key}, hint: hint, help: help, do: func(int) { do() }}
+}
+
+// bindPair binds keys that go forward and backward by turns.
+func bindPair(keys, shown, hint, help string, do func(by int)) binding {
+	return binding{keys: strings.Fields(keys), shown: shown, hint: hint, help: help, do: func(i int) { do(direction(i)) }}
+}
+
+func direction(i int) int { return 1 - i%2*2 }
+
+func (b binding) name() string { return cmp.Or(b.shown, strings.Join(b.keys, " ")) }
+
+func (b binding) label() canvas.Line {
+	return canvas.Line{canvas.Heading.Of(b.name()), canvas.Plain.Of(" " + b.hint)}
+}
+
+func keyName(ev *tcell.EventKey) string {
+	switch {
+	case ev.Key() != tcell.KeyRune:
+		return tcell.KeyNames[ev.Key()]
+	case ev.Rune() == ' ':
+		return "Space"
+	}
+	return string(ev.Rune())
+}
+
+type scroller interface {
+	Move(by int)
+	Page() int
+}
+
+func moves(s scroller) []binding {
+	return []binding{
+		bindPair("Down Up j k", "↓ ↑ j k", "", "down and up", s.Move),
+		bindPair("PgDn PgUp Ctrl-F Ctrl-B", "PgDn PgUp", "", "a page down and up; also Ctrl-F and Ctrl-B", func(by int) { s.Move(by * s.Page()) }),
+		bindPair("G g End Home", "g G", "", "the first and the last; also Home and End", func(by int) { s.Move(by * canvas.Far) }),
+	}
+}
+
+func findingKeys(what string, step func(by int)) binding {
+	return bindPair("n N", "n/N", "finding", "the next and the previous "+what, step)
+}
+
+// keys lists what works now. Of two bindings of a key, the first counts.
+func (u *ui) keys() []binding {
+	if u.overlay != nil {
+		return u.overlay.keys()
+	}
+	return slices.Concat(u.liveKeys(), u.view().keys(), u.commonKeys())
+}
+
+func (u *ui) liveKeys() []binding {
+	if !u.live() {
+		return nil
+	}
+	hint := "pause"
+	if u.paused {
+		hint = "follow"
+	}
+	return []binding{
+		bind("Space", hint, "hold the screen still, or follow again; the capture goes on", func() {
+			if u.paused = !u.paused; !u.paused {
+				u.packets.following, u.timeline.following = true, true
+			}
+		}),
+		bind("x", "stop", "end the capture, and stay to browse it", u.session.Stop),
+	}
+}
+
+func (u *ui) commonKeys() []binding {
+	tabs := binding{shown: "1-" + strconv.Itoa(len(u.views)), help: "the views", do: func(i int) { u.show(u.views[i]) }}
+	for i := range u.views {
+		tabs.keys = append(tabs.keys, strconv.Itoa(i+1))
+	}
+	keys := []binding{
+		tabs,
+		bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) }),
+		bind(":", "go to", "go to a frame by its number", u.askFrame),
+		bind("Ctrl-L", "", "draw the screen again", u.repaint),
+	}
+	if len(u.trail) > 1 {
+		keys = append(keys, pin(bind("Esc", "back", "back to where you came from", func() { u.trail = u.trail[:len(u.trail)-1] })))
+	}
+	return append(keys, pin(bind("?", "help", "this help", u.showHelp)), pin(bind("q", "quit", "quit; also Ctrl-C", u.leave)))
+}
+
+func pin(b binding) binding {
+	b.pinned = true
+	return b
+}
+
+func (u *ui) leave() {
+	if u.running > 0 && !u.warned {
+		u.warned = true
+		u.say("A file is still being written. q again abandons it.")
+		return
+	}
+	u.quit()
+}
+
+// streamKeys are those of any view that is about one stream, which may be nil.
+func (u *ui) streamKeys(s *report.Stream) (keys []binding) {
+	if s == nil {
+		return nil
+	}
+	if other := u.reverse(s); other != nil {
+		keys = append(keys, bind("r", "reverse", "the other direction of the leg", func() { u.choose(other) }))
+	}
+	return append(keys, u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}))
+}

@@ -1,0 +1,181 @@
+package tui
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gdamore/tcell/v2"
+	"github.com/rivo/tview"
+
+	"uplens/internal/browse"
+	"uplens/internal/report"
+	"uplens/tui/internal/canvas"
+)
+
+// view is one of the screens behind the tabs.
+type view interface {
+	title() string
+	draw(c canvas.Canvas)
+	// keys lists what works now, the most useful first.
+	keys() []binding
+}
+
+// overlay lies over the view, and takes all the keys.
+type overlay interface {
+	draw(body, status canvas.Canvas)
+	keys() []binding
+}
+
+// ui is all that is on the screen. But for session, opts and ctx, only the event loop touches it.
+type ui struct {
+	ctx           context.Context
+	session       *browse.Session
+	opts          Options
+	quit, repaint func()
+
+	state browse.State
+	*digest
+	paused bool
+	chosen streamKey // the stream that the views are about; zero for the worst
+
+	overview *overview
+	findings *findingsView
+	timeline *timelineView
+	packets  *packetsView
+	views    []view
+	trail    []view // the way back; the last is on screen
+	overlay  overlay
+	message  canvas.Span
+	filters  []string
+	lanes    lanePool
+
+	jobs    sync.WaitGroup
+	running int // jobs
+	results chan canvas.Span
+	warned  bool // that quitting would abandon a job
+
+	picture canvas.Canvas
+	drawn   time.Time
+	// waiting is set by a draw that showed unfinished work, and stale when the state has moved on since.
+	waiting, stale bool
+}
+
+func newUI(ctx context.Context, s *browse.Session, opts Options) *ui {
+	u := &ui{ctx: ctx, session: s, opts: opts, state: s.State(), results: make(chan canvas.Span), message: canvas.Plain.Of(opts.Greeting)}
+	u.digest, u.lanes.session = newDigest(&u.state, opts.Gate), s
+	u.overview, u.findings, u.timeline, u.packets = newOverview(u), newFindingsView(u), newTimelineView(u), newPacketsView(u)
+	u.views = []view{u.overview, u.findings, u.timeline, u.packets, newStreamView(u), newCallsView(u)}
+	u.trail = []view{u.overview}
+	return u
+}
+
+// update takes the session's news, and reports whether they call for a new picture.
+func (u *ui) update(st browse.State, d *digest) bool {
+	u.stale = u.stale || st.Version != u.state.Version || st.Read != u.state.Read || st.Analysed != u.state.Analysed
+	ended := st.Done != u.state.Done
+	if u.state = st; st.Done {
+		u.paused = false
+	}
+	if !u.paused {
+		u.digest = d
+	}
+	select {
+	case u.message = <-u.results:
+		u.running--
+		return true
+	default:
+	}
+	return ended || (u.stale || u.waiting) && time.Since(u.drawn) >= busyEvery
+}
+
+// background runs a job, whose result goes to the status line.
+func (u *ui) background(doing string, job func() (done string, err error)) {
+	u.running++
+	u.say(doing + "…")
+	u.jobs.Go(func() {
+		done, err := job()
+		result := canvas.Good.Of(done)
+		if err != nil {
+			result = canvas.Grave.Of(err.Error())
+		}
+		select {
+		case u.results <- result:
+		case <-u.ctx.Done():
+		}
+	})
+}
+
+func (u *ui) say(text string) { u.message = canvas.Strong.Of(text) }
+
+func (u *ui) complain(err error) { u.message = canvas.Grave.Of(err.Error()) }
+
+func (u *ui) view() view { return u.trail[len(u.trail)-1] }
+
+// show goes to a view. Esc comes back, and never in a circle.
+func (u *ui) show(v view) {
+	if i := slices.Index(u.trail, v); i >= 0 {
+		u.trail = u.trail[:i]
+	}
+	u.trail = append(u.trail, v)
+}
+
+// live reports whether packets still come as they are captured.
+func (u *ui) live() bool { return u.opts.Endless && !u.state.Done }
+
+// stream returns the stream that the views are about, or nil if there is none.
+func (u *ui) stream() *report.Stream {
+	if s := u.byKey[u.chosen]; s != nil {
+		return s
+	}
+	for _, row := range u.overview.sorted() {
+		if row.stream != nil {
+			return row.stream
+		}
+	}
+	return nil
+}
+
+func (u *ui) choose(s *report.Stream) {
+	if s != nil {
+		u.chosen, u.overview.onCapture = keyOf(s), false
+	}
+}
+
+func (u *ui) press(ev *tcell.EventKey) {
+	name := keyName(ev)
+	if name == "Ctrl-C" {
+		u.quit()
+		return
+	}
+	u.message, u.warned = canvas.Span{}, u.warned && name == "q"
+	for _, b := range u.keys() {
+		if i := slices.Index(b.keys, name); i >= 0 {
+			b.do(i)
+			return
+		}
+	}
+	if p, ok := u.overlay.(*prompt); ok {
+		p.edit(ev)
+	}
+}
+
+// point reports whether the action is one that the UI knows.
+func (u *ui) point(ev *tcell.EventMouse, action tview.MouseAction) bool {
+	var m canvas.Mouse
+	switch action {
+	case tview.MouseScrollUp:
+		m.Wheel = -1
+	case tview.MouseScrollDown:
+		m.Wheel = 1
+	case tview.MouseLeftClick, tview.MouseLeftDoubleClick:
+		m.Double = action == tview.MouseLeftDoubleClick
+	default:
+		return false
+	}
+	m.X, m.Y = ev.Position()
+	u.message = canvas.Span{}
+	u.picture.Deliver(m)
+	return true
+}
