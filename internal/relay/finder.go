@@ -20,7 +20,7 @@ const (
 	// proof is how many different frames two streams must share.
 	proof = 4
 
-	anchorShare = 8 // one frame in so many, chosen by its bits, is looked for in other streams
+	anchorShare = 16 // one frame in so many, chosen by its bits, is looked for in other streams
 	bucketSize  = 4
 
 	youth = 3 * time.Second
@@ -92,10 +92,14 @@ func (f *Finder) index(s *Stream) {
 	if s.source != nil && s.sinks > 0 {
 		return
 	}
-	young := s.young()
+	skip := uint32(anchorShare - 1)
+	if s.young() {
+		skip = 1
+	}
 	for i := s.read; i < len(s.records); i++ {
 		r := &s.records[i]
-		if r.kind == dissect.NoData || r.head%anchorShare != 0 && !(young && r.head%2 == 0) {
+		// A frame of zeros, such as NO_DATA or many a SID_FIRST, and one that repeats the last, are anyone's.
+		if r.head&skip != 0 || r.head == 0 || i > 0 && r.head == s.records[i-1].head {
 			continue
 		}
 		bucket := &f.anchors[uint64(r.head)*uint64(len(f.anchors))>>32]
@@ -121,7 +125,7 @@ func (f *Finder) Nominate(a, b *Stream) {
 		return
 	}
 	for _, n := range []nominee{{a, b}, {b, a}} {
-		if n.out.source == nil {
+		if n.out.source == nil && n.out.sent >= n.out.retry {
 			f.nominees = append(f.nominees, n)
 		}
 	}
@@ -135,6 +139,10 @@ func (f *Finder) verify() {
 		n := 1
 		for n < len(rest) && rest[n].out == rest[0].out {
 			n++
+		}
+		// A recording that many calls play nominates them all, again and again.
+		if out := rest[0].out; !out.young() {
+			out.retry = out.sent + min(out.sent-out.born, 10*youth)/4
 		}
 		f.choose(rest[:n])
 		rest = rest[n:]
@@ -221,17 +229,20 @@ func match(in, out *Stream) *pair {
 	} else if in.Call != 0 && out.Call != 0 {
 		transit = maxCrossTransit
 	}
+	earliest := time.Duration(0)
+	if closeness(in, out) >= 2 && in.src().Addr() != out.dst().Addr() {
+		earliest = -skew
+	}
 	heads, delays := make([]uint32, 0, 2*proof), make([]time.Duration, 0, 2*proof)
+	before := in.records
 	for i := len(out.records) - 1; i >= 0 && len(heads) < 2*proof; i-- {
 		o := &out.records[i]
-		for j := len(in.records) - 1; j >= 0 && o.kind != dissect.NoData; j-- {
-			r := &in.records[j]
-			delay := o.at - r.at
-			if delay > transit {
-				break
-			}
-			if r.head == o.head && (delay > 0 || delay == 0 && r.frame < o.frame || delay < 0 && delay > -skew && closeness(in, out) >= 2 && in.src().Addr() != out.dst().Addr()) && !slices.Contains(heads, o.head) {
-				heads, delays = append(heads, o.head), append(delays, delay)
+		for len(before) > 0 && o.at-before[len(before)-1].at < earliest {
+			before = before[:len(before)-1]
+		}
+		for j := len(before) - 1; j >= 0 && o.at-before[j].at <= transit; j-- {
+			if r := &before[j]; r.head == o.head && r.head != 0 && (r.at != o.at || r.frame < o.frame) && !slices.Contains(heads, o.head) {
+				heads, delays = append(heads, o.head), append(delays, o.at-r.at)
 			}
 		}
 	}

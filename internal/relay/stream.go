@@ -54,7 +54,9 @@ type Stream struct {
 	patient bool
 	// When its first packet came, its last, and the last after a missing one.
 	born, sent, holed time.Duration
-	requests          []request
+	// retry is when it may be nominated again.
+	retry    time.Duration
+	requests []request
 
 	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
 	ID     report.StreamID
