@@ -48,6 +48,7 @@ type party struct {
 	*signal.Media
 	// since is when its peer or direction last changed; until, when it was withdrawn, or 0.
 	since, until time.Duration
+	transcoded   bool // at any time
 }
 
 // member is a stream of a call, as far as it matters after its end.
@@ -147,9 +148,9 @@ func (c *call) setParty(m *signal.Media, now time.Duration) {
 		if old.Sends == m.Sends && old.Receives == m.Receives && old.Peer == m.Peer && old.until == 0 {
 			now = old.since
 		}
-		c.parties[i] = party{m, now, 0}
+		c.parties[i] = party{m, now, 0, old.transcoded || m.Transcodes}
 	case len(c.parties) < maxParties:
-		c.parties = append(c.parties, party{m, now, 0})
+		c.parties = append(c.parties, party{m, now, 0, m.Transcodes})
 	}
 }
 
@@ -302,12 +303,12 @@ func (c *call) streamIDs() []report.StreamID {
 // transcodings returns the pairs that only signalling shows.
 func (c *call) transcodings() (pairs []*report.Gateway) {
 	gateway := func(end netip.AddrPort) signal.DialogID {
-		if i := slices.IndexFunc(c.parties, func(p party) bool { return p.Endpoint == end && p.Transcodes }); i >= 0 {
+		if i := slices.IndexFunc(c.parties, func(p party) bool { return p.Endpoint == end && p.transcoded }); i >= 0 {
 			return c.parties[i].Dialog
 		}
 		return 0
 	}
-	if !slices.ContainsFunc(c.parties, func(p party) bool { return p.Transcodes }) {
+	if !slices.ContainsFunc(c.parties, func(p party) bool { return p.transcoded }) {
 		return nil
 	}
 	members := c.allMembers()

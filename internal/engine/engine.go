@@ -10,7 +10,6 @@ import (
 	"context"
 	"runtime"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"uplens/internal/capture"
@@ -73,11 +72,15 @@ type Progress struct {
 // Engine is one analysis.
 type Engine struct {
 	opts     Options
-	progress atomic.Pointer[Progress]
+	progress struct {
+		sync.Mutex
+		Progress
+	}
 
 	mu       sync.Mutex // held for each batch
 	settings track.Settings
 	shards   []*track.Shard
+	workers  sync.WaitGroup
 	counts   route.Counts
 	capture  rules.Ledger // the findings that belong to no stream
 	outcomes rules.Outcomes
@@ -106,7 +109,6 @@ func New(opts Options) *Engine {
 	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)-1), 1), maxWorkers) {
 		e.shards = append(e.shards, track.NewShard(&e.settings))
 	}
-	e.progress.Store(new(Progress))
 	return e
 }
 
@@ -158,30 +160,32 @@ func (e *Engine) work(b *route.Batch) {
 		e.tick(b.Counts.Now, b.Last)
 	}
 	summary := &b.Counts.Summary
-	e.progress.Store(&Progress{b.Counts.Packets, summary.Read, summary.Size, len(e.streams.live), e.calls.open, summary.Dropped})
+	e.progress.Lock()
+	e.progress.Progress = Progress{b.Counts.Packets, summary.Read, summary.Size, len(e.streams.live), e.calls.open, summary.Dropped}
+	e.progress.Unlock()
 }
 
 func (e *Engine) runShards(b *route.Batch) {
-	run := func(shard int) {
-		items := b.Items[shard]
-		for i := range items {
-			items[i].Apply()
-		}
-		if b.Tick {
-			e.shards[shard].Tick(b.Counts.Now)
-		}
-	}
 	const worthSharing = 256
-	var group sync.WaitGroup
 	for shard := 1; shard < len(e.shards); shard++ {
 		if b.Size() < worthSharing {
-			run(shard)
+			e.runShard(b, shard)
 		} else {
-			group.Go(func() { run(shard) })
+			e.workers.Go(func() { e.runShard(b, shard) })
 		}
 	}
-	run(0)
-	group.Wait()
+	e.runShard(b, 0)
+	e.workers.Wait()
+}
+
+func (e *Engine) runShard(b *route.Batch, shard int) {
+	items := b.Items[shard]
+	for i := range items {
+		items[i].Apply()
+	}
+	if b.Tick {
+		e.shards[shard].Tick(b.Counts.Now)
+	}
 }
 
 // SetAnalysis changes the profiles, mode sets, transcoders and thresholds from now on, and the formats of new streams.
@@ -196,4 +200,8 @@ func (e *Engine) SetAnalysis(analysis options.Analysis) {
 }
 
 // Progress is cheap, and safe on any goroutine.
-func (e *Engine) Progress() Progress { return *e.progress.Load() }
+func (e *Engine) Progress() Progress {
+	e.progress.Lock()
+	defer e.progress.Unlock()
+	return e.progress.Progress
+}

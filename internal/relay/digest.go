@@ -32,6 +32,9 @@ func digest(format dissect.Format, f *dissect.Frame) (head, whole uint32) {
 		at = sidHeadBits
 	}
 	sum := mix(0, bits.Uint(0, at))
+	if f.Kind == dissect.Data || format.Codec() == layers.CodecPCM {
+		sum *= 2*uint64(bits.Len) + 1 // a gateway that repacks samples leaves no frames to compare
+	}
 	head = uint32(sum)
 	for ; at < bits.Len; at += 56 {
 		sum = mix(sum, bits.Uint(at, 56))
