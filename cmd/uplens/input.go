@@ -62,6 +62,8 @@ type input struct {
 	// Endless marks an interface or a pipe, which Ctrl-C ends in the ordinary way.
 	Endless bool
 	Live    bool // an interface
+	// Up reports whether the interface works. It is nil for other inputs.
+	Up func() bool
 }
 
 // capturePaths is inputPaths for a command that reads one capture.
@@ -123,7 +125,10 @@ func (a *app) openSource(ctx context.Context, f *inputFlags, paths []string) (*i
 	switch {
 	case len(paths) == 0:
 		src, err := live.Open(ctx, f.live)
-		return &input{Source: src, Name: f.live.Interface, Endless: true, Live: true}, err
+		if err != nil {
+			return nil, err
+		}
+		return &input{Source: src, Name: f.live.Interface, Endless: true, Live: true, Up: src.Up}, nil
 	case len(paths) > 1:
 		src, err := capture.Merge(ctx, paths)
 		return &input{Source: src, Name: fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)}, err

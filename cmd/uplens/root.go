@@ -28,6 +28,8 @@ func (a *app) commands() []*cobra.Command {
 		a.decodeCommand(),
 		a.fieldsCommand(),
 		a.rulesCommand(),
+		a.monitorCommand(),
+		a.fleetCommand(),
 	}
 }
 

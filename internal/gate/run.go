@@ -21,6 +21,8 @@ type Result struct {
 	Report *report.Report
 	// Err says why the report is empty or incomplete.
 	Err error
+	// Unlisted counts the streams that were checked, and that the report does not list.
+	Unlisted int
 	// Tally is filled in by Conclude.
 	Tally Tally
 }
@@ -99,7 +101,7 @@ func (g *Gate) Conclude(results []*Result, level FailOn) *Run {
 		sum.Verdict = NoVoice
 	}
 	for _, res := range results {
-		res.Tally = Tally{Verdict: Pass, Streams: len(res.Report.Streams)}
+		res.Tally = Tally{Verdict: Pass, Streams: len(res.Report.Streams) + res.Unlisted}
 		for _, f := range res.Report.Findings {
 			res.Tally.Count(f)
 			sum.Count(f)

@@ -1,0 +1,212 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"uplens/internal/config"
+	"uplens/internal/fleet"
+	"uplens/internal/options"
+	"uplens/internal/plaintext"
+	"uplens/internal/record"
+	"uplens/internal/render"
+	"uplens/internal/report"
+	"uplens/internal/rules"
+)
+
+// refreshEvery is how often a report that follows the fleet is written to its file.
+const refreshEvery = 10 * time.Second
+
+type fleetFlags struct {
+	broker   fleet.Broker
+	query    fleet.Query
+	report   reportFlags
+	config   string
+	follow   bool
+	duration time.Duration
+}
+
+func addBroker(cmd *cobra.Command, b *fleet.Broker, usage string) {
+	fs := cmd.Flags()
+	fs.StringVar(&b.URL, "nats", "", usage)
+	fs.StringVar(&b.Creds, "nats-creds", "", "log in with the JWT and seed of a credentials `FILE`")
+	fs.StringVar(&b.NKey, "nats-nkey", "", "log in with the NKey seed in `FILE`")
+	fs.StringVar(&b.CA, "nats-ca", "", "demand TLS, and trust the authorities in this PEM `FILE`")
+	fs.StringVar(&b.Cert, "nats-cert", "", "present the TLS certificate in this PEM `FILE`")
+	fs.StringVar(&b.Key, "nats-key", "", "the PEM `FILE` with that certificate's key")
+	cmd.MarkFlagsRequiredTogether("nats-cert", "nats-key")
+	cmd.MarkFlagsMutuallyExclusive("nats-creds", "nats-nkey")
+}
+
+func (a *app) fleetCommand() *cobra.Command {
+	f := new(fleetFlags)
+	cmd := &cobra.Command{
+		Use:   "fleet --nats URL",
+		Short: "Report what the monitors of many machines have published",
+		Long: `Read the records of every monitor that publishes to a broker, and report them as "uplens check" reports
+several captures: by probe, and by rule and sender.
+
+A TIME is a span back from now, such as 90m or 7d, or a date: 2025-03-03, 2025-03-03T09:00 (both UTC)
+or 2025-03-03T09:00:00+01:00. A SELECTOR is an address, a network, address:port, :port or :port-port.
+
+Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage, a broker that cannot be read,
+or missing records; 3 a probe saw no RTP stream, or there is no probe.`,
+		Example: `  uplens fleet --nats nats://broker:4222 --since 1h
+  uplens fleet --nats nats://broker:4222 --sender 10.1.0.0/16 --rule amr.mode-jump -o report.html
+  uplens fleet --nats nats://broker:4222 --since 0s --follow`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.fleet(cmd.Context(), f) },
+	}
+	addBroker(cmd, &f.broker, "the `URL` of the NATS server")
+	f.report.add(cmd)
+	fs, q := cmd.Flags(), &f.query
+	fs.Var(timeValue{&q.Since}, "since", "leave out what happened before this `TIME`")
+	fs.Var(timeValue{&q.Until}, "until", "leave out what happened from this `TIME` on")
+	fs.StringSliceVar(&q.Probes, "probe", nil, "only the probes with these `NAMES`, each of which must have seen a stream")
+	fs.Var(listValue[options.Selector]{&q.Senders, parseSender}, "sender", "only the senders that this `SELECTOR` picks")
+	fs.Var(listValue[report.RuleID]{&q.Rules, parseRule}, "rule", "only the findings of the rule with this `ID`")
+	fs.StringVar(&f.config, "config", "", "read further severities and waivers from a YAML `FILE`")
+	fs.BoolVar(&f.follow, "follow", false, "print findings as they come, and the report at Ctrl-C")
+	fs.DurationVar(&f.duration, "duration", 0, "follow for this long, such as `30s`")
+	return cmd
+}
+
+func parseSender(text string) (options.Selector, error) {
+	s, err := options.ParseSelector(text)
+	if err == nil && s.ByType() {
+		err = errors.New("a payload type is no sender")
+	}
+	return s, err
+}
+
+func parseRule(id string) (report.RuleID, error) {
+	info, ok := rules.Lookup(report.RuleID(id))
+	if !ok {
+		return "", errors.New(`there is no such rule: "uplens rules" lists them`)
+	}
+	return info.ID, nil
+}
+
+// timeValue is a flag for a moment.
+type timeValue struct{ t *time.Time }
+
+func (v timeValue) Set(text string) (err error) {
+	ago, err := time.ParseDuration(text)
+	if days, ok := strings.CutSuffix(text, "d"); ok {
+		var n uint64
+		n, err = strconv.ParseUint(days, 10, 16)
+		ago = time.Duration(n) * 24 * time.Hour
+	}
+	if err == nil {
+		*v.t = time.Now().Add(-ago.Abs())
+		return nil
+	}
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if *v.t, err = time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+			return nil
+		}
+	}
+	return errors.New("write a span back from now, such as 90m or 7d, or a date, such as 2025-03-03T09:00")
+}
+
+func (timeValue) String() string { return "" }
+func (timeValue) Type() string   { return "TIME" }
+
+func (f *fleetFlags) settle() error {
+	f.follow = f.follow || f.duration > 0
+	switch q := &f.query; {
+	case f.broker.URL == "":
+		return errors.New("no broker: name one with --nats URL")
+	case f.duration < 0:
+		return errors.New("--duration is negative")
+	case !q.Until.IsZero() && f.follow:
+		return errors.New("give --until or --follow, not both")
+	case !q.Until.IsZero() && !q.Until.After(q.Since):
+		return errors.New("--until is not after --since")
+	}
+	return checkOutput(f.report.path, []string{f.config})
+}
+
+func (a *app) fleet(ctx context.Context, f *fleetFlags) error {
+	if err := f.settle(); err != nil {
+		return err
+	}
+	cfg, err := config.LoadWith(f.config, options.Analysis{})
+	if err != nil {
+		return err
+	}
+	g, err := f.report.newGate(cfg)
+	if err != nil {
+		return err
+	}
+	reader, err := fleet.NewReader(f.broker, f.query.Since)
+	if err != nil {
+		return err
+	}
+	c := fleet.NewCollector(f.query, g)
+	if f.follow {
+		err = a.followFleet(ctx, f, reader, c)
+	} else {
+		err = reader.Read(ctx, c.Add)
+	}
+	if err != nil && c.Empty() {
+		return err
+	}
+	return a.writeReport(&f.report, c.Report(f.report.failOn, time.Now(), err), nil)
+}
+
+// followFleet fails if the broker cannot be read at the start, or is away at the end.
+func (a *app) followFleet(ctx context.Context, f *fleetFlags, reader *fleet.Reader, c *fleet.Collector) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	if f.duration > 0 {
+		defer time.AfterFunc(f.duration, stop).Stop()
+	}
+	notice, toStdout := a.sharedNotice(), isStdout(f.report.path)
+	c.OnFinding = func(r *record.Record) {
+		if toStdout && f.report.format != render.Text {
+			notice("%s", findingLine(r))
+		} else if _, err := fmt.Fprintln(a.stdout, plaintext.Line(findingLine(r))); err != nil {
+			stop()
+		}
+	}
+	if err := reader.Read(ctx, c.Add); err != nil {
+		return err
+	}
+	if !toStdout && !isSpecial(f.report.path) {
+		refresh := func() {
+			run := c.Report(f.report.failOn, time.Now(), nil)
+			err := a.writeOutput(f.report.path, func(w io.Writer) error {
+				return render.Check(w, f.report.format, run, a.renderOptions(&f.report.outputFlags))
+			})
+			if err != nil {
+				notice("%v", err)
+			}
+		}
+		refresh()
+		defer onEach(time.Tick(refreshEvery), refresh)()
+	}
+	return reader.Follow(ctx, c.Add, notice)
+}
+
+func findingLine(r *record.Record) string {
+	f := r.Finding
+	line := fmt.Sprintf("%s %s %v %s", r.Time.UTC().Format(time.RFC3339), r.Probe, f.Severity, f.Rule)
+	if f.Excused() {
+		line += " (excused)"
+	}
+	if f.Sender.IsValid() {
+		line += " from " + f.Sender.String()
+	}
+	if f.Count < f.Total {
+		return fmt.Sprintf("%s: %d more, %d in all", line, f.Count, f.Total)
+	}
+	return fmt.Sprintf("%s: expected %s; seen %s", line, f.Expected, f.Seen)
+}

@@ -1,0 +1,107 @@
+package evidence
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"uplens/internal/capture"
+	"uplens/internal/plaintext"
+	"uplens/internal/report"
+)
+
+// maxClip bounds the octets that one file takes from the ring.
+const maxClip = 16 << 20
+
+// clip is all that a file may need, in the order of the capture.
+type clip struct {
+	report.Occurrence
+	until capture.Time
+	takes []take
+}
+
+// take is a packet of a clip. One that several legs share is there for each.
+type take struct {
+	pin
+	leg    *leg // nil for signalling, and for a fragment that completed nothing
+	pinned bool
+}
+
+// cut copies a call's packets out of the ring.
+func (r *Recorder) cut(q *request) *clip {
+	c := &clip{Occurrence: q.Occurrence, until: max(q.Time+capture.Time(r.opts.Window), q.told)}
+	keep := func(s shelf, l *leg) {
+		for _, p := range s {
+			c.takes = append(c.takes, take{p, l, true})
+		}
+	}
+	for _, d := range q.dialogs {
+		keep(*d, nil)
+	}
+	for _, l := range q.legs {
+		for _, s := range l.pins {
+			keep(s, l)
+		}
+		r.cutLeg(c, l, maxClip/len(q.legs))
+	}
+	slices.SortStableFunc(c.takes, func(a, b take) int { return cmp.Compare(a.Number, b.Number) })
+	return c
+}
+
+func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
+	from, ordinal := c.Time-capture.Time(r.opts.Window+hindsight), l.packets
+	for frame := range r.trail.frames(l.place) {
+		for _, part := range r.carriers.partsOf(frame) {
+			var t take
+			if room < 0 || !r.ring.get(part, &t.packet) || t.Time < from {
+				return
+			}
+			if part == frame {
+				t.leg, t.ordinal = l, ordinal
+			}
+			c.takes, room = append(c.takes, t), room-len(t.Data)
+		}
+		ordinal--
+	}
+}
+
+// encode returns a pcapng file that starts so long before the breach, and its number of packets. What it leaves
+// out of a leg it declares as dropped by the capture, so that nobody is blamed for the gap.
+func (c *clip) encode(before time.Duration) (file []byte, packets int, err error) {
+	var out bytes.Buffer
+	w := capture.NewWriter(&out)
+	var chosen []packet
+	var drops uint32
+	seen := map[*leg]uint64{}
+	for _, t := range c.takes {
+		inWindow := t.Time >= c.Time-capture.Time(before)
+		if t.Time > c.until || !inWindow && !t.pinned {
+			continue
+		}
+		n := len(chosen)
+		if n == 0 || chosen[n-1].Number != t.Number {
+			p := t.packet
+			if p.Dropped = 0; n > 0 && chosen[n-1].Time >= c.Time-capture.Time(before) {
+				p.Dropped = uint64(uint32(t.Dropped) - drops)
+			}
+			chosen, drops = append(chosen, p), uint32(t.Dropped)
+		}
+		if t.leg != nil && t.ordinal > seen[t.leg] {
+			chosen[len(chosen)-1].Dropped += t.ordinal - seen[t.leg] - 1
+			seen[t.leg] = t.ordinal
+		}
+	}
+	for i := range chosen {
+		var comments []string
+		if chosen[i].Number == c.Frame {
+			comments = []string{plaintext.Line(fmt.Sprintf("%s: expected %s; seen %s", c.Rule, c.Expected, c.Seen))}
+		}
+		if err := w.Write(&chosen[i], comments...); err != nil {
+			return nil, 0, err
+		}
+	}
+	err = w.Finish(0)
+	return out.Bytes(), len(chosen), err
+}
