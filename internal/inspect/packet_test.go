@@ -147,6 +147,12 @@ func TestAStreamGoesOnPastAReportThatIsNotFinal(t *testing.T) {
 	expect(t, load(testGuide(false), 5000, data, len(data)).Tree(nil, nil), "uplens.stream=1")
 }
 
+func TestAFindingOnTheFrameLeavesItsFieldsAlone(t *testing.T) {
+	data := unhex(t, packets[0].hex)
+	r := load(testGuide(true, report.Occurrence{Rule: "capture.snapped", Severity: report.Info}), 1, data[:60], len(data))
+	expect(t, r.Tree(nil, nil), "uplens.rule=capture.snapped frame.protocols=eth:ethertype:ip:udp:rtp:iuup")
+}
+
 func TestOnlySomePDUs(t *testing.T) {
 	data := unhex(t, packets[10].hex)
 	r := load(testGuide(true, report.Occurrence{Rule: "x.y", Severity: report.Warning, Entry: 2}), 5, data, len(data))

@@ -49,7 +49,7 @@ func (r *Reader) Tree(want *field.Set, only Only) *field.Tree {
 	}
 	b.reset(want)
 	c := b.buffer("Frame", r.Data)
-	protocols := r.frame(c)
+	r.frame(c)
 	if r.decoder.Trace != nil {
 		c = r.headers()
 	} else if r.Skip == unwrap.Kept {
@@ -68,7 +68,7 @@ func (r *Reader) Tree(want *field.Set, only Only) *field.Tree {
 		}
 	}
 	if b.whole() {
-		b.Nodes[protocols].Bytes = r.protocols()
+		b.Nodes[slices.IndexFunc(b.Nodes, func(n field.Node) bool { return n.Field == frameProtocols })].Bytes = r.protocols()
 	}
 	return &b.Tree
 }
@@ -105,9 +105,9 @@ func (r *Reader) addColumns(only Only) {
 	}
 }
 
-func (r *Reader) frame(c cursor) (protocols ref) {
+func (r *Reader) frame(c cursor) {
 	if !c.want.Touches(frame) {
-		return unwanted
+		return
 	}
 	node := c.open(frame)
 	c.number(frameNumber, int64(r.Number))
@@ -119,12 +119,11 @@ func (r *Reader) frame(c cursor) (protocols ref) {
 	c.number(frameDelta, int64(r.Delta))
 	c.number(frameLen, int64(r.Length))
 	c.number(frameCapLen, int64(len(r.Data)))
-	protocols = c.mark(frameProtocols)
+	c.mark(frameProtocols)
 	c.at += c.left()
 	if c.close(node); c.whole() {
 		c.note(node, " %d: %d bytes on wire, %d bytes captured", r.Number, r.Length, len(r.Data))
 	}
-	return protocols
 }
 
 // headers adds what unwrapping passed, and returns a cursor on what follows.
