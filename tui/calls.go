@@ -122,7 +122,7 @@ func (v *callsView) rungs(call *report.Call) []rung {
 			continue
 		}
 		media := func(frame uint64, at report.Seconds, tone canvas.Tone, label string) {
-			m := report.Message{Frame: frame, Time: at, Src: s.Src, Dst: s.Dst, Protocol: "RTP", Label: fmt.Sprintf("stream %d %s", id, label)}
+			m := report.Message{Frame: frame, Time: at, Src: s.Src, Dst: s.Dst, Protocol: "RTP", Label: fmt.Sprintf("#%d %s", id, label)}
 			rungs = append(rungs, rung{m, s, tone})
 		}
 		if s.Packets > uint64(len(s.Control)) {

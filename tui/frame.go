@@ -19,7 +19,7 @@ const (
 // draw draws the tabs, the view, the status line and the key bar.
 func (u *ui) draw(screen tcell.Screen) {
 	c := canvas.New(screen)
-	u.picture, u.drawn, u.waiting, u.stale = c, time.Now(), false, false
+	u.picture, u.drawn, u.waiting = c, time.Now(), false
 	screen.HideCursor()
 	if c.W < minWidth || c.H < minHeight {
 		notice(c, "The window is too small. q quits.")
@@ -29,7 +29,11 @@ func (u *ui) draw(screen tcell.Screen) {
 	u.drawTabs(c.Row(0))
 	u.view().draw(body)
 	u.lanes.sweep()
-	u.drawStatus(status.Inset())
+	if u.message.Text == "" {
+		u.drawStatus(status.Inset())
+	} else {
+		u.drawMessage(c.Sub(0, 0, c.W, c.H-1))
+	}
 	if u.overlay != nil {
 		u.overlay.draw(body, status)
 	}
@@ -57,11 +61,17 @@ func (u *ui) drawTabs(c canvas.Canvas) {
 	c.Sub(x, 0, c.W-x-1, 1).Right(0, canvas.Faint.Of("uplens"))
 }
 
-func (u *ui) drawStatus(c canvas.Canvas) {
-	if u.message.Text != "" {
-		c.Line(0, 0, u.message)
-		return
+// drawMessage takes the last rows of c, as many as it needs.
+func (u *ui) drawMessage(c canvas.Canvas) {
+	p := canvas.NewPage(c, 0)
+	p.Prose(u.message)
+	_, c = c.Split(c.H - len(p.Lines))
+	for y, line := range p.Lines {
+		c.Row(y).Filled(canvas.Plain).Line(1, 0, line...)
 	}
+}
+
+func (u *ui) drawStatus(c canvas.Canvas) {
 	st := &u.state
 	right := canvas.Line{canvas.Faint.Of("  " + count(st.Read, "packet") + "  ")}
 	if dropped := max(st.Summary.Dropped, u.report.Input.Dropped); dropped > 0 {

@@ -72,7 +72,13 @@ func (u *ui) keys() []binding {
 	if u.overlay != nil {
 		return u.overlay.keys()
 	}
-	return slices.Concat(u.liveKeys(), u.view().keys(), u.commonKeys())
+	var keys []binding
+	for _, b := range slices.Concat(u.liveKeys(), u.view().keys(), u.commonKeys()) {
+		if !slices.ContainsFunc(keys, func(first binding) bool { return first.keys[0] == b.keys[0] }) {
+			keys = append(keys, b)
+		}
+	}
+	return keys
 }
 
 func (u *ui) liveKeys() []binding {
@@ -89,7 +95,6 @@ func (u *ui) liveKeys() []binding {
 				u.packets.following, u.timeline.following = true, true
 			}
 		}),
-		bind("x", "stop", "end the capture, and stay to browse it", u.session.Stop),
 	}
 }
 
@@ -100,12 +105,15 @@ func (u *ui) commonKeys() []binding {
 	}
 	keys := []binding{
 		tabs,
-		bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) }),
 		bind(":", "go to", "go to a frame by its number", u.askFrame),
+		pin(bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) })),
 		bind("Ctrl-L", "", "draw the screen again", u.repaint),
 	}
+	if u.live() {
+		keys = slices.Insert(keys, 0, bind("x", "stop", "end the capture, and stay to browse it", u.session.Stop))
+	}
 	if len(u.trail) > 1 {
-		keys = append(keys, pin(bind("Esc", "back", "back to where you came from", func() { u.trail = u.trail[:len(u.trail)-1] })))
+		keys = append(keys, pin(bind("Esc", "back", "back to where you came from", u.back)))
 	}
 	return append(keys, pin(bind("?", "help", "this help", u.showHelp)), pin(bind("q", "quit", "quit; also Ctrl-C", u.leave)))
 }
@@ -132,5 +140,5 @@ func (u *ui) streamKeys(s *report.Stream) (keys []binding) {
 	if other := u.reverse(s); other != nil {
 		keys = append(keys, bind("r", "reverse", "the other direction of the leg", func() { u.choose(other) }))
 	}
-	return append(keys, u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}))
+	return append(keys, u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}), u.audioKey(s))
 }

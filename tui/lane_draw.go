@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"uplens/dissect"
@@ -38,7 +37,9 @@ var (
 		dissect.SIDFirst:   {'f', canvas.Accent, "SID_FIRST", 4},
 		dissect.SIDInvalid: {'z', canvas.Wary, "invalid SID", 5},
 	}
-	badSymbol = symbol{'░', canvas.Wary, "bad", 31}
+	// shortNames fit beside the glyph of a frame at the deepest zoom.
+	shortNames = map[string]string{"SID_FIRST": "first", "SID_UPDATE": "upd", "invalid SID": "inval", "NO_DATA": "none", "not decoded": " ", "speech": " "}
+	badSymbol  = symbol{'░', canvas.Wary, "bad", 31}
 
 	markerSymbol  = symbol{'M', canvas.Strong, "marker", 40}
 	eventSymbol   = symbol{'D', canvas.Strong, "DTMF", 41}
@@ -119,8 +120,8 @@ func (l lane) slots(a axis) []slot {
 			raise(&slots[from].finding, findingSymbols[c.Severity])
 		}
 		var label []rune
-		if name := strings.TrimPrefix(frame.name, "SID_"); frame.rank > 0 && to-from >= labelledFrame {
-			label = []rune(fmt.Sprintf("%c%-*s", frame.glyph, to-from, name))
+		if name := cmp.Or(shortNames[frame.name], frame.name); frame.rank > 0 && to-from >= labelledFrame-1 {
+			label = []rune(fmt.Sprintf("%c %-*.*s", frame.glyph, to-from, to-from-2, name))
 		}
 		for x := max(from, 0); x < min(to, a.columns); x++ {
 			if s := &slots[x]; frame.rank > s.frame.rank && label != nil {

@@ -89,7 +89,7 @@ func (u *ui) lanesOf(streams []*report.Stream) []lane {
 	lanes := make([]lane, len(streams))
 	for i, s := range streams {
 		lanes[i] = lane{s, u.lanes.get(s)}
-		u.waiting = u.waiting || !lanes[i].Done || !u.state.Done
+		u.waiting = u.waiting || !lanes[i].Done
 	}
 	return lanes
 }

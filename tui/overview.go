@@ -21,8 +21,6 @@ type overview struct {
 	panes
 	streams, found canvas.Table
 	about          canvas.Pager
-	// onCapture is set while the cursor is on the row of the findings that have no stream.
-	onCapture bool
 
 	order    int // a place in streamColumns
 	rows     []streamRow
@@ -53,7 +51,7 @@ func (o *overview) sorted() []streamRow {
 
 // sortBy leaves the cursor on the first row, to show what the new order brings up.
 func (o *overview) sortBy(column int) {
-	o.order, o.chosen, o.onCapture, o.found.At = column, streamKey{}, false, 0
+	o.order, o.subject, o.found.At = column, subject{}, 0
 }
 
 // row returns the row under the cursor, which holds on to its stream as the rows move.

@@ -3,10 +3,8 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"uplens/internal/browse"
-	"uplens/internal/inspect"
 	"uplens/internal/report"
 	"uplens/tui/internal/canvas"
 )
@@ -19,13 +17,20 @@ const (
 	packetPanes
 )
 
+// infoRoom is what the Info column keeps before others give way.
+const infoRoom = 40
+
 // packetsView is the list of packets, and the fields and octets of one.
 type packetsView struct {
 	*ui
 	panes
 	list   canvas.Table
 	rows   *browse.View
-	listed int // rows, when last drawn
+	listed int      // rows, when last drawn
+	drawn  struct { // the cursor, when last drawn
+		frame uint64
+		row   int
+	}
 	// frame is the packet on show. The list may not have come to it yet.
 	frame     uint64
 	following bool
@@ -42,9 +47,13 @@ func newPacketsView(u *ui) *packetsView {
 	v.rows, _ = u.session.View(browse.Selection{}) // only a filter can be wrong
 	v.list.Columns = []canvas.Column{
 		{Title: "Frame", Right: true}, {Title: "Time", Right: true, Spare: 1}, {Title: "Source", Spare: 2}, {Title: "Destination", Spare: 4},
-		{Title: "Protocol", Spare: 3}, {Title: "Length", Right: true, Spare: 5}, {Title: " "}, {Title: "Info", Room: 44},
+		{Title: "Protocol", Spare: 3}, {Title: "Length", Right: true, Spare: 5}, {Title: " "}, {Title: "Info"},
 	}
-	v.list.Picked = func() { v.frame, v.following = v.rows.Frame(v.list.At), v.list.At >= v.listed-1 }
+	v.list.Picked = func() {
+		// A live capture may have dropped its oldest rows since they were drawn.
+		row := v.rows.Index(v.drawn.frame) + v.list.At - v.drawn.row
+		v.frame, v.following = v.rows.Frame(min(max(row, 0), v.rows.Len()-1)), v.list.At >= v.listed-1
+	}
 	v.list.Opened = func() { v.focus = treePane }
 	v.tree.list.Picked, v.tree.list.Opened = v.tree.pick, v.tree.toggle
 	return v
@@ -97,7 +106,7 @@ func (v *packetsView) openFinding(f *report.Finding) {
 			frame = o.Frame
 		}
 	}
-	if v.choose(v.report.Stream(key.stream)); v.open(sel, frame) {
+	if v.open(sel, frame) {
 		v.sought, v.focus = key, treePane
 		v.tree.toFault(key, 1, true)
 	}
@@ -159,11 +168,13 @@ func (v *packetsView) settle(st browse.Status) {
 	if v.following && v.opts.Endless && !v.paused {
 		v.frame = v.rows.Frame(v.listed - 1)
 	}
-	v.list.At = min(v.rows.Index(v.frame), v.listed-1)
-	if v.frame == 0 || st.Done || !st.Busy && st.Scanned >= v.frame {
-		if near := v.rows.Frame(v.list.At); near != 0 {
-			v.frame = near
-		}
+	row := max(min(v.rows.Index(v.frame), v.listed-1), 0)
+	if v.frame == v.drawn.frame {
+		v.list.Slide(row)
+	}
+	v.list.At, v.drawn.row, v.drawn.frame = row, row, v.rows.Frame(row)
+	if v.drawn.frame != 0 && (v.frame == 0 || st.Done || st.Scanned >= v.frame) {
+		v.frame = v.drawn.frame
 	}
 }
 
@@ -175,20 +186,23 @@ func (v *packetsView) keys() []binding {
 			v.cancelled = true
 		}))
 	}
+	if v.focus == packetListPane {
+		keys = append(append(keys, moves(&v.list)...), bind("Enter", "fields", "the packet's fields", v.list.Opened))
+	}
+	keys = append(keys, findingKeys("finding", v.step))
+	if n := v.tree.node(); n != nil && v.focus != packetListPane {
+		keys = append(keys, v.tab(packetPanes), bind("f", "as filter", "turn the field into a filter", func() { v.askFilter(n.Filter()) }))
+	}
+	keys = append(keys, v.scopeKeys()...)
 	switch v.focus {
 	case packetListPane:
-		keys = append(append(keys, moves(&v.list)...), bind("Enter", "fields", "the packet's fields", v.list.Opened))
+		keys = append(keys, v.tab(packetPanes))
 	case treePane:
 		keys = append(keys, v.tree.keys()...)
 	case bytesPane:
 		keys = append(keys, moves(&v.octets.pager)...)
 	}
-	keys = append(keys, findingKeys("finding", v.step), v.tab(packetPanes),
-		bindPair("] [", "[ ]", "", "the packet before and after, from any pane", v.list.Move))
-	if n := v.tree.node(); n != nil && v.focus != packetListPane {
-		keys = append(keys, bind("f", "as filter", "turn the field into a filter", func() { v.askFilter(n.Filter()) }))
-	}
-	return append(keys, v.scopeKeys()...)
+	return append(keys, bindPair("] [", "[ ]", "packet", "the packet before and after, from any pane", v.list.Move))
 }
 
 func (v *packetsView) scopeKeys() (keys []binding) {
@@ -210,84 +224,8 @@ func (v *packetsView) scopeKeys() (keys []binding) {
 			keys = append(keys, bind("r", "reverse", "the packets of the other direction", only(other)))
 		}
 	}
-	return append(keys, v.saveKey("the listed packets", sel))
-}
-
-func describeSelection(sel browse.Selection) string {
-	var parts []string
-	if len(sel.Streams) > 0 {
-		parts = append(parts, "stream "+joined(sel.Streams))
+	if keys = append(keys, v.saveKey("the listed packets", sel)); s != nil {
+		keys = append(keys, v.audioKey(s))
 	}
-	if len(sel.Calls) > 0 {
-		parts = append(parts, "call "+joined(sel.Calls))
-	}
-	if sel.Filter != "" {
-		parts = append(parts, sel.Filter)
-	}
-	return strings.Join(parts, ", ")
-}
-
-func (v *packetsView) draw(c canvas.Canvas) {
-	st := v.rows.Status()
-	v.waiting = v.waiting || !st.Done
-	v.settle(st)
-	list, rest := c.Split(max(c.H/3, 5))
-	v.drawList(list, st)
-	if v.frame == 0 || v.listed == 0 && !st.Busy {
-		v.tree.set(0, 0, nil, nil)
-		return
-	}
-	v.load()
-	if v.focus != packetListPane || !v.following {
-		v.choose(v.report.Stream(v.tree.streamAtCursor()))
-	}
-	tree, octets := rest.Split(rest.H - max(rest.H/3, 5))
-	if c.W >= wide {
-		tree, octets = rest.Beside(c.W - octetsWidth - 2)
-	}
-	v.tree.draw(v.pane(tree, treePane, "Frame "+number(v.frame)), v.focus == treePane)
-	v.octets.draw(v.pane(octets, bytesPane, "Bytes", v.tree.place()), &v.tree)
-}
-
-func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
-	var more canvas.Line
-	switch {
-	case st.Err != nil:
-		more = append(more, canvas.Grave.Of("  "+st.Err.Error()))
-	case v.cancelled:
-		more = append(more, canvas.Wary.Sprintf("  cancelled at frame %d", st.Scanned))
-	case st.Busy:
-		more = append(more, canvas.Wary.Sprintf("  searching %d%%", 100*st.Scanned/max(v.state.Read, 1)))
-	case v.live() && !v.following:
-		more = append(more, canvas.Faint.Of("  G follows"))
-	}
-	if text := describeSelection(v.selection()); text != "" {
-		more = append(more, canvas.Plain.Of("  "+text))
-	}
-	if v.sought.rule != "" {
-		more = append(more, canvas.Faint.Sprintf("  n/N: %s", v.sought.rule))
-	}
-	if c = v.pane(c, packetListPane, count(v.listed, "packet"), more...); v.listed == 0 {
-		if !st.Busy && v.selection().Filter != "" {
-			notice(c, "No packet matches. / changes the filter, and a lists all packets.")
-		}
-		return
-	}
-	v.list.Draw(c, v.listed, v.focus == packetListPane, func(from, n int) (lines []canvas.Line) {
-		for _, row := range v.rows.Rows(from, n) {
-			lines = append(lines, packetCells(&row))
-		}
-		return lines
-	})
-}
-
-func packetCells(r *inspect.Row) canvas.Line {
-	info := canvas.Plain
-	if r.Severity > report.Info {
-		info = severityTones[r.Severity]
-	}
-	return canvas.Line{
-		canvas.Plain.Of(number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds()), canvas.Plain.Of(r.Source), canvas.Plain.Of(r.Destination),
-		canvas.Plain.Of(r.Protocol), canvas.Faint.Of(number(r.Length)), severityMark(r.Severity), info.Of(r.Info),
-	}
+	return keys
 }

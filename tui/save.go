@@ -1,13 +1,16 @@
 package tui
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"uplens/internal/audio"
 	"uplens/internal/browse"
+	"uplens/internal/report"
 )
 
 func (u *ui) saveKey(what string, sel browse.Selection) binding {
@@ -17,6 +20,50 @@ func (u *ui) saveKey(what string, sel browse.Selection) binding {
 			return fmt.Sprintf("Wrote %s to %s.", count(n, "packet"), path), err
 		})
 	})
+}
+
+// audioKey writes a WAV file, or after Tab the frames as they were sent.
+func (u *ui) audioKey(s *report.Stream) binding {
+	return bind("e", "audio", "export the stream's audio", func() {
+		format, other := audio.WAV, audio.Native
+		label := func() string { return fmt.Sprintf("Export stream %d as %s to the folder", s.ID, format) }
+		var confirmed confirmation
+		p := u.ask(label(), ".", func(dir string) error {
+			dir = expandHome(cmp.Or(strings.TrimSpace(dir), "."))
+			entries, _ := os.ReadDir(dir) // the export makes the folder, or says what is wrong with it
+			for _, e := range entries {
+				ext, ours := strings.CutPrefix(e.Name(), "stream-"+number(s.ID)+".")
+				if ours && (ext == "wav") == (format == audio.WAV) && !strings.HasPrefix(ext, "pcap") {
+					if err := confirmed.replace(filepath.Join(dir, e.Name())); err != nil {
+						return err
+					}
+					break
+				}
+			}
+			u.background("Exporting stream "+number(s.ID), func() (string, error) {
+				paths, err := u.session.SaveAudio(u.ctx, s, dir, format)
+				return "Wrote " + joined(paths) + ".", err
+			})
+			return nil
+		})
+		p.more = func() []binding {
+			return []binding{bind("Tab", "as "+string(other), "", func() {
+				format, other = other, format
+				p.label, p.err = label(), nil
+			})}
+		}
+	})
+}
+
+// confirmation is the file that the user has been warned of.
+type confirmation string
+
+func (c *confirmation) replace(path string) error {
+	if *c == confirmation(path) {
+		return nil
+	}
+	*c = confirmation(path)
+	return fmt.Errorf("%s exists: Enter again replaces it", path)
 }
 
 func fileStem(sel browse.Selection) string {
@@ -31,7 +78,7 @@ func fileStem(sel browse.Selection) string {
 
 // askPath asks for a file, twice before it replaces one, and writes it in the background.
 func (u *ui) askPath(label, name string, write func(path string) (done string, err error)) {
-	confirmed := ""
+	var confirmed confirmation
 	u.ask(label, name, func(path string) error {
 		if path = expandHome(strings.TrimSpace(path)); path == "" || path == "-" {
 			return errors.New("name a file")
@@ -44,9 +91,10 @@ func (u *ui) askPath(label, name string, write func(path string) (done string, e
 		if err := u.opts.CheckOutput(path); err != nil {
 			return err
 		}
-		if exists && path != confirmed {
-			confirmed = path
-			return fmt.Errorf("%s exists: Enter again replaces it", path)
+		if exists {
+			if err := confirmed.replace(path); err != nil {
+				return err
+			}
 		}
 		u.background("Writing "+path, func() (string, error) { return write(path) })
 		return nil

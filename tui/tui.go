@@ -13,6 +13,8 @@ import (
 	"uplens/internal/gate"
 )
 
+//go:generate go test -run TestPicturesAreCurrent -update
+
 // Options sets up the UI.
 type Options struct {
 	// Gate grades the findings.
@@ -75,6 +77,8 @@ const (
 	pollEvery = 40 * time.Millisecond
 	// busyEvery spaces the pictures that only show progress.
 	busyEvery = 200 * time.Millisecond
+	// settleTime is how long pictures go on after a new report, for lists and lanes to take it up.
+	settleTime = 2 * time.Second
 )
 
 // poll brings the session's news to the UI. Only it stops the application, because an update that is

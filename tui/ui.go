@@ -28,6 +28,19 @@ type overlay interface {
 	keys() []binding
 }
 
+// subject is what the views are about.
+type subject struct {
+	chosen streamKey // zero for the stream that the overview lists first
+	// onCapture is set while the overview's cursor is on the findings that have no stream.
+	onCapture bool
+}
+
+// visit is a view on the way back, with the subject that it was left at.
+type visit struct {
+	view view
+	left subject
+}
+
 // ui is all that is on the screen. But for session, opts and ctx, only the event loop touches it.
 type ui struct {
 	ctx           context.Context
@@ -38,14 +51,14 @@ type ui struct {
 	state browse.State
 	*digest
 	paused bool
-	chosen streamKey // the stream that the views are about; zero for the worst
+	subject
 
 	overview *overview
 	findings *findingsView
 	timeline *timelineView
 	packets  *packetsView
 	views    []view
-	trail    []view // the way back; the last is on screen
+	trail    []visit // the way back; the last is on screen
 	overlay  overlay
 	message  canvas.Span
 	filters  []string
@@ -57,9 +70,9 @@ type ui struct {
 	warned  bool // that quitting would abandon a job
 
 	picture canvas.Canvas
-	drawn   time.Time
-	// waiting is set by a draw that showed unfinished work, and stale when the state has moved on since.
-	waiting, stale bool
+	// drawn is the time of the last picture, and changed that of the session's last news.
+	drawn, changed time.Time
+	waiting        bool // the last picture showed unfinished work
 }
 
 func newUI(ctx context.Context, s *browse.Session, opts Options) *ui {
@@ -67,13 +80,15 @@ func newUI(ctx context.Context, s *browse.Session, opts Options) *ui {
 	u.digest, u.lanes.session = newDigest(&u.state, opts.Gate), s
 	u.overview, u.findings, u.timeline, u.packets = newOverview(u), newFindingsView(u), newTimelineView(u), newPacketsView(u)
 	u.views = []view{u.overview, u.findings, u.timeline, u.packets, newStreamView(u), newCallsView(u)}
-	u.trail = []view{u.overview}
+	u.trail = []visit{{view: u.overview}}
 	return u
 }
 
 // update takes the session's news, and reports whether they call for a new picture.
 func (u *ui) update(st browse.State, d *digest) bool {
-	u.stale = u.stale || st.Version != u.state.Version || st.Read != u.state.Read || st.Analysed != u.state.Analysed
+	if st.Version != u.state.Version || st.Read != u.state.Read {
+		u.changed = time.Now()
+	}
 	ended := st.Done != u.state.Done
 	if u.state = st; st.Done {
 		u.paused = false
@@ -87,7 +102,7 @@ func (u *ui) update(st browse.State, d *digest) bool {
 		return true
 	default:
 	}
-	return ended || (u.stale || u.waiting) && time.Since(u.drawn) >= busyEvery
+	return ended || (u.waiting || u.drawn.Sub(u.changed) < settleTime) && time.Since(u.drawn) >= busyEvery
 }
 
 // background runs a job, whose result goes to the status line.
@@ -111,14 +126,22 @@ func (u *ui) say(text string) { u.message = canvas.Strong.Of(text) }
 
 func (u *ui) complain(err error) { u.message = canvas.Grave.Of(err.Error()) }
 
-func (u *ui) view() view { return u.trail[len(u.trail)-1] }
+func (u *ui) view() view { return u.trail[len(u.trail)-1].view }
 
 // show goes to a view. Esc comes back, and never in a circle.
 func (u *ui) show(v view) {
-	if i := slices.Index(u.trail, v); i >= 0 {
+	u.trail[len(u.trail)-1].left = u.subject
+	if i := slices.IndexFunc(u.trail, func(past visit) bool { return past.view == v }); i >= 0 {
 		u.trail = u.trail[:i]
 	}
-	u.trail = append(u.trail, v)
+	if u.trail = append(u.trail, visit{view: v}); v != u.overview {
+		u.choose(u.stream()) // which stream is the worst may change
+	}
+}
+
+func (u *ui) back() {
+	u.trail = u.trail[:len(u.trail)-1]
+	u.subject = u.trail[len(u.trail)-1].left
 }
 
 // live reports whether packets still come as they are captured.
@@ -139,7 +162,7 @@ func (u *ui) stream() *report.Stream {
 
 func (u *ui) choose(s *report.Stream) {
 	if s != nil {
-		u.chosen, u.overview.onCapture = keyOf(s), false
+		u.subject = subject{chosen: keyOf(s)}
 	}
 }
 

@@ -21,6 +21,9 @@ func (l *List) Move(by int) {
 	}
 }
 
+// Slide puts the cursor on the row that its own has become, where it stays on the screen.
+func (l *List) Slide(to int) { l.At, l.top = to, l.top+to-l.At }
+
 // Page is how many rows were in sight.
 func (l *List) Page() int { return max(l.page, 1) }
 

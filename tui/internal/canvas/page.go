@@ -7,7 +7,7 @@ import (
 )
 
 // maxProse is the widest that wrapped text gets, so that it stays easy to read.
-const maxProse = 120
+const maxProse = 140
 
 // Page sets text in lines that fit a Pager.
 type Page struct {

@@ -39,7 +39,7 @@ var (
 	rich = styles{
 		Faint: base.Foreground(tcell.Color244), Strong: base.Bold(true),
 		Heading: base.Foreground(tcell.Color32).Bold(true), Accent: base.Foreground(tcell.Color32),
-		Good: base.Foreground(tcell.Color29), Wary: base.Foreground(tcell.Color130), Grave: base.Foreground(tcell.Color197).Bold(true),
+		Good: base.Foreground(tcell.Color29), Wary: base.Foreground(tcell.Color136), Grave: base.Foreground(tcell.Color167).Bold(true),
 		Selected: base.Foreground(tcell.Color231).Background(tcell.Color25),
 		Lit:      base.Foreground(tcell.Color16).Background(tcell.Color220).Bold(true),
 	}

@@ -1,0 +1,95 @@
+package tui
+
+import (
+	"strings"
+
+	"uplens/internal/browse"
+	"uplens/internal/inspect"
+	"uplens/internal/report"
+	"uplens/tui/internal/canvas"
+)
+
+func describeSelection(sel browse.Selection) string {
+	var parts []string
+	if len(sel.Streams) > 0 {
+		parts = append(parts, "stream "+joined(sel.Streams))
+	}
+	if len(sel.Calls) > 0 {
+		parts = append(parts, "call "+joined(sel.Calls))
+	}
+	if sel.Filter != "" {
+		parts = append(parts, sel.Filter)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (v *packetsView) draw(c canvas.Canvas) {
+	st := v.rows.Status()
+	v.waiting = v.waiting || !st.Done
+	v.settle(st)
+	list, rest := c.Split(max(c.H/3, 5))
+	v.drawList(list, st)
+	if v.frame == 0 || v.listed == 0 && !st.Busy {
+		v.tree.set(0, 0, nil, nil)
+		return
+	}
+	v.load()
+	if v.focus != packetListPane || !v.following {
+		v.choose(v.report.Stream(v.tree.streamAtCursor()))
+	}
+	tree, octets := rest.Split(rest.H - max(rest.H/3, 5))
+	if c.W >= wide {
+		tree, octets = rest.Beside(c.W - octetsWidth - 2)
+	}
+	v.tree.draw(v.pane(tree, treePane, "Frame "+number(v.frame)), v.focus == treePane)
+	v.octets.draw(v.pane(octets, bytesPane, "Bytes", v.tree.place()), &v.tree)
+}
+
+func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
+	var more canvas.Line
+	switch {
+	case st.Err != nil:
+		more = append(more, canvas.Grave.Of("  "+st.Err.Error()))
+	case v.cancelled:
+		more = append(more, canvas.Wary.Sprintf("  cancelled at frame %d", st.Scanned))
+	case st.Busy:
+		more = append(more, canvas.Wary.Sprintf("  searching %d%%", 100*st.Scanned/max(v.state.Read, 1)))
+	case v.live() && !v.following:
+		more = append(more, canvas.Faint.Of("  G follows"))
+	}
+	if text := describeSelection(v.selection()); text != "" {
+		more = append(more, canvas.Plain.Of("  "+text))
+	}
+	if v.sought.rule != "" {
+		more = append(more, canvas.Faint.Sprintf("  n/N: %s", v.sought.rule))
+	}
+	if c = v.pane(c, packetListPane, count(v.listed, "packet"), more...); v.listed == 0 {
+		if !st.Busy && v.selection().Filter != "" {
+			notice(c, "No packet matches. / changes the filter, and a lists all packets.")
+		}
+		return
+	}
+	// The rows of one stream need not name it.
+	known, info := "", &v.list.Columns[len(v.list.Columns)-1]
+	if info.Room = infoRoom; len(v.selection().Streams) == 1 {
+		known, info.Room = "Stream "+number(v.selection().Streams[0])+", ", infoRoom+10
+	}
+	v.list.Draw(c, v.listed, v.focus == packetListPane, func(from, n int) (lines []canvas.Line) {
+		for _, row := range v.rows.Rows(from, n) {
+			row.Info = strings.TrimPrefix(row.Info, known)
+			lines = append(lines, packetCells(&row))
+		}
+		return lines
+	})
+}
+
+func packetCells(r *inspect.Row) canvas.Line {
+	info := canvas.Plain
+	if r.Severity > report.Info {
+		info = severityTones[r.Severity]
+	}
+	return canvas.Line{
+		canvas.Plain.Of(number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds()), canvas.Plain.Of(r.Source), canvas.Plain.Of(r.Destination),
+		canvas.Plain.Of(r.Protocol), canvas.Faint.Of(number(r.Length)), severityMark(r.Severity), info.Of(r.Info),
+	}
+}

@@ -1,0 +1,103 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"uplens/internal/report"
+	"uplens/tui/internal/canvas"
+)
+
+func describeFormat(p *canvas.Page, s *report.Stream) {
+	p.Item("Format", canvas.Strong.Of(formatOf(s)), canvas.Plain.Sprintf(", %s: %s", s.Detection.Basis, s.Detection.Evidence))
+	p.Item("Profile", canvas.Strong.Of(profileOf(s)), canvas.Plain.Of(": "+s.Detection.Profile))
+	p.Item("Mode set", canvas.Plain.Of(s.ModeSet))
+	var header phrases
+	if s.SSRC != nil {
+		header = append(header, "SSRC "+s.SSRC.String())
+	}
+	if s.PayloadType != nil {
+		header = append(header, "payload type "+strconv.Itoa(int(*s.PayloadType)))
+	}
+	if s.Muxed {
+		header = append(header, "multiplexed")
+	}
+	if s.Call != nil {
+		header = append(header, "call "+number(*s.Call))
+	}
+	p.Item("RTP", header.span())
+}
+
+func describeTraffic(p *canvas.Page, s *report.Stream) {
+	packets := phrases{fmt.Sprintf("%s from %.3f s to %.3f s", grouped(s.Packets), s.Start, s.End), grouped(s.Lost) + " lost"}
+	packets.add(s.Duplicates, "%s copies")
+	packets.add(s.Reordered, "%s reordered")
+	p.Item("Packets", packets.span())
+	var frames phrases
+	frames.add(s.Frames.Speech, "%s speech in "+count(s.Talkspurts, "talkspurt"))
+	frames.add(s.Frames.Data, "%s data")
+	frames.add(s.Frames.SID, "%s SID")
+	frames.add(s.Frames.NoData, "%s NO_DATA")
+	frames.add(s.Frames.Bad, "%s bad")
+	frames.add(s.Frames.Recovered, "%s recovered")
+	frames.add(s.Frames.Unreadable, "%s unreadable")
+	p.Item("Frames", frames.span())
+	p.Item("Quality", canvas.Plain.Sprintf("MOS %s, jitter %.1f ms (at most %.1f)", mosOf(s), s.Jitter.Mean, s.Jitter.Max))
+	if r := s.RTCP; r != nil {
+		p.Item("RTCP", canvas.Plain.Sprintf("the receiver reports %d lost and %.1f ms of jitter", r.Lost, r.Jitter))
+	}
+	p.Item("DTMF", canvas.Plain.Of(s.DTMF))
+}
+
+func describeModes(p *canvas.Page, s *report.Stream) {
+	if len(s.Modes) == 0 {
+		return
+	}
+	p.Heading("Time in each mode")
+	rate := func(mode string) float64 {
+		kbits, _ := strconv.ParseFloat(mode, 64) // a mode is named by its rate
+		return kbits
+	}
+	for _, mode := range slices.SortedFunc(maps.Keys(s.Modes), func(a, b string) int { return cmp.Compare(rate(b), rate(a)) }) {
+		share := float64(s.Modes[mode]) / float64(max(s.Frames.Speech, 1))
+		p.Add(slices.Concat(canvas.Line{canvas.Plain.Sprintf("%-*s", labelWidth, mode)}, bar(share, 30),
+			canvas.Line{canvas.Plain.Sprintf(" %3.0f%%  %.2f s", 100*share, float64(s.Modes[mode])*frameTime.Seconds())})...)
+	}
+}
+
+func describeRFCIs(p *canvas.Page, s *report.Stream) {
+	if len(s.RFCIs) == 0 {
+		return
+	}
+	if s.RFCIsInferred {
+		p.Heading("RFCI table, inferred from lengths: no Initialisation was captured")
+	} else {
+		p.Heading("RFCI table")
+	}
+	p.Add(canvas.Faint.Sprintf("%-*s%-16s%s", labelWidth, "RFCI", "Frame", "Sub-flow bits"))
+	for _, r := range s.RFCIs {
+		p.Add(canvas.Plain.Sprintf("%-*d%-16s%s", labelWidth, r.RFCI, r.Frame, joined(r.Sizes)))
+	}
+}
+
+func outcomesText(s *report.Stream) string {
+	o := &s.Outcomes
+	return fmt.Sprintf("%s passed, %d failed, %d could not be judged, %d do not apply.",
+		count(len(o.Passed), "rule"), len(o.Failed), len(o.Inconclusive), len(o.NotApplicable))
+}
+
+func describeOutcomes(p *canvas.Page, s *report.Stream) {
+	p.Heading("Rules")
+	p.Prose(canvas.Plain.Of(outcomesText(s)))
+	p.Item("Failed", canvas.Strong.Of(joined(s.Outcomes.Failed)))
+	for _, d := range s.Outcomes.Inconclusive {
+		p.Item("Unjudged", canvas.Plain.Sprintf("%s: %s", d.Rule, d.Reason))
+	}
+	for _, d := range s.Outcomes.Partial {
+		p.Item("In part", canvas.Plain.Sprintf("%s, unjudged %s: %s", d.Rule, count(d.Count, "time"), d.Reason))
+	}
+	p.Item("Passed", canvas.Plain.Of(joined(s.Outcomes.Passed)))
+}
