@@ -28,6 +28,7 @@ func (a *app) commands() []*cobra.Command {
 		a.decodeCommand(),
 		a.fieldsCommand(),
 		a.rulesCommand(),
+		manualCommand(),
 		a.monitorCommand(),
 		a.fleetCommand(),
 	}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"crypto/md5"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+)
+
+const control = `Package: uplens
+Version: %s
+Architecture: %s
+Maintainer: %s
+Installed-Size: %d
+Suggests: tcpdump, sox, libsox-fmt-base
+Section: net
+Priority: optional
+Description: dissector and conformance checker for mobile voice
+ uplens finds the voice streams in a capture or on an interface (Iu UP, Nb UP,
+ AoIP, AMR, AMR-WB, GSM FR, EFR and HR, PCM, CSData) and holds them to
+ TS 26.102, TS 48.103 and the RFCs.
+`
+
+// The package enables no monitor. Those that run are restarted by an upgrade, and stopped by a removal.
+var maintainerScripts = []file{
+	systemdScript("postinst", "configure", "systemctl daemon-reload && systemctl try-restart 'uplens-monitor@*.service'"),
+	systemdScript("prerm", "remove", "systemctl stop 'uplens-monitor@*.service'"),
+	systemdScript("postrm", "remove", "systemctl daemon-reload"),
+}
+
+func systemdScript(name, action, command string) file {
+	const script = "#!/bin/sh\nset -e\nif [ \"$1\" = %s ] && [ -z \"$DPKG_ROOT\" ] && [ -d /run/systemd/system ]; then\n\t%s || true\nfi\n"
+	return file{name, fmt.Appendf(nil, script, action, command), true}
+}
+
+var completionDirs = map[string]string{
+	completionFiles["bash"]: "usr/share/bash-completion/completions/",
+	completionFiles["zsh"]:  "usr/share/zsh/vendor-completions/",
+	completionFiles["fish"]: "usr/share/fish/vendor_completions.d/",
+}
+
+// installed returns the files of the package, by their paths below the root.
+func (r *release) installed(program []byte) ([]file, error) {
+	files := append(under("usr/share/doc/uplens", r.documents), file{"usr/bin/uplens", program, true})
+	for _, f := range r.documents {
+		if path.Ext(f.path) == ".service" {
+			files = append(files, file{path: "usr/lib/systemd/system/" + path.Base(f.path), data: f.data})
+		}
+	}
+	for _, f := range r.completions {
+		if dir, ok := completionDirs[path.Base(f.path)]; ok {
+			files = append(files, file{path: dir + path.Base(f.path), data: f.data})
+		}
+	}
+	for _, f := range r.manPages {
+		var page bytes.Buffer
+		compressed := gzip.NewWriter(&page)
+		_, err := compressed.Write(f.data)
+		if err = errors.Join(err, compressed.Close()); err != nil {
+			return nil, err
+		}
+		files = append(files, file{path: "usr/share/man/man1/" + path.Base(f.path) + ".gz", data: page.Bytes()})
+	}
+	return under(".", files), nil
+}
+
+// writeDeb writes the format of deb(5): an ar archive of a version, the control files and the data.
+func (r *release) writeDeb(w io.Writer, arch string, program []byte) error {
+	files, err := r.installed(program)
+	if err != nil {
+		return err
+	}
+	var sums []byte
+	kibibytes := 0
+	for _, f := range files {
+		sums = fmt.Appendf(sums, "%x  %s\n", md5.Sum(f.data), strings.TrimPrefix(f.path, "./"))
+		kibibytes += (len(f.data) + 1023) / 1024
+	}
+	controls := slices.Concat(maintainerScripts, []file{
+		{path: "control", data: fmt.Appendf(nil, control, r.version, arch, r.maintainer, kibibytes)}, {path: "md5sums", data: sums},
+	})
+	var controlTar, dataTar bytes.Buffer
+	if err := errors.Join(writeTarGz(&controlTar, under(".", controls), r.time), writeTarGz(&dataTar, files, r.time)); err != nil {
+		return err
+	}
+	deb := []byte("!<arch>\n")
+	for _, f := range []file{{path: "debian-binary", data: []byte("2.0\n")}, {path: "control.tar.gz", data: controlTar.Bytes()}, {path: "data.tar.gz", data: dataTar.Bytes()}} {
+		deb = append(fmt.Appendf(deb, "%-16s%-12d%-6d%-6d%-8s%-10d`\n", f.path, r.time.Unix(), 0, 0, "100644", len(f.data)), f.data...)
+		if len(f.data)%2 == 1 {
+			deb = append(deb, '\n')
+		}
+	}
+	_, err = w.Write(deb)
+	return err
+}
