@@ -29,9 +29,10 @@ var codecCandidates = []Format{AMROA, AMRBE, AMRWBOA, AMRWBBE, GSMFR, GSMEFR, GS
 func (d *Detector) codec() (Verdict, bool) {
 	var best tally
 	bestScore, tied := 0, false
+	floor := d.likelyScore()
 	consider := func(params Params) {
-		t := d.tally(params)
-		if !d.accepts(&t) {
+		t := d.tally(params, max(bestScore, floor))
+		if t.fit+t.near == 0 || !d.accepts(&t) {
 			return
 		}
 		if score := d.score(&t); score > bestScore {
@@ -50,7 +51,7 @@ func (d *Detector) codec() (Verdict, bool) {
 		consider(Params{Format: f})
 	}
 	n := len(d.samples)
-	for options := 1; options < 8 && best.clean < n; options++ {
+	for options := 1; options < 8 && 4*best.clean < 3*n; options++ {
 		for _, f := range []Format{AMROA, AMRWBOA} {
 			consider(Params{Format: f, CRC: options&1 != 0, Interleaving: options&2 != 0, RobustSorting: options&4 != 0})
 		}
@@ -69,13 +70,29 @@ func (d *Detector) codec() (Verdict, bool) {
 	}, true
 }
 
+// likelyScore returns the score of the format that the hint names, so that the others can be given up early.
+func (d *Detector) likelyScore() int {
+	for _, f := range codecCandidates {
+		if f == d.hint.Expected.Format || d.hint.Expected.Format == Unknown && !f.OctetAligned() && d.named(f) {
+			if t := d.tally(Params{Format: f}, 0); d.accepts(&t) {
+				return d.score(&t)
+			}
+		}
+	}
+	return 0
+}
+
 // opaque reports whether any octets of the right length are a payload of the format.
 func opaque(f Format) bool { return f == GSMHRRaw || f == PCMA || f == PCMU || f == CSData }
 
-func (d *Detector) tally(params Params) tally {
+// tally returns nothing for a candidate that cannot reach the score.
+func (d *Detector) tally(params Params, score int) tally {
 	t, p := tally{params: params}, &d.payload
 	isAMR := params.Codec().IsAMR()
 	for i := range d.samples {
+		if bestEach := 16; d.score(&t)+bestEach*(len(d.samples)-i) < score {
+			return tally{params: params}
+		}
 		s := &d.samples[i]
 		p.Decode(params, nil, s.Payload, s.Size)
 		switch {

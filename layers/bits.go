@@ -27,6 +27,8 @@ func (b Bits) Uint(from, n int) uint64 {
 	var word uint64
 	if rest := b.Data[at>>3:]; len(rest) >= 8 {
 		word = binary.BigEndian.Uint64(rest)
+	} else if whole := len(b.Data); whole >= 8 {
+		word = binary.BigEndian.Uint64(b.Data[whole-8:]) << (uint(64-8*len(rest)) & 63)
 	} else {
 		for i, octet := range rest {
 			word |= uint64(octet) << (uint(56-8*i) & 63)

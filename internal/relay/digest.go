@@ -17,14 +17,15 @@ func mix(sum, word uint64) uint64 {
 }
 
 // digest sums a frame's bits in a form that is the same in every framing (TS 26.102 §8.2).
-func digest(format dissect.Format, f *dissect.Frame) (head, whole uint32) {
+// Unless it is thorough, whole is of no use.
+func digest(format dissect.Format, f *dissect.Frame, thorough bool) (head, whole uint32) {
 	bits := f.Bits
 	if f.Kind == dissect.SID && format.Codec().IsGSM() {
 		sum := uint32(mix(0, sidParameters(format, bits)))
 		return sum, sum
 	}
-	var buffer [31]byte
 	if format == dissect.GSMEFR {
+		var buffer [31]byte
 		bits = inImportanceOrder(bits, &buffer)
 	}
 	at := headBits
@@ -36,7 +37,7 @@ func digest(format dissect.Format, f *dissect.Frame) (head, whole uint32) {
 		sum *= 2*uint64(bits.Len) + 1 // a gateway that repacks samples leaves no frames to compare
 	}
 	head = uint32(sum)
-	for ; at < bits.Len; at += 56 {
+	for ; thorough && at < bits.Len; at += 56 {
 		sum = mix(sum, bits.Uint(at, 56))
 	}
 	return head, uint32(sum)

@@ -124,6 +124,9 @@ func (f *Finder) Nominate(a, b *Stream) {
 	if a.leg == b.leg {
 		return
 	}
+	if a.source == nil && a.sent >= a.retry || b.source == nil && b.sent >= b.retry {
+		a.watched, b.watched = max(a.watched, a.sent+time.Second), max(b.watched, b.sent+time.Second)
+	}
 	for _, n := range []nominee{{a, b}, {b, a}} {
 		if n.out.source == nil && n.out.sent >= n.out.retry {
 			f.nominees = append(f.nominees, n)
@@ -142,7 +145,9 @@ func (f *Finder) verify() {
 		}
 		// A recording that many calls play nominates them all, again and again.
 		if out := rest[0].out; !out.young() {
-			out.retry = out.sent + min(out.sent-out.born, 10*youth)/4
+			if out.misses++; out.misses%4 == 0 {
+				out.retry = out.sent + time.Duration(min(out.misses, 32))*time.Second/4
+			}
 		}
 		f.choose(rest[:n])
 		rest = rest[n:]
@@ -259,7 +264,12 @@ func (f *Finder) begin(p *pair) {
 	p.in.leg.Relays(p.in.from.Other())
 	p.out.leg.Relays(p.out.from)
 	p.result = report.Gateway{Host: p.out.src().Addr()}
-	p.ins, p.outs = slices.Clone(p.in.records[:p.in.read]), slices.Clone(p.out.records[:p.out.read])
+	// take adds the frames that are yet to be read.
+	backlog := func(s *Stream) []record {
+		all := unbroken(s.records)
+		return slices.Clone(all[:max(len(all)-(len(s.records)-s.read), 0)])
+	}
+	p.ins, p.outs = backlog(p.in), backlog(p.out)
 	f.pairs = append(f.pairs, p)
 }
 

@@ -38,15 +38,14 @@ type pair struct {
 }
 
 func (p *pair) take() {
-	p.ins = append(p.ins, p.in.records[p.in.read:]...)
-	from := len(p.outs)
-	p.outs = append(p.outs, p.out.records[p.out.read:]...)
+	oldIns, oldOuts := len(p.ins), len(p.outs)
+	p.ins, p.outs = append(p.ins, unbroken(p.in.records[p.in.read:])...), append(p.outs, unbroken(p.out.records[p.out.read:])...)
 	if p.in.held || p.out.held {
-		for i := len(p.ins) - (len(p.in.records) - p.in.read); i < len(p.ins); i++ {
+		for i := oldIns; i < len(p.ins); i++ {
 			p.ins[i].flags |= excused
 		}
-		if from < len(p.outs) {
-			p.outs[from].flags |= afterHole
+		if oldOuts < len(p.outs) {
+			p.outs[oldOuts].flags |= afterHole
 		}
 	}
 }

@@ -284,3 +284,9 @@ func TestTheNetworkNeverMakesAFaithfulGatewayGuilty(t *testing.T) {
 		}
 	}
 }
+
+func TestALegThatJoinsLateIsPaired(t *testing.T) {
+	c := synth.Gateway(synth.Leg{Format: dissect.AMRBE, Slots: 1000, NoDTX: true}, synth.Leg{Format: dissect.AMROA})
+	c.BC.Omit(append(slices.Clone(c.BC[:500]), c.BC.At(800))...)
+	checktest.Run(t, c, "").Want(checktest.Warning("gateway.frame-dropped", c.AB.At(800)))
+}

@@ -35,6 +35,7 @@ type flags uint8
 const (
 	afterHole flags = 1 << iota // frames just before it may be missing from the record
 	excused                     // a gateway may rightly drop it
+	sampled                     // the frames around it were not recorded
 	matched
 )
 
@@ -52,11 +53,12 @@ type Stream struct {
 	rules   *rules.Stream
 	held    bool
 	patient bool
+	misses  int // of nominations, in old age
 	// When its first packet came, its last, and the last after a missing one.
 	born, sent, holed time.Duration
-	// retry is when it may be nominated again.
-	retry    time.Duration
-	requests []request
+	// retry is when it may be nominated again; watched, until when all its frames are recorded.
+	retry, watched time.Duration
+	requests       []request
 
 	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
 	ID     report.StreamID
@@ -80,7 +82,7 @@ func (s *Stream) dst() netip.AddrPort { return s.leg.Ends[s.from.Other()] }
 // Add takes each packet after the rules have seen it.
 func (s *Stream) Add(p *rules.Packet) {
 	if s.born < 0 {
-		s.born = p.At
+		s.born, s.watched = p.At, p.At+youth
 	}
 	s.sent, s.held = p.At, p.Terms.Held
 	if p.Gap > 0 || p.Adrift {
@@ -99,21 +101,44 @@ func (s *Stream) Add(p *rules.Packet) {
 	case len(payload.Frames) > 0:
 		s.params = params
 	}
+	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
 	for i := range payload.Frames {
-		f := &payload.Frames[i]
-		if len(s.records) == cap(s.records) {
-			s.makeRoom()
-		}
-		r := record{frame: p.Frame, at: p.At, entry: p.Entry, kind: f.Kind, quality: f.Quality, flags: s.pending}
-		if f.Kind == dissect.Speech {
-			r.mode = f.Mode
-		}
-		if p.Overtaken {
-			r.flags |= excused
-		}
-		r.head, r.whole = digest(params.Carried(), f)
-		s.records, s.pending = append(s.records, r), 0
+		s.addFrame(p, &payload.Frames[i], thorough)
 	}
+}
+
+// addFrame records a frame. Of a stream that has long been no part of a pair it keeps only the anchors.
+func (s *Stream) addFrame(p *rules.Packet, f *dissect.Frame, thorough bool) {
+	head, whole := digest(s.params.Carried(), f, thorough)
+	if !thorough && (head%anchorShare != 0 || head == 0) {
+		s.pending = 0
+		return
+	}
+	if len(s.records) == cap(s.records) {
+		s.makeRoom()
+	}
+	s.records = append(s.records, record{})
+	r := &s.records[len(s.records)-1]
+	r.frame, r.at, r.entry, r.head, r.whole, r.kind, r.quality = p.Frame, p.At, p.Entry, head, whole, f.Kind, f.Quality
+	r.flags, s.pending = s.pending, 0
+	if f.Kind == dissect.Speech {
+		r.mode = f.Mode
+	}
+	if p.Overtaken {
+		r.flags |= excused
+	}
+	if !thorough {
+		r.flags |= sampled
+	}
+}
+
+// unbroken returns the frames after the last that is only a sample.
+func unbroken(records []record) []record {
+	from := len(records)
+	for from > 0 && records[from-1].flags&sampled == 0 {
+		from--
+	}
+	return records[from:]
 }
 
 // makeRoom drops the oldest frames, unless too many are unread.

@@ -130,10 +130,3 @@ func (b *Batch) add(l *link, kind itemKind) *Item {
 	item.leg, item.kind = l.leg, kind
 	return item
 }
-
-func (b *Batch) addPacket(l *link, in *track.Input) {
-	item, start := b.add(l, packetItem), len(b.arena)
-	b.arena = append(b.arena, in.Data...)
-	item.input = *in
-	item.input.Data = b.arena[start:]
-}

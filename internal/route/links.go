@@ -26,21 +26,21 @@ func keyOf(src, dst netip.AddrPort) (k key) {
 
 // flow is one direction of a leg or, without a link, of a multiplex.
 type flow struct {
-	link *link
-	from rules.Side
-	dscp uint8         // of its last plain packet, plus one
-	last time.Duration // of a multiplex
+	src, dst netip.AddrPort
+	link     *link
+	from     rules.Side
+	dscp     uint8         // of its last plain packet, plus one
+	last     time.Duration // of a multiplex
 }
 
 // link is the router's side of a leg.
 type link struct {
-	flows [2]flow
 	leg   *track.Leg
 	shard int
 	last  time.Duration
+	flows [2]flow
 	// released is set when the call that had its ports has ended.
 	released bool
-	ends     [2]netip.AddrPort
 }
 
 // endpoint is an address and port that a leg uses, or that signalling names.
@@ -50,16 +50,46 @@ type endpoint struct {
 }
 
 type links struct {
-	flows     map[key]*flow
+	flows map[key]*flow
+	// recent is a cache in front of flows, by the ports alone.
+	recent    *[1 << 16]*flow
 	all       []*link
-	trunks    []key
+	trunks    []*flow
 	endpoints map[netip.AddrPort]*endpoint
 	dialogs   map[signal.DialogID][]netip.AddrPort
 	opened    int
 }
 
 func newLinks() links {
-	return links{flows: map[key]*flow{}, endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID][]netip.AddrPort{}}
+	return links{flows: map[key]*flow{}, recent: new([1 << 16]*flow), endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID][]netip.AddrPort{}}
+}
+
+func (t *links) slot(src, dst netip.AddrPort) **flow {
+	return &t.recent[(uint32(src.Port())<<16|uint32(dst.Port()))*0x9e3779b1>>16]
+}
+
+// find returns the flow of a direction, or nil.
+func (t *links) find(src, dst netip.AddrPort) *flow {
+	slot := t.slot(src, dst)
+	if f := *slot; f != nil && f.src == src && f.dst == dst {
+		return f
+	}
+	f := t.flows[keyOf(src, dst)]
+	if f != nil {
+		*slot = f
+	}
+	return f
+}
+
+func (t *links) remove(f *flow) {
+	delete(t.flows, keyOf(f.src, f.dst))
+	if slot := t.slot(f.src, f.dst); *slot == f {
+		*slot = nil
+	}
+}
+
+func (t *links) add(f *flow) {
+	t.flows[keyOf(f.src, f.dst)], *t.slot(f.src, f.dst) = f, f
 }
 
 func (t *links) endpoint(at netip.AddrPort) *endpoint {
@@ -91,20 +121,21 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 	if len(t.all) == MaxLegs {
 		return nil
 	}
-	l := &link{shard: t.opened % len(r.shards), last: now, ends: [2]netip.AddrPort{src, dst}}
-	l.leg = r.shards[l.shard].NewLeg(l.ends)
+	l, ends := &link{shard: t.opened % len(r.shards), last: now}, [2]netip.AddrPort{src, dst}
+	l.leg = r.shards[l.shard].NewLeg(ends)
 	t.opened++
 	t.all = append(t.all, l)
 	for _, from := range []rules.Side{1, 0} {
-		l.flows[from] = flow{link: l, from: from}
-		t.flows[keyOf(l.ends[from], l.ends[from.Other()])] = &l.flows[from]
-		e := t.endpoint(l.ends[from])
+		f := &l.flows[from]
+		*f = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
+		t.add(f)
+		e := t.endpoint(f.src)
 		if len(e.links) == maxShared {
 			e.links = slices.Delete(e.links, 0, 1)
 		}
 		e.links = append(e.links, l)
 		for _, m := range e.media {
-			r.tell(l, l.ends[from], m, signalItem, now)
+			r.tell(l, f.src, m, signalItem, now)
 		}
 	}
 	return l
@@ -113,7 +144,7 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
 	item := r.batch.add(l, kind)
 	item.media, item.input = m, track.Input{Place: rules.Place{At: now}}
-	if end != l.ends[0] {
+	if end != l.flows[0].src {
 		item.input.From = 1
 	}
 }
@@ -125,8 +156,9 @@ func (r *Router) closeLinks(due func(*link) bool) {
 			return false
 		}
 		r.batch.add(l, closeItem)
-		for i, end := range l.ends {
-			delete(t.flows, keyOf(end, l.ends[i^1]))
+		for i := range l.flows {
+			end := l.flows[i].src
+			t.remove(&l.flows[i])
 			if e := t.endpoints[end]; e != nil {
 				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
 				t.tidy(end, e)
@@ -134,13 +166,12 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		}
 		return true
 	})
-	t.trunks = slices.DeleteFunc(t.trunks, func(k key) bool {
-		f := t.flows[k]
-		if f != nil && f.link == nil && r.clock.now-f.last > r.idle {
-			delete(t.flows, k)
-			return true
+	t.trunks = slices.DeleteFunc(t.trunks, func(f *flow) bool {
+		replaced, idle := t.find(f.src, f.dst) != f, r.clock.now-f.last > r.idle
+		if idle && !replaced {
+			t.remove(f)
 		}
-		return f == nil || f.link != nil
+		return idle || replaced
 	})
 }
 
@@ -196,7 +227,7 @@ func (r *Router) withdraw(dialog signal.DialogID, end netip.AddrPort, now time.D
 	m := e.media[i]
 	e.media = slices.Delete(e.media, i, i+1)
 	for _, l := range e.links {
-		l.released = !t.signalled(l.ends[0]) && !t.signalled(l.ends[1])
+		l.released = !t.signalled(l.flows[0].src) && !t.signalled(l.flows[1].src)
 		r.tell(l, end, m, releaseItem, now)
 	}
 	t.tidy(end, e)

@@ -48,7 +48,9 @@ func (r *Router) split() (fault rules.Flaws, cut bool) {
 			return 0, true
 		}
 		left -= muxHeaderLen
-		e := entry{src: m.SrcPort, dst: m.DstPort, data: m.Payload, size: min(int(m.Length), left), carriage: rules.MuxFull}
+		r.entries = append(r.entries, entry{})
+		e := &r.entries[len(r.entries)-1]
+		e.src, e.dst, e.data, e.size, e.carriage = m.SrcPort, m.DstPort, m.Payload, min(int(m.Length), left), rules.MuxFull
 		if m.Compressed {
 			e.carriage = rules.MuxCompressed
 		}
@@ -56,9 +58,9 @@ func (r *Router) split() (fault rules.Flaws, cut bool) {
 			e.flaws = rules.MuxR
 		}
 		if !e.plausible() {
+			r.entries = r.entries[:len(r.entries)-1]
 			return rules.MuxStub, false
 		}
-		r.entries = append(r.entries, e)
 		if data, left = m.Rest, left-int(m.Length); left < 0 {
 			return rules.MuxOverrun, false
 		}
@@ -78,7 +80,7 @@ func (r *Router) demultiplex(at rules.Place, trunk *flow) bool {
 	known := -1
 	for i := range r.entries {
 		e := &r.entries[i]
-		if f := r.links.flows[keyOf(r.ends(e))]; f != nil && f.link != nil {
+		if f := r.links.find(r.ends(e)); f != nil && f.link != nil {
 			e.flow, known = f, i
 		}
 	}
@@ -102,8 +104,10 @@ func (r *Router) demultiplex(at rules.Place, trunk *flow) bool {
 	if voice && (fault != 0 || cut) {
 		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: at.At, Hosts: Hosts{d.Src.Addr(), d.Dst.Addr()}})
 	}
-	if k := keyOf(d.Src, d.Dst); voice && trunk == nil && len(r.links.trunks) < MaxLegs && r.links.flows[k] == nil {
-		r.links.flows[k], r.links.trunks = &flow{last: at.At}, append(r.links.trunks, k)
+	if t := &r.links; voice && trunk == nil && len(t.trunks) < MaxLegs && t.find(d.Src, d.Dst) == nil {
+		trunk = &flow{src: d.Src, dst: d.Dst, last: at.At}
+		t.add(trunk)
+		t.trunks = append(t.trunks, trunk)
 	}
 	return voice
 }
@@ -117,14 +121,16 @@ func (r *Router) deliverEntries(at rules.Place) (voice bool) {
 	for i := range r.entries {
 		e := &r.entries[i]
 		at.Entry = uint16(i)
-		r.input = track.Input{
-			Place: at, Data: e.data, Size: int32(e.size), Flaws: e.flaws, Carriage: e.carriage, MuxPorts: [2]uint16{d.Src.Port(), d.Dst.Port()},
-		}
+		in := &r.input
 		if e.flow != nil {
-			r.deliver(e.flow, &r.input)
-			voice = true
-		} else if src, dst := r.ends(e); e.whole() {
-			voice = r.offer(src, dst, &r.input, i == 0 && !slices.ContainsFunc(r.entries, func(e entry) bool { return e.flow != nil })) || voice
+			in, voice = r.deliver(e.flow, at, e.data), true
+		} else {
+			*in = track.Input{Place: at, Data: e.data}
+		}
+		in.Size, in.Flaws, in.Carriage, in.MuxPorts = int32(e.size), e.flaws, e.carriage, [2]uint16{d.Src.Port(), d.Dst.Port()}
+		if e.flow == nil && e.whole() {
+			src, dst := r.ends(e)
+			voice = r.offer(src, dst, in, i == 0 && !slices.ContainsFunc(r.entries, func(e entry) bool { return e.flow != nil })) || voice
 		}
 	}
 	return voice

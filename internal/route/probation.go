@@ -92,9 +92,9 @@ func heldSize(h *held) int { return 128 + len(h.Data) }
 
 // offer takes a packet between two endpoints that may have no leg yet, and reports whether they have one now.
 func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) bool {
-	if f := r.links.flows[keyOf(src, dst)]; f != nil {
+	if f := r.links.find(src, dst); f != nil {
 		if f.link != nil {
-			r.deliver(f, in)
+			r.deliverInput(f, in)
 		}
 		return f.link != nil
 	}
@@ -125,7 +125,7 @@ func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) b
 		if f.dscp = max(f.dscp, h.dscp); h.counted {
 			r.counts.Voice++
 		}
-		r.deliver(f, &h.Input)
+		r.deliverInput(f, &h.Input)
 	}
 	return true
 }

@@ -138,7 +138,7 @@ func (r *Router) read(p *capture.Packet) {
 	r.counts.Datagrams++
 	var known *flow
 	if d.Transport == unwrap.UDP {
-		known = r.links.flows[keyOf(d.Src, d.Dst)]
+		known = r.links.find(d.Src, d.Dst)
 	}
 	voice := false
 	switch {
@@ -171,13 +171,24 @@ func (r *Router) deliverPlain(f *flow, at rules.Place) bool {
 		return true // a keep-alive, or another protocol that shares the port
 	}
 	f.dscp = d.DSCP + 1
-	r.deliver(f, r.plainInput(at))
+	r.deliver(f, at, d.Payload).Size = int32(d.Length)
 	return true
 }
 
-func (r *Router) deliver(f *flow, in *track.Input) {
-	in.From, f.link.last = f.from, in.At
-	r.batch.addPacket(f.link, in)
+// deliver adds a plain packet to the batch, and returns it for the caller to complete.
+func (r *Router) deliver(f *flow, at rules.Place, data []byte) *track.Input {
+	b := r.batch
+	in, start := &b.add(f.link, packetItem).input, len(b.arena)
+	b.arena = append(b.arena, data...)
+	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, b.arena[start:], f.from
+	in.Flaws, in.Carriage, in.MuxPorts = 0, rules.Plain, [2]uint16{}
+	f.link.last = at.At
+	return in
+}
+
+func (r *Router) deliverInput(f *flow, from *track.Input) {
+	in := r.deliver(f, from.Place, from.Data)
+	in.Size, in.Flaws, in.Carriage, in.MuxPorts = from.Size, from.Flaws, from.Carriage, from.MuxPorts
 }
 
 // stranger takes a UDP datagram of no known flow, and reports whether it is now known to be voice.
