@@ -7,8 +7,11 @@ import (
 	"uplens/layers"
 )
 
-// eventSilence is how long an event may go without a packet before it has been abandoned.
-const eventSilence = time.Second
+// An event has been abandoned once speech has gone on without it for so long, and for so many packets.
+const (
+	eventSilence = 300 * time.Millisecond
+	eventPackets = 5
+)
 
 // event is the last telephone event.
 type event struct {
@@ -17,6 +20,7 @@ type event struct {
 	duration  uint16
 	ended     bool
 	blind     bool // packets since its last are missing
+	speech    int  // packets since its last
 	last      Place
 }
 
@@ -64,8 +68,8 @@ func (s *Stream) compareEvents(p *Packet, last *event, now *layers.TelephoneEven
 
 // expire is told of each packet of speech.
 func (e *event) expire(s *Stream, p *Packet) {
-	switch {
-	case p.At-e.last.At < eventSilence:
+	switch e.speech++; {
+	case p.At-e.last.At < eventSilence || e.speech < eventPackets:
 		return
 	case e.ended:
 	case e.blind:

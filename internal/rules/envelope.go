@@ -100,6 +100,10 @@ func (s *Stream) judgeFixedType(p *Packet) {
 	format := p.Terms.Params.Format
 	fixed, ok := format.AoIPPayloadType()
 	switch {
+	case format == dissect.Other && p.Size == blockOctets && p.Type >= 96 && p.Type != blockType:
+		s.Fail(PayloadType, p.Place, func() (string, string) {
+			return "payload type 0, 8 or 120 for 160 octets of PCM or CSData", fmt.Sprintf("payload type %d", p.Type)
+		})
 	case format == dissect.Other:
 		s.Doubt(PayloadType, whyFormat)
 	case !ok:

@@ -119,7 +119,7 @@ func (s *Stream) judgePCMPause(p *Packet, skipped int32) {
 	if t.Params.Codec() != layers.CodecPCM || !t.circuit() || !c.adjacent || !c.exact {
 		return
 	}
-	if pause := time.Duration(skipped) * t.Tick; p.At-c.at > pause/2 {
+	if pause := time.Duration(skipped) * t.Tick; p.At-c.at > time.Duration(c.end-c.start)*t.Tick+pause/2 {
 		s.FailAs(PCMDTX, dtxSeverity(t), p.Place, func() (string, string) { return "PCM without DTX", "a pause of " + millis(pause) })
 	}
 }

@@ -174,5 +174,5 @@ func (n *frameNumber) explains(p *Packet, f *dissect.Frame, step uint8) bool {
 	byClock := (p.At - n.at + interval/2) / interval
 	// Only a pause, or timestamps that do not count, leave it to the time of arrival.
 	return step == 1 || step == (1+n.controls)&15 || step == uint8(byTimestamp)&15 && byTimestamp > 0 ||
-		byTimestamp != 1 && byClock > 1 && step == uint8(byClock)&15
+		(byTimestamp != 1 && byClock > 1 || byClock > 2) && step == uint8(byClock)&15
 }

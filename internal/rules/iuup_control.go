@@ -69,6 +69,9 @@ func (n *iuSession) lose(s *Stream, p *Packet) {
 		return
 	}
 	s.own().limit.lose()
+	if p.At-peer.last > inFlight/2 { // it may have answered a Rate Control whose loss a silent peer does not show
+		s.peer().limit.lose()
+	}
 	n.tables[s.side].adopt(p.At)
 	// A new Initialisation goes unseen only if its ACK does too.
 	if s.peer().stream == nil || peer.lost && p.At-peer.lostAt < inFlight {
@@ -180,7 +183,7 @@ func (n *iuSession) answer(s *Stream, p *Packet) {
 }
 
 func (n *iuSession) answerInit(s *Stream, p *Packet, peer *iuEnd) {
-	asked, hidden := peer.init.last, peer.init.hidden
+	asked, hidden := peer.init.last, peer.init.hidden || peer.init.number != p.Payload.IuUP.FrameNumber
 	asker := peer.init.answer(p, InitUnanswered)
 	if asker == nil {
 		// It answers an Initialisation that the capture lacks, unless it repeats its last answer.

@@ -31,7 +31,7 @@ type request struct {
 	hidden, preceded bool
 	// proceeded is set when the sender went on as if it had an answer.
 	proceeded bool
-	// unasked is the last answer that came with no request waiting, and unaskedNumber its frame number.
+	// unasked is the last answer that came with no request of its number waiting, and unaskedNumber its frame number.
 	unasked       moment
 	unaskedNumber uint8
 }
@@ -56,13 +56,15 @@ func (r *request) send(s *Stream, p *Packet, rule Rule) (answered bool) {
 
 // answer takes an ACK or a NACK, and returns the stream that asked for it, or nil.
 func (r *request) answer(p *Packet, rule Rule) *Stream {
-	asker := r.stream
-	if asker == nil {
-		r.unasked, r.unaskedNumber = moment{true, p.At}, p.Payload.IuUP.FrameNumber
-		return nil
+	asker, number := r.stream, p.Payload.IuUP.FrameNumber
+	unasked := asker == nil || number != r.number
+	if asker != nil {
+		asker.Pass(rule)
+		*r = request{last: p.At}
 	}
-	asker.Pass(rule)
-	*r = request{last: p.At}
+	if unasked {
+		r.unasked, r.unaskedNumber = moment{true, p.At}, number
+	}
 	return asker
 }
 

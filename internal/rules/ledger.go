@@ -190,7 +190,7 @@ func (e *Evidence) Hold(l *Ledger, b Breach, text Text) {
 	if len(*e) == maxEvidence {
 		return
 	}
-	if len(*e) == 0 || l.Listening {
+	if len(*e) == 0 && (b.Rule == SIDCadence || l.worst(b.Rule) == nil) || l.Listening { // the severity of absent SIDs is still open
 		b.Expected, b.Seen = text()
 	}
 	*e = append(*e, b)

@@ -122,7 +122,7 @@ func (l *limit) finish() {
 	if l.target == nil {
 		return
 	}
-	if l.target.worst(l.rule) != nil || len(l.pending) > 25 {
+	if l.rule == RateControlIgnored || l.target.worst(l.rule) != nil || len(l.pending) > 25 {
 		l.confirm()
 	}
 	l.pending.Excuse(&l.target.Ledger, whyEnded)

@@ -104,6 +104,10 @@ func (s *Stream) judgeModeChange(p *Packet, f *dissect.Frame, timestamp uint32, 
 	if f.Mode == s.heard.mode {
 		return
 	}
+	if set := p.Terms.Modes; set != 0 && !(set.Has(s.heard.mode) && set.Has(f.Mode)) { // the finding is amr.mode-set
+		m.changed = false
+		return
+	}
 	s.judgeJump(p, s.heard.mode, f.Mode)
 	if t := p.Terms; m.changed && (t.circuit() || t.EvenPeriod) {
 		s.judgePeriod(p, int32(timestamp-m.changedAt)/f.Ticks)

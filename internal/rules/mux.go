@@ -22,8 +22,10 @@ type rtcpState struct {
 	disputed bool
 	against  int // the packets since that do not match
 	// bare is its first whole compound, which without an offer says that it takes no multiplexing.
-	bare    moment
-	changed bool // its capabilities have not been constant
+	bare moment
+	// unoffered holds what was multiplexed just after that: an offer may follow in a datagram of its own.
+	unoffered Evidence
+	changed   bool // its capabilities have not been constant
 }
 
 // JudgeRTCP takes one packet of a compound.
@@ -71,7 +73,7 @@ func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux) {
 	if !r.offered || !r.disputed || offer.Selection != last.Selection {
 		r.offeredAt, r.against = at, 0
 	}
-	r.offered, r.offer = true, offer
+	r.offered, r.offer, r.unoffered = true, offer, nil
 	switch offer.Selection {
 	case layers.MuxReserved:
 		r.disputed = false
@@ -93,8 +95,7 @@ func (s *Stream) judgeMux(p *Packet) {
 	s.judgeMuxHeader(p)
 	s.judgeFirstHeaders(p)
 	peer := s.peer().rtcp
-	// The offer may follow in a datagram of its own.
-	if peer == nil || !peer.offered && (!peer.bare.set || p.At-peer.bare.at < crossing) {
+	if peer == nil || !peer.offered && !peer.bare.set {
 		s.Doubt(MuxNotNegotiated, "the peer's RTCP is not in the capture")
 		return
 	}
@@ -103,13 +104,16 @@ func (s *Stream) judgeMux(p *Packet) {
 	}
 	s.Pass(MuxNotNegotiated)
 	if offer := peer.offer; !offer.CP && (p.Carriage == MuxCompressed || !offer.MUX) {
-		s.Fail(MuxNotNegotiated, p.Place, func() (string, string) {
+		peer.unoffered.Hold(&s.Ledger, Breach{Rule: MuxNotNegotiated, Place: p.Place}, func() (string, string) {
 			expected := "no multiplexing: the peer's RTCP does not offer it"
 			if offer.MUX {
 				expected = "full headers: the peer's RTCP does not offer compression"
 			}
 			return expected, layers.MuxSelection(p.Carriage).String()
 		})
+		if peer.offered || p.At-peer.bare.at > crossing {
+			peer.unoffered.Convict(&s.Ledger)
+		}
 		return
 	}
 	s.Pass(MuxPort)

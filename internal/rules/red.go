@@ -68,13 +68,17 @@ func (s *Stream) judgeRedundancy(p *Packet) bool {
 	}
 	s.judgeMuxRedundancy(p)
 	blocks := p.Payload.RED.Blocks
-	stopping := p.Timestamp == r.timestamp && len(blocks) < r.blocks
+	stopping := p.Timestamp == r.timestamp && (len(blocks) < r.blocks || r.blocks == 0 && r.next > 0)
 	sound := true
 	if t.aoip() && codec == layers.CodecCSData {
 		s.judgeLevel(p, stopping)
 		sound = s.judgeBlocks(p)
 	}
-	r.blocks, r.timestamp = len(blocks), p.Timestamp
+	// One block may be the end of a stop, and a new start may follow.
+	ended := len(blocks) == 1 && (stopping || r.blocks == 0 && s.packets > 1)
+	if r.blocks, r.timestamp = len(blocks), p.Timestamp; ended {
+		r.blocks = 0
+	}
 	if !sound {
 		s.clock.adjacent = false
 		return false
@@ -113,8 +117,7 @@ func (s *Stream) judgeLevel(p *Packet, stopping bool) {
 	case blocks > maxLevel:
 		fail("a redundancy level of 3 at most")
 		r.level = 0
-	case r.blocks == 0 || r.blocks > maxLevel:
-	case stopping:
+	case r.blocks == 0 || r.blocks > maxLevel || stopping:
 		r.level = 0
 	case r.level == 0 && blocks == r.blocks:
 		r.level = blocks

@@ -14,9 +14,12 @@ const (
 	updatePeriod = 8
 )
 
+// maxLostUpdates is how many SIDs in a row are put down to the radio.
+const maxLostUpdates = 2
+
 // cadence is what the AMR SID rule remembers.
 type cadence struct {
-	// slip is how far off its slot the last SID was: the next may keep to either.
+	// slip is how far off its slot the last SID was: the next may keep to either, or take the slot itself.
 	slip int32
 	// On the A interface, updates that are absent wait until it is clear whether that is a habit.
 	onTime, absent int32
@@ -75,12 +78,12 @@ func (s *Stream) judgePause(p *Packet, f *dissect.Frame, distance, slip int) {
 	switch elapsed := p.At - last.at; {
 	case speech && late <= max(0, -slip):
 		s.Pass(SIDCadence)
-	case update && (late == 0 || late == -slip):
+	case update && (late == 0 || late == -slip || distance == -slip):
 		s.Pass(SIDCadence)
 		s.cadence.onTime++
 	case contradicts(elapsed, distance) && (speech && elapsed <= time.Duration(due+1)*frameTime || update && !contradicts(elapsed, due)):
 		s.Doubt(SIDCadence, "the timestamps contradict the clock")
-	case p.Terms.aoip() && late > 0 && (speech || update && late%updatePeriod == 0):
+	case p.Terms.aoip() && late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0):
 		s.holdAbsence(p, int32((late+updatePeriod-1)/updatePeriod), text)
 	case p.Terms.aoip() && !speech && !update && late != 0 && distance > 1:
 		s.holdAbsence(p, 1, text) // a short talkspurt was lost on the radio
@@ -95,7 +98,7 @@ func (s *Stream) judgePause(p *Packet, f *dissect.Frame, distance, slip int) {
 }
 
 func contradicts(elapsed time.Duration, frames int) bool {
-	return (elapsed - time.Duration(frames)*frameTime).Abs() > 2*frameTime
+	return (elapsed - time.Duration(frames)*frameTime).Abs() > frameTime*3/2
 }
 
 func (s *Stream) holdAbsence(p *Packet, sids int32, text Text) {

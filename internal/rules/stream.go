@@ -169,6 +169,9 @@ func (s *Stream) judgePayload(p *Packet) bool {
 		if s.terms != nil && (s.terms.Params != p.Terms.Params || s.terms.Binding != p.Terms.Binding) {
 			s.interrupt()
 		}
+		if s.terms != nil && s.terms.Params.Codec() != p.Terms.Params.Codec() {
+			s.modes.used, s.modes.jumps = 0, nil
+		}
 		s.terms = p.Terms
 	}
 	if p.Payload.Unreadable {
@@ -224,7 +227,7 @@ func (s *Stream) judgeFrames(p *Packet) {
 	if s.event != nil {
 		s.event.expire(s, p)
 	}
-	sized := s.judgePacketTime(p)
+	sized := p.Flaws&(MuxOverrun|MuxStub) == 0 && s.judgePacketTime(p)
 	if params.Interleaving {
 		s.interrupt() // the frames of a packet are not neighbours in time
 	}

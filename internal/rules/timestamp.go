@@ -16,7 +16,7 @@ type clock struct {
 	adjacent, exact bool
 	empty           bool // it held only NO_DATA
 	multiple        bool // it held several frames
-	// strayed is set when it broke the rule; sound is then the end of the last packet that did not.
+	// strayed is set when it broke the rule; sound is then where it should have ended.
 	strayed    bool
 	start, end uint32
 	sound      uint32
@@ -41,12 +41,12 @@ func (s *Stream) judgeTimestamp(p *Packet, sized bool) (repeated int) {
 	case s.onGrid(p, skipped, next.empty):
 		s.Pass(TimestampStep)
 		s.judgePCMPause(p, skipped)
-	case c.strayed && s.onGrid(p, int32(p.Timestamp-c.sound), next.empty):
+	case c.strayed && (p.Timestamp == c.sound || s.onGrid(p, int32(p.Timestamp-c.sound), next.empty)):
 		// One wrong timestamp is one finding, not one more for the way back.
 		s.heard.timed, s.drift = false, drift{}
 	default:
 		s.failTimestamp(p)
-		next.strayed, next.sound = true, c.end
+		next.strayed, next.sound = true, c.end+next.end-next.start
 		s.heard.timed, s.drift = false, drift{}
 	}
 	s.drift.judge(s, p)
@@ -101,7 +101,7 @@ func (s *Stream) judgeContinuity(p *Packet, f *dissect.Frame, distance int) {
 	s.Pass(FramesMissing)
 	if distance > 1 && !s.heard.idle {
 		s.Fail(FramesMissing, p.Place, func() (string, string) {
-			return "a frame every 20 ms of a talkspurt", fmt.Sprintf("%d frames skipped, with no SID and no sequence gap", distance-1)
+			return "a frame every 20 ms of a talkspurt", plural(distance-1, "frame") + " skipped, with no SID and no sequence gap"
 		})
 	}
 }
@@ -135,10 +135,10 @@ func (d *drift) judge(s *Stream, p *Packet) {
 		*d = drift{set: p.Terms.Tick != 0, timestamp: p.Timestamp, since: p.At, due: p.At}
 		return
 	}
-	d.due += time.Duration(int32(p.Timestamp-d.timestamp)) * p.Terms.Tick
-	d.timestamp = p.Timestamp
+	step := time.Duration(int32(p.Timestamp-d.timestamp)) * p.Terms.Tick
+	d.due, d.timestamp = d.due+step, p.Timestamp
 	offset, age := p.At-d.due, p.At-d.since
-	if age < driftSettling && offset < 0 {
+	if age < driftSettling && offset < 0 && -offset <= s.leg.Drift {
 		d.due = p.At // the first packets were delayed
 		return
 	}

@@ -1,6 +1,7 @@
 package track
 
 import (
+	"slices"
 	"time"
 
 	"uplens/dissect"
@@ -110,7 +111,8 @@ func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
 	if u = s.adopt(u, verdict, basis, offer.agreed(), len(samples)); u.clockRate == 0 {
 		u.clockRate = clockRate(u, offer.payload, first, last)
 	}
-	if guessed := u.basis == report.Assumed && u.params.Format.IuFramed() && first != nil && len(last.data) < int(last.Size); guessed != u.guessed {
+	snapped := slices.ContainsFunc(samples, func(s dissect.Sample) bool { return len(s.Payload) < s.Size })
+	if guessed := snapped && u.params.Format.IuFramed() && u.table == nil && (u.basis == report.Assumed || u.basis == report.Detected); guessed != u.guessed {
 		u.guessed, u.terms = guessed, nil
 	}
 	return true
@@ -172,7 +174,8 @@ func force(v dissect.Verdict, f dissect.Format) dissect.Verdict {
 	return v
 }
 
-// inherited returns the format that an earlier SSRC in this direction had for the payload type.
+// inherited returns the format that an earlier SSRC in this direction had for the payload type, or else
+// the stream's HR, which a lone packet is too little to show.
 func (s *Stream) inherited(payloadType uint8) dissect.Params {
 	for _, other := range s.leg.sides[s.from].streams {
 		for _, u := range other.uses {
@@ -180,6 +183,9 @@ func (s *Stream) inherited(payloadType uint8) dissect.Params {
 				return u.params
 			}
 		}
+	}
+	if own := s.Params(); own.Format == dissect.GSMHR {
+		return own
 	}
 	return dissect.Params{}
 }

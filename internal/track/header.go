@@ -142,7 +142,7 @@ func (s *Stream) readCompressed(in *Input, a *arrival) bool {
 	}
 	form := s.mux.form
 	if form == 0 {
-		form = s.chooseForm(data)
+		form = s.chooseForm(data, int(in.Size) > len(data))
 	}
 	a.number, a.Timestamp = uint16(data[0]), uint32(binary.BigEndian.Uint16(data[1:]))
 	if s.packets > 0 {
@@ -162,19 +162,24 @@ func (s *Stream) readCompressed(in *Input, a *arrival) bool {
 }
 
 // chooseForm goes by the CRCs of Nb UP, or by a payload type that stays the same.
-func (s *Stream) chooseForm(data []byte) uint8 {
+func (s *Stream) chooseForm(data []byte, snapped bool) uint8 {
 	u, m := &s.leg.shard.iuup, &s.mux
-	framed := u.DecodeFromBytes(data[nbForm:], nil) == nil && !u.Defects.Has(layers.DefectHeaderCRC|layers.DefectReservedType)
+	decoded := u.DecodeFromBytes(data[nbForm:], nil) == nil && !u.Defects.Has(layers.DefectReservedType)
+	header := decoded && !u.Defects.Has(layers.DefectHeaderCRC)
+	payload := decoded && u.HasPayloadCRC() && !u.Defects.Has(layers.DefectPayloadCRC|layers.DefectShort) && u.PayloadCRC != 0
 	payloadType := data[3] & 0x7f
+	// In the Nb form this octet starts the PDU, and is a payload type only by chance.
+	sameType := s.hasType && payloadType == s.lastType
+	framed := header && (snapped || !u.Defects.Has(layers.DefectPayloadCRC) || s.lastType >= unknownType && !sameType)
 	switch {
-	case framed && u.Defects == 0 && u.HasPayloadCRC() && u.PayloadCRC != 0:
+	case header && payload, s.hasType && !sameType && (payload || s.use != nil && s.use.params.Format.IuFramed() && framed):
 		m.form = nbForm
 		s.dropTerms() // the form gives the profile
-	case s.hasType && payloadType == s.lastType && !framed, m.typeSeen == payloadType+1 && !framed:
+	case !framed && (sameType || !s.hasType && !payload && m.typeSeen == payloadType+1):
 		m.form = aoipForm
 	default:
 		m.typeSeen = payloadType + 1
-		if framed && payloadType != s.lastType || s.use != nil && s.use.params.Format.IuFramed() {
+		if (framed || payload) && !sameType || s.use != nil && s.use.params.Format.IuFramed() {
 			return nbForm
 		}
 		return aoipForm
@@ -185,7 +190,12 @@ func (s *Stream) chooseForm(data []byte) uint8 {
 func (s *Stream) widenNumber(low uint8, at time.Duration) uint16 {
 	n := &s.numbering
 	step := low - uint8(n.number)
-	if at-n.at > 2*time.Second { // too long for a packet to be late: it is ahead
+	if elapsed := at - n.at; elapsed > 2*time.Second { // too long for a packet to be late: it is ahead
+		// Unless the source paused, a packet was due every 20 ms, and the low octet may have wrapped.
+		const frame, slack = 20 * time.Millisecond, 3
+		if due := int(elapsed.Round(frame) / frame); step > 1 && due < maxDropout && uint8(due+slack)-step <= 2*slack {
+			return n.number + uint16(due+int(int8(step-uint8(due))))
+		}
 		return n.number + uint16(step)
 	}
 	return n.number + uint16(int8(step))

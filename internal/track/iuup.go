@@ -54,7 +54,7 @@ var iuFormats = slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool
 // followLength takes a PDU whose length is none of the codec's. Another codec that has frames of all
 // the lengths so far takes over: only its SID tells EFR from AMR 12.2.
 func (s *Stream) followLength(a *arrival, u *use) {
-	if u.basis != report.Assumed {
+	if u.basis == report.Forced || u.basis == report.Signalled {
 		return
 	}
 	payload := &s.leg.shard.payload

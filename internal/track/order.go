@@ -29,6 +29,8 @@ type numbering struct {
 	number    uint16
 	// credit counts the packets since that took no number of their own, and may have been meant to.
 	credit uint16
+	// spoken is set once a packet has had a payload.
+	spoken bool
 	// seen has bit n set when the packet n before it has come.
 	seen   [2]uint64
 	lowest int64
@@ -63,7 +65,8 @@ func (f *fingerprint) again(g fingerprint) time.Duration {
 type stray struct {
 	rules.Place
 	before, number uint16
-	reused         bool
+	// reused marks a number that the stream has had before; resent, one whose timestamp is old too.
+	reused, resent bool
 }
 
 // Gap is a run of sequence numbers that never came.
@@ -118,6 +121,7 @@ func (s *Stream) order(a *arrival) bool {
 		n.oldest = mark
 		return false
 	}
+	n.spoken = n.spoken || a.hasPayload()
 	if !slot.set || !a.Overtaken || a.number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
@@ -150,15 +154,18 @@ func (s *Stream) countCopy(a *arrival, since time.Duration) {
 		})
 	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
 	default:
-		s.Rules.Fail(rules.Duplicate, a.Place, func() (string, string) {
-			return "each sequence number once", fmt.Sprintf("packet %d sent again", a.number)
-		})
+		s.failResent(a.Place, a.number)
 	}
 }
 
 // place handles a packet that is neither the next nor a recent copy.
 func (s *Stream) place(a *arrival) bool {
 	n := &s.numbering
+	if n.stray != nil && n.precedesStray(a) {
+		a.index = n.index - 1
+		s.failReordered(a)
+		return true
+	}
 	if n.stray != nil {
 		s.settleStray(a)
 	}
@@ -170,15 +177,19 @@ func (s *Stream) place(a *arrival) bool {
 		s.failReuse(a.Place, a.number)
 		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
 		n.credit++
-	case s.isMissing(a) && (!ahead || back <= maxMisorder && a.At-n.at < reorderWait):
+	case s.isMissing(a) && (!ahead || back <= maxMisorder && a.At-n.at < reorderWait && n.index-int64(back) >= n.lowest-1):
 		s.fill(a, back)
 	case step < 1<<15 && s.couldLose(a, step):
 		s.skip(a, step)
 	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !s.contradicts(a):
 		s.countCopy(a, gapWait) // older than the fingerprints
 		return false
+	case !n.spoken: // the keep-alives before it were outside the numbering
+		a.Adrift = true
+		s.advance(a, 1)
 	default:
-		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder}
+		used := n.index-int64(back) >= n.lowest
+		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder, used && !ahead && back > maxMisorder}
 		a.Adrift = true
 		s.advance(a, 1)
 	}
@@ -241,14 +252,11 @@ func (s *Stream) addGap(g Gap) {
 // fill takes a packet that later ones have overtaken.
 func (s *Stream) fill(a *arrival, back uint16) {
 	n := &s.numbering
-	a.index, a.Overtaken = n.index-int64(back), true
+	a.index = n.index - int64(back)
 	if back < 128 {
 		n.seen[back>>6] |= 1 << (back & 63)
 	}
-	s.reordered++
-	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
-		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, n.number)
-	})
+	s.failReordered(a)
 	if a.index < n.lowest {
 		if missing := n.lowest - a.index - 1; missing > 0 {
 			s.addGap(Gap{s.First, s, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
@@ -265,6 +273,20 @@ func (s *Stream) fill(a *arrival, back uint16) {
 	}
 }
 
+func (s *Stream) failReordered(a *arrival) {
+	a.Overtaken = true
+	s.reordered++
+	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
+		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, s.numbering.number)
+	})
+}
+
+// precedesStray reports whether a packet of the old numbering was sent just before the stray one.
+func (n *numbering) precedesStray(a *arrival) bool {
+	const ticks = 8 * 320
+	return a.number-n.stray.before-1 < 8 && n.timestamp-a.Timestamp-1 < ticks && !n.stray.reused
+}
+
 // settleStray takes the packet after a stray one, or nil when none came.
 func (s *Stream) settleStray(next *arrival) {
 	n, stray := &s.numbering, s.numbering.stray
@@ -275,12 +297,23 @@ func (s *Stream) settleStray(next *arrival) {
 	} else {
 		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
 	}
+	if stray.resent && resumed {
+		s.duplicates++
+		s.failResent(stray.Place, stray.number)
+		return
+	}
 	if stray.reused && (resumed || next == nil) {
 		s.failReuse(stray.Place, stray.number)
 		return
 	}
 	s.Rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
 		return fmt.Sprintf("sequence number %d, or a new SSRC", stray.before+1), fmt.Sprintf("sequence number %d", stray.number)
+	})
+}
+
+func (s *Stream) failResent(at rules.Place, number uint16) {
+	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+		return "each sequence number once", fmt.Sprintf("packet %d sent again", number)
 	})
 }
 

@@ -99,6 +99,9 @@ func TestImpairmentsNeverBlameTheSender(t *testing.T) {
 				leg, flags := conformantLeg(r, format)
 				c, network := synth.New(leg), roughNetwork(r)
 				c.Impair(network)
+				for i, p := range c.Packets { // a datagram for each, or the snap length would hide some
+					p.Time += time.Duration(i)
+				}
 				if c.Snap = pick(r, 0, 0, 0, 0, 60, 68, 96, 128); c.Snap != 0 && leg.Mux != layers.MuxNone {
 					c.Snap += 5
 				}

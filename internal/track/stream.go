@@ -129,6 +129,8 @@ func (a *arrival) readable() bool {
 type replacement struct {
 	rules.Place
 	old *Stream
+	// shared is set when the two go on taking turns.
+	shared bool
 }
 
 const (
@@ -145,9 +147,12 @@ func (s *Stream) takeOver(a *arrival) {
 	d.speaker = s
 	if back := s.leg.sides[s.from.Other()].speaker; back != nil {
 		s.Reverse = back
-		if back.Reverse == nil || back.Reverse.tally.frames == (report.Frames{}) {
+		if old := back.Reverse; old == nil || old.tally.frames == (report.Frames{}) || old.Last.At < back.First.At {
 			back.Reverse = s
 		}
+	}
+	if r := s.replaces; r != nil && a.At-r.At > reorderWait {
+		r.shared = true
 	}
 	if s.begun {
 		return
@@ -157,14 +162,15 @@ func (s *Stream) takeOver(a *arrival) {
 		s.tap = newTap(s.First.Frame)
 	}
 	if old != nil && a.At-old.Last.At < replaceWithin && !a.Terms.Params.Format.Auxiliary() && !old.Params().Format.Auxiliary() {
-		s.replaces = &replacement{a.Place, old}
+		s.replaces = &replacement{Place: a.Place, old: old}
 	}
 }
 
 func (s *Stream) settleReplacement() {
 	r := s.replaces
 	s.replaces = nil
-	if r.old.Last.At-r.At > reorderWait { // the two run side by side
+	const strays = 2
+	if r.shared || s.packets <= strays && r.old.Last.At > s.Last.At { // the old one goes on beside it
 		return
 	}
 	severity, why := report.Warning, ""
