@@ -67,23 +67,19 @@ func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
 	}
 }
 
-// encode returns a pcapng file that starts so long before the breach, and its number of packets. What it leaves
-// out of a leg it declares as dropped by the capture, so that nobody is blamed for the gap.
-func (c *clip) encode(before time.Duration) (file []byte, packets int, err error) {
-	var out bytes.Buffer
-	w := capture.NewWriter(&out)
-	var chosen []packet
+// choose returns the packets of a file that starts so long before the breach. What it leaves out of a leg
+// it declares as dropped by the capture, so that nobody is blamed for the gap.
+func (c *clip) choose(before time.Duration) (chosen []packet) {
+	from := c.Time - capture.Time(before)
 	var drops uint32
 	seen := map[*leg]uint64{}
 	for _, t := range c.takes {
-		inWindow := t.Time >= c.Time-capture.Time(before)
-		if t.Time > c.until || !inWindow && !t.pinned {
+		if t.Time > c.until || t.Time < from && !t.pinned {
 			continue
 		}
-		n := len(chosen)
-		if n == 0 || chosen[n-1].Number != t.Number {
+		if n := len(chosen); n == 0 || chosen[n-1].Number != t.Number {
 			p := t.packet
-			if p.Dropped = 0; n > 0 && chosen[n-1].Time >= c.Time-capture.Time(before) {
+			if p.Dropped = 0; n > 0 && chosen[n-1].Time >= from {
 				p.Dropped = uint64(uint32(t.Dropped) - drops)
 			}
 			chosen, drops = append(chosen, p), uint32(t.Dropped)
@@ -93,15 +89,30 @@ func (c *clip) encode(before time.Duration) (file []byte, packets int, err error
 			seen[t.leg] = t.ordinal
 		}
 	}
+	return chosen
+}
+
+// declareAll declares as dropped every packet that is left out, whosever it is. That excuses the other calls
+// of a multiplex, of which a file has only the datagrams that they shared. It also hides real loss.
+func declareAll(chosen []packet) {
+	for i := 1; i < len(chosen); i++ {
+		chosen[i].Dropped = max(chosen[i].Dropped, chosen[i].Number-chosen[i-1].Number-1)
+	}
+}
+
+// encode returns a pcapng file, with a comment on the breach.
+func (c *clip) encode(chosen []packet) ([]byte, error) {
+	var out bytes.Buffer
+	w := capture.NewWriter(&out)
 	for i := range chosen {
 		var comments []string
 		if chosen[i].Number == c.Frame {
 			comments = []string{plaintext.Line(fmt.Sprintf("%s: expected %s; seen %s", c.Rule, c.Expected, c.Seen))}
 		}
 		if err := w.Write(&chosen[i], comments...); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 	}
-	err = w.Finish(0)
-	return out.Bytes(), len(chosen), err
+	err := w.Finish(0)
+	return out.Bytes(), err
 }

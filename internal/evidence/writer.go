@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -12,7 +11,7 @@ import (
 	"uplens/internal/capture"
 	"uplens/internal/engine"
 	"uplens/internal/record"
-	"uplens/internal/report"
+	"uplens/internal/rules"
 )
 
 // maxWaiting bounds the clips that wait for the disk.
@@ -52,35 +51,64 @@ func (w *writer) close() {
 	w.working.Wait()
 }
 
+// draft is a file, and what a check of it finds.
+type draft struct {
+	file       []byte
+	packets    int
+	reproduces bool
+	// blamesSharers is set when another stream of a multiplex seems to have lost packets.
+	blamesSharers bool
+}
+
 // save writes the window, or more where the finding rests on earlier packets.
-func (w *writer) save(c *clip) (err error) {
-	e := &record.Evidence{Rule: c.Rule, Stream: &c.Stream}
-	var file []byte
-	for _, before := range []time.Duration{w.opts.Window, w.opts.Window + hindsight} {
-		if file, e.Packets, err = c.encode(before); err != nil {
-			return err
-		}
-		if e.Reproduces = w.reproduces(file, c); e.Reproduces {
-			break
-		}
+func (w *writer) save(c *clip) error {
+	d, err := w.draft(c, w.opts.Window)
+	if err == nil && !d.reproduces {
+		d, err = w.draft(c, w.opts.Window+hindsight)
 	}
-	if e.File, err = w.folder.add(c.Rule, c.Time, c.Stream, file); err != nil {
+	if err != nil {
+		return err
+	}
+	path, err := w.folder.add(c.Rule, c.Time, c.Stream, d.file)
+	if err != nil {
 		return err
 	}
 	w.saved.Add(1)
-	w.opts.Saved(c.Occurrence, e)
+	w.opts.Saved(c.Occurrence, &record.Evidence{File: path, Rule: c.Rule, Stream: &c.Stream, Packets: d.packets, Reproduces: d.reproduces})
 	return nil
 }
 
-func (w *writer) reproduces(file []byte, c *clip) bool {
-	src, err := capture.NewReader(bytes.NewReader(file))
+func (w *writer) draft(c *clip, before time.Duration) (draft, error) {
+	chosen := c.choose(before)
+	d, err := w.check(c, chosen)
+	if err == nil && d.blamesSharers {
+		declareAll(chosen)
+		if fairer, err := w.check(c, chosen); err == nil && fairer.reproduces {
+			return fairer, nil
+		}
+	}
+	return d, err
+}
+
+func (w *writer) check(c *clip, chosen []packet) (d draft, err error) {
+	if d.file, err = c.encode(chosen); err != nil {
+		return d, err
+	}
+	src, err := capture.NewReader(bytes.NewReader(d.file))
 	if err != nil {
-		return false
+		return d, err
 	}
 	defer src.Close()
 	r, err := engine.Run(context.Background(), src, engine.Options{Analysis: w.opts.Analysis(), Workers: 1})
-	return err == nil && slices.ContainsFunc(r.Findings, func(f *report.Finding) bool {
-		s := r.Stream(f.StreamID())
-		return f.Rule == c.Rule && f.Severity >= c.Severity && s != nil && s.Src == c.Src && s.Dst == c.Dst
-	})
+	for _, f := range r.Findings {
+		switch s := r.Stream(f.StreamID()); {
+		case s == nil:
+		case s.Src == c.Src && s.Dst == c.Dst:
+			d.reproduces = d.reproduces || f.Rule == c.Rule && f.Severity >= c.Severity
+		case s.Muxed && f.Rule == rules.SequenceGap.ID():
+			d.blamesSharers = true
+		}
+	}
+	d.packets = len(chosen)
+	return d, err
 }
