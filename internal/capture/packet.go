@@ -55,6 +55,8 @@ type Summary struct {
 	Read, Size int64
 	// Untimed counts packets stored without a time. Each takes that of the packet before it.
 	Untimed uint64
+	// Excerpt is set for a file of NewExcerptWriter.
+	Excerpt bool
 	// Interrupted is set when the user ended the reading of a file or pipe before its end.
 	Interrupted bool
 }

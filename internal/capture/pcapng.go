@@ -193,7 +193,10 @@ func (r *Reader) sectionBlock(body []byte) error {
 	if major := r.order.u16(body[4:]); major != 1 {
 		return r.damaged("pcapng version %d.%d is unknown", major, r.order.u16(body[6:]))
 	}
-	r.interfaces, r.drops = nil, nil
+	r.interfaces, r.drops, r.summary.Excerpt = nil, nil, false
+	for code, value := range r.options(body[16:]) {
+		r.summary.Excerpt = r.summary.Excerpt || code == optComment && string(value) == excerptComment
+	}
 	return nil
 }
 

@@ -35,13 +35,24 @@ type Writer struct {
 }
 
 // NewWriter starts a capture on dst. Finish must be called at its end.
-func NewWriter(dst io.Writer) *Writer {
+func NewWriter(dst io.Writer) *Writer { return newWriter(dst, false) }
+
+// excerptComment marks an excerpt. Files that users keep have it, so its words are fixed.
+const excerptComment = "An excerpt by uplens. The packets left out count as dropped; the Iu UP Initialisation in force is not among them."
+
+// NewExcerptWriter is NewWriter for a part of a call that is known to hold the Initialisation in force.
+func NewExcerptWriter(dst io.Writer) *Writer { return newWriter(dst, true) }
+
+func newWriter(dst io.Writer, excerpt bool) *Writer {
 	w := &Writer{dst: dst}
 	start := w.begin(blockSection)
 	w.buf = le.AppendUint32(w.buf, byteOrderMagic)
 	w.buf = le.AppendUint32(w.buf, 1)              // version 1.0
 	w.buf = le.AppendUint64(w.buf, math.MaxUint64) // length not given
 	w.option(optApplication, "uplens")
+	if excerpt {
+		w.option(optComment, excerptComment)
+	}
 	w.option(optEnd, "")
 	w.end(start)
 	return w

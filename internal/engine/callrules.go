@@ -81,8 +81,13 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 	if c == nil {
 		return
 	}
+	if s.Last.At-c.heard > silenceAtEnd {
+		c.resumed = s.Last.At
+	}
+	c.heard = max(c.heard, s.Last.At)
+	// After an outage of the path or of the capture, one direction is the first to come back.
 	agreed, target, ok := c.twoWay(s.Dst())
-	if !ok {
+	if !ok || !ended && e.counts.Now-c.resumed < time.Second {
 		return
 	}
 	var back *track.Stream

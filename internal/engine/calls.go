@@ -39,8 +39,10 @@ type call struct {
 	members     []member
 	// silences holds, for each stream, the start of the silence on the way back that was reported.
 	silences map[*track.Stream]time.Duration
-	closed   bool
-	number   report.CallID // in the snapshot that is being taken
+	// heard is when it last had media, and resumed when that followed a silence of all its streams.
+	heard, resumed time.Duration
+	closed         bool
+	number         report.CallID // in the snapshot that is being taken
 }
 
 // party is the latest word of one dialog on one endpoint.

@@ -141,7 +141,7 @@ func (e *Engine) Run(ctx context.Context, src capture.Source) (*report.Report, e
 func (e *Engine) work(b *route.Batch) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.counts = b.Counts
+	e.counts, e.settings.Excerpt = b.Counts, b.Counts.Summary.Excerpt
 	if w := e.opts.Witness; w != nil {
 		w.Begin(b)
 		defer w.End(b, Scene{e: e})

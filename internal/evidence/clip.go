@@ -25,24 +25,43 @@ type clip struct {
 // take is a packet of a clip. One that several legs share is there for each.
 type take struct {
 	pin
-	leg    *leg // nil for signalling, and for a fragment that completed nothing
-	pinned bool
+	leg  *leg // nil for signalling, and for a fragment that completed nothing
+	need need
+}
+
+// need says why a packet from before the window may belong in a file.
+type need uint8
+
+const (
+	needless   need = iota
+	continuity      // it shows that the leg began earlier
+	essential
+)
+
+// framing is one way to make a file of a clip.
+type framing struct {
+	before time.Duration // the breach
+	least  need          // of the packets before that
 }
 
 // cut copies a call's packets out of the ring.
 func (r *Recorder) cut(q *request) *clip {
 	c := &clip{Occurrence: q.Occurrence, until: max(q.Time+capture.Time(r.opts.Window), q.told)}
-	keep := func(s shelf, l *leg) {
+	keep := func(s shelf, l *leg, why need) {
 		for _, p := range s {
-			c.takes = append(c.takes, take{p, l, true})
+			c.takes = append(c.takes, take{p, l, why})
 		}
 	}
 	for _, d := range q.dialogs {
-		keep(*d, nil)
+		keep(*d, nil, essential)
 	}
 	for _, l := range q.legs {
-		for _, s := range l.pins {
-			keep(s, l)
+		for kind, s := range l.pins {
+			if kind == opening || kind == beat {
+				keep(s, l, continuity)
+			} else {
+				keep(s, l, essential)
+			}
 		}
 		r.cutLeg(c, l, maxClip/len(q.legs))
 	}
@@ -67,14 +86,14 @@ func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
 	}
 }
 
-// choose returns the packets of a file that starts so long before the breach. What it leaves out of a leg
-// it declares as dropped by the capture, so that nobody is blamed for the gap.
-func (c *clip) choose(before time.Duration) (chosen []packet) {
-	from := c.Time - capture.Time(before)
+// choose returns the packets of a file. What it leaves out of a leg it declares as dropped by the capture,
+// so that nobody is blamed for the gap.
+func (c *clip) choose(f framing) (chosen []packet) {
+	from := c.Time - capture.Time(f.before)
 	var drops uint32
 	seen := map[*leg]uint64{}
 	for _, t := range c.takes {
-		if t.Time > c.until || t.Time < from && !t.pinned {
+		if t.Time > c.until || t.Time < from && t.need < f.least {
 			continue
 		}
 		if n := len(chosen); n == 0 || chosen[n-1].Number != t.Number {
@@ -103,7 +122,7 @@ func declareAll(chosen []packet) {
 // encode returns a pcapng file, with a comment on the breach.
 func (c *clip) encode(chosen []packet) ([]byte, error) {
 	var out bytes.Buffer
-	w := capture.NewWriter(&out)
+	w := capture.NewExcerptWriter(&out)
 	for i := range chosen {
 		var comments []string
 		if chosen[i].Number == c.Frame {

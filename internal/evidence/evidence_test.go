@@ -3,6 +3,7 @@ package evidence
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -19,6 +20,8 @@ import (
 	"uplens/internal/record"
 	"uplens/internal/report"
 	"uplens/internal/synth"
+	"uplens/internal/unwrap"
+	"uplens/internal/wrap"
 	"uplens/layers"
 )
 
@@ -84,7 +87,8 @@ func wantOne(t *testing.T, src capture.Source, rule report.RuleID) *report.Repor
 	}
 	r, faults := checkAlone(t, saved[0].File)
 	if !slices.Equal(faults, []report.RuleID{rule}) || !saved[0].Reproduces || r.Input.Packets != uint64(saved[0].Packets) {
-		t.Fatalf("%+v has %d packets and gives %v, first %+v", saved[0], r.Input.Packets, faults, r.Findings)
+		found, _ := json.Marshal(r.Findings)
+		t.Fatalf("%+v has %d packets and gives %s", saved[0], r.Input.Packets, found)
 	}
 	return r
 }
@@ -141,7 +145,7 @@ func TestTheInitialisationAndTheSignallingOutlastTheRing(t *testing.T) {
 
 func TestAFindingThatRestsOnEarlierPacketsGetsThem(t *testing.T) {
 	// Only the start shows that the modes between 7 and 0 are in the active set.
-	c := synth.New(synth.Leg{Format: dissect.AMROA, OneWay: true, Script: synth.Talk(0, 100) + "224477" + synth.Talk(7, 20*second) + synth.Talk(0, 2*second)})
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, OneWay: true, Script: synth.Talk(0, 100) + "224477" + synth.Talk(7, 20*second) + synth.Talk(0, 2*second)})
 	if r := wantOne(t, c.Source(), "amr.mode-jump"); r.Input.Packets != uint64(len(c.Packets)) {
 		t.Errorf("the file has %d of %d packets", r.Input.Packets, len(c.Packets))
 	}
@@ -232,5 +236,59 @@ func TestTheQuotaSparesRareRulesAndForeignFiles(t *testing.T) {
 	}
 	if _, err = openFolder(dir, 3*block); err != nil || strings.Contains(names(), "03.000Z") || !strings.Contains(names(), "a.rare") {
 		t.Errorf("%v; with a smaller quota the folder holds %s", err, names())
+	}
+}
+
+// reframed returns a capture whose Ethernet frames edit has each replaced by one or more.
+func reframed(t *testing.T, c *synth.Capture, edit func(frame []byte) [][]byte) capture.Source {
+	var file bytes.Buffer
+	src, w := c.Source(), capture.NewWriter(&file)
+	for p := new(capture.Packet); src.Next(p) == nil; {
+		for _, frame := range edit(p.Data) {
+			_ = w.Write(&capture.Packet{Time: p.Time, Link: p.Link, Data: frame}) // Finish has it
+		}
+	}
+	if err := w.Finish(0); err != nil {
+		t.Fatal(err)
+	}
+	r, err := capture.NewReader(&file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestSignallingInPiecesIsSavedWhole(t *testing.T) {
+	nesting, err := wrap.New(1, wrap.Fragments, wrap.Ethernet)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sent := map[wrap.Flow]uint32{}
+	for name, edit := range map[string]func([]byte) [][]byte{
+		"IP fragments": func(frame []byte) [][]byte { return nesting.Wrap(frame[wrap.EthernetLen:]) },
+		"TCP segments": func(frame []byte) (segments [][]byte) {
+			var d unwrap.Datagram
+			if new(unwrap.Decoder).Decode(&capture.Packet{Link: capture.LinkEthernet, Data: frame, Length: len(frame)}, &d); d.Dst.Port() != 5060 {
+				return [][]byte{frame}
+			}
+			flow := wrap.Flow{Src: d.Src, Dst: d.Dst}
+			for piece := range slices.Chunk(d.Payload, 200) {
+				segments = append(segments, wrap.AppendTCP(nil, flow, wrap.Segment{Seq: sent[flow], Payload: piece}))
+				sent[flow] += uint32(len(piece))
+			}
+			return segments
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			leg := synth.Leg{Format: dissect.AMROA, Signalling: synth.SIP, Slots: 30 * second}
+			other := synth.New(leg)
+			leg.Index, leg.Start = 1, time.Millisecond
+			c := synth.New(leg)
+			c.AB.From(20 * second).Onsets()[0].Marker = false
+			r := wantOne(t, reframed(t, synth.Join(other, c), edit), "rtp.marker-missing")
+			if s := r.Streams[0]; len(r.Streams) != 2 || s.Detection.Basis != report.Signalled || !r.Calls[*s.Call-1].Answered {
+				t.Errorf("%d streams, the first %+v", len(r.Streams), s)
+			}
+		})
 	}
 }

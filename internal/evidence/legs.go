@@ -40,7 +40,7 @@ const (
 )
 
 var legRoom = [shelves]room{
-	opening: {first: 6}, initialisation: {latest: 12}, rateControl: {latest: 4}, muxOffer: {first: 2, latest: 4}, beat: {first: 160},
+	opening: {first: 20}, initialisation: {latest: 12}, rateControl: {latest: 4}, muxOffer: {first: 2, latest: 4}, beat: {first: 320},
 }
 
 // pinboard copies packets out of the ring, within a budget.
@@ -74,7 +74,7 @@ func (b *pinboard) free(all ...shelf) {
 type leg struct {
 	place    uint64 // of its last step in the trail
 	packets  uint64
-	nextBeat time.Duration
+	nextBeat [2]time.Duration // by side
 	pins     [shelves]shelf
 }
 
@@ -82,7 +82,7 @@ type leg struct {
 func (r *Recorder) notePacket(key *rules.Leg, in *track.Input) {
 	l := r.legs[key]
 	if l == nil {
-		l = &leg{nextBeat: in.At + beatEvery}
+		l = &leg{nextBeat: [2]time.Duration{in.At + beatEvery, in.At + beatEvery}}
 		r.legs[key] = l
 	}
 	l.place = r.trail.add(in.Frame, l.place)
@@ -108,8 +108,8 @@ func (r *Recorder) shelfFor(l *leg, in *track.Input) (kind int, ok bool) {
 			return kind, true
 		}
 	}
-	if in.At >= l.nextBeat {
-		l.nextBeat = in.At + beatEvery
+	if next := &l.nextBeat[in.From]; in.At >= *next {
+		*next = in.At + beatEvery
 		return beat, true
 	}
 	return opening, l.packets <= uint64(legRoom[opening].first)

@@ -3,14 +3,15 @@ package evidence
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"uplens/internal/capture"
 	"uplens/internal/engine"
 	"uplens/internal/record"
+	"uplens/internal/report"
 	"uplens/internal/rules"
 )
 
@@ -56,16 +57,32 @@ type draft struct {
 	file       []byte
 	packets    int
 	reproduces bool
+	others     int // errors and warnings
 	// blamesSharers is set when another stream of a multiplex seems to have lost packets.
 	blamesSharers bool
 }
 
-// save writes the window, or more where the finding rests on earlier packets.
-func (w *writer) save(c *clip) error {
-	d, err := w.draft(c, w.opts.Window)
-	if err == nil && !d.reproduces {
-		d, err = w.draft(c, w.opts.Window+hindsight)
+// best returns the first draft that gives the finding with the fewest others. The finding may rest on
+// packets before the window, and a gap in a stream may look like a fault that was never there.
+func (w *writer) best(c *clip) (best draft, err error) {
+	narrow, wide := w.opts.Window, w.opts.Window+hindsight
+	for _, f := range []framing{{narrow, continuity}, {narrow, essential}, {wide, continuity}, {wide, essential}} {
+		d, err := w.draft(c, f)
+		switch {
+		case err != nil || d.reproduces && d.others == 0:
+			return d, err
+		case !best.reproduces && (d.reproduces || d.packets > best.packets), d.reproduces && d.others < best.others:
+			best = d
+		}
 	}
+	if best.packets == 0 {
+		err = errors.New("the buffer no longer held the call")
+	}
+	return best, err
+}
+
+func (w *writer) save(c *clip) error {
+	d, err := w.best(c)
 	if err != nil {
 		return err
 	}
@@ -78,8 +95,8 @@ func (w *writer) save(c *clip) error {
 	return nil
 }
 
-func (w *writer) draft(c *clip, before time.Duration) (draft, error) {
-	chosen := c.choose(before)
+func (w *writer) draft(c *clip, f framing) (draft, error) {
+	chosen := c.choose(f)
 	d, err := w.check(c, chosen)
 	if err == nil && d.blamesSharers {
 		declareAll(chosen)
@@ -103,10 +120,11 @@ func (w *writer) check(c *clip, chosen []packet) (d draft, err error) {
 	for _, f := range r.Findings {
 		switch s := r.Stream(f.StreamID()); {
 		case s == nil:
-		case s.Src == c.Src && s.Dst == c.Dst:
-			d.reproduces = d.reproduces || f.Rule == c.Rule && f.Severity >= c.Severity
-		case s.Muxed && f.Rule == rules.SequenceGap.ID():
-			d.blamesSharers = true
+		case s.Src == c.Src && s.Dst == c.Dst && f.Rule == c.Rule:
+			d.reproduces = d.reproduces || f.Severity >= c.Severity
+		case f.Severity > report.Info:
+			d.others++
+			d.blamesSharers = d.blamesSharers || s.Muxed && s.Src != c.Src && s.Src != c.Dst && f.Rule == rules.SequenceGap.ID()
 		}
 	}
 	d.packets = len(chosen)

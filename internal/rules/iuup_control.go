@@ -75,7 +75,7 @@ func (n *iuSession) lose(s *Stream, p *Packet) {
 	n.tables[s.side].adopt(p.At)
 	// A new Initialisation goes unseen only if its ACK does too.
 	if s.peer().stream == nil || peer.lost && p.At-peer.lostAt < inFlight {
-		n.doubtful = true
+		n.doubtful = n.doubtful || !s.leg.Excerpt
 	}
 	own.lost, own.lostAt = true, p.At
 }

@@ -12,6 +12,8 @@ type Leg struct {
 	Ends [2]netip.AddrPort
 	// Reaction and Drift are the thresholds of options.Analysis.
 	Reaction, Drift time.Duration
+	// Excerpt is set when the capture vouches that its gaps hide no Initialisation.
+	Excerpt bool
 
 	sides [2]side
 	iu    *iuSession // nil until Iu framing is seen

@@ -59,7 +59,7 @@ func (l *Leg) wake(now time.Duration) {
 	if !l.awake {
 		l.awake, l.shard.awake = true, append(l.shard.awake, l)
 		analysis := &l.shard.settings.Analysis
-		l.Rules.Reaction, l.Rules.Drift = analysis.Reaction, analysis.Drift
+		l.Rules.Reaction, l.Rules.Drift, l.Rules.Excerpt = analysis.Reaction, analysis.Drift, l.shard.settings.Excerpt
 	}
 }
 

@@ -17,6 +17,8 @@ type Settings struct {
 	Analysis options.Analysis
 	// Idle is how long a stream may be silent before it ends.
 	Idle time.Duration
+	// Excerpt is that of the capture's summary.
+	Excerpt bool
 	// Listening makes the ledgers keep every breach.
 	Listening bool
 	NewTap    func(firstFrame uint64) Tap
