@@ -41,7 +41,7 @@ func (s *Stream) judgeAMRDefects(p *Packet) bool {
 		})
 	case defects.Has(layers.DefectShort | layers.DefectLong):
 		s.Fail(AMRLength, p.Place, func() (string, string) {
-			seen := fmt.Sprintf("%d octets", p.Size)
+			seen := plural(int(p.Size), "octet")
 			if a.Size == 0 {
 				return "a whole table of contents", seen
 			}
@@ -154,7 +154,7 @@ func (s *Stream) judgeQuality(p *Packet, f *dissect.Frame) bool {
 	severity := s.gradeQuality(50)
 	s.FailAs(BadFrame, severity, p.Place, func() (string, string) {
 		if params.Format.IuFramed() {
-			return "frames marked good", fmt.Sprintf("FQC %d (%v) on %s", uint8(f.Quality), f.Quality, f.Name(params.Codec()))
+			return "frames marked good", describeFQC(f.Quality) + " on " + f.Name(params.Codec())
 		}
 		return "frames marked good", "Q = 0 on " + f.Name(params.Codec())
 	})

@@ -85,7 +85,7 @@ func oddPort(port uint16) (expected, seen string) {
 // TwoPorts records that the stream's source receives on another port than it sends from.
 func (s *Stream) TwoPorts(at Place, receives uint16) {
 	s.failOnce(Breach{Rule: Port, Place: at}, func() (string, string) {
-		return "one port for sending and receiving", fmt.Sprintf("sends from port %d and receives on %d", s.leg.Ends[s.side].Port(), receives)
+		return "one port for sending and receiving", fmt.Sprintf("port %d for sending, and %d for receiving", s.leg.Ends[s.side].Port(), receives)
 	})
 }
 
@@ -131,7 +131,7 @@ func (s *Stream) judgeSignalled(p *Packet) {
 		s.judgeAgreedFormat(p)
 	case len(t.Offered) > 0 && !t.aoip():
 		s.Fail(PayloadType, p.Place, func() (string, string) {
-			return "a negotiated payload type: " + strings.Trim(fmt.Sprint(t.Offered), "[]"), fmt.Sprintf("payload type %d", p.Type)
+			return "a negotiated payload type (" + strings.ReplaceAll(strings.Trim(fmt.Sprint(t.Offered), "[]"), " ", ", ") + ")", fmt.Sprintf("payload type %d", p.Type)
 		})
 	}
 }

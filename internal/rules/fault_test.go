@@ -196,6 +196,7 @@ func (f fault) try(t *testing.T, leg synth.Leg) {
 			t.Error("the finding is not put into words")
 		}
 	}
+	f.tryImpaired(t, leg)
 	if f.hide == nil {
 		return
 	}
@@ -212,6 +213,24 @@ func (f fault) try(t *testing.T, leg synth.Leg) {
 		}
 	}
 	checktest.Run(t, c, f.flags).Want(checktest.Warning("rtp.sequence-gap", afterGaps...))
+}
+
+// tryImpaired checks that copies change nothing, and that a bad network makes no other fault of this one.
+func (f fault) tryImpaired(t *testing.T, leg synth.Leg) {
+	for _, network := range []synth.Network{{Copies: 1}, {Seed: leg.Seed + uint64(leg.Mux), Loss: 0.05, Reorder: 0.03, Jitter: 5 * time.Millisecond}} {
+		c := synth.New(leg)
+		planted := f.plant(c)
+		c.Impair(network)
+		result := checktest.Run(t, c, f.flags)
+		if entry, _ := rules.Lookup(f.rule); network.Loss == 0 {
+			result.Want(checktest.Finding{Rule: f.rule, Severity: cmp.Or(f.severity, entry.Severity), At: planted})
+		}
+		for _, found := range result.Findings {
+			if found.Rule != f.rule && found.Cause == report.CauseSender && found.Severity > info {
+				t.Errorf("under %+v:%s", network, checktest.Describe(found))
+			}
+		}
+	}
 }
 
 func TestEveryRuleHasAFault(t *testing.T) {

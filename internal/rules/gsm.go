@@ -32,9 +32,9 @@ func (s *Stream) judgeGSMDefects(p *Packet) bool {
 		s.Fail(GSMLength, p.Place, func() (string, string) {
 			expected := fmt.Sprintf("whole frames of %d octets", g.Packing.FrameLen())
 			if g.Packing == layers.PackingHR {
-				expected += ", each with its table of contents"
+				expected += ", each with 1 more for the table of contents"
 			}
-			return expected, fmt.Sprintf("%d octets", p.Size)
+			return expected, plural(int(p.Size), "octet")
 		})
 	case defects.Has(layers.DefectSignature):
 		s.Fail(Signature, p.Place, func() (string, string) {

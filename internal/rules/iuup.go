@@ -121,8 +121,15 @@ func (s *Stream) judgeFQC(p *Packet, f *dissect.Frame) bool {
 	default:
 		return false
 	}
-	s.Fail(FQC, p.Place, func() (string, string) { return expected, fmt.Sprintf("FQC %d (%v)", uint8(f.Quality), f.Quality) })
+	s.Fail(FQC, p.Place, func() (string, string) { return expected, describeFQC(f.Quality) })
 	return true
+}
+
+func describeFQC(q layers.FQC) string {
+	if q == layers.FQCReserved {
+		return "the reserved FQC 3"
+	}
+	return fmt.Sprintf("FQC %d (%v)", uint8(q), q)
 }
 
 // frameNumber is the last data PDU's number, and what was sent since.

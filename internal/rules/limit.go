@@ -84,7 +84,7 @@ func (l *limit) judge(s *Stream, p *Packet, f *dissect.Frame) {
 	l.overdue = taken
 	l.pending.Hold(&s.Ledger, Breach{Rule: rule, Place: p.Place}, func() (string, string) {
 		codec := p.Terms.Params.Codec()
-		request := "the CMR for " + codec.FrameName(l.top)
+		request := "the CMR for " + codec.FrameName(l.top) + " or lower"
 		seen := "speech at " + codec.FrameName(f.Mode)
 		if rule == RateControlIgnored {
 			request, seen = "the Rate Control", fmt.Sprintf("the barred RFCI %d (%s)", bit, codec.FrameName(f.Mode))

@@ -135,7 +135,8 @@ func (s *Stream) judgeSelection(p *Packet, r *rtcpState) {
 	case p.At-r.offeredAt.At >= selectionLag:
 		r.disputed = false
 		s.Fail(MuxNegotiation, r.offeredAt, func() (string, string) {
-			return "a selection that says what is sent: " + layers.MuxSelection(p.Carriage).String(), "the selection " + r.offer.Selection.String()
+			return fmt.Sprintf("selection %d (%v) in RTCP, as the packets are sent", p.Carriage, layers.MuxSelection(p.Carriage)),
+				fmt.Sprintf("selection %d (%v)", uint8(r.offer.Selection), r.offer.Selection)
 		})
 	}
 }

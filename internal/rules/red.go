@@ -34,7 +34,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 func (s *Stream) judgeCSData(p *Packet) bool {
 	s.Pass(CSDataLength)
 	if p.Size != blockOctets {
-		s.Fail(CSDataLength, p.Place, func() (string, string) { return "a block of 160 octets", fmt.Sprintf("%d octets", p.Size) })
+		s.Fail(CSDataLength, p.Place, func() (string, string) { return "a block of 160 octets", plural(int(p.Size), "octet") })
 	}
 	return p.Size == blockOctets
 }

@@ -172,6 +172,9 @@ func (s *Stream) judgePayload(p *Packet) bool {
 		if s.terms != nil && s.terms.Params.Codec() != p.Terms.Params.Codec() {
 			s.modes.used, s.modes.jumps = 0, nil
 		}
+		if s.terms == nil && s.packets > 1 && p.Terms.Params.Format.IuFramed() {
+			s.iu().miss(s, p) // the packets before it were not read as PDUs
+		}
 		s.terms = p.Terms
 	}
 	if p.Payload.Unreadable {

@@ -33,6 +33,7 @@ type side struct {
 	streams []*Stream
 	// speaker is the stream whose payload was judged last.
 	speaker *Stream
+	rtcp    recentRTCP
 	endpoint
 }
 
@@ -46,6 +47,9 @@ func (l *Leg) Add(in *Input) {
 	l.wake(in.At)
 	a := &l.shard.arrival
 	if in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data) {
+		if l.sides[in.From].rtcp.holds(in) {
+			return
+		}
 		*a = arrival{kind: rtcpArrival, from: in.From, data: in.Data}
 		a.Place, a.Carriage, a.Size = in.Place, in.Carriage, in.Size
 	} else if !l.readHeader(in, a) || !a.stream.order(a) {
@@ -149,37 +153,4 @@ func (l *Leg) end(s *Stream) {
 		d.speaker = nil
 	}
 	s.finish()
-}
-
-// readRTCP takes a compound packet.
-func (l *Leg) readRTCP(a *arrival) {
-	r := &l.shard.rtcp
-	data := a.data
-	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
-		// What follows the first header of SRTCP is encrypted, and seldom has a length that fits.
-		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
-			return
-		}
-		carriage := rules.Plain
-		if first {
-			carriage = a.Carriage
-		}
-		l.Rules.JudgeRTCP(a.from, a.Place, r, carriage)
-		if s := l.sides[a.from].current; r.HasMux && s != nil {
-			s.addOffer(a.Place, r.Mux)
-		}
-		if r.HasMux && (r.Mux.MUX || r.Mux.CP) {
-			l.shard.Offers = append(l.shard.Offers, Offer{a.Place, l, a.from, r.Mux.Port})
-		}
-		for _, block := range r.Blocks {
-			for _, s := range l.sides[a.from.Other()].streams {
-				if s.ssrc == block.SSRC {
-					s.takeReport(block)
-				}
-			}
-		}
-	}
-	if len(data) == 0 && len(a.data) == int(a.Size) {
-		l.Rules.WholeRTCP(a.from, a.At)
-	}
 }

@@ -1,6 +1,7 @@
 package track_test
 
 import (
+	"bytes"
 	"cmp"
 	"flag"
 	"fmt"
@@ -58,6 +59,27 @@ func conformantLeg(r *rand.Rand, format dissect.Format) (l synth.Leg, flags stri
 	return l, pick(r, "", "", "--mode-set "+l.Modes.String(), "--transcoder 192.0.2.1")
 }
 
+// fromTheRadio returns a script with what a radio adds to AMR and may rightly be sent on: ONSET, NO_DATA,
+// bad frames and breaks in speech.
+func fromTheRadio(r *rand.Rand, l synth.Leg) string {
+	if !l.Format.Codec().IsAMR() || l.Keys != "" || l.FramesPerPacket > 1 || l.Signalling == synth.SIPI {
+		return ""
+	}
+	sent, script := synth.New(l).AB, bytes.Repeat([]byte{pick[byte](r, '.', '.', 'N')}, l.Slots)
+	onsets := r.IntN(2) == 0 && !l.Format.IuFramed()
+	for _, p := range sent.Where(func(p *synth.Packet) bool { return p.Letter != 0 }) {
+		script[p.Slot] = p.Letter
+	}
+	for _, p := range sent.Speech()[1:] {
+		if before := &script[p.Slot-1]; onsets && p.Marker && *before != 'F' && *before != 'U' {
+			*before = 'O'
+		} else if *before == p.Letter && r.IntN(20) == 0 {
+			script[p.Slot] = pick[byte](r, 'x', '.')
+		}
+	}
+	return string(script)
+}
+
 func roughNetwork(r *rand.Rand) synth.Network {
 	return synth.Network{
 		Seed: r.Uint64(), Loss: pick(r, 0, 0.02, 0.1, 0.25), Reorder: pick(r, 0, 0.02, 0.15), Copies: pick(r, 0, 0, 0.1, 1),
@@ -97,16 +119,19 @@ func TestImpairmentsNeverBlameTheSender(t *testing.T) {
 				t.Parallel()
 				r := rand.New(rand.NewPCG(seed, uint64(format)))
 				leg, flags := conformantLeg(r, format)
+				if r.IntN(2) == 0 {
+					leg.Script = fromTheRadio(r, leg)
+				}
 				c, network := synth.New(leg), roughNetwork(r)
 				c.Impair(network)
 				for i, p := range c.Packets { // a datagram for each, or the snap length would hide some
 					p.Time += time.Duration(i)
 				}
-				if c.Snap = pick(r, 0, 0, 0, 0, 60, 68, 96, 128); c.Snap != 0 && leg.Mux != layers.MuxNone {
+				if c.Snap = pick(r, 0, 0, 0, 0, 0, 54+r.IntN(6), 60, 68, 96, 128); c.Snap != 0 && leg.Mux != layers.MuxNone {
 					c.Snap += 5
 				}
 				t.Logf("%s %+v\n%+v, snap %d", flags, leg, network, c.Snap)
-				checkUnblamed(t, c, format, checktest.Run(t, c, flags))
+				checkUnblamed(t, c, format, leg.Script != "", checktest.Run(t, c, flags))
 			})
 		}
 	}
@@ -115,6 +140,9 @@ func TestImpairmentsNeverBlameTheSender(t *testing.T) {
 // shows reports whether the capture holds what tells the format from all others.
 func shows(c *synth.Capture, sent synth.Packets, format dissect.Format) bool {
 	captured := sent.Where(func(p *synth.Packet) bool { return !p.Lost })
+	if c.Snap != 0 && (c.Snap < 60 || c.Snap < 65 && sent[len(sent)-1].Mux != nil) {
+		return false
+	}
 	switch format {
 	case dissect.IuUPEFR: // its speech has the size of AMR 12.2
 		return len(captured.SIDs()) > 0
@@ -124,10 +152,14 @@ func shows(c *synth.Capture, sent synth.Packets, format dissect.Format) bool {
 	return true
 }
 
-func checkUnblamed(t *testing.T, c *synth.Capture, format dissect.Format, result checktest.Result) {
+func checkUnblamed(t *testing.T, c *synth.Capture, format dissect.Format, radio bool, result checktest.Result) {
 	for _, f := range result.Findings {
 		switch f.Rule {
 		case "rtp.sequence-gap", "rtp.reordered", "capture.duplicate", "capture.snapped", "capture.dropped":
+		case "rtp.frames-missing", "amr.bad-frame", "amr.no-data":
+			if !radio || f.Severity > report.Info {
+				t.Errorf("false alarm:%s", checktest.Describe(f))
+			}
 		default:
 			t.Errorf("false alarm:%s", checktest.Describe(f))
 		}
