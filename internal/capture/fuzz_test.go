@@ -19,10 +19,10 @@ func FuzzReader(f *testing.F) {
 		}
 		r, err := small(bytes.NewReader(file))
 		piped, pipeErr := small(iotest.HalfReader(bytes.NewReader(file)))
-		defer piped.Close()
 		if equal(t, pipeErr, err); err != nil {
 			return
 		}
+		defer piped.Close()
 		if r.pcap != piped.pcap {
 			return // a vendor's longer record header is told from what has arrived so far
 		}
@@ -59,8 +59,8 @@ func FuzzCompressed(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		r, err := small(bytes.NewReader(file))
-		defer r.Close()
 		if err == nil {
+			defer r.Close()
 			drain(t, r)
 			equal(t, r.Summary().Truncated, r.Summary().Damage != "")
 		}

@@ -112,11 +112,11 @@ func (m *merger) start(f *member) (err error) {
 	return err
 }
 
-func (f *member) close() {
-	if f.r != nil {
-		f.closed = f.r.Summary()
-		f.r.Close()
-		f.r, f.head.Data = nil, nil
+func (m *member) close() {
+	if m.r != nil {
+		m.closed = m.r.Summary()
+		m.r.Close()
+		m.r, m.head.Data = nil, nil
 	}
 }
 

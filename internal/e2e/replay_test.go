@@ -100,7 +100,10 @@ func BenchmarkLiveCapture(b *testing.B) {
 	file, err := os.Create(path)
 	must(b, err)
 	must(b, synth.WritePcap(file, synth.Merge(func(yield func(*synth.Capture) bool) {
-		for i := 0; i < calls && yield(synth.New(synth.Leg{Format: dissect.AMRBE, Index: i, Slots: 500, NoDTX: true})); i++ {
+		for i := range calls {
+			if !yield(synth.New(synth.Leg{Format: dissect.AMRBE, Index: i, Slots: 500, NoDTX: true})) {
+				return
+			}
 		}
 	})))
 	must(b, file.Close())

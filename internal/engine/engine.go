@@ -21,19 +21,20 @@ import (
 	"uplens/internal/track"
 )
 
-// Tap and Packet let a caller follow each stream frame by frame.
-type (
-	Tap    = track.Tap
-	Packet = track.Packet
-)
+// Tap follows a stream frame by frame.
+type Tap = track.Tap
+
+// Packet is what a Tap is told.
+type Packet = track.Packet
 
 const (
 	// DefaultIdle is how long a stream may be silent before it ends.
 	DefaultIdle = 5 * time.Minute
 	minIdle     = 10 * time.Second
-	// MaxStreams and MaxCalls are the most that a report holds.
+	// MaxStreams is the most streams that a report holds.
 	MaxStreams = 250_000
-	MaxCalls   = 250_000
+	// MaxCalls is the most calls.
+	MaxCalls = 250_000
 )
 
 // Options sets up an analysis. The zero value checks a file. The hooks other than a tap's run on one goroutine.

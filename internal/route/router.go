@@ -143,7 +143,8 @@ func (r *Router) read(p *capture.Packet) {
 	voice := false
 	switch {
 	case known != nil && known.link != nil:
-		voice = r.deliverPlain(known, at)
+		voice = true
+		r.deliverPlain(known, at)
 	case known != nil:
 		known.last = at.At
 		voice = r.demultiplex(at, known)
@@ -165,14 +166,12 @@ func (r *Router) plainInput(at rules.Place) *track.Input {
 	return &r.input
 }
 
-func (r *Router) deliverPlain(f *flow, at rules.Place) bool {
-	d := &r.datagram
-	if !looksLikeRTP(d.Payload) {
-		return true // a keep-alive, or another protocol that shares the port
+// deliverPlain leaves out keep-alives, and other protocols that share the port.
+func (r *Router) deliverPlain(f *flow, at rules.Place) {
+	if d := &r.datagram; looksLikeRTP(d.Payload) {
+		f.dscp = d.DSCP + 1
+		r.deliver(f, at, d.Payload).Size = int32(d.Length)
 	}
-	f.dscp = d.DSCP + 1
-	r.deliver(f, at, d.Payload).Size = int32(d.Length)
-	return true
 }
 
 // deliver adds a plain packet to the batch, and returns it for the caller to complete.

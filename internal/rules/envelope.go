@@ -131,7 +131,8 @@ func (s *Stream) judgeSignalled(p *Packet) {
 		s.judgeAgreedFormat(p)
 	case len(t.Offered) > 0 && !t.aoip():
 		s.Fail(PayloadType, p.Place, func() (string, string) {
-			return "a negotiated payload type (" + strings.ReplaceAll(strings.Trim(fmt.Sprint(t.Offered), "[]"), " ", ", ") + ")", fmt.Sprintf("payload type %d", p.Type)
+			offered := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", t.Offered), "[]"), " ", ", ")
+			return "a negotiated payload type (" + offered + ")", fmt.Sprintf("payload type %d", p.Type)
 		})
 	}
 }

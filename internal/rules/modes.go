@@ -104,7 +104,7 @@ func (s *Stream) judgeModeChange(p *Packet, f *dissect.Frame, timestamp uint32, 
 	if f.Mode == s.heard.mode {
 		return
 	}
-	if set := p.Terms.Modes; set != 0 && !(set.Has(s.heard.mode) && set.Has(f.Mode)) { // the finding is amr.mode-set
+	if set := p.Terms.Modes; set != 0 && layers.Modes(s.heard.mode, f.Mode)&^set != 0 { // the finding is amr.mode-set
 		m.changed = false
 		return
 	}
@@ -124,7 +124,7 @@ func (s *Stream) judgeJump(p *Packet, from, to layers.FrameType) {
 		}
 		skipped &^= s.peer().limit.holes
 	}
-	if skipped == 0 || active != 0 && !(active.Has(from) && active.Has(to)) || p.At < t.Binding {
+	if skipped == 0 || active != 0 && layers.Modes(from, to)&^active != 0 || p.At < t.Binding {
 		return
 	}
 	j := jump{p.Place, from, to, report.Warning}

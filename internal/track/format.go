@@ -146,7 +146,7 @@ func (s *Stream) judgeFormat(u *use, samples []dissect.Sample, offer offer) (dis
 		return settled(dissect.Other, "signalling says that it is SRTP"), report.Signalled
 	case agreed == dissect.IuUPTransparent && !v.Params.Format.IuFramed():
 		return settled(agreed, "signalling sets up Iu UP in transparent mode"), report.Signalled
-	case agreed == dissect.Other && !(v.Verified && v.Firm && !v.Ambiguous):
+	case agreed == dissect.Other && (!v.Verified || !v.Firm || v.Ambiguous):
 		v.Params, v.Evidence = dissect.Params{Format: dissect.Other}, "signalling names "+offer.payload.Encoding+", which uplens does not decode"
 		v.Firm = len(samples) >= 8
 		return v, report.Signalled

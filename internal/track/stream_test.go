@@ -213,18 +213,17 @@ func TestALoneACKIsAStream(t *testing.T) {
 }
 
 // splice returns a call in which A changes from one leg's format to another's after 60 slots.
-func splice(before, after synth.Leg) (c *synth.Capture, second synth.Packets) {
+func splice(before, after synth.Leg) *synth.Capture {
 	before.Script, before.OneWay = synth.Talk(2, 60), true
 	after.Script, after.OneWay, after.Start = synth.Talk(2, 140), true, 60*synth.SlotTime
-	c = synth.New(before)
-	second = synth.New(after).AB
+	c, second := synth.New(before), synth.New(after).AB
 	last := c.AB[len(c.AB)-1]
 	shift := 2*last.Timestamp - c.AB[len(c.AB)-2].Timestamp - second.At(0).Timestamp
 	for i, p := range second {
 		p.SequenceNumber, p.Timestamp, p.Marker = last.SequenceNumber+1+uint16(i), p.Timestamp+shift, false
 	}
 	c.Packets = append(c.Packets, second...)
-	return c, second
+	return c
 }
 
 func TestAChangeOfFormat(t *testing.T) {
@@ -237,7 +236,7 @@ func TestAChangeOfFormat(t *testing.T) {
 		{{Format: dissect.AMROA}, {Format: dissect.AMRWBOA}},
 		{{Format: dissect.Other}, {Format: dissect.AMROA, PayloadType: 97}},
 	} {
-		c, _ := splice(pair[0], pair[1])
+		c := splice(pair[0], pair[1])
 		r := checktest.Run(t, c, "")
 		r.Want()
 		want(t, "streams", len(r.Streams), 1)
@@ -247,7 +246,7 @@ func TestAChangeOfFormat(t *testing.T) {
 }
 
 func TestReinitialisationToAnotherCodec(t *testing.T) {
-	c, _ := splice(synth.Leg{Format: dissect.IuUPAMR}, synth.Leg{Format: dissect.IuUPAMRWB})
+	c := splice(synth.Leg{Format: dissect.IuUPAMR}, synth.Leg{Format: dissect.IuUPAMRWB})
 	c.BA[0].Lost = true
 	second := c.Packets[len(c.Packets)-141]
 	second.Time, second.IuUP.FrameNumber = c.AB[len(c.AB)-1].Time+ms, 1
@@ -511,7 +510,7 @@ func encrypt(c *synth.Capture) {
 	for i, p := range slices.Concat(c.AB, c.BA) {
 		p.EditPayload = func(b []byte) []byte {
 			b = append(b, make([]byte, 10)...)
-			rand.NewChaCha8([32]byte{byte(i), byte(i >> 8)}).Read(b)
+			_, _ = rand.NewChaCha8([32]byte{byte(i), byte(i >> 8)}).Read(b) // it never fails
 			return b
 		}
 	}
