@@ -13,7 +13,7 @@ var gsmRules = map[Rule]Info{
 		Fields: []string{"rtp.payload"},
 	},
 	Signature: {
-		ID: "gsm.signature", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3551 §4.5.8, §4.5.9, TS 26.102 §9.4, §9.5",
+		ID: "gsm.signature", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3551 §4.5.8, §4.5.9, TS 26.102 §8.2.4, §9.4, §9.5",
 		Title: "A frame's signature is wrong",
 		Checks: "Fires on an FR frame that does not begin with the nibble 0xD, or an EFR frame that does not begin with 0xC. Not " +
 			"judged under Nb framing.",

@@ -112,6 +112,7 @@ var amrPayloadFaults = slices.Concat(
 		{rule: "amr.octet-aligned", name: "on the A interface", legs: amrAoIP, flags: aoip, plant: every(func(p *packet) { p.AMR.Packing.OctetAligned = true })},
 		{rule: "amr.octet-aligned", name: "with a CRC on Nb", legs: amrAoIP, flags: nbSIP, plant: every(func(p *packet) { p.AMR.Packing.OctetAligned, p.AMR.Packing.CRC = true, true })},
 		{rule: "amr.no-data", name: "on Nb", legs: amrAoIP, flags: nbSIP, script: pause("FN.U..N....U"), plant: inScript(41, 46), hide: itself},
+		{rule: "amr.no-data", name: "from a gateway that may be the BSS's", severity: info, legs: signalled(amrAoIP, synth.MGCP), flags: aoip, script: pause("FN.U..N....U"), plant: inScript(41, 46)},
 		{rule: "amr.no-data", name: "in an unknown direction", severity: info, legs: amrAoIP, script: pause("FN.U..N....U"), plant: inScript(41, 46)},
 		{rule: "amr.bad-frame", name: "a few", legs: amrAll, script: "x" + talk(29) + "xx" + talk(30) + "x", plant: inScript(0, 30, 31, 62)},
 		{rule: "amr.bad-frame", name: "most", severity: warning, legs: amrAll, script: talk(10) + strings.Repeat("x", 70), plant: span(10, 79)},
@@ -134,6 +135,7 @@ var gsmFaults = slices.Concat(
 	anywhere(fault{rule: "gsm.length", name: "short", legs: gsmAoIP}, payload(synth.Resize(-2))),
 	anywhere(fault{rule: "gsm.length", name: "long", legs: gsmAoIP}, payload(synth.Resize(1))),
 	anywhere(fault{rule: "gsm.signature", name: "wrong", legs: signed}, payload(synth.Flip(1))),
+	anywhere(fault{rule: "gsm.signature", name: "under Nb framing", legs: of(dissect.IuUPFR)}, func(p *packet) { p.Data = synth.Flip(1)(slices.Clone(p.Data)) }),
 	anywhere(fault{rule: "gsm.hr-toc", name: "a reserved bit", legs: hr}, payload(synth.Flip(7))),
 	anywhere(fault{rule: "gsm.sid-codeword", name: "speech labelled SID", legs: hr}, func(p *packet) { p.GSM.Frames[0].Type = layers.HRSID }),
 	[]fault{

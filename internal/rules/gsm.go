@@ -44,7 +44,7 @@ func (s *Stream) judgeGSMDefects(p *Packet) bool {
 					seen = f.Data[0] >> 4
 				}
 			}
-			return fmt.Sprintf("the signature 0x%X", signature), fmt.Sprintf("0x%X", seen)
+			return describeSignature(signature, seen)
 		})
 	case defects.Has(layers.DefectReservedType | layers.DefectReservedBits):
 		s.Fail(HRToC, p.Place, func() (string, string) {
@@ -61,6 +61,22 @@ func (s *Stream) judgeGSMDefects(p *Packet) bool {
 		})
 	}
 	return true
+}
+
+// judgeNbSignature takes FR speech under Nb framing, which keeps the signature of RFC 3551 (TS 26.102 §8.2.4).
+func (s *Stream) judgeNbSignature(p *Packet, f *dissect.Frame) {
+	if f.Bits.Len < 4 || f.Quality != layers.FQCGood {
+		return
+	}
+	s.Pass(Signature)
+	signature, _ := layers.PackingFR.Signature()
+	if seen := uint8(f.Bits.Uint(0, 4)); seen != signature {
+		s.Fail(Signature, p.Place, func() (string, string) { return describeSignature(signature, seen) })
+	}
+}
+
+func describeSignature(want, got uint8) (expected, seen string) {
+	return fmt.Sprintf("the signature 0x%X", want), fmt.Sprintf("0x%X", got)
 }
 
 func (s *Stream) judgeGSM(p *Packet) {

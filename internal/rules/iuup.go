@@ -98,6 +98,9 @@ func (s *Stream) judgeIu(p *Packet) bool {
 	if u.Type == layers.PDUData {
 		s.Fail(PDUType, p.Place, func() (string, string) { return "PDU type 0, with a payload CRC", "PDU type 1" })
 	}
+	if f.Kind == dissect.Speech && p.Terms.Params.Format == dissect.IuUPFR {
+		s.judgeNbSignature(p, f)
+	}
 	if session.tables[s.side&1].current != nil {
 		s.Pass(RFCIUnknown)
 		s.Pass(PayloadLength)
@@ -163,7 +166,7 @@ func (s *Stream) judgeFrameNumber(p *Packet, f *dissect.Frame) {
 	next := frameNumber{set: true, adjacent: true, number: number, timestamp: p.Timestamp, at: p.At}
 	if n.set && n.adjacent {
 		s.Pass(FrameNumber)
-		if number != n.next() && !n.explains(p, f, number-n.number) && !(n.strayed && n.explains(p, f, number-n.sound)) {
+		if sound := number == n.next() || n.explains(p, f, number-n.number) || n.strayed && n.explains(p, f, number-n.sound); !sound {
 			s.Fail(FrameNumber, p.Place, func() (string, string) {
 				return fmt.Sprintf("frame number %d, or one that follows the clock", n.next()), fmt.Sprintf("frame number %d", number)
 			})

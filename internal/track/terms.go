@@ -175,11 +175,12 @@ func (s *Stream) bindSignalling(t *rules.Terms, u *use) {
 }
 
 // direction is Uplink when the end has the given role, and Downlink when it has the other.
+// Only BSSMAP tells: the gateway that MGCP or H.248 controls may as well be that of the BSS.
 func direction(m *signal.Media, uplink signal.Role) rules.Direction {
-	switch m.Role {
-	case signal.RoleUnknown:
+	switch {
+	case m.Protocol != signal.BSSMAP:
 		return rules.DirectionUnknown
-	case uplink:
+	case m.Role == uplink:
 		return rules.Uplink
 	}
 	return rules.Downlink
