@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -94,31 +92,6 @@ func parseRule(id string) (report.RuleID, error) {
 	return info.ID, nil
 }
 
-// timeValue is a flag for a moment.
-type timeValue struct{ t *time.Time }
-
-func (v timeValue) Set(text string) (err error) {
-	ago, err := time.ParseDuration(text)
-	if days, ok := strings.CutSuffix(text, "d"); ok {
-		var n uint64
-		n, err = strconv.ParseUint(days, 10, 16)
-		ago = time.Duration(n) * 24 * time.Hour
-	}
-	if err == nil {
-		*v.t = time.Now().Add(-ago.Abs())
-		return nil
-	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
-		if *v.t, err = time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
-			return nil
-		}
-	}
-	return errors.New("write a span back from now, such as 90m or 7d, or a date, such as 2025-03-03T09:00")
-}
-
-func (timeValue) String() string { return "" }
-func (timeValue) Type() string   { return "TIME" }
-
 func (f *fleetFlags) settle() error {
 	f.follow = f.follow || f.duration > 0
 	switch q := &f.query; {
@@ -159,7 +132,11 @@ func (a *app) fleet(ctx context.Context, f *fleetFlags) error {
 	if err != nil && c.Empty() {
 		return err
 	}
-	return a.writeReport(&f.report, c.Report(f.report.failOn, time.Now(), err), nil)
+	now := time.Now()
+	for _, lapse := range c.Lapses(now) {
+		a.notice("%s", lapse)
+	}
+	return a.writeReport(&f.report, c.Report(f.report.failOn, now, err), nil)
 }
 
 // followFleet fails if the broker cannot be read at the start, or is away at the end.

@@ -3,37 +3,14 @@ package fleet
 import (
 	"bytes"
 	"encoding/json"
-	"net/netip"
 	"slices"
 	"sync"
 	"time"
 
 	"uplens/internal/gate"
-	"uplens/internal/options"
 	"uplens/internal/record"
 	"uplens/internal/report"
 )
-
-// Query selects records. A field that is zero selects all.
-type Query struct {
-	// Since is the first moment, and Until the one after the last.
-	Since, Until time.Time
-	Probes       []string
-	Senders      []options.Selector
-	Rules        []report.RuleID
-}
-
-func (q *Query) covers(from, to time.Time) bool {
-	return !to.Before(q.Since) && (q.Until.IsZero() || from.Before(q.Until))
-}
-
-func (q *Query) hasSender(sender netip.AddrPort) bool {
-	return len(q.Senders) == 0 || sender.IsValid() && slices.ContainsFunc(q.Senders, func(s options.Selector) bool { return s.MatchesEndpoint(sender) })
-}
-
-func (q *Query) hasFinding(f *report.Finding) bool {
-	return q.hasSender(f.Sender) && (len(q.Rules) == 0 || slices.Contains(q.Rules, f.Rule))
-}
 
 // Collector sums up records, each once. Its methods are safe on any goroutine.
 type Collector struct {
@@ -103,19 +80,7 @@ func (c *Collector) add(r *record.Record) {
 		c.probes[r.Probe] = p
 	}
 	run := p.run(r.Run)
-	if r.Seq <= run.seq {
-		return
-	}
-	if run.seq > 0 && c.query.covers(run.heard, r.Time) { // before the first that is read, the broker may have let them expire
-		p.missing += r.Seq - run.seq - 1
-	}
-	if run.seq = r.Seq; r.Time.After(run.heard) {
-		run.heard = r.Time
-	}
-	if r.Type == record.TypeStatus {
-		run.state = r.Status.State
-	}
-	if !c.query.covers(r.Time, r.Time) {
+	if !p.admit(run, r, &c.query) || !c.query.covers(r.Time, r.Time) {
 		return
 	}
 	p.span(r.Time)

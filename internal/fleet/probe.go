@@ -3,12 +3,10 @@ package fleet
 import (
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"uplens/internal/record"
 	"uplens/internal/report"
-	"uplens/internal/rules"
 )
 
 // maxListed is how many streams with findings, streams without, and calls a probe's report lists. It counts the rest.
@@ -20,7 +18,6 @@ type probe struct {
 	runs        []*run // as they appeared
 	first, last time.Time
 	input       report.Input
-	missing     uint64 // records
 
 	faulty, healthy, calls int // that are listed
 	unlisted               int // streams
@@ -41,6 +38,8 @@ type run struct {
 	seq   uint64
 	heard time.Time
 	state record.State
+	// The records that never came: before the first that did, and after it.
+	missingHead, missing uint64
 	// inProgress is how many streams had not ended at the last status, less those that have since.
 	inProgress int
 	// open holds the streams that are known only by their findings.
@@ -89,6 +88,33 @@ func (p *probe) run(name string) *run {
 	r := &run{name: name, open: map[report.StreamID]*stream{}, evidence: map[exhibit]string{}}
 	p.runs = append(p.runs, r)
 	return r
+}
+
+// admit reports whether a record is new, and counts those that it shows to be missing.
+func (p *probe) admit(run *run, r *record.Record, q *Query) bool {
+	if r.Seq <= run.seq {
+		return false
+	}
+	// A spool keeps its order from run to run. So the beginning of a run has not merely expired if an earlier
+	// run is still there, unless that goes on: then two monitors share a name.
+	switch i := slices.Index(p.runs, run); {
+	case run.seq > 0:
+		for _, later := range p.runs[i+1:] {
+			later.missingHead = 0
+		}
+		if q.covers(run.heard, r.Time) {
+			run.missing += r.Seq - run.seq - 1
+		}
+	case i > 0 && q.covers(p.runs[i-1].heard, r.Time):
+		run.missingHead = r.Seq - 1
+	}
+	if run.seq = r.Seq; r.Time.After(run.heard) {
+		run.heard = r.Time
+	}
+	if r.Type == record.TypeStatus {
+		run.state = r.Status.State
+	}
+	return true
 }
 
 // span widens the time that the report covers.
@@ -174,26 +200,5 @@ func (p *probe) addCall(run *run, r *record.Record) {
 func (r *run) addEvidence(e *record.Evidence) {
 	if key := (exhibit{*e.Stream, e.Rule}); len(r.evidence) < maxListed && r.evidence[key] == "" {
 		r.evidence[key] = e.File
-	}
-}
-
-// ruleLists lets streams share their lists of rules, as those of a check do.
-type ruleLists map[string][]report.RuleID
-
-// complete works out the list that a record leaves out.
-func (l ruleLists) complete(o *report.Outcomes) {
-	all := new(rules.Outcomes).Of(new(rules.Ledger)).NotApplicable
-	o.NotApplicable = slices.DeleteFunc(all, func(id report.RuleID) bool {
-		return slices.Contains(o.Passed, id) || slices.Contains(o.Failed, id) || slices.ContainsFunc(o.Inconclusive, func(d report.Doubt) bool { return d.Rule == id })
-	})
-	for _, list := range []*[]report.RuleID{&o.Passed, &o.Failed, &o.NotApplicable} {
-		var key strings.Builder
-		for _, id := range *list {
-			key.WriteString(string(id) + " ")
-		}
-		if shared, ok := l[key.String()]; ok {
-			*list = shared
-		}
-		l[key.String()] = *list
 	}
 }

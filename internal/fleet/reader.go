@@ -9,8 +9,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// clockSlack is how far a probe's clock may be ahead of the broker's.
-const clockSlack = time.Hour
+// clockSlack is how far a probe's clock may be ahead of the broker's. So much more is read than a query asks for.
+const clockSlack = 5 * time.Minute
 
 // Reader fetches the messages of the broker.
 type Reader struct {

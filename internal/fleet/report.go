@@ -46,7 +46,7 @@ func (c *Collector) Report(level gate.FailOn, now time.Time, failure error) *gat
 // result returns nil for a probe that has nothing for the query.
 func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	b := builder{Report: &report.Report{Schema: report.Schema, Input: p.input}, start: p.first}
-	unlisted, inProgress := p.unlisted, 0
+	unlisted, inProgress, missing := p.unlisted, 0, uint64(0)
 	for _, r := range p.runs {
 		for _, s := range r.ended {
 			if s.began().Before(b.start) {
@@ -56,6 +56,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	}
 	for _, r := range p.runs {
 		b.addRun(r, len(q.Senders) > 0)
+		missing += r.missingHead + r.missing
 		if inProgress += len(r.open); len(q.Senders) == 0 {
 			unlisted += max(r.inProgress-len(r.open), 0)
 		}
@@ -63,7 +64,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	for _, key := range slices.SortedFunc(maps.Keys(p.folded), compareFaults) {
 		b.Findings = append(b.Findings, copyOf(p.folded[key]))
 	}
-	if p.missing == 0 && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
+	if missing == 0 && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
 		return nil
 	}
 	report.SortFindings(b.Findings)
@@ -80,16 +81,46 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	note(inProgress, "Streams that had not ended, of which only the findings are known")
 	note(unlisted-p.unlisted, "Streams that had not ended and had no finding, which are counted and not listed")
 	note(p.unlisted, fmt.Sprintf("Streams beyond the first %d with findings and without, whose findings are summed by rule and sender", maxListed))
-	if r := p.runs[len(p.runs)-1]; r.state != record.Stopped && cmp.Or(q.Until, now).Sub(r.heard) > silentAfter && now.Sub(r.heard) > silentAfter {
-		in.Notes = append(in.Notes, "The probe has not been heard of since "+r.heard.UTC().Format(time.RFC3339)+".")
-	} else if r.state == record.Down && q.Until.IsZero() {
-		in.Notes = append(in.Notes, "The probe's interface is down.")
+	for _, lapse := range p.lapses(q, now) {
+		in.Notes = append(in.Notes, "The probe "+lapse+".")
 	}
 	res := &gate.Result{Report: b.Report, Unlisted: unlisted}
-	if p.missing > 0 {
-		res.Err = fmt.Errorf("%d records of probe %s never reached the broker, or are no longer on it", p.missing, p.name)
+	if missing > 0 {
+		res.Err = fmt.Errorf("%d records of probe %s never reached the broker, or are no longer on it", missing, p.name)
 	}
 	return res
+}
+
+// Lapses names the probes that have not been watching, which a report without findings would not show.
+func (c *Collector) Lapses(now time.Time) (all []string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, name := range slices.Sorted(maps.Keys(c.probes)) {
+		for _, lapse := range c.probes[name].lapses(&c.query, now) {
+			all = append(all, "probe "+name+" "+lapse)
+		}
+	}
+	return all
+}
+
+func (p *probe) lapses(q *Query, now time.Time) (all []string) {
+	end := now
+	if !q.Until.IsZero() && q.Until.Before(now) {
+		end = q.Until
+	}
+	for i, r := range p.runs {
+		heard := r.heard.UTC().Format(time.RFC3339)
+		switch last := i == len(p.runs)-1; {
+		case r.state == record.Stopped:
+		case !last && q.covers(r.heard, r.heard):
+			all = append(all, "broke off after "+heard+" and started again")
+		case last && end.Sub(r.heard) > silentAfter:
+			all = append(all, "has not been heard of since "+heard)
+		case last && r.state == record.Down && q.Until.IsZero():
+			all = append(all, "is waiting for its interface, which is down")
+		}
+	}
+	return all
 }
 
 func compareFaults(a, b fault) int {
@@ -101,83 +132,4 @@ func copyOf(f *report.Finding) *report.Finding {
 	c := *f
 	c.Frames = slices.Clone(f.Frames)
 	return &c
-}
-
-// builder joins the runs of a probe. The streams and calls of each are numbered on from those before.
-type builder struct {
-	*report.Report
-	start time.Time
-	// The highest numbers of the earlier runs, and of all so far.
-	streamBase, lastStream report.StreamID
-	callBase, lastCall     report.CallID
-}
-
-func (b *builder) streamID(id report.StreamID) report.StreamID {
-	if id <= 0 {
-		return 0
-	}
-	b.lastStream = max(b.lastStream, b.streamBase+id)
-	return b.streamBase + id
-}
-
-func (b *builder) callID(id report.CallID) report.CallID {
-	b.lastCall = max(b.lastCall, b.callBase+id)
-	return b.callBase + id
-}
-
-// shift returns what turns seconds since an origin into seconds since the start of the report.
-func (b *builder) shift(origin time.Time) func(report.Seconds) report.Seconds {
-	return func(s report.Seconds) report.Seconds {
-		return report.Seconds(before(origin, -s).Sub(b.start).Round(time.Microsecond).Seconds())
-	}
-}
-
-func shifted(messages []report.Message, shift func(report.Seconds) report.Seconds) []report.Message {
-	messages = slices.Clone(messages)
-	for i := range messages {
-		messages[i].Time = shift(messages[i].Time)
-	}
-	return messages
-}
-
-// addRun adds all the calls, or only those of the listed streams.
-func (b *builder) addRun(r *run, onlyTheirCalls bool) {
-	b.streamBase, b.callBase = b.lastStream, b.lastCall
-	streams := slices.AppendSeq(slices.Clone(r.ended), maps.Values(r.open))
-	slices.SortFunc(streams, func(a, b *stream) int { return cmp.Compare(a.ID, b.ID) })
-	for _, s := range streams {
-		b.addStream(s, r.evidence)
-	}
-	for _, c := range slices.SortedFunc(slices.Values(r.calls), func(a, b call) int { return cmp.Compare(a.ID, b.ID) }) {
-		listed, shift := *c.Call, b.shift(c.origin)
-		listed.ID, listed.Start, listed.End, listed.Messages, listed.Streams = b.callID(c.ID), shift(c.Start), shift(c.End), shifted(c.Messages, shift), nil
-		for _, id := range c.Streams {
-			listed.Streams = append(listed.Streams, b.streamID(id))
-		}
-		if !onlyTheirCalls || slices.ContainsFunc(listed.Streams, func(id report.StreamID) bool { return b.Stream(id) != nil }) {
-			b.Calls = append(b.Calls, &listed)
-		}
-	}
-}
-
-func (b *builder) addStream(s *stream, evidence map[exhibit]string) {
-	listed, shift := *s.Stream, b.shift(s.origin)
-	listed.ID, listed.Reverse = b.streamID(s.ID), b.streamID(s.Reverse)
-	listed.Start, listed.End, listed.Control = shift(s.Start), shift(s.End), shifted(s.Control, shift)
-	if s.Call != nil {
-		listed.Call = new(b.callID(*s.Call))
-	}
-	b.Streams = append(b.Streams, &listed)
-	for _, f := range s.findings {
-		f = copyOf(f)
-		if f.Stream = &listed.ID; evidence[exhibit{s.ID, f.Rule}] != "" {
-			f.Seen += "; evidence in " + evidence[exhibit{s.ID, f.Rule}]
-		}
-		b.Findings = append(b.Findings, f)
-	}
-	for _, g := range s.gateways {
-		pair := *g
-		pair.In, pair.Out = b.streamID(g.In), listed.ID
-		b.Gateways = append(b.Gateways, &pair)
-	}
 }

@@ -38,7 +38,7 @@ func newMetrics(mon *Monitor) *metrics {
 	histogram := func(name, help string, buckets ...float64) *prometheus.HistogramVec {
 		return add.NewHistogramVec(prometheus.HistogramOpts{Name: namespace + name, Help: help, Buckets: buckets}, []string{"profile"})
 	}
-	m.findings = counter("findings_total", "Findings: one for each rule and stream, at its first breach.", "rule", "severity")
+	m.findings = counter("findings_total", "Findings: one for each rule, severity and stream, at its first breach.", "rule", "severity")
 	m.breaches = counter("breaches_total", "Every breach of a rule.", "rule")
 	m.streams = counter("streams_ended_total", "Streams that have ended.", "profile")
 	m.calls = counter("calls_ended_total", "Calls that have ended.").WithLabelValues()
@@ -128,7 +128,7 @@ func addReadings(add promauto.Factory, m *Monitor) {
 	})
 	gauge("streams", "Streams in progress.", func() float64 { return float64(now().streams) })
 	gauge("calls", "Signalled calls in progress.", func() float64 { return float64(now().calls) })
-	gauge("healthy", "1 if /healthz answers 200.", func() float64 { return oneIf(m.Health() == nil) })
+	gauge("healthy", "1 if /healthz answers 200.", func() float64 { return oneIf(m.health() == nil) })
 	if up := m.opts.Up; up != nil {
 		gauge("interface_up", "1 if the interface is up and has a carrier.", func() float64 { return oneIf(up()) })
 	}

@@ -15,8 +15,8 @@ import (
 // stalledAfter is many times the interval at which a silent interface still wakes the analysis.
 const stalledAfter = 30 * time.Second
 
-// Health returns why packets or records are being lost, or nil. It is safe on any goroutine.
-func (m *Monitor) Health() error {
+// health returns why packets or records are being lost, or nil. It is safe on any goroutine.
+func (m *Monitor) health() error {
 	if up := m.opts.Up; up != nil {
 		if !up() {
 			return errors.New("the interface is down")
@@ -31,12 +31,11 @@ func (m *Monitor) Health() error {
 	return nil
 }
 
-// Handler serves /metrics and /healthz.
-func (m *Monitor) Handler() http.Handler {
+func (m *Monitor) handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(m.metrics.registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8}))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
-		if err := m.Health(); err != nil {
+		if err := m.health(); err != nil {
 			http.Error(w, plaintext.Line(err.Error()), http.StatusServiceUnavailable)
 			return
 		}
@@ -45,10 +44,10 @@ func (m *Monitor) Handler() http.Handler {
 	return mux
 }
 
-// Serve answers on l until stop is called, which closes it.
+// Serve answers /metrics and /healthz on l until stop is called, which closes it.
 func (m *Monitor) Serve(l net.Listener) (stop func()) {
 	const patience = 30 * time.Second
-	server := &http.Server{Handler: m.Handler(), ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: 4 * patience, MaxHeaderBytes: 16 << 10}
+	server := &http.Server{Handler: m.handler(), ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: 4 * patience, MaxHeaderBytes: 16 << 10}
 	go func() {
 		if err := server.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 			m.opts.Notice("the metrics are no longer served: %v", err)

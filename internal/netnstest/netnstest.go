@@ -3,8 +3,10 @@ package netnstest
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"os"
 	"os/exec"
 	"testing"
@@ -54,6 +56,17 @@ func (ns *Namespace) AddPair() {
 		ns.Run("ip", "link", "set", name, "mtu", "65535", "up")
 	}
 	ns.AwaitCarrier()
+}
+
+// Connect joins two namespaces by a further veth pair, whose ends have this name and these addresses.
+func (ns *Namespace) Connect(other *Namespace, name string, own, theirs netip.Prefix) {
+	ns.t.Helper()
+	there := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), other.handle.Fd())
+	ns.Run("ip", "link", "add", name, "type", "veth", "peer", "name", name, "netns", there)
+	for end, address := range map[*Namespace]netip.Prefix{ns: own, other: theirs} {
+		end.Run("ip", "address", "add", address.String(), "dev", name)
+		end.Run("ip", "link", "set", name, "up")
+	}
 }
 
 // AwaitCarrier returns once the pair carries packets, which is a moment after both ends are set up.
