@@ -59,7 +59,7 @@ func (o *overview) drawNoVoice(c canvas.Canvas) {
 	switch in := &o.report.Input; {
 	case o.live():
 		p.Gap()
-		p.Prose(canvas.Plain.Of("Listening. A stream appears within a second of its first packets."))
+		p.Prose(canvas.Plain.Of("Listening. A stream appears within three seconds of its first packet."))
 	case !o.state.Done:
 		p.Gap()
 		p.Prose(canvas.Plain.Of("Reading…"))

@@ -19,7 +19,7 @@ import (
 	"uplens/internal/gate"
 )
 
-const patience = time.Minute
+const patience = 30 * time.Second
 
 type cell struct {
 	text  string
@@ -68,6 +68,8 @@ type display struct {
 func (d *display) Colors() int { return d.colours }
 
 func (d *display) Show() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	d.SimulationScreen.Show()
 	w, h := d.Size()
 	p := make(picture, h)
@@ -77,9 +79,13 @@ func (d *display) Show() {
 			p[y], x = append(p[y], cell{text, style}), x+width
 		}
 	}
+	d.last = p
+}
+
+func (d *display) SetSize(w, h int) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.last = p
+	d.SimulationScreen.SetSize(w, h)
 }
 
 func (d *display) picture() picture {
@@ -156,6 +162,16 @@ func (s setup) open(t testing.TB, src capture.Source) *user {
 	return u.until("a picture", func(p picture) bool { return p != nil })
 }
 
+// post waits for room in the screen's queue.
+func (u *user) post(ev tcell.Event) {
+	u.Helper()
+	for deadline := time.Now().Add(patience); u.PostEvent(ev) != nil; time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			u.Fatalf("the UI takes no more events:\n%v", u.picture())
+		}
+	}
+}
+
 // press takes the names of keys, apart by spaces.
 func (u *user) press(keys string) *user {
 	for name := range strings.FieldsSeq(strings.TrimSpace(keys)) {
@@ -168,14 +184,14 @@ func (u *user) press(keys string) *user {
 				ev = tcell.NewEventKey(key, 0, 0)
 			}
 		}
-		u.PostEventWait(ev)
+		u.post(ev)
 	}
 	return u
 }
 
 func (u *user) write(text string) *user {
 	for _, r := range text {
-		u.PostEventWait(tcell.NewEventKey(tcell.KeyRune, r, 0))
+		u.post(tcell.NewEventKey(tcell.KeyRune, r, 0))
 	}
 	return u
 }
@@ -196,8 +212,9 @@ func (u *user) sees(texts ...string) *user {
 	u.Helper()
 	return u.until(fmt.Sprintf("%q", texts), func(p picture) bool {
 		all := squeezed(p.String())
-		rest, found := all, true
+		rest := all
 		for _, text := range texts {
+			var found bool
 			if absent, ok := strings.CutPrefix(text, "!"); ok {
 				found = !strings.Contains(all, absent)
 			} else {
@@ -237,7 +254,7 @@ func (u *user) mouse(text string, buttons ...tcell.ButtonMask) *user {
 		return y >= 0
 	})
 	for _, b := range buttons {
-		u.PostEventWait(tcell.NewEventMouse(x, y, b, 0))
+		u.post(tcell.NewEventMouse(x, y, b, 0))
 	}
 	return u
 }
@@ -249,7 +266,7 @@ func (u *user) click(text string) *user {
 
 func (u *user) resize(w, h int) *user {
 	u.SetSize(w, h)
-	u.PostEventWait(tcell.NewEventResize(w, h))
+	u.post(tcell.NewEventResize(w, h))
 	return u.until("the new size", func(p picture) bool { return len(p) == h })
 }
 

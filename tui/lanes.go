@@ -64,7 +64,7 @@ func (d *digest) companions(s *report.Stream) []*report.Stream {
 		}
 	}
 	entry := map[report.StreamID]report.StreamID{}
-	for i := 0; i < len(all); i++ {
+	for i := 0; i < len(all); i++ { //nolint:intrange // all grows
 		add(d.reverse(all[i]))
 		for _, g := range d.report.Gateways {
 			if g.In == all[i].ID || g.Out == all[i].ID {

@@ -1,0 +1,79 @@
+package tui
+
+import (
+	"io"
+	"sync"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/capture"
+	"uplens/internal/synth"
+)
+
+// wire is a source whose packets come as a test lets them.
+type wire struct {
+	capture.Source
+	allowed chan struct{}
+	stopped chan struct{}
+	stop    func()
+	dropped uint64
+}
+
+func newWire(c *synth.Capture, dropped uint64) *wire {
+	w := &wire{Source: c.Source(), allowed: make(chan struct{}, len(c.Packets)+1), stopped: make(chan struct{}), dropped: dropped}
+	w.stop = sync.OnceFunc(func() { close(w.stopped) })
+	return w
+}
+
+func (w *wire) allow(packets int) {
+	for range packets {
+		w.allowed <- struct{}{}
+	}
+}
+
+func (w *wire) Ready() bool { return len(w.allowed) > 0 }
+
+func (w *wire) Next(p *capture.Packet) error {
+	select {
+	case <-w.allowed:
+		return w.Source.Next(p)
+	case <-w.stopped:
+		return io.EOF
+	}
+}
+
+func (w *wire) Summary() capture.Summary { return capture.Summary{Dropped: w.dropped} }
+
+func TestALiveCaptureIsFollowedPausedAndStopped(t *testing.T) {
+	t.Parallel()
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 500, NoDTX: true, OneWay: true})
+	c.AB.At(250).Timestamp -= 800
+	w := newWire(c, 3)
+	u := setup{stop: w.stop, name: "eth0"}.open(t, w).sees("No voice stream yet", "Listening", "LIVE eth0", "3 dropped in capture")
+	w.allow(140)
+	u.sees("1 stream", "pcma", "140 packets").press("4").sees("Frame 140")
+	w.allow(10)
+	u.sees("Frame 150").press("k").sees("G follows", "Frame 149")
+	w.allow(10)
+	u.sees("160 packets", "Frame 149").press("G").sees("Frame 160", "!G follows")
+
+	u.press("Space").sees("PAUSED", "Space follow")
+	w.allow(200)
+	u.sees("Frame 160", "PAUSED eth0 360 packets").press("1").sees("pcma", "!rtp.timestamp-step")
+	u.press("Space").sees("rtp.timestamp-step", "LIVE").press("3").sees("frame 353: speech") // as of the last tick
+	w.allow(40)
+	u.sees("frame 393: speech").press("x").sees("ENDED", "!pause").press("4").sees("Frame 400")
+}
+
+func TestKeysWorkWhileTheCaptureIsStillRead(t *testing.T) {
+	t.Parallel()
+	all := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 500, NoDTX: true})
+	w := newWire(all, 0)
+	u := setup{early: true}.open(t, w)
+	t.Cleanup(w.stop)
+	u.sees("No voice stream yet", "reading")
+	w.allow(400)
+	u.sees("2 streams", "reading").press("4 j").sees("Frame 2 ")
+	w.allow(len(all.Packets) - 400 + 1) // and the end
+	u.sees("Frame 2 ", "!reading")
+}
