@@ -237,9 +237,9 @@ func (u *user) at(text string) *user {
 }
 
 // lit waits for the octets, the characters and the bits that are lit to be just these.
-func (u *user) lit(text string) *user {
+func (u *user) lit(text string) {
 	u.Helper()
-	return u.until("the lit "+text, func(p picture) bool { return squeezed(p.where(background(tcell.Color220))) == text })
+	u.until("the lit "+text, func(p picture) bool { return squeezed(p.where(background(tcell.Color220))) == text })
 }
 
 // mouse acts on the first place that has a text.
