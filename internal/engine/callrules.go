@@ -142,7 +142,7 @@ func (c *call) failOneWay(s, back *track.Stream, target netip.AddrPort) {
 		}
 		change := "no signalling came just before, so suspect the sender or its path"
 		for _, m := range c.Messages {
-			if lead := seconds(at.At) - m.Time; lead > -1 && lead < 5 {
+			if lead := report.SecondsOf(at.At) - m.Time; lead > -1 && lead < 5 {
 				change = fmt.Sprintf("the %s %s in frame %d came at that time", m.Protocol, m.Label, m.Frame)
 			}
 		}

@@ -98,7 +98,7 @@ func (b *callBook) read(m *route.Message) {
 	if d == nil {
 		b.lastID++
 		c := &call{id: b.lastID, dialogs: []signal.DialogID{m.Dialog}, unreleased: 1}
-		c.Name, c.Protocols, c.Start = m.Name, []string{string(m.Protocol)}, seconds(m.At)
+		c.Name, c.Protocols, c.Start = m.Name, []string{string(m.Protocol)}, report.SecondsOf(m.At)
 		d = &dialog{call: c, protocol: m.Protocol, hosts: [2]netip.Addr{m.Src.Addr(), m.Dst.Addr()}}
 		slices.SortFunc(d.hosts[:], netip.Addr.Compare)
 		b.dialogs[m.Dialog], b.all = d, append(b.all, c)
@@ -133,8 +133,6 @@ func (b *callBook) read(m *route.Message) {
 	}
 }
 
-func seconds(d time.Duration) report.Seconds { return report.Seconds(d.Seconds()) }
-
 // continuedBy reports whether a dialog that names one of this one's endpoints is the same call.
 // Between the same hosts, one that comes after the answer is a new call on the old ports.
 func (d *dialog) continuedBy(next *dialog) bool {
@@ -160,7 +158,7 @@ func (c *call) addMessage(m *route.Message) {
 	if len(c.Messages) >= maxMessages {
 		c.Messages = slices.Delete(c.Messages, maxMessages/2, len(c.Messages)-maxMessages/2+1)
 	}
-	c.last, c.End, c.Name = m.At, seconds(m.At), cmp.Or(c.Name, m.Name)
+	c.last, c.End, c.Name = m.At, report.SecondsOf(m.At), cmp.Or(c.Name, m.Name)
 	c.Messages = append(c.Messages, report.Message{Frame: m.Frame, Time: c.End, Src: m.Src, Dst: m.Dst, Protocol: string(m.Protocol), Label: m.Label})
 }
 

@@ -95,7 +95,7 @@ func (e *Engine) judgeInput(ending []*track.Stream) {
 func (e *Engine) input() report.Input {
 	c := &e.counts
 	in := report.Input{
-		Container: c.Summary.Container, Packets: c.Packets, Truncated: c.Summary.Truncated, Start: c.Start, Duration: seconds(c.Now),
+		Container: c.Summary.Container, Packets: c.Packets, Truncated: c.Summary.Truncated, Start: c.Start, Duration: report.SecondsOf(c.Now),
 		Voice: c.Voice, Signalling: c.Messages, Skipped: map[string]uint64{}, Dropped: c.Summary.Dropped, Read: c.Summary.Read, Size: c.Summary.Size,
 	}
 	for skip, count := range c.Skipped {

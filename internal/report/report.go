@@ -47,6 +47,9 @@ type Input struct {
 // Seconds is a time since the start of the capture, or a duration.
 type Seconds float64
 
+// SecondsOf divides once, so that JSON shows no more digits than the capture has.
+func SecondsOf(d time.Duration) Seconds { return Seconds(d) / Seconds(time.Second) }
+
 // Millis is a duration as a report gives it: in milliseconds, to the microsecond.
 func Millis(d time.Duration) float64 {
 	return float64(d.Round(time.Microsecond)/time.Microsecond) / 1000

@@ -44,7 +44,7 @@ func (s *Stream) Report() *report.Stream {
 		Jitter: report.MeanMax{Mean: report.Millis(s.jitter.Mean()), Max: report.Millis(s.jitter.Max())},
 		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Rules.Reaction),
 		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
-		Start: report.Seconds(s.First.At.Seconds()), End: report.Seconds(s.Last.At.Seconds()),
+		Start: report.SecondsOf(s.First.At), End: report.SecondsOf(s.Last.At),
 		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
 		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.decodings), MuxPorts: slices.Clip(s.mux.ports), NbHeader: s.mux.form == nbForm,
 	}

@@ -191,7 +191,7 @@ func (s *Stream) addControl(a *arrival, u *use) {
 
 func (s *Stream) addMessage(at rules.Place, protocol, label string) {
 	s.control = append(s.control, report.Message{
-		Frame: at.Frame, Time: report.Seconds(at.At.Seconds()), Src: s.Src(), Dst: s.Dst(), Protocol: protocol, Label: label,
+		Frame: at.Frame, Time: report.SecondsOf(at.At), Src: s.Src(), Dst: s.Dst(), Protocol: protocol, Label: label,
 	})
 }
 
