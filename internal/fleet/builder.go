@@ -34,7 +34,7 @@ func (b *builder) callID(id report.CallID) report.CallID {
 // shift returns what turns seconds since an origin into seconds since the start of the report.
 func (b *builder) shift(origin time.Time) func(report.Seconds) report.Seconds {
 	return func(s report.Seconds) report.Seconds {
-		return report.Seconds(before(origin, -s).Sub(b.start).Round(time.Microsecond).Seconds())
+		return report.SecondsOf(before(origin, -s).Sub(b.start).Round(time.Microsecond))
 	}
 }
 

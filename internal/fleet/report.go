@@ -71,7 +71,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	in := &b.Input
 	in.Name, in.Container = p.name, "probe"
 	if !p.first.IsZero() {
-		in.Start, in.Duration = capture.Time(b.start.UnixNano()), report.Seconds(p.last.Sub(b.start).Seconds())
+		in.Start, in.Duration = capture.Time(b.start.UnixNano()), report.SecondsOf(p.last.Sub(b.start))
 	}
 	note := func(count int, text string) {
 		if count > 0 {
