@@ -57,14 +57,39 @@ func (a *AMR) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
 	}
 	a.Contents, a.Payload, a.Defects = data, nil, 0
 	a.CMR = FrameType(data[0] >> 4)
-	if a.Packing.OctetAligned {
+	switch {
+	case a.decodeSingle(data):
+		return nil
+	case a.Packing.OctetAligned:
 		a.decodeOctetAligned(data)
-	} else {
+	default:
 		a.decodeBandwidthEfficient(data)
 	}
 	a.Defects.setIf(a.Size == 0 || len(data) < a.Size, DefectShort)
 	a.Defects.setIf(a.Size != 0 && len(data) > a.Size, DefectLong)
 	return nil
+}
+
+// decodeSingle is a short cut for the usual payload: one speech frame or SID, no option and no defect.
+func (a *AMR) decodeSingle(data []byte) bool {
+	header := uint(data[0])<<8 | uint(data[1])
+	entry, at := header>>6, 10
+	if a.Packing.OctetAligned {
+		if entry, at = header>>2, 16; header&0x0f03 != 0 || a.Packing.CRC || a.Packing.Interleaving {
+			return false
+		}
+	}
+	const follows = 0x20
+	ft, frames := FrameType(entry>>1&15), a.Packing.Codec().frames()
+	n := int(frames.bits[ft])
+	padding := 8*len(data) - at - n
+	if entry&follows != 0 || ft > frames.modes || uint(padding) > 7 || data[len(data)-1]&(1<<(padding&7)-1) != 0 || cap(a.Frames) == 0 {
+		return false
+	}
+	a.Frames, a.Size = a.Frames[:1], len(data)
+	f := &a.Frames[0]
+	f.Type, f.Q, f.CRC, f.Bits.Data, f.Bits.Offset, f.Bits.Len = ft, entry&1 != 0, 0, data, at, n
+	return true
 }
 
 // decodeToC reads entries of the given width from bit at on, and returns the bit after the

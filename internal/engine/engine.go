@@ -59,6 +59,8 @@ type Options struct {
 	// is the stream's FirstFrame.
 	NewTap  func(firstFrame uint64) Tap
 	Witness Witness
+	// Thorough judges every packet in full. Tests use it to show that the short cut for steady packets changes nothing.
+	Thorough bool
 }
 
 // Progress is how far the reading has come.
@@ -103,7 +105,7 @@ func New(opts Options) *Engine {
 	e := &Engine{opts: opts, finder: relay.NewFinder(), streams: newRoster(), calls: newCallBook(), loss: newLossJudge(), ports: newPortWatch()}
 	e.settings = track.Settings{
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
-		Listening: opts.OnOccurrence != nil || opts.Witness != nil, NewTap: opts.NewTap,
+		Listening: opts.OnOccurrence != nil || opts.Witness != nil, NewTap: opts.NewTap, Thorough: opts.Thorough,
 	}
 	e.capture.Listening = e.settings.Listening
 	const maxWorkers = 64
@@ -121,7 +123,7 @@ func Run(ctx context.Context, src capture.Source, opts Options) (*report.Report,
 // Run reads src to its end, or until ctx ends, and leaves it open. The report covers what
 // was read, also beside an error, which is the source's. The caller fills in Input.Name.
 func (e *Engine) Run(ctx context.Context, src capture.Source) (*report.Report, error) {
-	const batches = 4
+	const batches = 3
 	free, filled := make(chan *route.Batch, batches), make(chan *route.Batch, batches)
 	for range batches {
 		free <- route.NewBatch(len(e.shards))
@@ -180,10 +182,7 @@ func (e *Engine) runShards(b *route.Batch) {
 }
 
 func (e *Engine) runShard(b *route.Batch, shard int) {
-	items := b.Items[shard]
-	for i := range items {
-		items[i].Apply()
-	}
+	b.Apply(shard)
 	if b.Tick {
 		e.shards[shard].Tick(b.Counts.Now)
 	}

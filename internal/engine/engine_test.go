@@ -348,7 +348,12 @@ func FuzzRun(f *testing.F) {
 		}
 		defer src.Close()
 		r, _ := engine.Run(t.Context(), src, engine.Options{Workers: 2, OnOccurrence: func(report.Occurrence) {}})
-		encode(t, r)
+		again, _ := capture.NewReader(bytes.NewReader(file))
+		defer again.Close()
+		thorough, _ := engine.Run(t.Context(), again, engine.Options{Workers: 1, Thorough: true})
+		if got, want := encode(t, r), encode(t, thorough); got != want {
+			t.Errorf("%s\nbut with one worker and no short cut:\n%s", got, want)
+		}
 		for _, s := range r.Streams {
 			if s.Duplicates >= s.Packets || s.Format == dissect.Unknown || s.Profile == 0 {
 				t.Errorf("%+v", *s)

@@ -4,6 +4,7 @@ package route
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"uplens/internal/capture"
@@ -14,8 +15,11 @@ import (
 )
 
 const (
-	batchItems  = 2048
-	batchOctets = 256 << 10
+	// A batch is worked leg by leg, so that a leg's state is fetched into the cache once for many packets.
+	// It therefore grows with the number of legs.
+	itemsPerLeg        = 24
+	minItems, maxItems = 1 << 11, 1 << 16
+	octetsPerItem      = 128
 )
 
 type itemKind uint8
@@ -27,24 +31,73 @@ const (
 	closeItem
 )
 
-// Item is one piece of work for a leg.
-type Item struct {
+// item is one piece of work for a leg.
+type item struct {
 	input track.Input
-	leg   *track.Leg
 	media *signal.Media
+	group int32
 	kind  itemKind
 }
 
-// Apply does the work, on the goroutine that has the leg's shard.
-func (i *Item) Apply() {
-	switch i.kind {
-	case packetItem:
-		i.leg.Add(&i.input)
-	case closeItem:
-		i.leg.Close()
-	default:
-		i.leg.Signal(i.input.From, i.media, i.kind == releaseItem, i.input.At)
+// group is the items of one leg.
+type group struct {
+	leg  *track.Leg
+	size int32
+	end  int32 // in the order, once that is made
+}
+
+// work is a shard's part of a batch.
+type work struct {
+	items  []item // in the order of the capture
+	groups []group
+	order  []int32
+	warmth byte // keeps the reads of warm
+}
+
+// Apply does the work of a shard, on the goroutine that has it.
+func (b *Batch) Apply(shard int) {
+	w := &b.work[shard]
+	w.sort()
+	for _, g := range w.groups {
+		order := w.order[g.end-g.size : g.end]
+		w.warm(order)
+		for _, at := range order {
+			switch i := &w.items[at]; i.kind {
+			case packetItem:
+				g.leg.Add(&i.input)
+			case closeItem:
+				g.leg.Close()
+			default:
+				g.leg.Signal(i.input.From, i.media, i.kind == releaseItem, i.input.At)
+			}
+		}
 	}
+}
+
+func (w *work) sort() {
+	var start int32
+	for i := range w.groups {
+		g := &w.groups[i]
+		g.end, start = start, start+g.size
+	}
+	w.order = slices.Grow(w.order[:0], len(w.items))[:len(w.items)]
+	for i := range w.items {
+		g := &w.groups[w.items[i].group]
+		w.order[g.end] = int32(i)
+		g.end++
+	}
+}
+
+// warm reads a little of each item, so that the processor waits for memory once and not for each.
+func (w *work) warm(order []int32) {
+	var sum byte
+	for _, at := range order {
+		i := &w.items[at]
+		if data := i.input.Data; len(data) > 0 {
+			sum += data[0] + data[len(data)-1] + byte(i.kind) + byte(i.input.Frame)
+		}
+	}
+	w.warmth += sum
 }
 
 // Message is a signalling message, with its place on the capture's clock.
@@ -85,8 +138,6 @@ type Counts struct {
 
 // Batch is the work that a run of packets makes.
 type Batch struct {
-	// Items holds the work of each shard, in the order of the capture.
-	Items      [][]Item
 	Messages   []Message
 	Forgotten  []signal.DialogID
 	BlindSpots []BlindSpot
@@ -94,39 +145,46 @@ type Batch struct {
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 
-	size  int
-	arena []byte
+	work        []work // for each shard
+	size, limit int
+	arena       []byte
+	serial      uint64 // from 1
 }
 
 // NewBatch returns an empty batch for so many shards.
-func NewBatch(shards int) *Batch { return &Batch{Items: make([][]Item, shards)} }
+func NewBatch(shards int) *Batch { return &Batch{work: make([]work, shards)} }
 
 // Size is the number of items.
 func (b *Batch) Size() int { return b.size }
 
-func (b *Batch) reset() {
-	for i := range b.Items {
-		b.Items[i] = b.Items[i][:0]
+func (b *Batch) reset(serial uint64, legs int) {
+	for i := range b.work {
+		w := &b.work[i]
+		clear(w.groups)
+		w.items, w.groups = w.items[:0], w.groups[:0]
 	}
 	clear(b.Messages)
-	*b = Batch{Items: b.Items, Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0], arena: b.arena[:0]}
+	*b = Batch{
+		Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0],
+		work: b.work, limit: min(max(itemsPerLeg*legs, minItems), maxItems), arena: b.arena[:0], serial: serial,
+	}
 }
 
 func (b *Batch) full() bool {
-	return b.size+len(b.Messages)+len(b.BlindSpots) >= batchItems || len(b.arena) >= batchOctets
+	return b.size >= b.limit || len(b.arena) >= b.limit*octetsPerItem || len(b.Messages)+len(b.BlindSpots) >= minItems
 }
 
 // add returns a new item, whose fields are stale.
-func (b *Batch) add(l *link, kind itemKind) *Item {
-	items := &b.Items[l.shard]
-	n := len(*items)
-	if n < cap(*items) {
-		*items = (*items)[:n+1]
-	} else {
-		*items = append(*items, Item{})
+func (b *Batch) add(l *link, kind itemKind) *item {
+	w := &b.work[l.shard]
+	if l.batch != b.serial {
+		l.batch, l.group, w.groups = b.serial, int32(len(w.groups)), append(w.groups, group{leg: l.leg})
 	}
+	w.groups[l.group].size++
 	b.size++
-	item := &(*items)[n]
-	item.leg, item.kind = l.leg, kind
-	return item
+	n := len(w.items)
+	w.items = slices.Grow(w.items, 1)[:n+1]
+	i := &w.items[n]
+	i.group, i.kind = l.group, kind
+	return i
 }

@@ -38,6 +38,9 @@ type link struct {
 	leg   *track.Leg
 	shard int
 	last  time.Duration
+	// The last batch in which it had work, and its group there.
+	batch uint64
+	group int32
 	flows [2]flow
 	// released is set when the call that had its ports has ended.
 	released bool

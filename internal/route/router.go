@@ -59,15 +59,21 @@ func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *
 // Run reads src to its end, or until ctx ends. It takes empty batches from free and sends them
 // on to filled. The last has Last set, also after an error.
 func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch, filled chan<- *Batch) error {
-	r.batch = <-free
+	var serial, sendAt uint64
+	take := func() {
+		serial++
+		r.batch = <-free
+		r.batch.reset(serial, len(r.links.all))
+		sendAt = r.counts.Packets + uint64(r.batch.limit)
+	}
 	send := func() {
 		r.sum(src)
-		filled <- r.batch
-		if !r.batch.Last {
-			r.batch = <-free
-			r.batch.reset()
+		last := r.batch.Last
+		if filled <- r.batch; !last {
+			take()
 		}
 	}
+	take()
 	var p capture.Packet
 	var err error
 	for err == nil {
@@ -80,7 +86,7 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 		}
 		if r.clock.now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
 			r.tick()
-		} else if !r.batch.full() && r.counts.Packets%batchItems != 0 && src.Ready() {
+		} else if !r.batch.full() && r.counts.Packets < sendAt && src.Ready() {
 			continue
 		}
 		if send(); err == nil && ctx.Err() != nil {

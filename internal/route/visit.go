@@ -8,13 +8,13 @@ import (
 // Visit calls packet for each packet of a leg, and closed for each leg that ends. The calls for one leg
 // are in the order of the capture.
 func (b *Batch) Visit(packet func(*rules.Leg, *track.Input), closed func(*rules.Leg)) {
-	for _, items := range b.Items {
-		for i := range items {
-			switch item := &items[i]; item.kind {
+	for _, w := range b.work {
+		for i := range w.items {
+			switch item := &w.items[i]; item.kind {
 			case packetItem:
-				packet(&item.leg.Rules, &item.input)
+				packet(&w.groups[item.group].leg.Rules, &item.input)
 			case closeItem:
-				closed(&item.leg.Rules)
+				closed(&w.groups[item.group].leg.Rules)
 			}
 		}
 	}

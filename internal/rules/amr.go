@@ -106,7 +106,7 @@ func (s *Stream) judgeNoData(p *Packet) {
 
 func (s *Stream) judgeCMR(p *Packet) {
 	t, cmr, limit := p.Terms, p.Payload.AMR.CMR, &s.own().limit
-	codec := t.Params.Codec()
+	codec := p.Payload.AMR.Packing.Codec()
 	s.cmr, s.hasCMR = cmr, true
 	s.Pass(CMRInvalid)
 	switch {

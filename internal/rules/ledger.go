@@ -50,6 +50,8 @@ type doubt struct {
 // Ledger records what became of the rules on one stream, or on the capture.
 type Ledger struct {
 	passed ruleSet
+	// remarks counts the breaches and doubts.
+	remarks uint32
 	// Listening makes the ledger keep every breach in Unheard, for its owner to drain.
 	Listening bool
 	Unheard   []Breach
@@ -70,6 +72,7 @@ func (l *Ledger) FailAs(r Rule, severity report.Severity, at Place, text Text) {
 
 // Record adds a breach. With a nil text the breach holds its own words.
 func (l *Ledger) Record(b Breach, text Text) {
+	l.remarks++
 	b.Severity = cmp.Or(b.Severity, catalogue[b.Rule].Severity)
 	e := l.find(b.Rule, b.Severity)
 	if text != nil && (e == nil || l.Listening) {
@@ -109,6 +112,7 @@ func (l *Ledger) worst(r Rule) (found *entry) {
 
 // Doubt notes that the rule applied at some point, but that the evidence was missing.
 func (l *Ledger) Doubt(r Rule, reason string) {
+	l.remarks++
 	for i := range l.doubts {
 		if l.doubts[i].rule == r {
 			l.doubts[i].count++

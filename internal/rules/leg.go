@@ -14,6 +14,8 @@ type Leg struct {
 	Reaction, Drift time.Duration
 	// Excerpt is set when the capture vouches that its gaps hide no Initialisation.
 	Excerpt bool
+	// Thorough takes no short cut for steady packets.
+	Thorough bool
 
 	sides [2]side
 	iu    *iuSession // nil until Iu framing is seen

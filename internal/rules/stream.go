@@ -13,6 +13,7 @@ type Stream struct {
 	side    Side
 	packets uint64
 	terms   *Terms // of the last packet with frames
+	steady  shape  // of the last packet, if it passed every rule
 	heard   heard
 	clock   clock
 	drift   drift
@@ -66,6 +67,18 @@ func (s *Stream) Judge(p *Packet) {
 		return
 	}
 	s.enter(p)
+	shape, remarks := s.shapeOf(p), s.remarks
+	if shape == s.steady && shape.terms != nil && !s.leg.Thorough {
+		s.judgeSteady(p)
+		return
+	}
+	s.judgeAll(p)
+	if s.steady = shape; s.remarks != remarks {
+		s.steady.terms = nil
+	}
+}
+
+func (s *Stream) judgeAll(p *Packet) {
 	if !s.judgeEnvelope(p) {
 		return
 	}

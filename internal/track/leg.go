@@ -39,7 +39,7 @@ type side struct {
 
 // NewLeg returns a leg of the shard. It touches nothing but the leg, so any goroutine may call it.
 func (h *Shard) NewLeg(ends [2]netip.AddrPort) *Leg {
-	return &Leg{shard: h, Rules: rules.Leg{Ends: ends}}
+	return &Leg{shard: h, Rules: rules.Leg{Ends: ends, Thorough: h.settings.Thorough}}
 }
 
 // Add takes the leg's next packet in the capture. It keeps nothing of in.

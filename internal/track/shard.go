@@ -21,6 +21,7 @@ type Settings struct {
 	Excerpt bool
 	// Listening makes the ledgers keep every breach.
 	Listening bool
+	Thorough  bool
 	NewTap    func(firstFrame uint64) Tap
 }
 

@@ -3,6 +3,7 @@ package checktest
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -48,6 +49,10 @@ func Run(t testing.TB, c *synth.Capture, flags string) Result {
 	r, err := engine.Run(t.Context(), c.Source(), engine.Options{Analysis: a, Workers: 1})
 	if err != nil {
 		t.Fatal(err)
+	}
+	thorough, _ := engine.Run(t.Context(), c.Source(), engine.Options{Analysis: a, Workers: 1, Thorough: true})
+	if !reflect.DeepEqual(r, thorough) {
+		t.Errorf("the short cut for steady packets changes the report:%v\nin full:%v", Result{r, t, c}, Result{thorough, t, c})
 	}
 	return Result{r, t, c}
 }
