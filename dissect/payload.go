@@ -1,6 +1,10 @@
 package dissect
 
-import "uplens/layers"
+import (
+	"slices"
+
+	"uplens/layers"
+)
 
 // RFCFault is a data PDU's disagreement with the RFCI table.
 type RFCFault uint8
@@ -111,10 +115,9 @@ func (p *Payload) decodeRED(data []byte, size int) (primary []byte, primarySize 
 }
 
 func (p *Payload) decodeAMR(format Format, params Params, data []byte, size int) {
-	a, codec := &p.AMR, format.Codec()
-	a.Packing = layers.AMRPacking{Wideband: codec == layers.CodecAMRWB}
-	if format.OctetAligned() {
-		a.Packing.OctetAligned = true
+	a, aligned := &p.AMR, format.OctetAligned()
+	a.Packing = layers.AMRPacking{Wideband: format == AMRWBBE || format == AMRWBOA, OctetAligned: aligned}
+	if aligned {
 		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = params.CRC, params.RobustSorting, params.Interleaving
 	}
 	p.Unreadable = a.DecodeFromBytes(data, nil) != nil || a.Size == 0
@@ -122,23 +125,24 @@ func (p *Payload) decodeAMR(format Format, params Params, data []byte, size int)
 	if p.Snapped && a.Size != 0 {
 		p.checkSize(a.Size, size)
 	}
-	ticks := int32(format.ClockRate() / 50)
-	for i := range a.Frames {
-		from := &a.Frames[i]
-		p.Frames = append(p.Frames, Frame{})
-		f := &p.Frames[i]
+	ticks, sid := int32(160), layers.FrameTypeSID
+	if a.Packing.Wideband {
+		ticks, sid = 320, layers.FrameTypeWBSID
+	}
+	frames := slices.Grow(p.Frames, len(a.Frames))[:len(a.Frames)]
+	p.Frames = frames
+	for i := range frames {
+		from, f := &a.Frames[i], &frames[i]
+		f.Kind, f.Mode, f.SID, f.Quality = NoData, 0, SIDPlain, layers.FQCGood
 		f.Offset, f.Ticks, f.Bits = int32(i)*(int32(a.ILL)+1)*ticks, ticks, from.Bits
 		if !from.Q || from.Type == layers.FrameTypeSpeechLost {
 			f.Quality = layers.FQCBad
 		}
-		switch {
-		case codec.IsMode(from.Type):
+		if from.Type < sid {
 			f.Kind, f.Mode = Speech, from.Type
-		case from.Type == codec.SID():
+		} else if from.Type == sid {
 			f.Kind = SID
-			f.readSID(codec)
-		default:
-			f.Kind = NoData
+			f.readSID(a.Packing.Codec())
 		}
 	}
 }

@@ -1,6 +1,6 @@
 // Bench builds the loads, runs uplens and tshark on each, checks the reports, and prints the ratios.
 //
-//	go run ./internal/bench [-dir DIR] [-runs N] [-make-load PROGRAM] [NAME...]
+//	go run ./internal/bench [-dir DIR] [-runs N] [-make-load PROGRAM] [-profile FILE] [NAME...]
 //
 // The names pick among the loads, and among the measures dump, growth and wide.
 package main
@@ -24,6 +24,7 @@ type bench struct {
 	dir, uplens string
 	runs        int
 	makeLoad    string
+	profile     string
 	names       []string
 	table       *tabwriter.Writer
 }
@@ -33,6 +34,7 @@ func main() {
 	flag.StringVar(&b.dir, "dir", "", "keep the loads in this folder, and reuse them (default: a temporary one)")
 	flag.IntVar(&b.runs, "runs", 3, "take the best of so many runs")
 	flag.StringVar(&b.makeLoad, "make-load", "../shared/captures/make-load", "a generator that takes FILE PACKETS STREAMS; left out where it is absent")
+	flag.StringVar(&b.profile, "profile", "", "compare nothing, and write a CPU profile of the loads to this file")
 	flag.Parse()
 	b.names = flag.Args()
 	err := b.run()
@@ -45,14 +47,17 @@ func main() {
 func (b *bench) wants(name string) bool { return len(b.names) == 0 || slices.Contains(b.names, name) }
 
 func (b *bench) run() (err error) {
-	if _, err := exec.LookPath("tshark"); err != nil {
-		return errors.New("the comparison needs tshark: install it")
-	}
 	if b.dir == "" {
 		if b.dir, err = os.MkdirTemp("", "uplens-bench"); err != nil {
 			return err
 		}
 		defer os.RemoveAll(b.dir)
+	}
+	if b.profile != "" {
+		return b.writeProfile(b.profile)
+	}
+	if _, err := exec.LookPath("tshark"); err != nil {
+		return errors.New("the comparison needs tshark: install it")
 	}
 	b.uplens = filepath.Join(b.dir, "uplens")
 	if out, err := exec.Command("go", "build", "-o", b.uplens, "uplens/cmd/uplens").CombinedOutput(); err != nil {
@@ -122,7 +127,11 @@ func (b *bench) compare(l load) error {
 	if err != nil {
 		return err
 	}
-	return b.compareFile(l, path)
+	if err := b.compareFile(l, path); err != nil || l.decodeAs == "" {
+		return err
+	}
+	l.name += ", tshark with -d"
+	return b.compareFile(l, path, "-d", l.decodeAs)
 }
 
 func (b *bench) compareMakeLoad() error {

@@ -31,3 +31,12 @@ func (o byteOrder) u64(b []byte) uint64 {
 	}
 	return v
 }
+
+// pair reads two numbers of 32 bits, the first into the lower half.
+func (o byteOrder) pair(b []byte) uint64 {
+	v := binary.LittleEndian.Uint64(b)
+	if o.big {
+		return bits.RotateLeft64(bits.ReverseBytes64(v), 32)
+	}
+	return v
+}

@@ -79,28 +79,36 @@ func (r *Reader) plausibleRecords(recordLen int) (n int) {
 
 func (r *Reader) nextRecord(p *Packet) error {
 	for {
-		if !r.in.need(r.pcap.recordLen) {
-			return r.starved("a packet header")
+		headerLen, b := r.pcap.recordLen, r.in.rest()
+		if len(b) < headerLen {
+			if !r.in.fill(headerLen) {
+				return r.starved("a packet header")
+			}
+			continue
 		}
-		captured := r.order.u32(r.in.rest()[8:])
+		h := (*[pcapRecordLen]byte)(b)
+		times, lengths := r.order.pair(h[:]), r.order.pair(h[8:])
+		captured := uint32(lengths)
 		if captured-1 >= MaxPacket { // none, or too many
 			if again, err := r.oddRecord(captured); err != nil {
 				return err
 			} else if again {
 				continue
 			}
+			b = r.in.rest()
 		}
-		size := r.pcap.recordLen + int(captured)
-		if !r.in.need(size) {
-			return r.cut("a packet")
+		size := headerLen + int(captured)
+		if len(b) < size {
+			if !r.in.fill(size) {
+				return r.cut("a packet")
+			}
+			continue
 		}
-		b := r.in.rest()
 		r.in.pos += size
 		r.number++
 		p.Number, p.Link, p.Dropped = r.number, r.pcap.link, 0
-		p.Time = Time(r.order.u32(b))*1e9 + Time(r.order.u32(b[4:]))*r.pcap.tick
-		p.Length = wireLength(r.order.u32(b[12:]), captured)
-		p.Data = b[r.pcap.recordLen:size:size]
+		p.Time = Time(uint32(times))*1e9 + Time(times>>32)*r.pcap.tick
+		p.Length, p.Data = wireLength(uint32(lengths>>32), captured), b[headerLen:size:size]
 		return nil
 	}
 }

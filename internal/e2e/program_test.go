@@ -44,7 +44,7 @@ func goCommand(verb string, args ...string) *exec.Cmd {
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		args = slices.Insert(args, 0, "-race")
 	}
-	return exec.Command("go", append([]string{verb, "-buildvcs=false"}, args...)...)
+	return exec.Command("go", append([]string{verb, "-buildvcs=false", "-pgo=off"}, args...)...)
 }
 
 var build = sync.OnceValues(func() (string, error) {

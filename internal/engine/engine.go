@@ -40,7 +40,7 @@ const (
 // Options sets up an analysis. The zero value checks a file. The hooks other than a tap's run on one goroutine.
 type Options struct {
 	Analysis options.Analysis
-	// Workers is the number of goroutines that judge legs; 0 is one for each core that the reader leaves.
+	// Workers is the number of goroutines that judge legs; 0 is one for each core.
 	// The report does not depend on it.
 	Workers int
 	// Idle is how long a stream may be silent before it ends: DefaultIdle if 0, and 10 s at least.
@@ -96,7 +96,7 @@ type Engine struct {
 	// dropsExplainLoss is set when the capture admits to more drops, at unknown times, than packets are missing.
 	dropsExplainLoss bool
 	// The buffers of a tick.
-	awake   []*track.Stream
+	awake   awakeList
 	relayed []*relay.Stream
 }
 
@@ -109,7 +109,7 @@ func New(opts Options) *Engine {
 	}
 	e.capture.Listening = e.settings.Listening
 	const maxWorkers = 64
-	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)-1), 1), maxWorkers) {
+	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), 1), maxWorkers) {
 		e.shards = append(e.shards, track.NewShard(&e.settings))
 	}
 	return e

@@ -61,11 +61,7 @@ func (e *Engine) gather() (news track.News) {
 func (e *Engine) tick(now time.Duration, last bool) {
 	news := e.gather()
 	e.number(news, now)
-	awake := append(e.awake[:0], news.Ended...)
-	for _, h := range e.shards {
-		awake = h.AppendAwake(awake)
-	}
-	slices.SortFunc(awake, byFirstPacket)
+	awake := e.awake.list(e.shards, news.Ended)
 
 	e.ports.readOffers(news.Offers, now)
 	e.loss.judge(news.Gaps, awake, now, last, &e.capture)
@@ -77,8 +73,23 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	e.end(awake, news.Ended)
 	e.closeCalls(now, last)
 	e.announce(&e.capture, nil)
-	clear(awake)
-	e.awake = awake
+}
+
+// awakeList is the streams that a tick looks at, in the order of their first packets.
+type awakeList struct{ found, before, sorted []*track.Stream }
+
+func (l *awakeList) list(shards []*track.Shard, ended []*track.Stream) []*track.Stream {
+	clear(l.before)
+	l.before, l.found = l.found, append(l.before[:0], ended...)
+	for _, h := range shards {
+		l.found = h.AppendAwake(l.found)
+	}
+	if !slices.Equal(l.found, l.before) {
+		clear(l.sorted)
+		l.sorted = append(l.sorted[:0], l.found...)
+		slices.SortFunc(l.sorted, byFirstPacket)
+	}
+	return l.sorted
 }
 
 func (e *Engine) number(news track.News, now time.Duration) {

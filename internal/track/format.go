@@ -34,6 +34,7 @@ type use struct {
 	// guessed marks Iu framing of which the snap length hides the codec.
 	guessed  bool
 	tryAt    int // the count of samples at which to try next
+	lookAt   int // the count of held packets below which there cannot be so many
 	rechecks uint8
 
 	clockRate  int
@@ -86,6 +87,9 @@ func (s *Stream) main() *use {
 
 // detect looks for the format among the held packets, and reports whether it has decided.
 func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
+	if !must && len(held) < u.lookAt {
+		return false
+	}
 	h := s.leg.shard
 	samples := h.samples[:0]
 	var first, last *arrival
@@ -99,6 +103,7 @@ func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
 	}
 	h.samples = samples
 	if u.tryAt = max(u.tryAt, 4); !must && len(samples) < u.tryAt {
+		u.lookAt = len(held) + u.tryAt - len(samples)
 		return false
 	}
 	offer := s.offerFor(u.payloadType)
@@ -107,7 +112,7 @@ func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
 		u.tryAt *= 2
 		return false
 	}
-	u.decided, u.tryAt = true, 0
+	u.decided, u.tryAt, u.lookAt = true, 0, 0
 	if u = s.adopt(u, verdict, basis, offer.agreed(), len(samples)); u.clockRate == 0 {
 		u.clockRate = clockRate(u, offer.payload, first, last)
 	}
