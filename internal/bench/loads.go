@@ -23,8 +23,6 @@ type load struct {
 	spacing time.Duration
 	call    func(leg synth.Leg) *synth.Capture
 	slots   int
-	// decodeAs tells tshark what it does not find by itself.
-	decodeAs string
 	// What each call adds to the report.
 	streams, signalled, gateways int
 	faults                       []rules.Rule
@@ -41,7 +39,7 @@ func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
 var loads = []load{
 	{name: "aoip", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)},
 	{name: "iu", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.IuUPAMR)},
-	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed, decodeAs: "udp.port==2002,nb_rtpmux"},
+	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed},
 	{name: "gateway", calls: 250, slots: 1400, spacing: 4037 * time.Microsecond, streams: 4, signalled: 1, gateways: 2, call: throughGateway},
 	{name: "short-calls", calls: 2500, slots: 250, spacing: 20037 * time.Microsecond, streams: 2, signalled: 1, call: shortCall},
 	{

@@ -32,7 +32,7 @@ type bench struct {
 func main() {
 	b := bench{table: tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
 	flag.StringVar(&b.dir, "dir", "", "keep the loads in this folder, and reuse them (default: a temporary one)")
-	flag.IntVar(&b.runs, "runs", 3, "take the best of so many runs")
+	flag.IntVar(&b.runs, "runs", 3, "take the median of so many runs of tshark, and of three times as many of uplens")
 	flag.StringVar(&b.makeLoad, "make-load", "../shared/captures/make-load", "a generator that takes FILE PACKETS STREAMS; left out where it is absent")
 	flag.StringVar(&b.profile, "profile", "", "compare nothing, and write a CPU profile of the loads to this file")
 	flag.Parse()
@@ -108,16 +108,16 @@ func (b *bench) check(l load, path string) (cost, uint64, error) {
 	if err := l.verify(&r); err != nil {
 		return cost{}, 0, fmt.Errorf("wrong report: %w", err)
 	}
-	c, err := measure(b.runs, b.uplens, "check", "--fail-on", "never", path)
+	c, err := measure(3*b.runs, b.uplens, "check", "--fail-on", "never", path)
 	return c, r.Input.Packets, err
 }
 
-func (b *bench) compareFile(l load, path string, tsharkArgs ...string) error {
+func (b *bench) compareFile(l load, path string) error {
 	ours, packets, err := b.check(l, path)
 	if err != nil {
 		return err
 	}
-	theirs, err := measure(b.runs, "tshark", append([]string{"-n", "-q", "-o", "rtp.heuristic_rtp:TRUE", "-z", "rtp,streams", "-r", path}, tsharkArgs...)...)
+	theirs, err := measure(b.runs, "tshark", "-n", "-q", "-o", "rtp.heuristic_rtp:TRUE", "-z", "rtp,streams", "-r", path)
 	b.row(l.name, packets, ours, theirs)
 	return err
 }
@@ -127,11 +127,7 @@ func (b *bench) compare(l load) error {
 	if err != nil {
 		return err
 	}
-	if err := b.compareFile(l, path); err != nil || l.decodeAs == "" {
-		return err
-	}
-	l.name += ", tshark with -d"
-	return b.compareFile(l, path, "-d", l.decodeAs)
+	return b.compareFile(l, path)
 }
 
 func (b *bench) compareMakeLoad() error {
@@ -156,11 +152,11 @@ func (b *bench) compareDump() error {
 		return err
 	}
 	fields := []string{"-r", path, "-T", "fields", "-e", "frame.number", "-e", "ip.src", "-e", "rtp.ssrc", "-e", "rtp.seq", "-e", "rtp.timestamp", "-e", "rtp.marker"}
-	ours, err := measure(b.runs, b.uplens, append([]string{"dump"}, fields...)...)
+	ours, err := measure(3*b.runs, b.uplens, append([]string{"dump"}, fields...)...)
 	if err != nil {
 		return err
 	}
-	theirs, err := measure(1, "tshark", append([]string{"-n", "-o", "rtp.heuristic_rtp:TRUE"}, fields...)...)
+	theirs, err := measure(b.runs, "tshark", append([]string{"-n", "-o", "rtp.heuristic_rtp:TRUE"}, fields...)...)
 	b.row("dump -T fields of aoip", 0, ours, theirs)
 	return err
 }

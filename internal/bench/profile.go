@@ -29,7 +29,7 @@ func (b *bench) writeProfile(path string) error {
 	}
 	var err error
 	for i := range b.runs * len(files) {
-		err = errors.Join(err, analyse(files[i%len(files)]))
+		err = errors.Join(err, readThrough(files[i%len(files)]))
 	}
 	if pprof.StopCPUProfile(); err != nil {
 		return err
@@ -53,7 +53,7 @@ func (b *bench) writeProfile(path string) error {
 	return os.WriteFile(path, raw.Bytes(), 0o644)
 }
 
-func analyse(path string) error {
+func readThrough(path string) error {
 	src, err := capture.Open(path)
 	if err != nil {
 		return err
