@@ -60,7 +60,7 @@ func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
 	}
 	switch format {
 	case AMRBE, AMROA, AMRWBBE, AMRWBOA:
-		p.decodeAMR(format, params, data, size)
+		p.decodeAMR(format, &params, data, size)
 	case IuUPAMR, IuUPAMRWB, IuUPEFR, IuUPFR, IuUPHR, IuUPPCM:
 		p.decodeIuUP(format, table, data, size)
 	case GSMFR, GSMEFR, GSMHR, GSMHRRaw:
@@ -114,10 +114,10 @@ func (p *Payload) decodeRED(data []byte, size int) (primary []byte, primarySize 
 	return p.RED.Payload, size
 }
 
-func (p *Payload) decodeAMR(format Format, params Params, data []byte, size int) {
+func (p *Payload) decodeAMR(format Format, params *Params, data []byte, size int) {
 	a, aligned := &p.AMR, format.OctetAligned()
-	a.Packing = layers.AMRPacking{Wideband: format == AMRWBBE || format == AMRWBOA, OctetAligned: aligned}
-	if aligned {
+	a.Packing = layers.AMRPacking{}
+	if a.Packing.Wideband, a.Packing.OctetAligned = format == AMRWBBE || format == AMRWBOA, aligned; aligned {
 		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = params.CRC, params.RobustSorting, params.Interleaving
 	}
 	p.Unreadable = a.DecodeFromBytes(data, nil) != nil || a.Size == 0
@@ -134,7 +134,8 @@ func (p *Payload) decodeAMR(format Format, params Params, data []byte, size int)
 	for i := range frames {
 		from, f := &a.Frames[i], &frames[i]
 		f.Kind, f.Mode, f.SID, f.Quality = NoData, 0, SIDPlain, layers.FQCGood
-		f.Offset, f.Ticks, f.Bits = int32(i)*(int32(a.ILL)+1)*ticks, ticks, from.Bits
+		f.Offset, f.Ticks = int32(i)*(int32(a.ILL)+1)*ticks, ticks
+		f.Bits.Data, f.Bits.Offset, f.Bits.Len = from.Bits.Data, from.Bits.Offset, from.Bits.Len
 		if !from.Q || from.Type == layers.FrameTypeSpeechLost {
 			f.Quality = layers.FQCBad
 		}

@@ -12,7 +12,9 @@ const rtpHeaderLen = 12
 
 // readHeader fills in the arrival, and reports whether the input is a packet of a stream.
 func (l *Leg) readHeader(in *Input, a *arrival) bool {
-	a.Packet = rules.Packet{Place: in.Place, Carriage: in.Carriage, Flaws: in.Flaws, MuxPort: in.MuxPorts[1]}
+	// Here and on the rest of a packet's way, fields are set one by one: copying a literal stalls the processor.
+	a.Packet = rules.Packet{}
+	a.Place, a.Carriage, a.Flaws, a.MuxPort = in.Place, in.Carriage, in.Flaws, in.MuxPorts[1]
 	a.kind, a.from, a.unnumbered = rtpArrival, in.From, false
 	d, data := &l.sides[in.From&1], in.Data
 	s := d.current

@@ -42,12 +42,15 @@ type fingerprint struct {
 	timestamp uint32
 	millis    uint32
 	number    uint16
-	digest    uint16 // 0 where the payload is not whole
-	set       bool
+	digest    uint16 // odd; notWhole where the payload is that; 0 in a fingerprint that is not set
 }
 
+const notWhole = 2
+
+func (f *fingerprint) set() bool { return f.digest != 0 }
+
 func (f *fingerprint) matches(g fingerprint) bool {
-	return f.set && f.number == g.number && f.timestamp == g.timestamp && (f.digest == g.digest || f.digest == 0 || g.digest == 0)
+	return f.set() && f.number == g.number && f.timestamp == g.timestamp && (f.digest == g.digest || f.digest == notWhole || g.digest == notWhole)
 }
 
 // again notes a copy, and returns the time since the last.
@@ -67,7 +70,7 @@ type stray struct {
 
 func digest(a *arrival) uint16 {
 	if len(a.data) < int(a.Size) || a.Flaws&rules.Hidden != 0 {
-		return 0
+		return notWhole
 	}
 	sum := uint64(a.Size)
 	if n := len(a.data); n >= 8 {
@@ -85,7 +88,7 @@ func (s *Stream) order(a *arrival) bool {
 	n := &s.numbering
 	s.packets++
 	s.Last = a.Place
-	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a), true}
+	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a)}
 	slot := &n.recent[a.number%16]
 	step := a.number - n.number
 	switch {
@@ -108,7 +111,7 @@ func (s *Stream) order(a *arrival) bool {
 		return false
 	}
 	n.spoken = n.spoken || a.hasPayload()
-	if !slot.set || !a.Overtaken || a.number-slot.number < 1<<15 {
+	if !slot.set() || !a.Overtaken || a.number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
 		n.oldest = mark
@@ -185,7 +188,7 @@ func (s *Stream) place(a *arrival) bool {
 // contradicts reports whether another packet is known to have had this one's number.
 func (s *Stream) contradicts(a *arrival) bool {
 	slot := &s.numbering.recent[a.number%16]
-	return slot.set && slot.number == a.number
+	return slot.set() && slot.number == a.number
 }
 
 // couldLose reports whether there was time to send the packets that a step forward skips.

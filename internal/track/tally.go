@@ -90,7 +90,8 @@ func (s *Stream) count(a *arrival, u *use) {
 			s.jitter.Add(p.At-s.clock.at, media-s.clock.media)
 		}
 		if !p.Late {
-			s.clock = mediaClock{true, p.Timestamp, p.Terms.Tick, p.At, media}
+			c := &s.clock
+			c.set, c.timestamp, c.tick, c.at, c.media = true, p.Timestamp, p.Terms.Tick, p.At, media
 		}
 	}
 	if s.tap != nil && !p.Late {
