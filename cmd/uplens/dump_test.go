@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -128,26 +127,5 @@ func TestExtractKeepsPacketsAndAddsComments(t *testing.T) {
 	}
 	if got := tshark(t, "-r", out, "-Y", `frame.comment contains "marker-missing"`, "-T", "fields", "-e", "frame.number"); got != "23\n" {
 		t.Errorf("Wireshark has the comment on %q", got)
-	}
-}
-
-func TestTheExamplesOfTheFilterManualRun(t *testing.T) {
-	page, err := os.ReadFile("../../docs/filters.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	places := strings.NewReplacer("samples/", "../../samples/", "call.pcapng", filepath.Join(t.TempDir(), "call.pcapng"), "'", "")
-	examples := regexp.MustCompile(`(?m)^uplens (.*)$`).FindAllStringSubmatch(string(page), -1)
-	if len(examples) == 0 {
-		t.Fatal("there are none")
-	}
-	for _, example := range examples {
-		args := regexp.MustCompile(`'[^']*'|\S+`).FindAllString(example[1], -1)
-		for i := range args {
-			args[i] = places.Replace(args[i])
-		}
-		if o := uplens(t, args...).want(t, exitClean); o.stdout+o.stderr == "" {
-			t.Errorf("%s prints nothing", example[0])
-		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -176,11 +177,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
 
 func TestAnOutputThatFailsEndsTheRun(t *testing.T) {
-	endless := synth.Merge(func(yield func(*synth.Capture) bool) {
-		for i := 0; yield(shortCall(i)); i++ {
-		}
-	})
-	if err := start(t, Options{Output: fullDisk{}}).Run(endless); err == nil || !strings.Contains(err.Error(), "cannot write the records: no space left") {
+	if err := start(t, Options{Output: fullDisk{}}).Run(site(math.MaxInt)); err == nil || !strings.Contains(err.Error(), "cannot write the records: no space left") {
 		t.Error(err)
 	}
 }
@@ -228,7 +225,18 @@ func TestTheManualDashboardAndAlertsNameTheMetricsThatExist(t *testing.T) {
 	}
 }
 
-// shortCall is call i of a site where one begins every two seconds. Some are faulty, and some go through a gateway.
+// site has so many calls, of which one begins every two seconds.
+func site(calls int) capture.Source {
+	return synth.Merge(func(yield func(*synth.Capture) bool) {
+		for i := range calls {
+			if !yield(shortCall(i)) {
+				return
+			}
+		}
+	})
+}
+
+// shortCall is call i of a site. Some are faulty, and some go through a gateway.
 func shortCall(i int) *synth.Capture {
 	leg := synth.Leg{Format: dissect.AMRBE, Index: i, Start: time.Duration(i) * 2 * time.Second, Slots: 50, Signalling: synth.SIP}
 	if i%4 == 0 {
@@ -263,10 +271,7 @@ func (g *gauged) Next(p *capture.Packet) error {
 // that after half an hour.
 func BenchmarkSoak(b *testing.B) {
 	for b.Loop() {
-		src := &gauged{Source: synth.Merge(func(yield func(*synth.Capture) bool) {
-			for i := 0; i < 3610 && yield(shortCall(i)); i++ {
-			}
-		})}
+		src := &gauged{Source: site(3610)}
 		must(b, start(b, Options{Evidence: evidenceIn(b.TempDir()), MaxPeers: 8}).Run(src))
 		b.Log("live heap at each quarter of an hour:", src.heaps)
 		b.ReportMetric(float64(src.heaps[len(src.heaps)-1])/float64(src.heaps[2]), "end/start")
