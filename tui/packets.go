@@ -20,6 +20,8 @@ const (
 // infoRoom is what the Info column keeps before others give way.
 const infoRoom = 40
 
+const stillSearching = "The list has not come so far yet."
+
 // packetsView is the list of packets, and the fields and octets of one.
 type packetsView struct {
 	*ui
@@ -30,6 +32,7 @@ type packetsView struct {
 	drawn  struct { // the cursor, when last drawn
 		frame uint64
 		row   int
+		done  bool // the list was whole
 	}
 	// frame is the packet on show. The list may not have come to it yet.
 	frame     uint64
@@ -144,6 +147,10 @@ func (v *packetsView) step(by int) {
 		seek = v.session.PreviousFinding
 	}
 	o, ok := seek(v.frame, keep)
+	if !ok && sought.rule == "" && v.rows.Status().Busy {
+		v.say(stillSearching)
+		return
+	}
 	if !ok {
 		v.say(noMore(by))
 		return
@@ -172,7 +179,7 @@ func (v *packetsView) settle(st browse.Status) {
 	if v.frame == v.drawn.frame {
 		v.list.Slide(row)
 	}
-	v.list.At, v.drawn.row, v.drawn.frame = row, row, v.rows.Frame(row)
+	v.list.At, v.drawn.row, v.drawn.frame, v.drawn.done = row, row, v.rows.Frame(row), st.Done
 	if v.drawn.frame != 0 && (v.frame == 0 || st.Done || st.Scanned >= v.frame) {
 		v.frame = v.drawn.frame
 	}
@@ -202,7 +209,16 @@ func (v *packetsView) keys() []binding {
 	case bytesPane:
 		keys = append(keys, moves(&v.octets.pager)...)
 	}
-	return append(keys, bindPair("] [", "[ ]", "packet", "the packet before and after, from any pane", v.list.Move))
+	return append(keys, bindPair("] [", "[ ]", "packet", "the packet before and after, from any pane", v.neighbour))
+}
+
+// neighbour stays put while the list's cursor is not yet on the packet on show.
+func (v *packetsView) neighbour(by int) {
+	if v.drawn.frame != v.frame && !v.drawn.done {
+		v.say(stillSearching)
+		return
+	}
+	v.list.Move(by)
 }
 
 func (v *packetsView) scopeKeys() (keys []binding) {

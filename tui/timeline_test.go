@@ -28,7 +28,7 @@ func TestTheTimelineShowsEachFrame(t *testing.T) {
 	u.press("l l l Right l").sees("0.100 s lost, before frame").press("h").sees("0.080 s", "speech 7.4")
 	u.press("n").sees("0.120 s", "warning rtp.sequence-gap").press("n").sees("0.280 s", "speech 4.75, marked bad")
 	u.press("n").sees("0.640 s", "error rtp.marker-missing").press("n").sees("No further finding.")
-	u.press("Enter").at("Marker").press("[ Esc").sees("0.540 s", "SID_UPDATE") // the cursor follows the packets
+	u.press("Enter").at("Marker").sees("!searching").press("[ Esc").sees("0.540 s", "SID_UPDATE") // the cursor follows the packets
 	u.press("j").sees("›Stream 2", "CMR 4.75").press("r").sees("›Stream 1")
 	u.press("G").sees("0.807 s nothing was sent").press("PgUp").sees("0.612 s").press("0").sees("10.3 ms a column")
 	u.mouse("░", tcell.WheelUp).sees("5.0 ms a column", "marked bad")
