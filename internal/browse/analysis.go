@@ -99,6 +99,9 @@ func (a *analysis) watch(ctx context.Context) {
 		first, _ := a.session.Frames()
 		a.index.forget(first)
 		pause = max(snapshotEvery, 10*time.Since(now.at))
+		if len(shot.report.Streams) == 0 {
+			pause = snapshotEvery / 2 // the time went in waiting for the engine, and the first streams are wanted
+		}
 	}
 }
 
