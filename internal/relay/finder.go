@@ -58,7 +58,7 @@ func NewFinder() *Finder { return &Finder{streams: map[serial]*Stream{}, apart: 
 
 // Tick reads the new frames of the streams, which must come in an order that the capture fixes.
 func (f *Finder) Tick(now time.Duration, streams []*Stream) {
-	if want := 16 * len(streams); len(f.anchors) < want {
+	if want := 8 * len(streams); len(f.anchors) < want {
 		f.anchors = make([][bucketSize]anchor, 2*want+1024)
 	}
 	young := 0

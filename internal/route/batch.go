@@ -174,6 +174,18 @@ func (b *Batch) full() bool {
 	return b.size >= b.limit || len(b.arena) >= b.limit*octetsPerItem || len(b.Messages)+len(b.BlindSpots) >= minItems
 }
 
+// keep returns a copy that lasts as long as the batch's work.
+func (b *Batch) keep(data []byte) []byte {
+	start := len(b.arena)
+	if start+len(data) > cap(b.arena) {
+		b.arena = slices.Grow(b.arena, start+len(data))
+	}
+	b.arena = b.arena[:start+len(data)]
+	kept := b.arena[start:]
+	copy(kept, data)
+	return kept
+}
+
 // add returns a new item, whose fields are stale.
 func (b *Batch) add(l *link, kind itemKind) *item {
 	w := &b.work[l.shard]
@@ -183,7 +195,10 @@ func (b *Batch) add(l *link, kind itemKind) *item {
 	w.groups[l.group].size++
 	b.size++
 	n := len(w.items)
-	w.items = slices.Grow(w.items, 1)[:n+1]
+	if n == cap(w.items) {
+		w.items = slices.Grow(w.items, n+64) // append grows by less, and leaves more garbage
+	}
+	w.items = w.items[:n+1]
 	i := &w.items[n]
 	i.group, i.kind = l.group, kind
 	return i

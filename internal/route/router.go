@@ -182,10 +182,8 @@ func (r *Router) deliverPlain(f *flow, at rules.Place) {
 
 // deliver adds a plain packet to the batch, and returns it for the caller to complete.
 func (r *Router) deliver(f *flow, at rules.Place, data []byte) *track.Input {
-	b := r.batch
-	in, start := &b.add(f.link, packetItem).input, len(b.arena)
-	b.arena = append(b.arena, data...)
-	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, b.arena[start:], f.from
+	in := &r.batch.add(f.link, packetItem).input
+	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, r.batch.keep(data), f.from
 	in.Flaws, in.Carriage, in.MuxPorts = 0, rules.Plain, [2]uint16{}
 	f.link.last = at.At
 	return in
