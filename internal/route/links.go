@@ -54,7 +54,7 @@ type endpoint struct {
 
 type links struct {
 	flows map[key]*flow
-	// recent is a cache in front of flows, by the ports alone.
+	// recent is a cache in front of flows, by the ports and an IPv4 source address.
 	recent    *[1 << 16]*flow
 	all       []*link
 	trunks    []*flow
@@ -68,7 +68,12 @@ func newLinks() links {
 }
 
 func (t *links) slot(src, dst netip.AddrPort) **flow {
-	return &t.recent[(uint32(src.Port())<<16|uint32(dst.Port()))*0x9e3779b1>>16]
+	mixed := uint64(src.Port())<<16 | uint64(dst.Port())
+	if src.Addr().Is4() { // both directions of a leg, and all multiplexes, may have the same ports
+		host := src.Addr().As4()
+		mixed |= uint64(binary.BigEndian.Uint32(host[:])) << 32
+	}
+	return &t.recent[mixed*0x9e3779b97f4a7c15>>48]
 }
 
 // find returns the flow of a direction, or nil.
