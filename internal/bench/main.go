@@ -53,6 +53,9 @@ func (b *bench) run() (err error) {
 		}
 		defer os.RemoveAll(b.dir)
 	}
+	if err := os.MkdirAll(b.dir, 0o755); err != nil {
+		return err
+	}
 	if b.profile != "" {
 		return b.writeProfile(b.profile)
 	}
@@ -95,31 +98,36 @@ func (b *bench) file(l load) (string, error) {
 	return path, os.Rename(f.Name(), path)
 }
 
-// check measures the check of a file, and verifies its report.
-func (b *bench) check(l load, path string) (cost, uint64, error) {
+// verified returns the number of packets in a file, if uplens reports it rightly.
+func (b *bench) verified(l load, path string) (uint64, error) {
 	out, err := exec.Command(b.uplens, "check", "--fail-on", "never", "--format", "json", path).Output()
 	if err != nil {
-		return cost{}, 0, err
+		return 0, err
 	}
 	var r report.Report
 	if err := json.Unmarshal(out, &r); err != nil {
-		return cost{}, 0, err
+		return 0, err
 	}
 	if err := l.verify(&r); err != nil {
-		return cost{}, 0, fmt.Errorf("wrong report: %w", err)
+		return 0, fmt.Errorf("wrong report: %w", err)
 	}
-	c, err := measure(3*b.runs, b.uplens, "check", "--fail-on", "never", path)
-	return c, r.Input.Packets, err
+	return r.Input.Packets, nil
+}
+
+func (b *bench) check(path string) command {
+	return command{b.uplens, "check", "--fail-on", "never", path}
+}
+
+func tshark(args ...string) command {
+	return append(command{"tshark", "-n", "-o", "rtp.heuristic_rtp:TRUE"}, args...)
 }
 
 func (b *bench) compareFile(l load, path string) error {
-	ours, packets, err := b.check(l, path)
+	packets, err := b.verified(l, path)
 	if err != nil {
 		return err
 	}
-	theirs, err := measure(b.runs, "tshark", "-n", "-q", "-o", "rtp.heuristic_rtp:TRUE", "-z", "rtp,streams", "-r", path)
-	b.row(l.name, packets, ours, theirs)
-	return err
+	return b.row(l.name, packets, b.check(path), tshark("-q", "-z", "rtp,streams", "-r", path))
 }
 
 func (b *bench) compare(l load) error {
@@ -152,13 +160,7 @@ func (b *bench) compareDump() error {
 		return err
 	}
 	fields := []string{"-r", path, "-T", "fields", "-e", "frame.number", "-e", "ip.src", "-e", "rtp.ssrc", "-e", "rtp.seq", "-e", "rtp.timestamp", "-e", "rtp.marker"}
-	ours, err := measure(3*b.runs, b.uplens, append([]string{"dump"}, fields...)...)
-	if err != nil {
-		return err
-	}
-	theirs, err := measure(b.runs, "tshark", append([]string{"-n", "-o", "rtp.heuristic_rtp:TRUE"}, fields...)...)
-	b.row("dump -T fields of aoip", 0, ours, theirs)
-	return err
+	return b.row("dump -T fields of aoip", 0, append(command{b.uplens, "dump"}, fields...), tshark(fields...))
 }
 
 // compareGrowth sets uplens against itself, on ten times the packets.
@@ -166,26 +168,32 @@ func (b *bench) compareGrowth() error {
 	if !b.wants("growth") {
 		return nil
 	}
-	var costs [2]cost
+	var checks [2]command
 	var packets uint64
 	for i, l := range []load{loads[0], loads[0].scaled(10)} {
 		path, err := b.file(l)
 		if err != nil {
 			return err
 		}
-		if costs[i], packets, err = b.check(l, path); err != nil {
+		if packets, err = b.verified(l, path); err != nil {
 			return err
 		}
+		checks[i] = b.check(path)
 	}
-	b.row("aoip, then ten times as long", packets, costs[0], costs[1])
-	return nil
+	return b.row("aoip, then ten times as long", packets, checks[0], checks[1])
 }
 
-func (b *bench) row(name string, packets uint64, ours, other cost) {
+// row measures two commands, and adds their costs and ratios to the table.
+func (b *bench) row(name string, packets uint64, quick, slow command) error {
+	ours, other, err := race(b.runs, quick, slow)
+	if err != nil {
+		return err
+	}
 	count := ""
 	if packets > 0 {
 		count = fmt.Sprint(packets)
 	}
-	fmt.Fprintf(b.table, "%s\t%s\t%v\t%v\t%.1f×\t%.1f×\t%.1f×\n", name, count, ours, other,
+	_, err = fmt.Fprintf(b.table, "%s\t%s\t%v\t%v\t%.1f×\t%.1f×\t%.1f×\n", name, count, ours, other,
 		other.cpu.Seconds()/ours.cpu.Seconds(), other.wall.Seconds()/ours.wall.Seconds(), other.peak/ours.peak)
+	return err
 }
