@@ -35,9 +35,10 @@ func (s *ruleSet) has(r Rule) bool { return s[r>>6&1]&(1<<(r&63)) != 0 }
 
 // entry is the breaches of one rule at one severity.
 type entry struct {
-	first  Breach
 	count  uint64
 	frames []uint64
+	last   uint64 // of the frames, which are seldom in the cache
+	first  Breach
 	sequel string // what came of it, after the first breach
 }
 
@@ -83,8 +84,8 @@ func (l *Ledger) Record(b Breach, text Text) {
 		e = &l.entries[len(l.entries)-1]
 	}
 	e.count++
-	if n := len(e.frames); n < report.MaxFrames && b.Frame != 0 && (n == 0 || e.frames[n-1] != b.Frame) {
-		e.frames = append(e.frames, b.Frame)
+	if len(e.frames) < report.MaxFrames && b.Frame != 0 && b.Frame != e.last {
+		e.frames, e.last = append(e.frames, b.Frame), b.Frame
 	}
 	if l.Listening {
 		l.Unheard = append(l.Unheard, b)
