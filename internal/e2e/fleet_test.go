@@ -23,12 +23,12 @@ import (
 
 // process is the program at work in a namespace. What it prints can be read meanwhile.
 type process struct {
-	t              *testing.T
+	t              testing.TB
 	cmd            *exec.Cmd
 	stdout, stderr string // files
 }
 
-func startProgram(t *testing.T, ns *netnstest.Namespace, args ...string) *process {
+func startProgram(t testing.TB, ns *netnstest.Namespace, args ...string) *process {
 	t.Helper()
 	program, err := build()
 	must(t, err)

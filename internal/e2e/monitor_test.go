@@ -8,9 +8,12 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/netnstest"
@@ -21,7 +24,7 @@ import (
 const metricsAddress = "127.0.0.1:9464"
 
 // fetch asks the monitor of a namespace.
-func fetch(t *testing.T, ns *netnstest.Namespace, path string) string {
+func fetch(t testing.TB, ns *netnstest.Namespace, path string) string {
 	t.Helper()
 	var conn net.Conn
 	var err error
@@ -108,5 +111,31 @@ func TestAMonitorOutlastsItsInterfaceAndTakesSignals(t *testing.T) {
 	}
 	if files, _ := os.ReadDir(filepath.Join(dir, "evidence")); len(files) != 2 {
 		t.Errorf("there are %d evidence files", len(files))
+	}
+}
+
+// BenchmarkProbe sends signalled calls to a monitor at their own pace, and reads what they cost from its metrics.
+func BenchmarkProbe(b *testing.B) {
+	for _, calls := range []int{1000, 2000} {
+		b.Run(fmt.Sprint(calls, " calls"), func(b *testing.B) {
+			ns, path := netnstest.New(b), writeCalls(b, calls, synth.Leg{Format: dissect.AMRBE, Slots: 1500, Signalling: synth.SIP})
+			for b.Loop() {
+				m := startProgram(b, ns, "monitor", "-i", netnstest.Receiver, "--metrics", metricsAddress, "--evidence", b.TempDir())
+				m.await(m.stderr, "monitoring", 1)
+				began := time.Now()
+				sent := float64(ns.Replay(path, 1))
+				seconds, page := time.Since(began).Seconds(), fetch(b, ns, "/metrics")
+				m.signal(syscall.SIGTERM, 0)
+				metric := func(name string) float64 {
+					value, err := strconv.ParseFloat(regexp.MustCompile(`\n` + name + ` (.+)`).FindStringSubmatch(page)[1], 64)
+					must(b, err)
+					return value
+				}
+				b.ReportMetric(sent/seconds, "packets/s")
+				b.ReportMetric(metric("process_cpu_seconds_total")/seconds, "cores")
+				b.ReportMetric(metric("process_resident_memory_bytes")/(1<<20), "MiB")
+				b.ReportMetric(metric("uplens_kernel_drops_total"), "drops")
+			}
+		})
 	}
 }

@@ -92,21 +92,26 @@ func TestLiveCaptureGivesTheFindingsOfTheFile(t *testing.T) {
 	}
 }
 
-// BenchmarkLiveCapture sends 2,000 streams over a veth pair as fast as one sender can, and reports
-// the rate and the share of the packets that uplens did not get.
-func BenchmarkLiveCapture(b *testing.B) {
-	const calls = 1000
-	ns, path := netnstest.New(b), filepath.Join(b.TempDir(), "load.pcap")
-	file, err := os.Create(path)
+// writeCalls returns a file of so many such calls, which begin within a second.
+func writeCalls(b *testing.B, calls int, leg synth.Leg) string {
+	b.Helper()
+	file, err := os.Create(filepath.Join(b.TempDir(), "load.pcap"))
 	must(b, err)
 	must(b, synth.WritePcap(file, synth.Merge(func(yield func(*synth.Capture) bool) {
-		for i := range calls {
-			if !yield(synth.New(synth.Leg{Format: dissect.AMRBE, Index: i, Slots: 500, NoDTX: true})) {
+		for leg.Index = range calls {
+			if leg.Start = time.Duration(leg.Index) * time.Second / time.Duration(calls+1); !yield(synth.New(leg)) {
 				return
 			}
 		}
 	})))
 	must(b, file.Close())
+	return file.Name()
+}
+
+// BenchmarkLiveCapture sends 2,000 streams over a veth pair as fast as one sender can, and reports
+// the rate and the share of the packets that uplens did not get.
+func BenchmarkLiveCapture(b *testing.B) {
+	ns, path := netnstest.New(b), writeCalls(b, 1000, synth.Leg{Format: dissect.AMRBE, Slots: 500, NoDTX: true})
 	var sent, got uint64
 	var sending time.Duration
 	for b.Loop() {
