@@ -79,7 +79,8 @@ func TestFramingAndNetworkLeaveTheFileAlone(t *testing.T) {
 }
 
 // letters spells an AMR file as a synth script, with a dot for NO_DATA.
-func letters(file []byte) (script string) {
+func letters(file []byte) string {
+	var script []byte
 	for file = file[len(amr.header):]; len(file) > 0; {
 		ft := layers.FrameType(file[0] >> 3)
 		letter := "01234567U......."[ft]
@@ -87,9 +88,9 @@ func letters(file []byte) (script string) {
 			letter = 'x'
 		}
 		bits, _ := layers.CodecAMR.FrameBits(ft)
-		script, file = script+string(letter), file[1+(bits+7)/8:]
+		script, file = append(script, letter), file[1+(bits+7)/8:]
 	}
-	return script
+	return string(script)
 }
 
 func TestPlacesOfFrames(t *testing.T) {
@@ -120,11 +121,16 @@ func TestPlacesOfFrames(t *testing.T) {
 		"one stuck":         {func(c *synth.Capture) { c.AB.At(7).Timestamp -= 160 }, whole},
 		"a restart":         {shift(7, 1<<31), whole},
 		"a small step back": {shift(7, 1<<32-16000), whole},
+		"the capture's clock is set a day ahead": {func(c *synth.Capture) {
+			for _, p := range c.AB.From(13) {
+				p.Time += 24 * time.Hour
+			}
+		}, whole},
 	} {
 		c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: script, OneWay: true, Signalling: synth.SIP})
 		test.plant(c)
 		if got := letters(native(t, c)); got != test.want {
-			t.Errorf("%s:\n got %s\nwant %s", name, got, test.want)
+			t.Errorf("%s:\n got %.80s\nwant %s", name, got, test.want)
 		}
 	}
 }

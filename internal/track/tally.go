@@ -39,8 +39,12 @@ type mediaClock struct {
 	at, media time.Duration
 }
 
-// maxDisagreement is how far a timestamp step may be from the time that passed, and still be believed.
-const maxDisagreement = 5 * time.Second
+const (
+	// maxDisagreement is how far a timestamp step may be from the time that passed, and still be believed.
+	maxDisagreement = 5 * time.Second
+	// maxPause is the longest that is believed. Beyond it the capture's clock was set, or its time is damaged.
+	maxPause = time.Hour
+)
 
 // read returns the media time of a packet, and whether its timestamp gave that.
 func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
@@ -49,7 +53,12 @@ func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
 	}
 	const frame = 20 * time.Millisecond
 	step, elapsed := time.Duration(int32(p.Timestamp-c.timestamp))*c.tick, p.At-c.at
-	if (step - elapsed).Abs() > maxDisagreement {
+	switch leapt := elapsed.Abs() > maxPause; {
+	case leapt && step > 0 && step <= maxDisagreement:
+		return c.media + step, false
+	case leapt:
+		return c.media + frame, false
+	case (step - elapsed).Abs() > maxDisagreement:
 		return c.media + max(elapsed.Round(frame), frame), false
 	}
 	return c.media + step, true
