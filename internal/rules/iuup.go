@@ -166,7 +166,7 @@ func (s *Stream) judgeFrameNumber(p *Packet, f *dissect.Frame) {
 	next := frameNumber{set: true, adjacent: true, number: number, timestamp: p.Timestamp, at: p.At}
 	if n.set && n.adjacent {
 		s.Pass(FrameNumber)
-		if sound := number == n.next() || n.explains(p, f, number-n.number) || n.strayed && n.explains(p, f, number-n.sound); !sound {
+		if sound := number == n.next() || s.explainsNumber(p, f, number-n.number) || n.strayed && s.explainsNumber(p, f, number-n.sound); !sound {
 			s.Fail(FrameNumber, p.Place, func() (string, string) {
 				return fmt.Sprintf("frame number %d, or one that follows the clock", n.next()), fmt.Sprintf("frame number %d", number)
 			})
@@ -176,13 +176,14 @@ func (s *Stream) judgeFrameNumber(p *Packet, f *dissect.Frame) {
 	*n = next
 }
 
-// explains reports whether a step follows the count of PDUs, the timestamps or the clock.
-func (n *frameNumber) explains(p *Packet, f *dissect.Frame, step uint8) bool {
+// explainsNumber reports whether a step follows the count of PDUs, the timestamps or the clock.
+func (s *Stream) explainsNumber(p *Packet, f *dissect.Frame, step uint8) bool {
+	n := &s.number
 	step &= 15
 	byTimestamp := (int32(p.Timestamp-n.timestamp) + f.Ticks/2) / f.Ticks
 	interval := time.Duration(f.Ticks) * p.Terms.Tick
 	byClock := (p.At - n.at + interval/2) / interval
 	// Only a pause, or timestamps that do not count, leave it to the time of arrival.
 	return step == 1 || step == (1+n.controls)&15 || step == uint8(byTimestamp)&15 && byTimestamp > 0 ||
-		(byTimestamp != 1 && byClock > 1 || byClock > 2) && step == uint8(byClock)&15
+		step == uint8(byClock)&15 && (byClock > 2 || byClock > 1 && (byTimestamp != 1 || s.worst(TimestampStep) != nil))
 }

@@ -2,10 +2,13 @@ package rules_test
 
 import (
 	"slices"
+	"testing"
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/report"
 	"uplens/internal/synth"
+	"uplens/internal/synth/checktest"
 	"uplens/layers"
 )
 
@@ -141,3 +144,18 @@ var iuFaults = slices.Concat(
 			return c.BA.Control()[1:]
 		}},
 	})
+
+func TestWrongTimestampsAreNotHeldAgainstFrameNumbers(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Script: "7777777777F.7777777777", OneWay: true})
+	first := c.AB.At(0).Timestamp
+	for _, p := range c.AB.From(0) {
+		p.Timestamp = first + (p.Timestamp-first)/2 // an 8 kHz clock
+	}
+	var found []report.RuleID
+	for _, f := range checktest.Run(t, c, "").Findings {
+		found = append(found, f.Rule)
+	}
+	if !slices.Contains(found, "rtp.timestamp-step") || slices.Contains(found, "iuup.frame-number") {
+		t.Errorf("found %v", found)
+	}
+}
