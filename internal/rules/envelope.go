@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -223,5 +224,5 @@ func millis(d time.Duration) string {
 	if d >= 100*time.Millisecond {
 		d = d.Round(time.Millisecond)
 	}
-	return fmt.Sprintf("%g ms", float64(d.Round(time.Microsecond))/float64(time.Millisecond))
+	return strconv.FormatFloat(float64(d.Round(time.Microsecond))/float64(time.Millisecond), 'f', -1, 64) + " ms"
 }

@@ -114,6 +114,9 @@ const (
 	clockErrorPart = 10000 // 100 ppm
 )
 
+// MaxPause is the longest within a stream that is believed. Beyond it the capture's clock was set, or its time is damaged.
+const MaxPause = time.Hour
+
 // drift compares the time that the timestamps count with that of the capture.
 type drift struct {
 	set       bool
@@ -145,6 +148,11 @@ func (d *drift) judge(s *Stream, p *Packet) {
 	if size := max(offset, -offset); size <= s.leg.Drift || size <= s.leg.Drift+age/clockErrorPart {
 		s.Pass(TimestampDrift)
 		d.beyond = nil
+		return
+	}
+	if offset > MaxPause {
+		s.Doubt(TimestampDrift, "the capture's clock leaps ahead")
+		*d = drift{}
 		return
 	}
 	if d.beyond == nil {

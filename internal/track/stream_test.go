@@ -136,6 +136,18 @@ func TestAStallIsNoDrift(t *testing.T) {
 	}
 }
 
+func TestAClockThatIsSetAheadIsNoDrift(t *testing.T) {
+	eachFraming(t, func(t *testing.T, c *synth.Capture) {
+		from := c.AB.At(60).Time
+		for _, p := range c.Packets {
+			if p.Time >= from {
+				p.Time += 24 * time.Hour
+			}
+		}
+		checktest.Run(t, c, "").Want()
+	})
+}
+
 func TestOtherProtocolsOnThePort(t *testing.T) {
 	cookie := func(first byte, cookie string) []byte {
 		return slices.Concat([]byte{first, 1, 0, 0}, []byte(cookie), make([]byte, 12))

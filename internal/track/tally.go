@@ -39,12 +39,8 @@ type mediaClock struct {
 	at, media time.Duration
 }
 
-const (
-	// maxDisagreement is how far a timestamp step may be from the time that passed, and still be believed.
-	maxDisagreement = 5 * time.Second
-	// maxPause is the longest that is believed. Beyond it the capture's clock was set, or its time is damaged.
-	maxPause = time.Hour
-)
+// maxDisagreement is how far a timestamp step may be from the time that passed, and still be believed.
+const maxDisagreement = 5 * time.Second
 
 // read returns the media time of a packet, and whether its timestamp gave that.
 func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
@@ -53,7 +49,7 @@ func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
 	}
 	const frame = 20 * time.Millisecond
 	step, elapsed := time.Duration(int32(p.Timestamp-c.timestamp))*c.tick, p.At-c.at
-	switch leapt := elapsed.Abs() > maxPause; {
+	switch leapt := elapsed.Abs() > rules.MaxPause; {
 	case leapt && step > 0 && step <= maxDisagreement:
 		return c.media + step, false
 	case leapt:
