@@ -59,7 +59,7 @@ func (r *release) installed(program []byte) ([]file, error) {
 	}
 	for _, f := range r.manPages {
 		var page bytes.Buffer
-		compressed := gzip.NewWriter(&page)
+		compressed, _ := gzip.NewWriterLevel(&page, gzip.BestCompression) // Debian Policy §12.1; the level is valid
 		_, err := compressed.Write(f.data)
 		if err = errors.Join(err, compressed.Close()); err != nil {
 			return nil, err
