@@ -51,8 +51,8 @@ var muxRules = map[Rule]Info{
 	MuxNegotiation: {
 		ID: "mux.negotiation", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.2, §5.5.3.3",
 		Title: "An RTCP multiplexing packet is inconsistent or untrue",
-		Checks: "Fires when a node changes its MUX bit, CP bit or port during a session, uses the reserved selection 3, or announces a " +
-			"selection that its packets still contradict 1 s later.",
+		Checks: "Fires when a node changes its MUX bit, CP bit or port during a session, uses the reserved selection 3, sets a reserved " +
+			"bit, or announces a selection that its packets still contradict 1 s later.",
 		Heard:  "Usually nothing. A peer that follows the change may send to a port that is closed.",
 		Usual:  "Selection bits that are never updated, or a switch to a standby board with other settings.",
 		Fields: []string{"rtcp.app.mux.selection"},

@@ -44,7 +44,7 @@ func (l *Leg) JudgeRTCP(from Side, at Place, r *layers.RTCP, carriage Carriage) 
 		l.Blame(from, RTCPRateControl, at, "rate control by CMR", "an adaptation request in RTCP")
 	}
 	if r.HasMux {
-		l.judgeOffer(from, at, r.Mux)
+		l.judgeOffer(from, at, r.Mux, r.Defects.Has(layers.DefectReservedBits))
 	}
 }
 
@@ -60,7 +60,7 @@ func describeOffer(m layers.RTCPMux) string {
 	return fmt.Sprintf("MUX %d, CP %d and port %d", bit[m.MUX], bit[m.CP], m.Port)
 }
 
-func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux) {
+func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux, reservedBits bool) {
 	own := &l.sides[from]
 	r, last := own.rtcp, own.rtcp.offer
 	switch {
@@ -69,6 +69,8 @@ func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux) {
 	case r.offered && (offer.MUX != last.MUX || offer.CP != last.CP || offer.Port != last.Port && (offer.MUX || offer.CP)):
 		l.Blame(from, MuxNegotiation, at, describeOffer(last)+" for the whole session", describeOffer(offer))
 		r.changed = true
+	case reservedBits:
+		l.Blame(from, MuxNegotiation, at, "the reserved bits at 0", "a reserved bit at 1")
 	}
 	if !r.offered || !r.disputed || offer.Selection != last.Selection {
 		r.offeredAt, r.against = at, 0

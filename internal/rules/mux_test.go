@@ -105,6 +105,16 @@ var muxFaults = slices.Concat(
 		{rule: "mux.negotiation", name: "the reserved selection", legs: muxed, plant: func(c *capture) packets {
 			return offers(c, c.AB, 0, func(m *layers.RTCPMux) { m.Selection = layers.MuxReserved })
 		}},
+		{rule: "mux.negotiation", name: "a reserved bit", legs: muxed, plant: func(c *capture) packets {
+			found := offers(c, c.AB, 0, func(*layers.RTCPMux) {})
+			for _, p := range found {
+				p.EditWire = func(compound []byte) []byte {
+					compound[len(compound)-3] |= 1 // the second octet of the offer's word
+					return compound
+				}
+			}
+			return found
+		}},
 		{rule: "mux.negotiation", name: "a selection of none", legs: muxed, script: talk(160), plant: func(c *capture) packets {
 			return offers(c, c.AB, 2, func(m *layers.RTCPMux) { m.Selection = layers.MuxNone })
 		}},
