@@ -75,6 +75,7 @@ func (v *packetsView) narrow(sel browse.Selection) error {
 	if err == nil {
 		v.rows.Cancel()
 		v.rows, v.cancelled, v.sought = rows, false, findingKey{}
+		v.list.Centre()
 	}
 	return err
 }

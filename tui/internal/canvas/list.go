@@ -12,10 +12,12 @@ type List struct {
 	Picked, Opened func()
 
 	top, rows, page int
+	centring        bool
 }
 
 // Move moves the cursor by some rows.
 func (l *List) Move(by int) {
+	l.centring = false
 	if l.At = max(min(l.At+by, l.rows-1), 0); l.Picked != nil && l.rows > 0 {
 		l.Picked()
 	}
@@ -23,6 +25,9 @@ func (l *List) Move(by int) {
 
 // Slide puts the cursor on the row that its own has become, where it stays on the screen.
 func (l *List) Slide(to int) { l.At, l.top = to, l.top+to-l.At }
+
+// Centre puts the cursor in the middle. In a list that is still growing it does so until the rows below have come.
+func (l *List) Centre() { l.centring = true }
 
 // Page is how many rows were in sight.
 func (l *List) Page() int { return max(l.page, 1) }
@@ -33,8 +38,9 @@ func (l *List) Reveal(last, height int) { l.top = min(max(l.top, last-height+1),
 // window returns the rows in sight. After a jump the cursor is in the middle.
 func (l *List) window(rows, height int) (from, n int) {
 	l.rows, l.page, l.At = rows, height, max(min(l.At, rows-1), 0)
-	if l.At < l.top-1 || l.At > l.top+height {
+	if l.centring || l.At < l.top-1 || l.At > l.top+height {
 		l.top = l.At - height/2
+		l.centring = l.centring && l.top+height > rows
 	}
 	l.top = max(min(max(l.top, l.At-height+1), l.At, rows-height), 0)
 	return l.top, min(height, rows-l.top)
