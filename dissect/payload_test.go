@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
 	"uplens/layers"
 )
 

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/gate"
-	"uplens/internal/render"
 	"uplens/internal/report"
+	"uplens/internal/report/gate"
+	"uplens/internal/report/render"
 )
 
 // Report is the main results of a check. WriteJSON gives all of them.

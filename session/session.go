@@ -7,11 +7,11 @@ import (
 	"io"
 
 	"uplens/dissect"
-	"uplens/internal/capture"
-	"uplens/internal/config"
-	"uplens/internal/engine"
-	"uplens/internal/gate"
-	"uplens/internal/options"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/options"
+	"uplens/internal/input/capture"
+	"uplens/internal/report/config"
+	"uplens/internal/report/gate"
 	"uplens/layers"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
 	"uplens/session"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

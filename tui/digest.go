@@ -4,9 +4,9 @@ import (
 	"net/netip"
 	"slices"
 
-	"uplens/internal/browse"
-	"uplens/internal/gate"
 	"uplens/internal/report"
+	"uplens/internal/report/gate"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

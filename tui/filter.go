@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"uplens/internal/browse"
-	"uplens/internal/filter"
-	"uplens/internal/inspect"
+	"uplens/internal/view/browse"
+	"uplens/internal/view/filter"
+	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
 )
 

@@ -3,8 +3,8 @@ package tui
 import (
 	"slices"
 
+	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
-	"uplens/internal/rules"
 	"uplens/tui/internal/canvas"
 )
 

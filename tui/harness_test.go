@@ -13,10 +13,10 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"uplens/internal/browse"
-	"uplens/internal/capture"
-	"uplens/internal/config"
-	"uplens/internal/gate"
+	"uplens/internal/input/capture"
+	"uplens/internal/report/config"
+	"uplens/internal/report/gate"
+	"uplens/internal/view/browse"
 )
 
 const patience = 30 * time.Second

@@ -8,8 +8,8 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/layers"
 	"uplens/tui/internal/canvas"
 )

@@ -6,8 +6,8 @@ import (
 	"sort"
 	"time"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 )
 
 const frameTime = 20 * time.Millisecond

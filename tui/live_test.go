@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/capture"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
+	"uplens/internal/input/capture"
 )
 
 // wire is a source whose packets come as a test lets them.

@@ -3,7 +3,7 @@ package tui
 import (
 	"fmt"
 
-	"uplens/internal/field"
+	"uplens/internal/view/field"
 	"uplens/tui/internal/canvas"
 )
 

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/capture"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
+	"uplens/internal/input/capture"
 	"uplens/layers"
 )
 

@@ -3,9 +3,9 @@ package tui
 import (
 	"strings"
 
-	"uplens/internal/browse"
-	"uplens/internal/inspect"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
+	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"uplens/internal/capture"
-	"uplens/internal/engine"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/input/capture"
 )
 
 func TestThePanesOfThePackets(t *testing.T) {

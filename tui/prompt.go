@@ -8,7 +8,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"uplens/internal/filter"
+	"uplens/internal/view/filter"
 	"uplens/tui/internal/canvas"
 )
 

@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"uplens/internal/audio"
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/audio"
+	"uplens/internal/view/browse"
 )
 
 func (u *ui) saveKey(what string, sel browse.Selection) binding {

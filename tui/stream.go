@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"uplens/dissect"
-	"uplens/internal/browse"
-	"uplens/internal/options"
+	"uplens/internal/analysis/options"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"uplens/dissect"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
 )
 
 // tour gives, for each view of mgw-iu-amr.pcap, its key and a text that shows it to be ready.

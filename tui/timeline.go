@@ -3,8 +3,8 @@ package tui
 import (
 	"time"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

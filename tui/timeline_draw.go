@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

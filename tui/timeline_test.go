@@ -6,7 +6,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"uplens/dissect"
-	"uplens/internal/synth"
+	"uplens/internal/dev/synth"
 )
 
 // scripted has a frame of each kind in stream 1, and a CMR in stream 2.

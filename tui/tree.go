@@ -3,10 +3,10 @@ package tui
 import (
 	"slices"
 
-	"uplens/internal/browse"
-	"uplens/internal/field"
-	"uplens/internal/inspect"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
+	"uplens/internal/view/field"
+	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
 )
 

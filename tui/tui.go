@@ -9,8 +9,8 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"uplens/internal/browse"
-	"uplens/internal/gate"
+	"uplens/internal/report/gate"
+	"uplens/internal/view/browse"
 )
 
 //go:generate go test -run TestPicturesAreCurrent -update

@@ -9,8 +9,8 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"uplens/internal/browse"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 

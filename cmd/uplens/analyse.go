@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"uplens/internal/engine"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
 )
 

@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"uplens/dissect"
-	"uplens/internal/audio"
-	"uplens/internal/engine"
-	"uplens/internal/plaintext"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
+	"uplens/internal/sys/plaintext"
+	"uplens/internal/view/audio"
 )
 
 type audioFlags struct {

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"uplens/internal/browse"
-	"uplens/internal/gate"
+	"uplens/internal/report/gate"
+	"uplens/internal/view/browse"
 	"uplens/tui"
 )
 

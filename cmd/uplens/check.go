@@ -13,12 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/config"
-	"uplens/internal/engine"
-	"uplens/internal/gate"
-	"uplens/internal/render"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
-	"uplens/internal/series"
+	"uplens/internal/report/config"
+	"uplens/internal/report/gate"
+	"uplens/internal/report/render"
+	"uplens/internal/report/series"
 )
 
 // reportFlags shape a check report and its verdict.

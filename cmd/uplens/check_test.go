@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/engine"
-	"uplens/internal/synth"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/dev/synth"
 )
 
 // putFile writes a file, and the folders above it.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"uplens/dissect"
-	"uplens/internal/field"
-	"uplens/internal/inspect"
+	"uplens/internal/view/field"
+	"uplens/internal/view/inspect"
 )
 
 // maxPayload is the most that a UDP datagram holds.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"uplens/internal/inspect"
+	"uplens/internal/view/inspect"
 )
 
 func TestDecode(t *testing.T) {

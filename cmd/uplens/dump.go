@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/browse"
-	"uplens/internal/filter"
-	"uplens/internal/inspect"
 	"uplens/internal/report"
+	"uplens/internal/view/browse"
+	"uplens/internal/view/filter"
+	"uplens/internal/view/inspect"
 )
 
 // packetFlags are those of the commands that pick packets from a capture.

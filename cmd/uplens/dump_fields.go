@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"uplens/internal/field"
-	"uplens/internal/inspect"
+	"uplens/internal/view/field"
+	"uplens/internal/view/inspect"
 )
 
 // chosenFields is those of -e. With none, set is nil.

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"slices"
 
-	"uplens/internal/field"
-	"uplens/internal/inspect"
+	"uplens/internal/view/field"
+	"uplens/internal/view/inspect"
 )
 
 // jsonPrinter prints an array in the shape of tshark's: each packet's protocols under _source.layers,

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/synth"
-	"uplens/internal/wrap"
+	"uplens/internal/dev/synth"
+	"uplens/internal/dev/wrap"
 )
 
 // lacksAMarker is a call whose first stream lacks the marker of its second talkspurt, in frame 23.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"uplens/internal/field"
-	"uplens/internal/inspect"
+	"uplens/internal/view/field"
+	"uplens/internal/view/inspect"
 )
 
 // textPrinter prints summary lines or trees, and octets.

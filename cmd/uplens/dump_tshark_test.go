@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"uplens/dissect"
-	"uplens/internal/capture"
-	"uplens/internal/synth"
-	"uplens/internal/wrap"
+	"uplens/internal/dev/synth"
+	"uplens/internal/dev/wrap"
+	"uplens/internal/input/capture"
 )
 
 // tshark runs Wireshark 4.0, whose spellings we follow, or skips the test.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/browse"
+	"uplens/internal/view/browse"
 )
 
 func (a *app) extractCommand() *cobra.Command {

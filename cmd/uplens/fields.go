@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/field"
-	"uplens/internal/filter"
-	"uplens/internal/inspect"
-	"uplens/internal/render"
+	"uplens/internal/report/render"
+	"uplens/internal/view/field"
+	"uplens/internal/view/filter"
+	"uplens/internal/view/inspect"
 )
 
 func (a *app) fieldsCommand() *cobra.Command {

@@ -11,8 +11,8 @@ import (
 	"regexp"
 	"strings"
 
-	"uplens/internal/capture"
-	"uplens/internal/safefile"
+	"uplens/internal/input/capture"
+	"uplens/internal/sys/safefile"
 )
 
 func exists(path string) bool {

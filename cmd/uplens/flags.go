@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"uplens/dissect"
-	"uplens/internal/config"
-	"uplens/internal/engine"
-	"uplens/internal/options"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/options"
+	"uplens/internal/report/config"
 	"uplens/layers"
 )
 

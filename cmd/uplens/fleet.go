@@ -9,14 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/config"
-	"uplens/internal/fleet"
-	"uplens/internal/options"
-	"uplens/internal/plaintext"
-	"uplens/internal/record"
-	"uplens/internal/render"
+	"uplens/internal/analysis/options"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/probe/fleet"
+	"uplens/internal/probe/record"
 	"uplens/internal/report"
-	"uplens/internal/rules"
+	"uplens/internal/report/config"
+	"uplens/internal/report/render"
+	"uplens/internal/sys/plaintext"
 )
 
 // refreshEvery is how often a report that follows the fleet is written to its file.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/capture"
-	"uplens/internal/live"
+	"uplens/internal/input/capture"
+	"uplens/internal/input/live"
 )
 
 // inputFlags say where packets come from. A command adds the groups that it has a use for.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/engine"
-	"uplens/internal/gate"
-	"uplens/internal/render"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
+	"uplens/internal/report/gate"
+	"uplens/internal/report/render"
 )
 
 // listFlags are those of the commands that print a row for each stream or call.

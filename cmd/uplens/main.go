@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/term"
 
-	"uplens/internal/plaintext"
+	"uplens/internal/sys/plaintext"
 )
 
 func main() {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"uplens/internal/safefile"
+	"uplens/internal/sys/safefile"
 )
 
 // manualCommand serves the packaging. It writes the roff itself, as cobra's generator would

@@ -16,9 +16,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/evidence"
-	"uplens/internal/fleet"
-	"uplens/internal/monitor"
+	"uplens/internal/probe/evidence"
+	"uplens/internal/probe/fleet"
+	"uplens/internal/probe/monitor"
 )
 
 const (

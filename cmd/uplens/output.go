@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/render"
 	"uplens/internal/report"
-	"uplens/internal/safefile"
+	"uplens/internal/report/render"
+	"uplens/internal/sys/safefile"
 )
 
 // outputFlags say where a listing or a report goes, and in what form.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/netnstest"
-	"uplens/internal/synth"
+	"uplens/internal/dev/netnstest"
+	"uplens/internal/dev/synth"
 )
 
 const asProgram = "UPLENS_TEST_AS_PROGRAM"

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"uplens/internal/engine"
+	"uplens/internal/analysis/engine"
 )
 
 const (

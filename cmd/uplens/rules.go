@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/config"
-	"uplens/internal/render"
-	"uplens/internal/rules"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report/config"
+	"uplens/internal/report/render"
 )
 
 func (a *app) rulesCommand() *cobra.Command {

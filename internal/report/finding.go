@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"uplens/dissect"
-	"uplens/internal/capture"
+	"uplens/internal/input/capture"
 )
 
 // RuleID is a rule's public name, such as "rtp.marker-missing".

@@ -6,7 +6,7 @@ import (
 	"net/netip"
 	"time"
 
-	"uplens/internal/capture"
+	"uplens/internal/input/capture"
 )
 
 // Schema is the version of the JSON form.

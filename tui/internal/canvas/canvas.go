@@ -10,7 +10,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/uniseg"
 
-	"uplens/internal/plaintext"
+	"uplens/internal/sys/plaintext"
 )
 
 // Canvas is a rectangle of one picture. What falls outside it is cut off.

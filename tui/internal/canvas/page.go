@@ -3,7 +3,7 @@ package canvas
 import (
 	"strings"
 
-	"uplens/internal/plaintext"
+	"uplens/internal/sys/plaintext"
 )
 
 // maxProse is the widest that wrapped text gets, so that it stays easy to read.

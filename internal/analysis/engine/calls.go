@@ -1,0 +1,323 @@
+package engine
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/route"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/signal"
+	"uplens/internal/analysis/track"
+	"uplens/internal/report"
+)
+
+const (
+	maxMessages = 200 // of one call
+	maxParties  = 64
+	maxMembers  = 1024
+	// sameCallWithin is how recent a dialog's last message must be for another dialog to be its other half.
+	sameCallWithin = time.Minute
+)
+
+// call is the dialogs that share a media endpoint.
+type call struct {
+	id     report.CallID
+	merged *call // the call that it has become part of
+	report.Call
+	last   time.Duration // of its last message
+	answer rules.Place
+	// sipAnswered is set once SIP has answered: a gateway's connections are through before that.
+	sipAnswered bool
+	releasedAt  time.Duration
+	dialogs     []signal.DialogID
+	unreleased  int
+	hasMedia    bool // some SDP or assignment, that is
+	parties     []party
+	live        []*track.Stream
+	members     []member
+	// silences holds, for each stream, the start of the silence on the way back that was reported.
+	silences map[*track.Stream]time.Duration
+	// heard is when it last had media, and resumed when that followed a silence of all its streams.
+	heard, resumed time.Duration
+	closed         bool
+	number         report.CallID // in the snapshot that is being taken
+}
+
+// party is the latest word of one dialog on one endpoint.
+type party struct {
+	*signal.Media
+	// since is when its peer or direction last changed; until, when it was withdrawn, or 0.
+	since, until time.Duration
+	transcoded   bool // at any time
+}
+
+// member is a stream of a call, as far as it matters after its end.
+type member struct {
+	id       report.StreamID
+	src, dst netip.AddrPort
+}
+
+type dialog struct {
+	call               *call
+	protocol           signal.Protocol
+	hosts              [2]netip.Addr
+	last               time.Duration
+	answered, released bool
+}
+
+// callBook ties dialogs into calls.
+type callBook struct {
+	dialogs map[signal.DialogID]*dialog
+	owners  map[netip.AddrPort]signal.DialogID // the dialog that named an endpoint last
+	all     []*call                            // but for those that were forgotten
+	closing []*call
+	lastID  report.CallID
+	open    int
+	stale   int // calls closed since all was last swept
+	surplus uint64
+	checked time.Duration
+	// silent holds the calls without media, until the capture shows that it can hold media.
+	silent rules.Evidence
+}
+
+func newCallBook() callBook {
+	return callBook{dialogs: map[signal.DialogID]*dialog{}, owners: map[netip.AddrPort]signal.DialogID{}}
+}
+
+func (c *call) root() *call {
+	for c != nil && c.merged != nil {
+		c = c.merged
+	}
+	return c
+}
+
+func (b *callBook) read(m *route.Message) {
+	d := b.dialogs[m.Dialog]
+	if d == nil {
+		b.lastID++
+		c := &call{id: b.lastID, dialogs: []signal.DialogID{m.Dialog}, unreleased: 1}
+		c.Name, c.Protocols, c.Start = m.Name, []string{string(m.Protocol)}, report.SecondsOf(m.At)
+		d = &dialog{call: c, protocol: m.Protocol, hosts: [2]netip.Addr{m.Src.Addr(), m.Dst.Addr()}}
+		slices.SortFunc(d.hosts[:], netip.Addr.Compare)
+		b.dialogs[m.Dialog], b.all = d, append(b.all, c)
+		b.open++
+	}
+	d.last = m.At
+	for _, media := range m.Media {
+		if other := b.dialogs[b.owners[media.Endpoint]]; other != nil && other.continuedBy(d) {
+			b.merge(other.call.root(), d.call.root())
+		}
+		b.owners[media.Endpoint] = m.Dialog
+		d.call.root().setParty(media, m.At)
+	}
+	c := d.call.root()
+	for _, end := range m.Withdrawn {
+		for i := range c.parties {
+			if p := &c.parties[i]; p.Dialog == m.Dialog && p.Endpoint == end {
+				p.until = cmp.Or(p.until, m.At)
+			}
+		}
+		if b.owners[end] == m.Dialog {
+			delete(b.owners, end)
+		}
+	}
+	c.addMessage(m)
+	if d.answered = d.answered || m.Answered; m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
+		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, rules.Place{Frame: m.Frame, At: m.At}
+	}
+	if m.Released {
+		c.Released = true
+		b.release(m.Dialog, m.At)
+	}
+}
+
+// continuedBy reports whether a dialog that names one of this one's endpoints is the same call.
+// Between the same hosts, one that comes after the answer is a new call on the old ports.
+func (d *dialog) continuedBy(next *dialog) bool {
+	return !d.released && (d.protocol != next.protocol || !d.answered || d.hosts != next.hosts && next.last-d.last < sameCallWithin)
+}
+
+func (c *call) setParty(m *signal.Media, now time.Duration) {
+	c.hasMedia = true
+	i := slices.IndexFunc(c.parties, func(p party) bool { return p.Dialog == m.Dialog && p.Endpoint == m.Endpoint })
+	switch {
+	case i >= 0:
+		old := c.parties[i]
+		if old.Sends == m.Sends && old.Receives == m.Receives && old.Peer == m.Peer && old.until == 0 {
+			now = old.since
+		}
+		c.parties[i] = party{m, now, 0, old.transcoded || m.Transcodes}
+	case len(c.parties) < maxParties:
+		c.parties = append(c.parties, party{m, now, 0, m.Transcodes})
+	}
+}
+
+func (c *call) addMessage(m *route.Message) {
+	if len(c.Messages) >= maxMessages {
+		c.Messages = slices.Delete(c.Messages, maxMessages/2, len(c.Messages)-maxMessages/2+1)
+	}
+	c.last, c.End, c.Name = m.At, report.SecondsOf(m.At), cmp.Or(c.Name, m.Name)
+	c.Messages = append(c.Messages, report.Message{Frame: m.Frame, Time: c.End, Src: m.Src, Dst: m.Dst, Protocol: string(m.Protocol), Label: m.Label})
+}
+
+func (b *callBook) merge(c, other *call) {
+	if c == other || len(c.dialogs)+len(other.dialogs) > maxParties {
+		return
+	}
+	if other.id < c.id {
+		c, other = other, c
+	}
+	for _, protocol := range other.Protocols {
+		if !slices.Contains(c.Protocols, protocol) {
+			c.Protocols = append(c.Protocols, protocol)
+		}
+	}
+	c.Messages = append(c.Messages, other.Messages...)
+	slices.SortStableFunc(c.Messages, func(a, b report.Message) int { return cmp.Compare(a.Frame, b.Frame) })
+	c.dialogs, c.parties = append(c.dialogs, other.dialogs...), append(c.parties, other.parties...)
+	c.live, c.members = append(c.live, other.live...), append(c.members, other.members...)
+	c.unreleased, c.hasMedia = c.unreleased+other.unreleased, c.hasMedia || other.hasMedia
+	if other.Answered && !c.sipAnswered {
+		c.Answered, c.sipAnswered, c.answer = true, other.sipAnswered, other.answer
+	}
+	for _, s := range c.live {
+		s.Relay.Call = uint64(c.id)
+	}
+	*other = call{merged: c}
+	b.open--
+}
+
+func (b *callBook) release(id signal.DialogID, now time.Duration) {
+	d := b.dialogs[id]
+	if d == nil || d.released {
+		return
+	}
+	c := d.call.root()
+	d.released, c.releasedAt = true, cmp.Or(c.releasedAt, now)
+	if c.unreleased--; c.unreleased == 0 {
+		b.closing = append(b.closing, c)
+	}
+}
+
+// join puts a stream into the call of its dialog.
+func (e *Engine) join(s *track.Stream) {
+	d := e.calls.dialogs[s.Dialog]
+	if _, begun := e.streams.live[s]; d == nil || !begun {
+		return
+	}
+	c := d.call.root()
+	e.streams.live[s], s.Relay.Call = c, uint64(c.id)
+	if len(c.live) < maxParties {
+		c.live = append(c.live, s)
+	}
+}
+
+func (c *call) leave(s *track.Stream) {
+	c.live = slices.DeleteFunc(c.live, func(other *track.Stream) bool { return other == s })
+	delete(c.silences, s)
+	if len(c.members) < maxMembers {
+		c.members = append(c.members, member{s.ID(), s.Src(), s.Dst()})
+	}
+}
+
+// closeCalls ends the calls whose dialogs and streams have all ended.
+func (e *Engine) closeCalls(now time.Duration, last bool) {
+	const lingering = 5 * time.Second // for the last responses, and for streams that are still held back
+	b := &e.calls
+	if last {
+		b.closing = slices.Clone(b.all)
+	}
+	closed := 0
+	b.closing = slices.DeleteFunc(b.closing, func(c *call) bool {
+		switch {
+		case c.merged != nil || c.closed || c.unreleased > 0 && !last:
+		case !last && (len(c.live) > 0 || now-c.last < lingering):
+			return false
+		default:
+			e.closeCall(c, now)
+			closed++
+		}
+		return true
+	})
+	if b.stale += closed; b.stale > len(b.all)/4 {
+		kept := 0
+		b.stale, b.all = 0, slices.DeleteFunc(b.all, func(c *call) bool {
+			if c.merged != nil || c.closed && (e.opts.Forget || !c.hasMedia) {
+				return true
+			}
+			if kept++; kept > MaxCalls && c.closed {
+				b.surplus++
+				return true
+			}
+			return false
+		})
+	}
+	if e.streams.last > 0 {
+		b.silent.Convict(&e.capture)
+	}
+}
+
+func (e *Engine) closeCall(c *call, now time.Duration) {
+	b := &e.calls
+	e.judgeNoMedia(c, now)
+	for _, p := range c.parties {
+		if b.owners[p.Endpoint] == p.Dialog {
+			delete(b.owners, p.Endpoint)
+		}
+	}
+	for _, id := range c.dialogs {
+		delete(b.dialogs, id)
+	}
+	if !e.opts.Forget {
+		e.gateways = append(e.gateways, c.transcodings()...)
+	}
+	c.Streams = c.streamIDs()
+	c.closed, c.parties, c.dialogs, c.members, c.silences = true, nil, nil, nil, nil
+	b.open--
+	if e.opts.OnCallEnd != nil && c.hasMedia {
+		c.ID = c.id
+		e.opts.OnCallEnd(&c.Call)
+	}
+}
+
+func (c *call) allMembers() []member {
+	members := slices.Clone(c.members)
+	for _, s := range c.live {
+		members = append(members, member{s.ID(), s.Src(), s.Dst()})
+	}
+	members = slices.DeleteFunc(members, func(m member) bool { return m.id == 0 })
+	slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.id, b.id) })
+	return members
+}
+
+func (c *call) streamIDs() []report.StreamID {
+	ids := []report.StreamID{}
+	for _, m := range c.allMembers() {
+		ids = append(ids, m.id)
+	}
+	return ids
+}
+
+// transcodings returns the pairs that only signalling shows.
+func (c *call) transcodings() (pairs []*report.Gateway) {
+	gateway := func(end netip.AddrPort) signal.DialogID {
+		if i := slices.IndexFunc(c.parties, func(p party) bool { return p.Endpoint == end && p.transcoded }); i >= 0 {
+			return c.parties[i].Dialog
+		}
+		return 0
+	}
+	if !slices.ContainsFunc(c.parties, func(p party) bool { return p.transcoded }) {
+		return nil
+	}
+	members := c.allMembers()
+	for _, out := range members {
+		for _, in := range members {
+			if dialog := gateway(out.src); dialog != 0 && in.dst != out.src && gateway(in.dst) == dialog && len(pairs) < maxParties {
+				pairs = append(pairs, &report.Gateway{Host: out.src.Addr(), In: in.id, Out: out.id, Transcodes: true})
+			}
+		}
+	}
+	return pairs
+}

@@ -1,0 +1,173 @@
+package path
+
+import (
+	"slices"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+)
+
+const (
+	// horizon outlasts the time for which a stream may hold its packets back.
+	horizon = 2500 * time.Millisecond
+	// slack is how far from the usual transit a frame may leave, and still be taken for the same.
+	slack = 10 * time.Millisecond
+	// maxStretch is the longest run without a common frame that is waited out.
+	maxStretch = 1000
+)
+
+// pair aligns the frames that enter a gateway with those that leave. It marks the frames that
+// it finds again, and then judges each stretch between two marks.
+type pair struct {
+	in, out   *Stream
+	ins, outs []record
+	// searched is how many of outs have been looked for; hint is the place in ins after the last find.
+	searched, hint int
+	delay          time.Duration
+	// anchored is set once a common frame is behind: what came before the first proves nothing.
+	anchored bool
+	// The classes of frame that were forwarded, and those that were dropped, a bit each.
+	forwards, drops uint32
+	delays          struct {
+		sum, max time.Duration
+		count    int64
+	}
+	nextRequest time.Duration
+	result      report.Gateway
+}
+
+func (p *pair) take() {
+	oldIns, oldOuts := len(p.ins), len(p.outs)
+	p.ins, p.outs = append(p.ins, unbroken(p.in.records[p.in.read:])...), append(p.outs, unbroken(p.out.records[p.out.read:])...)
+	if p.in.held || p.out.held {
+		for i := oldIns; i < len(p.ins); i++ {
+			p.ins[i].flags |= excused
+		}
+		if oldOuts < len(p.outs) {
+			p.outs[oldOuts].flags |= afterHole
+		}
+	}
+}
+
+func (p *pair) compare(now time.Duration) {
+	// A frame that is found at once needs no wait.
+	for p.searched < len(p.outs) && (p.follows(&p.outs[p.searched]) || now-p.outs[p.searched].at > horizon && p.search(&p.outs[p.searched])) {
+		p.searched++
+	}
+	p.settle(now)
+	p.judgeRequests(now)
+}
+
+// follows tries the frame after the last that was found.
+func (p *pair) follows(o *record) bool {
+	if o.kind == dissect.NoData {
+		return true
+	}
+	for p.hint < len(p.ins) && p.ins[p.hint].kind == dissect.NoData {
+		p.hint++
+	}
+	if p.hint == len(p.ins) {
+		return false
+	}
+	r := &p.ins[p.hint]
+	if r.whole != o.whole || r.flags&matched != 0 || (o.at-r.at-p.delay).Abs() > slack {
+		return false
+	}
+	p.join(p.hint, o)
+	return true
+}
+
+// search marks the frame of ins that starts like this one and is nearest to the usual transit. It is always done with the frame.
+func (p *pair) search(o *record) bool {
+	best, bestOff := -1, time.Duration(0)
+	for i := range p.ins {
+		r := &p.ins[i]
+		delay := o.at - r.at
+		if r.head != o.head || r.kind != o.kind || r.flags&matched != 0 || delay > maxCallTransit || delay < -maxTransit {
+			continue
+		}
+		// Silence repeats itself: a frame that differs further on, or is far off, is the same only for want of a better.
+		off := (delay - p.delay).Abs()
+		if r.whole != o.whole {
+			off += slack
+		}
+		if best < 0 || off < bestOff {
+			best, bestOff = i, off
+		}
+	}
+	if best >= 0 && (p.ins[best].whole == o.whole || bestOff <= 4*slack || o.kind == dissect.Speech && p.unique(best)) {
+		p.join(best, o)
+	}
+	return true
+}
+
+func (p *pair) unique(i int) bool {
+	head := p.ins[i].head
+	same := func(r record) bool { return r.head == head }
+	return !slices.ContainsFunc(p.ins[:i], same) && !slices.ContainsFunc(p.ins[i+1:], same)
+}
+
+func (p *pair) join(i int, o *record) {
+	r := &p.ins[i]
+	r.flags |= matched
+	o.flags |= matched
+	p.hint = i + 1
+	delay := o.at - r.at
+	p.delay += (delay - p.delay) / 8
+	p.delays.sum, p.delays.max, p.delays.count = p.delays.sum+delay, max(p.delays.max, delay), p.delays.count+1
+	p.judgeForwarded(r, o)
+}
+
+// settle judges the stretches that no later frame can change.
+func (p *pair) settle(now time.Duration) {
+	ins, outs := p.ins, p.outs[:p.searched]
+	for {
+		i, o := unmatched(ins), unmatched(outs)
+		if i == len(ins) || o == len(outs) {
+			if i > maxStretch || o > maxStretch { // the gateway has stopped relaying
+				p.anchored = false
+				ins, outs = ins[i/2:], outs[o/2:]
+			}
+			break
+		}
+		if i+o > 0 {
+			// A frame may yet leave out of turn.
+			if now-ins[i].at <= horizon+maxCallTransit && slices.ContainsFunc(ins[:i], hasBits) {
+				break
+			}
+			if p.anchored {
+				p.judgeStretch(ins[:i+1], outs[:o+1])
+			}
+		}
+		p.anchored = true
+		ins, outs = ins[i+1:], outs[o+1:]
+	}
+	doneIn, doneOut := len(p.ins)-len(ins), p.searched-len(outs)
+	p.ins, p.hint = slices.Delete(p.ins, 0, doneIn), max(p.hint-doneIn, 0)
+	p.outs, p.searched = slices.Delete(p.outs, 0, doneOut), p.searched-doneOut
+}
+
+func hasBits(r record) bool { return r.kind != dissect.NoData }
+
+func unmatched(records []record) int {
+	for i := range records {
+		if records[i].flags&matched != 0 {
+			return i
+		}
+	}
+	return len(records)
+}
+
+func (p *pair) finish() {
+	p.compare(max(p.in.sent, p.out.sent) + time.Hour)
+	p.judgeTail()
+}
+
+func (p *pair) report() *report.Gateway {
+	g := p.result
+	g.In, g.Out = p.in.ID, p.out.ID
+	g.Frames = g.Forwarded + g.Altered + g.Dropped
+	g.Delay = report.MeanMax{Mean: report.Millis(p.delays.sum / time.Duration(max(p.delays.count, 1))), Max: report.Millis(p.delays.max)}
+	return &g
+}

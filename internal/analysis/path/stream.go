@@ -1,0 +1,170 @@
+// Package path finds the gateways in a capture by their speech bits, and compares what enters with what leaves.
+package path
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// history is how many frames a stream keeps for a pair that has yet to be found. It holds up to twice as many.
+const history = 32
+
+// maxPatience is how many it keeps while it is young, for a partner whose first packets are still held back.
+const maxPatience = 256
+
+// record is one frame, reduced to what a comparison needs.
+type record struct {
+	frame uint64
+	at    time.Duration
+	// head is a digest of the first bits, and finds the frame again; whole is one of them all.
+	head, whole uint32
+	entry       uint16
+	kind        dissect.Kind
+	mode        layers.FrameType
+	quality     layers.FQC
+	flags       flags
+}
+
+type flags uint8
+
+const (
+	afterHole flags = 1 << iota // frames just before it may be missing from the record
+	excused                     // a gateway may rightly drop it
+	sampled                     // the frames around it were not recorded
+	matched
+)
+
+func (r *record) place() rules.Place { return rules.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
+
+// Stream is a stream's recent frames and rate requests.
+type Stream struct {
+	records []record
+	read    int // how many of them the finder has seen
+	pending flags
+	limit   layers.FrameType
+	params  dissect.Params
+	leg     *rules.Leg
+	from    rules.Side
+	rules   *rules.Stream
+	held    bool
+	patient bool
+	misses  int // of nominations, in old age
+	// When its first packet came, its last, and the last after a missing one.
+	born, sent, holed time.Duration
+	// retry is when it may be nominated again; watched, until when all its frames are recorded.
+	retry, watched time.Duration
+	requests       []request
+
+	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
+	ID     report.StreamID
+	Call   uint64
+	serial serial
+	// source is the pair in which it leaves a gateway; sinks, those in which it enters one.
+	source *pair
+	sinks  int
+	// Upstream is the leg whose frames it was last known to carry on, or nil.
+	Upstream *rules.Leg
+}
+
+// Init ties the stream to its leg and its ledger.
+func (s *Stream) Init(leg *rules.Leg, from rules.Side, judge *rules.Stream) {
+	s.leg, s.from, s.rules, s.limit, s.born = leg, from, judge, layers.FrameTypeNoData, -1
+}
+
+func (s *Stream) src() netip.AddrPort { return s.leg.Ends[s.from] }
+func (s *Stream) dst() netip.AddrPort { return s.leg.Ends[s.from.Other()] }
+
+// Add takes each packet after the rules have seen it.
+func (s *Stream) Add(p *rules.Packet) {
+	if s.born < 0 {
+		s.born, s.watched = p.At, p.At+youth
+	}
+	s.sent, s.held = p.At, p.Terms.Held
+	if p.Gap > 0 || p.Adrift {
+		s.pending, s.holed = afterHole, p.At
+	}
+	if limit := s.leg.Requested(s.from); limit != s.limit {
+		s.request(p, limit)
+	}
+	payload, params := p.Payload, p.Terms.Params
+	switch {
+	case p.Late:
+		return
+	case payload.Unreadable || payload.Snapped || p.Flaws&(rules.Hidden|rules.HeaderOverrun) != 0 || params.Codec() == layers.CodecNone && p.Size > 0:
+		s.pending, s.holed = afterHole, p.At
+		return
+	case len(payload.Frames) > 0:
+		s.params = params
+	}
+	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
+	for i := range payload.Frames {
+		s.addFrame(p, &payload.Frames[i], thorough)
+	}
+}
+
+// addFrame records a frame. Of a stream that has long been no part of a pair it keeps only the anchors.
+func (s *Stream) addFrame(p *rules.Packet, f *dissect.Frame, thorough bool) {
+	head, whole := digest(s.params.Carried(), f, thorough)
+	if !thorough && (head%anchorShare != 0 || head == 0) {
+		s.pending = 0
+		return
+	}
+	if len(s.records) == cap(s.records) {
+		s.makeRoom()
+	}
+	s.records = append(s.records, record{})
+	r := &s.records[len(s.records)-1]
+	r.frame, r.at, r.entry, r.head, r.whole, r.kind, r.quality = p.Frame, p.At, p.Entry, head, whole, f.Kind, f.Quality
+	r.flags, s.pending = s.pending, 0
+	if f.Kind == dissect.Speech {
+		r.mode = f.Mode
+	}
+	if p.Overtaken {
+		r.flags |= excused
+	}
+	if !thorough {
+		r.flags |= sampled
+	}
+}
+
+// unbroken returns the frames after the last that is only a sample.
+func unbroken(records []record) []record {
+	from := len(records)
+	for from > 0 && records[from-1].flags&sampled == 0 {
+		from--
+	}
+	return records[from:]
+}
+
+// makeRoom drops the oldest frames, unless too many are unread.
+func (s *Stream) makeRoom() {
+	switch n := len(s.records); {
+	case n == 0:
+		s.records = make([]record, 0, history/4)
+	case n < 2*history:
+		s.records = append(make([]record, 0, 2*history), s.records...)
+	case s.patient && n < maxPatience:
+	case s.read >= n/2:
+		drop := min(s.read, n-history)
+		kept := s.records[drop:]
+		if n > 2*history && len(kept) == history {
+			s.records = make([]record, 0, 2*history)
+		}
+		s.records, s.read = append(s.records[:0], kept...), s.read-drop
+	}
+}
+
+// Sleep drops the history of a stream that has fallen silent.
+func (s *Stream) Sleep() {
+	if s.read == len(s.records) {
+		s.records, s.read = nil, 0
+	}
+}
+
+// Paired reports whether the stream is known to carry another's frames on.
+func (s *Stream) Paired() bool { return s.source != nil }

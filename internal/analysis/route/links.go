@@ -1,0 +1,249 @@
+package route
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/signal"
+	"uplens/internal/analysis/track"
+	"uplens/internal/input/capture"
+)
+
+// MaxLegs is how many legs, and how many multiplexes, are followed at a time.
+const MaxLegs = 250_000
+
+// key is a direction between two endpoints, in a form that hashes quickly.
+type key [36]byte
+
+func keyOf(src, dst netip.AddrPort) (k key) {
+	*(*[16]byte)(k[:]), *(*[16]byte)(k[16:]) = src.Addr().As16(), dst.Addr().As16()
+	binary.LittleEndian.PutUint32(k[32:], uint32(src.Port())<<16|uint32(dst.Port()))
+	return k
+}
+
+// flow is one direction of a leg or, without a link, of a multiplex.
+type flow struct {
+	src, dst netip.AddrPort
+	link     *link
+	from     rules.Side
+	dscp     uint8         // of its last plain packet, plus one
+	last     time.Duration // of a multiplex
+}
+
+// link is the router's side of a leg.
+type link struct {
+	leg   *track.Leg
+	shard int
+	last  time.Duration
+	// The last batch in which it had work, and its group there.
+	batch uint64
+	group int32
+	flows [2]flow
+	// released is set when the call that had its ports has ended.
+	released bool
+}
+
+// endpoint is an address and port that a leg uses, or that signalling names.
+type endpoint struct {
+	media []*signal.Media // one for each dialog that has it
+	links []*link
+}
+
+type links struct {
+	flows map[key]*flow
+	// recent is a cache in front of flows, by the ports and an IPv4 source address.
+	recent    *[1 << 16]*flow
+	all       []*link
+	trunks    []*flow
+	endpoints map[netip.AddrPort]*endpoint
+	dialogs   map[signal.DialogID][]netip.AddrPort
+	opened    int
+}
+
+func newLinks() links {
+	return links{flows: map[key]*flow{}, recent: new([1 << 16]*flow), endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID][]netip.AddrPort{}}
+}
+
+func (t *links) slot(src, dst netip.AddrPort) **flow {
+	mixed := uint64(src.Port())<<16 | uint64(dst.Port())
+	if src.Addr().Is4() { // both directions of a leg, and all multiplexes, may have the same ports
+		host := src.Addr().As4()
+		mixed |= uint64(binary.BigEndian.Uint32(host[:])) << 32
+	}
+	return &t.recent[mixed*0x9e3779b97f4a7c15>>48]
+}
+
+// find returns the flow of a direction, or nil.
+func (t *links) find(src, dst netip.AddrPort) *flow {
+	slot := t.slot(src, dst)
+	if f := *slot; f != nil && f.src == src && f.dst == dst {
+		return f
+	}
+	f := t.flows[keyOf(src, dst)]
+	if f != nil {
+		*slot = f
+	}
+	return f
+}
+
+func (t *links) remove(f *flow) {
+	delete(t.flows, keyOf(f.src, f.dst))
+	if slot := t.slot(f.src, f.dst); *slot == f {
+		*slot = nil
+	}
+}
+
+func (t *links) add(f *flow) {
+	t.flows[keyOf(f.src, f.dst)], *t.slot(f.src, f.dst) = f, f
+}
+
+func (t *links) endpoint(at netip.AddrPort) *endpoint {
+	e := t.endpoints[at]
+	if e == nil {
+		e = new(endpoint)
+		t.endpoints[at] = e
+	}
+	return e
+}
+
+func (t *links) tidy(at netip.AddrPort, e *endpoint) {
+	if len(e.media)+len(e.links) == 0 {
+		delete(t.endpoints, at)
+	}
+}
+
+func (t *links) signalled(at netip.AddrPort) bool {
+	e := t.endpoints[at]
+	return e != nil && len(e.media) > 0
+}
+
+// maxShared is how many legs of one endpoint hear of its signalling, and how many dialogs may name it.
+const maxShared = 16
+
+// open makes a leg whose first end is src, and returns nil at the limit.
+func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
+	t := &r.links
+	if len(t.all) == MaxLegs {
+		return nil
+	}
+	l, ends := &link{shard: t.opened % len(r.shards), last: now}, [2]netip.AddrPort{src, dst}
+	l.leg = r.shards[l.shard].NewLeg(ends)
+	t.opened++
+	t.all = append(t.all, l)
+	for _, from := range []rules.Side{1, 0} {
+		f := &l.flows[from]
+		*f = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
+		t.add(f)
+		e := t.endpoint(f.src)
+		if len(e.links) == maxShared {
+			e.links = slices.Delete(e.links, 0, 1)
+		}
+		e.links = append(e.links, l)
+		for _, m := range e.media {
+			r.tell(l, f.src, m, signalItem, now)
+		}
+	}
+	return l
+}
+
+func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
+	item := r.batch.add(l, kind)
+	item.media, item.input = m, track.Input{Place: rules.Place{At: now}}
+	if end != l.flows[0].src {
+		item.input.From = 1
+	}
+}
+
+func (r *Router) closeLinks(due func(*link) bool) {
+	t := &r.links
+	t.all = slices.DeleteFunc(t.all, func(l *link) bool {
+		if !due(l) {
+			return false
+		}
+		r.batch.add(l, closeItem)
+		for i := range l.flows {
+			end := l.flows[i].src
+			t.remove(&l.flows[i])
+			if e := t.endpoints[end]; e != nil {
+				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
+				t.tidy(end, e)
+			}
+		}
+		return true
+	})
+	t.trunks = slices.DeleteFunc(t.trunks, func(f *flow) bool {
+		replaced, idle := t.find(f.src, f.dst) != f, r.clock.now-f.last > r.idle
+		if idle && !replaced {
+			t.remove(f)
+		}
+		return idle || replaced
+	})
+}
+
+// readSignalling reports whether the datagram in hand is signalling.
+func (r *Router) readSignalling(p *capture.Packet, at rules.Place) bool {
+	messages, is := r.signalling.Feed(p.Number, r.clock.epoch+capture.Time(at.At), &r.datagram)
+	for _, m := range messages {
+		if m.Dialog == 0 {
+			continue
+		}
+		m.Media, m.Withdrawn = slices.Clone(m.Media), slices.Clone(m.Withdrawn)
+		r.batch.Messages = append(r.batch.Messages, Message{m, at.At})
+		for _, end := range m.Withdrawn {
+			r.withdraw(m.Dialog, end, at.At)
+			r.links.dialogs[m.Dialog] = slices.DeleteFunc(r.links.dialogs[m.Dialog], func(other netip.AddrPort) bool { return other == end })
+		}
+		for _, media := range m.Media {
+			r.announce(media, at.At)
+		}
+		if m.Released {
+			r.release(m.Dialog, at.At)
+		}
+	}
+	return is
+}
+
+func (r *Router) announce(m *signal.Media, now time.Duration) {
+	t := &r.links
+	if !slices.Contains(t.dialogs[m.Dialog], m.Endpoint) {
+		t.dialogs[m.Dialog] = append(t.dialogs[m.Dialog], m.Endpoint)
+	}
+	e := t.endpoint(m.Endpoint)
+	if e.media = slices.DeleteFunc(e.media, func(old *signal.Media) bool { return old.Dialog == m.Dialog }); len(e.media) == maxShared {
+		e.media = slices.Delete(e.media, 0, 1)
+	}
+	e.media = append(e.media, m)
+	for _, l := range e.links {
+		l.released = false
+		r.tell(l, m.Endpoint, m, signalItem, now)
+	}
+}
+
+func (r *Router) withdraw(dialog signal.DialogID, end netip.AddrPort, now time.Duration) {
+	t := &r.links
+	e := t.endpoints[end]
+	if e == nil {
+		return
+	}
+	i := slices.IndexFunc(e.media, func(m *signal.Media) bool { return m.Dialog == dialog })
+	if i < 0 {
+		return
+	}
+	m := e.media[i]
+	e.media = slices.Delete(e.media, i, i+1)
+	for _, l := range e.links {
+		l.released = !t.signalled(l.flows[0].src) && !t.signalled(l.flows[1].src)
+		r.tell(l, end, m, releaseItem, now)
+	}
+	t.tidy(end, e)
+}
+
+func (r *Router) release(dialog signal.DialogID, now time.Duration) {
+	for _, end := range r.links.dialogs[dialog] {
+		r.withdraw(dialog, end, now)
+	}
+	delete(r.links.dialogs, dialog)
+}

@@ -1,0 +1,258 @@
+package route
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/options"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/track"
+	"uplens/layers"
+)
+
+const (
+	rtpHeaderLen = 12
+	// maxHeld is how many packets of one flow wait for it to prove itself.
+	maxHeld = 32
+	// A generation of flows on probation ends at any of these. Each flow lives through two.
+	generationTime   = 15 * time.Second
+	generationFlows  = 1 << 17
+	generationOctets = 24 << 20
+
+	// What admits a flow: points for numbers that advance, bits of Iu UP CRC, or packets that all decode.
+	enoughPoints  = 4
+	enoughCRCBits = 22
+	enoughDecoded = 8
+)
+
+// probation holds the first packets of flows that look like RTP, until they show that they are.
+type probation struct {
+	young, old map[key]*candidate
+	octets     int
+	since      time.Duration
+	shed       uint64
+
+	iuup     layers.IuUP
+	detector dissect.Detector
+}
+
+// candidate is both directions between two endpoints. Side 0 is the lower.
+type candidate struct {
+	held    []held
+	crcBits int
+	crcs    int
+}
+
+type held struct {
+	track.Input
+	// counted is set on the input that stands for its datagram in the count of voice packets.
+	counted bool
+	dscp    uint8
+	points  uint8
+	run     uint8 // of packets with its SSRC
+}
+
+func (p *probation) age(now time.Duration) {
+	if now-p.since >= generationTime {
+		p.rotate(now)
+	}
+}
+
+func (p *probation) rotate(now time.Duration) {
+	p.old, p.young, p.octets, p.since = p.young, nil, 0, now
+}
+
+func (p *probation) find(k key, now time.Duration) *candidate {
+	if c := p.young[k]; c != nil {
+		return c
+	}
+	c := p.old[k]
+	if c == nil {
+		c = new(candidate)
+	}
+	delete(p.old, k)
+	if len(p.young) >= generationFlows || p.octets >= generationOctets {
+		p.shed += uint64(len(p.old))
+		p.rotate(now)
+	}
+	if p.young == nil {
+		p.young = map[key]*candidate{}
+	}
+	for i := range c.held {
+		p.octets += heldSize(&c.held[i])
+	}
+	p.young[k] = c
+	return c
+}
+
+func heldSize(h *held) int { return 128 + len(h.Data) }
+
+// offer takes a packet between two endpoints that may have no leg yet, and reports whether they have one now.
+func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) bool {
+	if f := r.links.find(src, dst); f != nil {
+		if f.link != nil {
+			r.deliverInput(f, in)
+		}
+		return f.link != nil
+	}
+	if src.Compare(dst) > 0 {
+		src, dst, in.From = dst, src, 1
+	}
+	k, p := keyOf(src, dst), &r.probation
+	c := p.find(k, in.At)
+	h := held{Input: *in, counted: counted}
+	rtcp := in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data)
+	if in.Carriage == rules.Plain && !rtcp {
+		h.dscp = r.datagram.DSCP + 1
+	}
+	if rtcp || !p.convinces(c, &h) && !r.vouched(src, dst, &h) {
+		p.hold(c, h)
+		return false
+	}
+	l := r.open(src, dst, in.At)
+	if l == nil {
+		r.counts.Refused++
+		return false
+	}
+	delete(p.young, k)
+	h.counted = false // the caller counts it
+	for _, h := range append(c.held, h) {
+		p.octets -= heldSize(&h)
+		f := &l.flows[h.From]
+		if f.dscp = max(f.dscp, h.dscp); h.counted {
+			r.counts.Voice++
+		}
+		r.deliverInput(f, &h.Input)
+	}
+	return true
+}
+
+func (p *probation) hold(c *candidate, h held) {
+	var buffer []byte
+	if len(c.held) == maxHeld || p.octets >= 2*generationOctets && len(c.held) > 0 {
+		buffer, c.crcBits, c.crcs = c.held[0].Data[:0], 0, 0
+		p.octets -= heldSize(&c.held[0])
+		c.held = slices.Delete(c.held, 0, 1)
+	}
+	h.Data = append(buffer, h.Data...)
+	p.octets += heldSize(&h)
+	c.held = append(c.held, h)
+}
+
+// vouched reports whether signalling or the user has named an end of the flow.
+func (r *Router) vouched(a, b netip.AddrPort, h *held) bool {
+	if h.Carriage != rules.Plain { // a misread datagram may hit on one port, but hardly on two
+		return r.links.signalled(a) && r.links.signalled(b)
+	}
+	return r.links.signalled(a) || r.links.signalled(b) ||
+		h.run > 0 && slices.ContainsFunc(r.forced, func(s options.Selector) bool { return s.MatchesEndpoint(a) || s.MatchesEndpoint(b) })
+}
+
+// convinces weighs one more packet of a flow.
+func (p *probation) convinces(c *candidate, h *held) bool {
+	var last *held
+	for i := len(c.held) - 1; i >= 0 && last == nil; i-- {
+		if sameSource(&c.held[i], h) {
+			last = &c.held[i]
+		}
+	}
+	if last != nil {
+		if h.Carriage == last.Carriage && string(h.Data) == string(last.Data) && h.At-last.At < 50*time.Millisecond {
+			h.points, h.run = last.points, last.run
+			return false
+		}
+		h.points, h.run = last.points+points(last, h), last.run+1
+	}
+	return h.points >= enoughPoints || p.showsIu(c, h) || h.run%enoughDecoded == enoughDecoded-1 && p.decodes(c, h)
+}
+
+func sameSource(a, b *held) bool {
+	if a.From != b.From || a.Carriage != rules.MuxCompressed && layers.IsRTCP(a.Data) {
+		return false
+	}
+	return a.Carriage == rules.MuxCompressed || b.Carriage == rules.MuxCompressed || [4]byte(a.Data[8:]) == [4]byte(b.Data[8:])
+}
+
+// numbers returns the sequence number and the timestamp, or the low parts that a compressed header has.
+func numbers(h *held) (uint16, uint32) {
+	if h.Carriage == rules.MuxCompressed {
+		return uint16(h.Data[0]), uint32(binary.BigEndian.Uint16(h.Data[1:]))
+	}
+	return binary.BigEndian.Uint16(h.Data[2:]), binary.BigEndian.Uint32(h.Data[4:])
+}
+
+// points rates how well a sequence number and a timestamp advance together.
+func points(last, next *held) uint8 {
+	lastNumber, lastTime := numbers(last)
+	number, timestamp := numbers(next)
+	packets, ticks := int64(int16(number-lastNumber)), int64(int32(timestamp-lastTime))
+	if last.Carriage == rules.MuxCompressed || next.Carriage == rules.MuxCompressed {
+		packets, ticks = int64(int8(packets)), int64(int16(ticks))
+	}
+	if packets < 0 { // out of order
+		packets, ticks = -packets, -ticks
+	}
+	const longestPause = 10 * 48000
+	switch {
+	case packets == 0 || packets > 32:
+		return 0
+	case ticks == 0 && packets == 1 && next.Size == rtpHeaderLen+4: // a telephone event
+		return 1
+	case ticks < 20*packets || ticks > longestPause:
+		return 0
+	case packets <= 2 && ticks%40 == 0:
+		return 2
+	}
+	return 1
+}
+
+// payloadOf leaves out headers with options, which no format needs in order to be recognised.
+func payloadOf(h *held) []byte {
+	switch {
+	case h.Carriage == rules.MuxCompressed:
+		return h.Data[3:]
+	case h.Data[0] == 0x80:
+		return h.Data[rtpHeaderLen:]
+	}
+	return nil
+}
+
+func (p *probation) showsIu(c *candidate, h *held) bool {
+	u, payload := &p.iuup, payloadOf(h)
+	// Zeros pass both CRCs.
+	if len(payload) < 4 || payload[0]>>4 > 1 && payload[0]>>4 != 14 || payload[0]|payload[1] == 0 && payload[3] == 0 ||
+		u.DecodeFromBytes(payload, nil) != nil || u.Defects.Has(layers.DefectHeaderCRC|layers.DefectReservedType) {
+		return false
+	}
+	bits := 0
+	switch {
+	case u.HasPayloadCRC() && u.Defects == 0 && u.PayloadCRC != 0:
+		bits = 16
+	case u.Type == layers.PDUControl && u.Control.AckNack != layers.Request && c.crcs > 0:
+		bits = 6
+	default:
+		return false
+	}
+	c.crcBits, c.crcs = c.crcBits+bits, c.crcs+1
+	return c.crcBits >= enoughCRCBits
+}
+
+// decodes admits a sender whose counters are broken, by its payloads.
+func (p *probation) decodes(c *candidate, h *held) bool {
+	var samples []dissect.Sample
+	for i := range c.held {
+		if other := &c.held[i]; other.Carriage != rules.MuxCompressed && sameSource(other, h) {
+			number, timestamp := numbers(other)
+			if payload := payloadOf(other); len(payload) > 0 {
+				samples = append(samples, dissect.Sample{SequenceNumber: number, Timestamp: timestamp, Payload: payload, Size: int(other.Size) - rtpHeaderLen})
+			}
+		}
+	}
+	if len(samples) < enoughDecoded-1 || h.Carriage == rules.MuxCompressed || string(samples[0].Payload) == string(samples[len(samples)-1].Payload) && samples[0].SequenceNumber == samples[len(samples)-1].SequenceNumber {
+		return false
+	}
+	return p.detector.Detect(samples, dissect.Hint{PayloadType: h.Data[1] & 0x7f}).Verified
+}

@@ -1,0 +1,21 @@
+package route
+
+import (
+	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/track"
+)
+
+// Visit calls packet for each packet of a leg, and closed for each leg that ends. The calls for one leg
+// are in the order of the capture.
+func (b *Batch) Visit(packet func(*rules.Leg, *track.Input), closed func(*rules.Leg)) {
+	for _, w := range b.work {
+		for i := range w.items {
+			switch item := &w.items[i]; item.kind {
+			case packetItem:
+				packet(&w.groups[item.group].leg.Rules, &item.input)
+			case closeItem:
+				closed(&w.groups[item.group].leg.Rules)
+			}
+		}
+	}
+}

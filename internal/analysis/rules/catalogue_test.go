@@ -1,0 +1,45 @@
+package rules_test
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report"
+	"uplens/internal/view/inspect"
+)
+
+func TestCatalogueIDsAreUnique(t *testing.T) {
+	form := regexp.MustCompile(`^[a-z]+\.[a-z]+(-[a-z]+)*$`)
+	seen := map[report.RuleID]bool{}
+	for i, r := range rules.All() {
+		if !form.MatchString(string(r.ID)) || seen[r.ID] {
+			t.Errorf("rule %d has the id %q, which is malformed or taken", i, r.ID)
+		}
+		seen[r.ID] = true
+	}
+}
+
+func TestCatalogueExplainsEveryRule(t *testing.T) {
+	for _, r := range rules.All() {
+		if r.Title == "" || r.Clause == "" || r.Severity == 0 {
+			t.Errorf("%s lacks a title, a clause or a severity", r.ID)
+		}
+		for name, text := range map[string]string{"Checks": r.Checks, "Heard": r.Heard, "Usual": r.Usual} {
+			if !strings.HasSuffix(text, ".") || strings.Contains(text, "  ") {
+				t.Errorf("%s: %s is not whole sentences: %q", r.ID, name, text)
+			}
+		}
+	}
+}
+
+func TestCatalogueNamesKnownFields(t *testing.T) {
+	for _, r := range rules.All() {
+		for _, name := range r.Fields {
+			if _, err := inspect.Fields.Find(name); err != nil {
+				t.Errorf("%s: %v", r.ID, err)
+			}
+		}
+	}
+}

@@ -1,0 +1,234 @@
+package signal
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/signal/sdp"
+	"uplens/layers"
+)
+
+// staticTypes are the payload types of RFC 3551 §6.
+var staticTypes = [128]struct {
+	name  string
+	clock int
+}{
+	0: {"PCMU", 8000}, 3: {"GSM", 8000}, 4: {"G723", 8000}, 5: {"DVI4", 8000}, 6: {"DVI4", 16000},
+	7: {"LPC", 8000}, 8: {"PCMA", 8000}, 9: {"G722", 8000}, 10: {"L16", 44100}, 11: {"L16", 44100},
+	12: {"QCELP", 8000}, 13: {"CN", 8000}, 14: {"MPA", 90000}, 15: {"G728", 8000}, 16: {"DVI4", 11025},
+	17: {"DVI4", 22050}, 18: {"G729", 8000}, 25: {"CelB", 90000}, 26: {"JPEG", 90000}, 28: {"nv", 90000},
+	31: {"H261", 90000}, 32: {"MPV", 90000}, 33: {"MP2T", 90000}, 34: {"H263", 90000},
+}
+
+type encoding struct {
+	name   string
+	format dissect.Format
+}
+
+var encodings = []encoding{
+	{"AMR", dissect.AMRBE}, {"AMR-WB", dissect.AMRWBBE},
+	{"GSM", dissect.GSMFR}, {"GSM-EFR", dissect.GSMEFR}, {"GSM-HR-08", dissect.GSMHR},
+	{"PCMA", dissect.PCMA}, {"PCMU", dissect.PCMU}, {"CLEARMODE", dissect.CSData}, {"red", dissect.RED},
+	{"telephone-event", dissect.TelephoneEvent}, {"CN", dissect.ComfortNoise}, {"VND.3GPP.IUFP", dissect.IuUPAMR},
+}
+
+// formatOf returns the format of an encoding name, and a copy of the name that is safe to hold.
+func formatOf(name string) (dissect.Format, string) {
+	for _, e := range encodings {
+		if e.name == name {
+			return e.format, e.name
+		} else if len(e.name) == len(name) && strings.EqualFold(e.name, name) {
+			return e.format, keep(name)
+		}
+	}
+	return dissect.Other, keep(name)
+}
+
+// stream is one m= line, as its author sees it.
+type stream struct {
+	Media
+	kind sdp.Kind
+	// held is set for an address of zeros (RFC 3264 §8.4), which names no endpoint.
+	held bool
+	// rejected is set for port 0.
+	rejected bool
+	// bareAMR is set when an AMR type has no fmtp, so its packing is only the default.
+	bareAMR bool
+}
+
+// readSDP returns a stream for each m= line. One that is rejected or not RTP has no endpoint.
+func (t *Tracker) readSDP(text string) []stream { return t.streams(sdp.Parse(text)) }
+
+func (t *Tracker) streams(session sdp.Session) []stream {
+	if session.Clipped {
+		t.counters.Shed++
+	}
+	streams := slices.Grow([]stream(nil), len(session.Streams))
+	for _, m := range session.Streams {
+		var s stream
+		if m.Kind != sdp.NotRTP {
+			s = newStream(m)
+		}
+		if session.IPBCP != "" {
+			s.Profile = dissect.ProfileNb
+		}
+		streams = append(streams, s)
+	}
+	return streams
+}
+
+func newStream(m sdp.Stream) stream {
+	s := stream{kind: m.Kind, rejected: m.Port == 0, held: m.Port != 0 && m.Addr.IsUnspecified()}
+	s.MaxPtime, s.Encrypted = m.MaxPtime, m.Encrypted
+	s.Sends, s.Receives = m.Sends, m.Receives && !s.held
+	if m.Port != 0 && m.Addr.IsValid() && !s.held {
+		s.Endpoint = netip.AddrPortFrom(m.Addr, m.Port)
+	}
+	s.Payloads = slices.Grow(s.Payloads, len(m.Formats))
+	for _, f := range m.Formats {
+		p := newPayload(f)
+		if p.Params.Format == dissect.RED {
+			p.Params.Block = blockFormat(f, m.Formats)
+		}
+		s.bareAMR = s.bareAMR || p.packedAMR() && f.Fmtp == ""
+		s.Payloads = append(s.Payloads, p)
+	}
+	return s
+}
+
+func newPayload(f sdp.Format) Payload {
+	static := staticTypes[f.Type]
+	format, name := formatOf(cmp.Or(f.Name, static.name))
+	p := Payload{Type: f.Type, Encoding: name, ClockRate: f.ClockRate}
+	if name == "" {
+		return p
+	}
+	if f.ClockRate != 0 && format.ClockRate() != 0 && f.ClockRate != format.ClockRate() && format.Codec() == layers.CodecPCM {
+		format = dissect.Other // such as PCMA/16000, which is not the 64 kbit/s codec
+	}
+	if strings.EqualFold(p.Encoding, static.name) {
+		p.ClockRate = cmp.Or(p.ClockRate, static.clock)
+	}
+	p.Params.Format, p.CodecUnnamed = format, format.IuFramed()
+	p.ClockRate = cmp.Or(p.ClockRate, format.ClockRate())
+	if p.packedAMR() && f.Fmtp != "" {
+		p.readAMR(f)
+	}
+	return p
+}
+
+func (p *Payload) packedAMR() bool {
+	return p.Params.Format.Codec().IsAMR() && !p.Params.Format.IuFramed()
+}
+
+// readAMR reads the parameters of RFC 4867 §8.1.
+func (p *Payload) readAMR(f sdp.Format) {
+	number := func(name string) int {
+		value, _ := f.Param(name)
+		n, _ := strconv.Atoi(cmp.Or(value, "0"))
+		return n
+	}
+	o := &p.Params
+	o.CRC, o.RobustSorting, o.Interleaving = number("crc") == 1, number("robust-sorting") == 1, number("interleaving") > 0
+	if number("octet-align") == 1 || o.CRC || o.RobustSorting || o.Interleaving {
+		if o.Format == dissect.AMRBE {
+			o.Format = dissect.AMROA
+		} else {
+			o.Format = dissect.AMRWBOA
+		}
+	}
+	p.EvenPeriod, p.Neighbor = number("mode-change-period") == 2, number("mode-change-neighbor") == 1
+	if list, ok := f.Param("mode-set"); ok {
+		modes, _ := layers.ParseModeSet(list) // an unreadable set restricts nothing
+		p.Modes = modes & o.Codec().Modes()
+	}
+}
+
+// blockFormat returns the format of the primary block that red's fmtp names (RFC 2198 §5).
+func blockFormat(red sdp.Format, all []sdp.Format) dissect.Format {
+	first, _, _ := strings.Cut(red.Fmtp, "/")
+	pt, err := strconv.ParseUint(strings.Trim(first, `" `), 10, 7)
+	if err != nil || uint8(pt) == red.Type {
+		return dissect.Unknown
+	}
+	block := sdp.Format{Type: uint8(pt)}
+	if i := slices.IndexFunc(all, func(f sdp.Format) bool { return f.Type == block.Type }); i >= 0 {
+		block = all[i]
+	}
+	return newPayload(block).Params.Format
+}
+
+func typeIndex(all []Payload, pt uint8) int {
+	return slices.IndexFunc(all, func(p Payload) bool { return p.Type == pt })
+}
+
+// counterparts returns the payloads of the other party that stand for p: the one with its
+// number and codec, or else those of its format that have numbers of their own.
+func counterparts(p Payload, own, other []Payload) (found []Payload) {
+	if i := typeIndex(other, p.Type); i >= 0 && other[i].Params == p.Params {
+		return other[i : i+1]
+	}
+	for _, q := range other {
+		if i := typeIndex(own, q.Type); q.Params == p.Params && (i < 0 || own[i].Params != q.Params) {
+			found = append(found, q)
+		}
+	}
+	return found
+}
+
+// agree returns own as the other party's list binds it. A mode set holds both ways (RFC 4867
+// §8.3.1), and a type without an rtpmap means what the other party maps it to.
+func agree(own, other []Payload) []Payload {
+	agreed, shared := own, true
+	for i, p := range own {
+		if p.packedAMR() {
+			p.Modes = commonModes(p, counterparts(p, own, other))
+		} else if j := typeIndex(other, p.Type); p.Encoding == "" && j >= 0 {
+			p = other[j]
+		}
+		if p == own[i] {
+			continue
+		}
+		if shared {
+			agreed, shared = slices.Clone(own), false
+		}
+		agreed[i] = p
+	}
+	return agreed
+}
+
+func commonModes(p Payload, counterparts []Payload) layers.ModeSet {
+	var allowed layers.ModeSet
+	for _, q := range counterparts {
+		if q.Modes == 0 {
+			return p.Modes
+		}
+		allowed |= q.Modes
+	}
+	// Sets with no mode in common are a fault of the signalling, and not of either sender.
+	return cmp.Or(p.Modes&allowed, p.Modes|allowed)
+}
+
+// withTypes returns own with those of more whose numbers it lacks.
+func withTypes(own, more []Payload) []Payload {
+	own = slices.Clip(own)
+	for _, p := range more {
+		if typeIndex(own, p.Type) < 0 {
+			own = append(own, p)
+		}
+	}
+	return own
+}
+
+// facing returns the Media of s once it has agreed with its peer.
+func (s stream) facing(peer stream) Media {
+	m := s.Media
+	m.Peer, m.Payloads = peer.Endpoint, agree(s.Payloads, peer.Payloads)
+	m.Sends, m.Receives = s.Sends && peer.Receives, s.Receives && peer.Sends
+	m.Encrypted = s.Encrypted && peer.Encrypted // keys that are offered on RTP/AVP may be declined
+	return m
+}

@@ -1,0 +1,273 @@
+package signal
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"uplens/internal/analysis/signal/sdp"
+	"uplens/internal/analysis/signal/text"
+)
+
+// h248Action waits for its reply. As in MGCP, it takes effect at once and a failure undoes it.
+type h248Action struct {
+	context  gatewayKey
+	bridge   *bridge // nil when the action has no bearing on media
+	commands []h248Command
+}
+
+type h248Command struct {
+	termination string
+	before      []connection
+}
+
+func (t *Tracker) h248(payload []byte, snapped bool) {
+	transactions, whole := text.ParseH248(string(payload))
+	if !whole || snapped {
+		t.counters.Damaged++
+	}
+	for _, x := range transactions {
+		if x.Reply {
+			t.h248Reply(&x)
+		} else if !t.repeatedText(x.Text) { // a retransmission may be bundled differently
+			t.h248Request(&x)
+		}
+	}
+}
+
+func (t *Tracker) h248Request(x *text.H248Transaction) {
+	var actions []h248Action
+	for _, a := range x.Actions {
+		actions = append(actions, t.h248Action(x.ID, &a))
+	}
+	if slices.ContainsFunc(actions, func(a h248Action) bool { return a.bridge != nil }) {
+		t.h248Requests.replace(commandKey{t.src, t.dst.Addr(), x.ID}, actions, t.now, brief)
+	}
+}
+
+func bearsOnMedia(c text.H248Command) bool {
+	return c.Verb == text.Add || c.Verb == text.Modify || c.Verb == text.Move || c.Verb == text.Subtract || c.IPBCP != ""
+}
+
+func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action {
+	first := slices.IndexFunc(a.Commands, bearsOnMedia)
+	if first < 0 || a.Context == "-" {
+		return h248Action{}
+	}
+	lead := a.Commands[first]
+	x := h248Action{context: gatewayKey{t.dst.Addr(), lower(a.Context)}}
+	if lead.Verb == text.Notify {
+		x.context.gateway = t.src.Addr()
+	}
+	if named := (gatewayKey{x.context.gateway, lower(lead.Termination)}); a.Context == "*" {
+		if lead.Verb == text.Subtract && isWildcard(named.name) {
+			t.subtractEverywhere(named)
+		}
+		x.context = t.terminations.get(named)
+	}
+	if x.bridge = t.contexts.get(x.context); x.bridge == nil {
+		if lead.Verb == text.Subtract || a.Context == "*" {
+			return h248Action{}
+		}
+		x.bridge = &bridge{dialog: dialog{protocol: H248, name: contextName(a.Context)}, relay: true}
+	}
+	for i, c := range a.Commands {
+		if i == maxConnections {
+			t.counters.Shed++
+			break
+		}
+		name := lower(c.Termination)
+		if c.Verb == text.Add && isWildcard(name) {
+			name = fmt.Sprint("$", transaction, ".", i) // until the gateway has chosen
+		}
+		x.commands = append(x.commands, h248Command{name, x.bridge.copyOf(name)})
+		t.h248Command(&x, name, &c)
+	}
+	x.bridge.conclude(t.rung(&x.bridge.dialog, verbs(a)))
+	t.storeContext(&x)
+	return x
+}
+
+func contextName(id string) string { return keep("Context " + id) }
+
+func verbs(a *text.H248Action) string {
+	var names []string
+	for _, c := range a.Commands {
+		names = append(names, string(c.Verb))
+	}
+	return strings.Join(names, ", ")
+}
+
+func (b *bridge) copyOf(termination string) (copies []connection) {
+	for _, c := range b.connections {
+		if c.id == termination {
+			copies = append(copies, *c)
+		}
+	}
+	return copies
+}
+
+func (t *Tracker) h248Command(x *h248Action, name string, c *text.H248Command) {
+	b := x.bridge
+	switch {
+	case c.Verb == text.Subtract:
+		t.subtract(x, name)
+		return
+	case !bearsOnMedia(*c):
+		return
+	case c.Verb == text.Move:
+		t.move(x, name)
+	}
+	if b.copyOf(name) == nil && !strings.Contains(name, "*") {
+		id := "1"
+		if c.Streams != nil {
+			id = keep(c.Streams[0].ID)
+		}
+		t.connect(b, name, id)
+	}
+	for _, s := range c.Streams {
+		for _, conn := range t.streamsOf(b, name, s.ID) {
+			conn.setMode(s.Mode)
+			conn.setRemote(t.readSDP(s.Remote))
+			conn.setLocal(t.readSDP(s.Local))
+		}
+	}
+	// The gateway notifies its own IPBCP message, and is given its peer's.
+	session := sdp.Parse(c.IPBCP)
+	if i := slices.IndexFunc(b.connections, func(o *connection) bool { return o.id == name }); i >= 0 && namesEndpoint(session) {
+		if c.Verb == text.Notify {
+			b.connections[i].setLocal(t.streams(session))
+		} else {
+			b.connections[i].setRemote(t.streams(session))
+		}
+	}
+}
+
+// streamsOf returns one stream of the terminations that a name stands for.
+func (t *Tracker) streamsOf(b *bridge, name, stream string) (found []*connection) {
+	for _, c := range b.connections {
+		if matches(name, c.id) && c.stream == stream {
+			found = append(found, c)
+		}
+	}
+	if found == nil && !strings.Contains(name, "*") {
+		found = append(found, t.connect(b, name, keep(stream)))
+	}
+	return found
+}
+
+func (t *Tracker) subtract(x *h248Action, name string) {
+	x.bridge.disconnect(func(c *connection) bool {
+		gone := matches(name, c.id)
+		if gone {
+			t.terminations.remove(gatewayKey{x.context.gateway, c.id})
+		}
+		return gone
+	})
+}
+
+func (t *Tracker) subtractEverywhere(named gatewayKey) {
+	for _, termination := range t.terminations.search(named.covers) {
+		x := h248Action{context: t.terminations.get(termination)}
+		if x.bridge = t.contexts.get(x.context); x.bridge != nil {
+			t.subtract(&x, named.name)
+			x.bridge.conclude(t.rung(&x.bridge.dialog, string(text.Subtract)))
+			t.storeContext(&x)
+		}
+	}
+}
+
+// move takes a termination from the context that has it.
+func (t *Tracker) move(to *h248Action, name string) {
+	from := h248Action{context: t.terminations.get(gatewayKey{to.context.gateway, name})}
+	if from.bridge = t.contexts.get(from.context); from.bridge == nil || from.bridge == to.bridge {
+		return
+	}
+	for _, c := range from.bridge.copyOf(name) {
+		*t.connect(to.bridge, c.id, c.stream) = c
+	}
+	t.subtract(&from, name)
+	from.bridge.conclude(t.rung(&from.bridge.dialog, string(text.Move)))
+	t.storeContext(&from)
+}
+
+func (t *Tracker) storeContext(x *h248Action) {
+	switch {
+	case isWildcard(x.context.name):
+	case !x.bridge.released:
+		t.contexts.put(x.context, x.bridge, t.now, lasting)
+		for _, c := range x.bridge.connections {
+			if !isWildcard(c.id) {
+				t.terminations.put(gatewayKey{x.context.gateway, c.id}, x.context, t.now, lasting)
+			}
+		}
+	case t.contexts.get(x.context) == x.bridge:
+		t.contexts.remove(x.context)
+	}
+}
+
+// h248Reply takes the replies to actions and commands, which come in the order of the request.
+func (t *Tracker) h248Reply(reply *text.H248Transaction) {
+	key := commandKey{t.dst, t.src.Addr(), reply.ID}
+	actions := t.h248Requests.get(key)
+	for i := range actions {
+		x := &actions[i]
+		if x.bridge == nil {
+			continue
+		}
+		var a text.H248Action
+		if i < len(reply.Actions) {
+			a = reply.Actions[i]
+		}
+		if isWildcard(x.context.name) && a.Context != "" && a.Context != "-" && !isWildcard(a.Context) {
+			x.context.name, x.bridge.name = lower(a.Context), contextName(a.Context)
+			t.contexts.remove(x.context) // the number is free, so its last call has ended unseen
+		}
+		label := "Reply"
+		if code := t.commandReplies(x, &a, cmp.Or(a.Error, reply.Error)); code != "" {
+			label = "Error " + code
+		}
+		x.bridge.conclude(t.rung(&x.bridge.dialog, label))
+		t.storeContext(x)
+	}
+	t.h248Requests.remove(key)
+}
+
+// commandReplies returns the code of the first error. The commands after one were not run.
+func (t *Tracker) commandReplies(x *h248Action, a *text.H248Action, code string) string {
+	b := x.bridge
+	var failed []h248Command
+	for i, sent := range x.commands {
+		if i >= len(a.Commands) || a.Commands[i].Error != "" {
+			if i < len(a.Commands) {
+				code = cmp.Or(code, a.Commands[i].Error)
+			}
+			if code != "" {
+				failed = append(failed, sent)
+			}
+			continue
+		}
+		c := a.Commands[i]
+		if c.Verb == text.Subtract || !bearsOnMedia(c) || b.copyOf(sent.termination) == nil {
+			continue
+		}
+		for _, s := range c.Streams {
+			for _, conn := range t.streamsOf(b, sent.termination, s.ID) {
+				conn.setLocal(t.readSDP(s.Local))
+			}
+		}
+		for _, conn := range b.connections {
+			if conn.id == sent.termination && isWildcard(conn.id) {
+				conn.id = lower(c.Termination)
+			}
+		}
+	}
+	for _, sent := range slices.Backward(failed) {
+		b.disconnect(func(c *connection) bool { return c.id == sent.termination })
+		for _, c := range sent.before {
+			*t.connect(b, c.id, c.stream) = c
+		}
+	}
+	return code
+}

@@ -1,0 +1,119 @@
+package signal
+
+import (
+	"encoding/binary"
+	"strconv"
+	"strings"
+
+	"uplens/internal/analysis/signal/sdp"
+	"uplens/internal/analysis/signal/text"
+)
+
+// nbBearer is one IP bearer between two gateways of a BICC core.
+type nbBearer struct {
+	dialog
+	key       fingerprint
+	requester fingerprint // the node that sent the first message
+	ends      [2]stream   // the requester's first
+}
+
+// The messages of Q.1902.3 that matter to a bearer.
+const (
+	biccIAM = 0x01
+	biccCON = 0x07
+	biccANM = 0x09
+	biccREL = 0x0c
+	biccRLC = 0x10
+)
+
+var biccNames = map[byte]string{biccIAM: "IAM", 0x06: "ACM", biccCON: "CON", biccANM: "ANM", biccREL: "REL", biccRLC: "RLC", 0x41: "APM"}
+
+// parseBICC reads the call instance code and the message type.
+func parseBICC(p []byte) (cic uint32, kind byte, ok bool) {
+	if len(p) < 5 {
+		return 0, 0, false
+	}
+	return binary.LittleEndian.Uint32(p), p[4], true
+}
+
+func namesEndpoint(s sdp.Session) bool {
+	return strings.EqualFold(s.IPBCP, "Request") || strings.EqualFold(s.IPBCP, "Accepted")
+}
+
+// bicc reads a message of call control, whose call instance code ties the IPBCP messages together.
+func (t *Tracker) bicc(l link, p []byte) {
+	cic, kind, ok := parseBICC(p)
+	if !ok {
+		t.counters.Damaged++
+		return
+	}
+	key := l.undirected().number(cic)
+	if kind == biccIAM {
+		t.nbBearers.remove(key)
+	}
+	b, session := t.nbBearers.get(key), sdp.Parse(text.FindIPBCP(p))
+	switch {
+	case session.IPBCP != "":
+		if b == nil || b.released {
+			b = &nbBearer{dialog: dialog{protocol: IPBCP, name: "CIC " + strconv.Itoa(int(cic))}, key: key, requester: l.from}
+		}
+		t.advanceIPBCP(b, l, session)
+	case b != nil && biccNames[kind] != "":
+		switch out := t.rung(&b.dialog, biccNames[kind]); kind {
+		case biccANM, biccCON:
+			b.answer(out)
+		case biccREL, biccRLC:
+			b.release(out)
+		}
+		t.nbBearers.put(key, b, t.now, b.lease())
+	}
+}
+
+// ipbcp reads a message from a carrier whose calls cannot be told apart. A reply is paired with
+// a Request only when that is the only one outstanding between the two hosts.
+func (t *Tracker) ipbcp(payload []byte, snapped bool) {
+	message := text.FindIPBCP(payload)
+	if snapped {
+		t.counters.Damaged++
+	}
+	if message == "" || snapped || t.repeatedText(message) {
+		return
+	}
+	l, session := hostLink(t.src.Addr(), t.dst.Addr()), sdp.Parse(message)
+	var b *nbBearer
+	request := strings.EqualFold(session.IPBCP, "Request")
+	if !request {
+		b = t.nbRequests.answer(l.reversed(), t.now)
+	}
+	if b == nil {
+		b = &nbBearer{dialog: dialog{protocol: IPBCP, name: "IPBCP from " + t.src.Addr().String()}, requester: l.from}
+		b.key = l.undirected().text(message)
+		t.nbBearers.remove(b.key)
+	}
+	if request {
+		t.nbRequests.ask(l, b, t.now)
+	}
+	t.advanceIPBCP(b, l, session)
+}
+
+func (t *Tracker) advanceIPBCP(b *nbBearer, l link, session sdp.Session) {
+	out := t.rung(&b.dialog, session.IPBCP)
+	if s, ok := firstRTP(t.streams(session)); ok && namesEndpoint(session) {
+		s.Role = RoleCore
+		if l.from == b.requester && (l.from != l.to || strings.EqualFold(session.IPBCP, "Request")) {
+			b.ends[0] = s
+		} else {
+			b.ends[1] = s
+		}
+	}
+	switch ours, theirs := b.ends[0], b.ends[1]; {
+	case theirs.Endpoint.IsValid() && ours.Endpoint.IsValid():
+		b.publish(out, []Media{ours.facing(theirs), theirs.facing(ours)})
+	case namesEndpoint(session):
+		b.publish(out, []Media{ours.Media, theirs.Media})
+	default: // Rejected or Confused, and no earlier bearer to go back to
+		b.publish(out, nil)
+		b.release(out)
+	}
+	t.nbBearers.put(b.key, b, t.now, b.lease())
+}

@@ -1,0 +1,53 @@
+package signal
+
+import (
+	"net/netip"
+
+	"uplens/internal/input/capture"
+)
+
+// link is the sender and the receiver of a message: point codes, or else addresses.
+type link struct{ from, to fingerprint }
+
+func hostLink(src, dst netip.Addr) link { return link{blank.host(src), blank.host(dst)} }
+
+func socketLink(src, dst netip.AddrPort) link {
+	l := hostLink(src.Addr(), dst.Addr())
+	return link{l.from.number(uint32(src.Port())), l.to.number(uint32(dst.Port()))}
+}
+
+func (l link) reversed() link { return link{l.to, l.from} }
+
+func (l link) directed() fingerprint { return blank.with(l.from).with(l.to) }
+
+func (l link) undirected() fingerprint { return link{min(l.from, l.to), max(l.from, l.to)}.directed() }
+
+// outstanding pairs a reply with its request where no identifier does, and only when no other
+// request on the link could be meant.
+type outstanding[T any] struct{ *table[link, requests[T]] }
+
+type requests[T any] struct {
+	only  *T // nil once two have overlapped
+	count int
+}
+
+func (o outstanding[T]) ask(l link, request *T, now capture.Time) {
+	r := o.get(l)
+	switch {
+	case r.count == 0:
+		r = requests[T]{request, 1}
+	case r.only != request:
+		r = requests[T]{count: r.count + 1}
+	}
+	o.put(l, r, now, brief)
+}
+
+func (o outstanding[T]) answer(l link, now capture.Time) *T {
+	r := o.get(l)
+	if r.count > 1 {
+		o.put(l, requests[T]{count: r.count - 1}, now, brief)
+	} else {
+		o.remove(l)
+	}
+	return r.only
+}

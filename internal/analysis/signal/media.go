@@ -1,0 +1,97 @@
+// Package signal follows call signalling as far as it names media endpoints, codecs and calls.
+package signal
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/input/capture"
+	"uplens/layers"
+)
+
+// Protocol is a signalling protocol.
+type Protocol string
+
+// The protocols that set up media.
+const (
+	SIP    Protocol = "SIP"
+	MGCP   Protocol = "MGCP"
+	H248   Protocol = "H.248"
+	IPBCP  Protocol = "IPBCP"
+	BSSMAP Protocol = "BSSMAP"
+	RANAP  Protocol = "RANAP"
+)
+
+// DialogID numbers the dialogs from 1. A dialog is one protocol's view of a call: a SIP
+// Call-ID, an MGCP endpoint's call, an H.248 context, an SCCP, SUA or RUA connection.
+type DialogID uint64
+
+// Role is what signalling shows a media endpoint to be.
+type Role uint8
+
+// The roles.
+const (
+	RoleUnknown Role = iota
+	RoleRadio        // a BSS or an RNC
+	RoleCore         // a media gateway
+)
+
+// Payload is one payload type that an endpoint has agreed to receive.
+type Payload struct {
+	Type uint8
+	// AnyType is set where the protocol names a codec but no number (RANAP).
+	AnyType bool
+	// Encoding is the name as signalled, such as "AMR" or "opus".
+	Encoding string
+	// Params.Format is Other for a codec that uplens does not decode. Iu framing whose
+	// codec is not named is IuUPAMR with CodecUnnamed set.
+	Params       dissect.Params
+	CodecUnnamed bool
+	ClockRate    int            // 0 when unknown
+	Modes        layers.ModeSet // 0 when not restricted
+	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
+	EvenPeriod, Neighbor bool
+}
+
+// Media is what signalling says of one endpoint. It never changes once issued: new
+// knowledge makes a new Media.
+type Media struct {
+	Dialog   DialogID
+	Protocol Protocol
+	Frame    uint64 // of the message that last changed it
+	Time     capture.Time
+	Endpoint netip.AddrPort // where it receives RTP
+	Peer     netip.AddrPort // the endpoint that it was told to send to, once known
+	Role     Role
+	Profile  dissect.Profile // 0 where signalling implies none
+	// Payloads is empty where signalling names no codec.
+	Payloads []Payload
+	MaxPtime time.Duration // 0 when unlimited
+	// Sends and Receives follow the direction attribute or connection mode; hold clears one or both.
+	Sends, Receives bool
+	Encrypted       bool // SRTP
+	// Transcodes is set on a gateway's endpoint when its other connection shares no codec with this one.
+	Transcodes bool
+	// Redundancy is the CSData redundancy level that BSSMAP chose; 0 when unknown.
+	Redundancy int
+}
+
+// Message is one signalling message, as a rung of a call's ladder, with what it changed.
+type Message struct {
+	Dialog   DialogID // 0 for a message that belongs to no dialog
+	Protocol Protocol
+	Frame    uint64
+	Time     capture.Time
+	Src, Dst netip.AddrPort
+	// Label is short: "INVITE", "200 OK", "Assignment Request". It comes from the wire: escape it.
+	Label string
+	// Name identifies the dialog to a user: the Call-ID, the endpoint name. From the wire too.
+	Name string
+	// Media holds every endpoint that this message announced or changed.
+	Media []*Media
+	// Withdrawn lists the endpoints that no longer belong to the dialog.
+	Withdrawn []netip.AddrPort
+	// Answered is set when media may flow both ways from now on; Released when the dialog ends.
+	Answered, Released bool
+}

@@ -1,0 +1,147 @@
+package signal
+
+import (
+	"fmt"
+	"slices"
+
+	"uplens/internal/analysis/signal/ss7"
+)
+
+// reference is a local reference, as it stands in the messages to its owner.
+type reference struct {
+	link
+	number uint32
+}
+
+// radioCall is a signalling connection of SCCP, SUA or RUA. It becomes a dialog only with its
+// first message of a call, so that a location update costs little and for little time.
+type radioCall struct {
+	dialog
+	references []reference // one for each direction that is known
+	bearers    []*radioBearer
+	settingUp  bool // call control has begun, and the callee has not answered
+	held       bool
+}
+
+func (t *Tracker) sccp(l link, p []byte) {
+	u, ok := ss7.ParseSCCP(p)
+	t.unit(l, u, ok, false)
+}
+
+// unit follows a message of a connection. In RUA, both directions have the same reference.
+func (t *Tracker) unit(l link, u ss7.Unit, ok, symmetric bool) {
+	if !ok {
+		t.counters.Damaged++
+	}
+	if !ok || u.Kind == ss7.Other {
+		return
+	}
+	to, from := reference{l, u.Destination}, reference{l.reversed(), u.Source}
+	var c *radioCall
+	if u.Kind == ss7.Request {
+		t.hangUp(t.radioCalls.get(from))
+		to = from
+	} else if c = t.radioCalls.get(to); c == nil && u.Kind != ss7.Confirm && u.Kind.HasSource() {
+		c = t.radioCalls.get(from)
+	}
+	if c == nil && u.Kind.Ends() {
+		return
+	}
+	a := t.application(to, u)
+	if c == nil || c.released && a.Step == ss7.Assign {
+		c = &radioCall{dialog: dialog{name: fmt.Sprintf("Connection 0x%06x", to.number)}}
+	}
+	t.bind(c, to)
+	if symmetric {
+		t.bind(c, reference{to.reversed(), to.number})
+	} else if u.Kind.HasSource() {
+		t.bind(c, from)
+	}
+	c = t.pairBlind(c, to, a.Step)
+	t.advanceRadio(c, &a)
+	if u.Kind.Ends() {
+		if c.id != 0 && !c.released {
+			c.release(t.rung(&c.dialog, u.Kind.String()))
+		}
+		t.hangUp(c)
+		return
+	}
+	for _, r := range c.references {
+		t.radioCalls.put(r, c, t.now, c.lease())
+	}
+}
+
+func (c *radioCall) lease() lease {
+	if c.id == 0 {
+		return brief
+	}
+	return c.dialog.lease()
+}
+
+// bind gives a connection the reference of one direction. Another that had it has ended unseen,
+// or was the other half of this one.
+func (t *Tracker) bind(c *radioCall, r reference) {
+	if slices.Contains(c.references, r) {
+		return
+	}
+	if other := t.radioCalls.get(r); other != c {
+		t.hangUp(other)
+	}
+	if i := slices.IndexFunc(c.references, func(o reference) bool { return o.link == r.link }); i >= 0 && r.from != r.to || len(c.references) == 2 {
+		i = max(i, 0)
+		t.radioCalls.unlist(c.references[i])
+		c.references = slices.Delete(c.references, i, i+1)
+	}
+	c.references = append(c.references, r)
+}
+
+// hangUp drops a connection, if there is one.
+func (t *Tracker) hangUp(c *radioCall) {
+	if c == nil {
+		return
+	}
+	t.forget(&c.dialog)
+	for _, r := range c.references {
+		if t.radioCalls.get(r) == c {
+			t.radioCalls.unlist(r)
+		}
+	}
+}
+
+// pairBlind joins the two directions of a connection whose set-up was not captured, by an
+// assignment and its outcome.
+func (t *Tracker) pairBlind(c *radioCall, to reference, step ss7.Step) *radioCall {
+	switch {
+	case len(c.references) > 1:
+	case step == ss7.Assign:
+		t.assignments.ask(to.link, c, t.now)
+	case step == ss7.Complete || step == ss7.Fail:
+		if asker := t.assignments.answer(to.reversed(), t.now); asker != nil && !asker.released && len(asker.references) == 1 && c.bearers == nil {
+			asker.settingUp = asker.settingUp || c.settingUp
+			t.bind(asker, to)
+			return asker
+		}
+	}
+	return c
+}
+
+// application collects the segments of a message, and reads it once it is whole.
+func (t *Tracker) application(to reference, u ss7.Unit) ss7.Application {
+	data := u.Data
+	if earlier := t.segments.get(to); earlier != nil || u.More {
+		t.segments.remove(to)
+		if data = append(earlier, data...); len(data) > maxSegmented {
+			t.counters.Shed++
+			return ss7.Application{}
+		}
+	}
+	if u.More {
+		t.segments.put(to, data, t.now, brief)
+		return ss7.Application{}
+	}
+	a, ok := ss7.ParseApplication(data)
+	if a.Damaged || !ok && len(data) > 0 {
+		t.counters.Damaged++
+	}
+	return a
+}

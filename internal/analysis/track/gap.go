@@ -1,0 +1,112 @@
+package track
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/rules"
+)
+
+const (
+	// gapWait is how long missing packets have to turn up.
+	gapWait = 3 * time.Second
+	maxGaps = 256
+)
+
+// Gap is a run of sequence numbers that never came.
+type Gap struct {
+	rules.Place // of the packet after it
+	Stream      *Stream
+	Since       time.Duration // when the packet before it came
+	Missing     int
+	index       int64 // of the packet after it
+	number      uint16
+}
+
+func (s *Stream) isMissing(a *arrival) bool {
+	n := &s.numbering
+	back := n.number - a.number
+	if back != 0 && back <= maxMisorder {
+		return n.seen[back>>6]>>(back&63)&1 == 0
+	}
+	return n.gapOf(n.index-int64(back)) >= 0
+}
+
+func (n *numbering) gapOf(index int64) int {
+	return slices.IndexFunc(n.gaps, func(g Gap) bool { return g.index-int64(g.Missing) <= index && index < g.index })
+}
+
+func (s *Stream) skip(a *arrival, step uint16) {
+	n := &s.numbering
+	if step-1 <= n.credit {
+		s.advance(a, 1)
+		return
+	}
+	since := n.at
+	s.advance(a, step)
+	s.addGap(Gap{a.Place, s, since, int(step - 1), a.index, a.number})
+}
+
+func (s *Stream) addGap(g Gap) {
+	n := &s.numbering
+	s.lost += uint64(g.Missing)
+	if len(n.gaps) == maxGaps {
+		s.publishGaps(n.gaps[0].At + gapWait)
+	}
+	n.gaps = append(n.gaps, g)
+}
+
+// fill takes a packet that later ones have overtaken.
+func (s *Stream) fill(a *arrival, back uint16) {
+	n := &s.numbering
+	a.index = n.index - int64(back)
+	if back < 128 {
+		n.seen[back>>6] |= 1 << (back & 63)
+	}
+	s.failReordered(a)
+	if a.index < n.lowest {
+		if missing := n.lowest - a.index - 1; missing > 0 {
+			s.addGap(Gap{s.First, s, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
+		}
+		n.lowest = a.index
+		return
+	}
+	s.lost -= min(s.lost, 1)
+	if i := n.gapOf(a.index); i >= 0 {
+		upper := n.gaps[i]
+		lower := Gap{a.Place, s, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.number}
+		upper.Missing -= lower.Missing + 1
+		n.gaps = slices.Replace(n.gaps, i, i+1, slices.DeleteFunc([]Gap{lower, upper}, func(g Gap) bool { return g.Missing == 0 })...)
+	}
+}
+
+func (s *Stream) failReordered(a *arrival) {
+	a.Overtaken = true
+	s.reordered++
+	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
+		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, s.numbering.number)
+	})
+}
+
+// publishGaps gives up on the packets that have been missing for long enough.
+func (s *Stream) publishGaps(now time.Duration) {
+	s.numbering.gaps = slices.DeleteFunc(s.numbering.gaps, func(g Gap) bool {
+		due := now-g.At >= gapWait
+		if due {
+			s.leg.shard.Gaps = append(s.leg.shard.Gaps, g)
+		}
+		return due
+	})
+}
+
+// Blame records the gap as loss in the network.
+func (g *Gap) Blame() {
+	g.Stream.Rules.Fail(rules.SequenceGap, g.Place, func() (string, string) {
+		seen := fmt.Sprintf("sequence number %d: %d packets are missing", g.number, g.Missing)
+		if g.Missing == 1 {
+			seen = fmt.Sprintf("sequence number %d: 1 packet is missing", g.number)
+		}
+		return fmt.Sprintf("sequence number %d", g.number-uint16(g.Missing)), seen
+	})
+}

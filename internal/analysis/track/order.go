@@ -1,0 +1,254 @@
+package track
+
+import (
+	"encoding/binary"
+	"fmt"
+	"time"
+
+	"uplens/internal/analysis/rules"
+)
+
+const (
+	// The limits of RFC 3550 A.1.
+	maxDropout  = 3000
+	maxMisorder = 100
+	// copyWindow is how soon a packet must come again to be the capture's doing.
+	copyWindow = 50 * time.Millisecond
+)
+
+// numbering follows a stream's sequence numbers in the order of arrival.
+type numbering struct {
+	// The packet with the highest number.
+	index     int64
+	at        time.Duration
+	timestamp uint32
+	number    uint16
+	// credit counts the packets since that took no number of their own, and may have been meant to.
+	credit uint16
+	// spoken is set once a packet has had a payload.
+	spoken bool
+	// seen has bit n set when the packet n before it has come.
+	seen   [2]uint64
+	lowest int64
+	stray  *stray
+	gaps   []Gap
+	recent [16]fingerprint
+	// oldest is the last packet that came too late for a place among the recent.
+	oldest fingerprint
+}
+
+// fingerprint tells a copy from another packet with the same number.
+type fingerprint struct {
+	timestamp uint32
+	millis    uint32
+	number    uint16
+	digest    uint16 // odd; notWhole where the payload is that; 0 in a fingerprint that is not set
+}
+
+const notWhole = 2
+
+func (f *fingerprint) set() bool { return f.digest != 0 }
+
+func (f *fingerprint) matches(g fingerprint) bool {
+	return f.set() && f.number == g.number && f.timestamp == g.timestamp && (f.digest == g.digest || f.digest == notWhole || g.digest == notWhole)
+}
+
+// again notes a copy, and returns the time since the last.
+func (f *fingerprint) again(g fingerprint) time.Duration {
+	since := time.Duration(g.millis-f.millis) * time.Millisecond
+	f.millis = g.millis
+	return since
+}
+
+// stray is a packet that broke the numbering. The next shows whether the numbering has restarted.
+type stray struct {
+	rules.Place
+	before, number uint16
+	// reused marks a number that the stream has had before; resent, one whose timestamp is old too.
+	reused, resent bool
+}
+
+func digest(a *arrival) uint16 {
+	if len(a.data) < int(a.Size) || a.Flaws&rules.Hidden != 0 {
+		return notWhole
+	}
+	sum := uint64(a.Size)
+	if n := len(a.data); n >= 8 {
+		sum += binary.LittleEndian.Uint64(a.data) + 31*binary.LittleEndian.Uint64(a.data[n-8:])
+	} else {
+		for _, octet := range a.data {
+			sum = sum<<8 | uint64(octet)
+		}
+	}
+	return uint16((sum^sum>>32)*0x9e3779b97f4a7c15>>48) | 1
+}
+
+// order gives the packet its place in the numbering, and reports whether it is new.
+func (s *Stream) order(a *arrival) bool {
+	n := &s.numbering
+	s.packets++
+	s.Last = a.Place
+	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a)}
+	slot := &n.recent[a.number%16]
+	step := a.number - n.number
+	switch {
+	case s.packets == 1:
+		a.Adrift = true
+		s.advance(a, 1)
+		n.lowest = n.index
+	case step == 1 && n.stray == nil:
+		s.advance(a, 1)
+	case slot.matches(mark):
+		s.countCopy(a, slot.again(mark))
+		return false
+	case n.oldest.matches(mark):
+		s.countCopy(a, n.oldest.again(mark))
+		return false
+	case a.Size == 0 && a.Flaws&(rules.Hidden|rules.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
+		return false // a keep-alive outside the numbering
+	case !s.place(a):
+		n.oldest = mark
+		return false
+	}
+	n.spoken = n.spoken || a.hasPayload()
+	if !slot.set() || !a.Overtaken || a.number-slot.number < 1<<15 {
+		*slot = mark
+	} else {
+		n.oldest = mark
+	}
+	return true
+}
+
+func (s *Stream) advance(a *arrival, step uint16) {
+	n := &s.numbering
+	if step < 64 {
+		n.seen[1] = n.seen[1]<<step | n.seen[0]>>(64-step)
+	} else {
+		n.seen[1] = n.seen[0] << (step - 64)
+	}
+	n.seen[0] = n.seen[0]<<step | 1
+	n.index += int64(step)
+	n.number, n.timestamp, n.at, n.credit = a.number, a.Timestamp, a.At, 0
+	a.index = n.index
+}
+
+func (s *Stream) countCopy(a *arrival, since time.Duration) {
+	const eventEnd = 0x80
+	s.duplicates++
+	switch {
+	case since <= copyWindow && a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0:
+	case since <= copyWindow:
+		s.Rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
+			return "each packet once", "the same RTP packet again within 50 ms, as a mirror port or a tunnel hop records it"
+		})
+	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
+	default:
+		s.failResent(a.Place, a.number)
+	}
+}
+
+// place handles a packet that is neither the next nor a recent copy.
+func (s *Stream) place(a *arrival) bool {
+	n := &s.numbering
+	if n.stray != nil && n.precedesStray(a) {
+		a.index = n.index - 1
+		s.failReordered(a)
+		return true
+	}
+	if n.stray != nil {
+		s.settleStray(a)
+	}
+	step := a.number - n.number
+	back := n.number - a.number
+	ahead := int32(a.Timestamp-n.timestamp) > 0
+	switch {
+	case step == 0:
+		s.failReuse(a.Place, a.number)
+		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
+		n.credit++
+	case s.isMissing(a) && (!ahead || back <= maxMisorder && a.At-n.at < reorderWait && n.index-int64(back) >= n.lowest-1):
+		s.fill(a, back)
+	case step < 1<<15 && s.couldLose(a, step):
+		s.skip(a, step)
+	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !s.contradicts(a):
+		s.countCopy(a, gapWait) // older than the fingerprints
+		return false
+	case !n.spoken: // the keep-alives before it were outside the numbering
+		a.Adrift = true
+		s.advance(a, 1)
+	default:
+		used := n.index-int64(back) >= n.lowest
+		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder, used && !ahead && back > maxMisorder}
+		a.Adrift = true
+		s.advance(a, 1)
+	}
+	return true
+}
+
+// contradicts reports whether another packet is known to have had this one's number.
+func (s *Stream) contradicts(a *arrival) bool {
+	slot := &s.numbering.recent[a.number%16]
+	return slot.set() && slot.number == a.number
+}
+
+// couldLose reports whether there was time to send the packets that a step forward skips.
+func (s *Stream) couldLose(a *arrival, step uint16) bool {
+	n := &s.numbering
+	elapsed, missing := a.At-n.at, time.Duration(step-1)
+	ticks := int64(int32(a.Timestamp-n.timestamp)) / int64(step)
+	switch {
+	case step <= maxMisorder:
+		return true
+	case step <= maxDropout:
+		return elapsed >= missing*2*time.Millisecond || ticks >= 40 && ticks <= 1920
+	}
+	return elapsed >= missing*15*time.Millisecond && ticks >= 120
+}
+
+// precedesStray reports whether a packet of the old numbering was sent just before the stray one.
+func (n *numbering) precedesStray(a *arrival) bool {
+	const ticks = 8 * 320
+	return a.number-n.stray.before-1 < 8 && n.timestamp-a.Timestamp-1 < ticks && !n.stray.reused
+}
+
+// settleStray takes the packet after a stray one, or nil when none came.
+func (s *Stream) settleStray(next *arrival) {
+	n, stray := &s.numbering, s.numbering.stray
+	n.stray = nil
+	resumed := next != nil && next.number-stray.before-1 < maxMisorder && (next.number-stray.number-1 >= maxMisorder || next.number-stray.before < next.number-stray.number)
+	if resumed {
+		n.number, n.credit, next.Adrift = stray.before, 1, true
+	} else {
+		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
+	}
+	if stray.resent && resumed {
+		s.duplicates++
+		s.failResent(stray.Place, stray.number)
+		return
+	}
+	if stray.reused && (resumed || next == nil) {
+		s.failReuse(stray.Place, stray.number)
+		return
+	}
+	s.Rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
+		return fmt.Sprintf("sequence number %d, or a new SSRC", stray.before+1), fmt.Sprintf("sequence number %d", stray.number)
+	})
+}
+
+func (s *Stream) failResent(at rules.Place, number uint16) {
+	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+		return "each sequence number once", fmt.Sprintf("packet %d sent again", number)
+	})
+}
+
+func (s *Stream) failReuse(at rules.Place, number uint16) {
+	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+		return "each sequence number once", fmt.Sprintf("number %d again, with other contents", number)
+	})
+}
+
+// waits reports whether packets before this one may yet come.
+func (s *Stream) waits(a *arrival) bool { return a.index > s.next && s.delivered && !a.unnumbered }
+
+// passed reports whether the rules have gone on without this packet.
+func (s *Stream) passed(a *arrival) bool { return a.index < s.next && s.delivered && !a.unnumbered }

@@ -1,0 +1,104 @@
+package track
+
+import (
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/signal"
+)
+
+const (
+	// reorderWait is how long a packet waits for those that are missing before it.
+	reorderWait = 250 * time.Millisecond
+	// detectWait is how long it waits for enough others to show its format.
+	detectWait = 2 * time.Second
+	maxQueue   = 512
+	maxSpare   = 1 << 12
+)
+
+type arrivalKind uint8
+
+const (
+	rtpArrival arrivalKind = iota
+	rtcpArrival
+	signalArrival
+)
+
+// arrival is a packet, or a change in signalling, on its way to the rules.
+type arrival struct {
+	rules.Packet
+	stream *Stream
+	data   []byte // the RTP payload, or the RTCP packet
+	index  int64  // the sequence number, extended and made to count on through restarts
+	number uint16 // the sequence number as sent
+	kind   arrivalKind
+	from   rules.Side
+	// unnumbered marks a packet that takes no place in the numbering.
+	unnumbered bool
+	released   bool
+	media      *signal.Media
+	buffer     []byte
+}
+
+// submit judges the arrival at once if nothing stands in its way, and holds a copy otherwise.
+func (l *Leg) submit(a *arrival) {
+	if len(l.queue) == 0 && (a.kind != rtpArrival || !a.stream.waits(a)) && l.dispatch(a) {
+		return
+	}
+	h := l.shard
+	var held *arrival
+	if n := len(h.spare); n > 0 {
+		held, h.spare = h.spare[n-1], h.spare[:n-1]
+	} else {
+		held = new(arrival)
+	}
+	buffer := append(held.buffer[:0], a.data...)
+	*held = *a
+	held.buffer, held.data = buffer, buffer
+	at := len(l.queue)
+	if a.Overtaken && !a.stream.passed(a) {
+		if i := slices.IndexFunc(l.queue, func(b *arrival) bool { return b.stream == a.stream && !b.unnumbered && b.index > a.index }); i >= 0 {
+			at = i
+		}
+	}
+	l.queue = slices.Insert(l.queue, at, held)
+	l.drain(a.At, false)
+}
+
+// drain judges the packets at the front of the queue that need not wait, or all of them.
+func (l *Leg) drain(now time.Duration, all bool) {
+	done := 0
+	for done < len(l.queue) {
+		a := l.queue[done]
+		force := all || len(l.queue)-done >= maxQueue
+		if s := a.stream; s != nil {
+			if !force && now-a.At < reorderWait && s.waits(a) {
+				break
+			}
+			if use := s.useOf(a); !use.decided && !s.detect(use, l.queue[done:], force || now-a.At >= detectWait) {
+				break
+			}
+		}
+		if l.dispatch(a) {
+			done++
+			if a.stream, a.media = nil, nil; len(l.shard.spare) < maxSpare {
+				l.shard.spare = append(l.shard.spare, a)
+			}
+		}
+	}
+	l.queue = slices.Delete(l.queue, 0, done)
+}
+
+// dispatch returns false for a packet whose format has to be found first.
+func (l *Leg) dispatch(a *arrival) bool {
+	switch a.kind {
+	case rtcpArrival:
+		l.readRTCP(a)
+	case signalArrival:
+		l.applySignal(a)
+	default:
+		return a.stream.deliver(a)
+	}
+	return true
+}

@@ -1,0 +1,61 @@
+package track
+
+import (
+	"hash/crc32"
+	"time"
+
+	"uplens/internal/analysis/rules"
+	"uplens/layers"
+)
+
+// recentRTCP is an end's last RTCP packets, the newest first.
+type recentRTCP [2]struct {
+	sum uint32
+	at  time.Duration
+}
+
+// holds reports whether the packet is the capture's copy of a recent one, and notes it if not.
+func (r *recentRTCP) holds(in *Input) bool {
+	sum := crc32.ChecksumIEEE(in.Data)
+	for _, known := range r {
+		if known.sum == sum && in.At-known.at <= copyWindow {
+			return true
+		}
+	}
+	r[1] = r[0]
+	r[0].sum, r[0].at = sum, in.At
+	return false
+}
+
+// readRTCP takes a compound packet.
+func (l *Leg) readRTCP(a *arrival) {
+	r := &l.shard.rtcp
+	data := a.data
+	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
+		// What follows the first header of SRTCP is encrypted, and seldom has a length that fits.
+		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
+			return
+		}
+		carriage := rules.Plain
+		if first {
+			carriage = a.Carriage
+		}
+		l.Rules.JudgeRTCP(a.from, a.Place, r, carriage)
+		if s := l.sides[a.from].current; r.HasMux && s != nil {
+			s.addOffer(a.Place, r.Mux)
+		}
+		if r.HasMux && (r.Mux.MUX || r.Mux.CP) {
+			l.shard.Offers = append(l.shard.Offers, Offer{a.Place, l, a.from, r.Mux.Port})
+		}
+		for _, block := range r.Blocks {
+			for _, s := range l.sides[a.from.Other()].streams {
+				if s.ssrc == block.SSRC {
+					s.takeReport(block)
+				}
+			}
+		}
+	}
+	if len(data) == 0 && len(a.data) == int(a.Size) {
+		l.Rules.WholeRTCP(a.from, a.At)
+	}
+}

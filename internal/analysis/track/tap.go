@@ -1,0 +1,55 @@
+package track
+
+import (
+	"cmp"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report"
+)
+
+// Tap receives the packets of one stream in sequence order, without copies. The taps of
+// different streams run at the same time; no method of one tap runs beside another.
+type Tap interface {
+	// Packet's argument is valid only during the call.
+	Packet(*Packet)
+	// End comes once, with the finished stream. The calls of End never overlap.
+	End(*report.Stream)
+}
+
+// Packet is one RTP packet, or the frames of a lost one that redundancy brought.
+type Packet struct {
+	Frame   uint64
+	Arrival time.Duration // since the start of the capture
+	// Media is the timestamp, as time since the stream's first frame. It follows the arrival
+	// time across a restart of the timestamps, and may be off the frame grid or step back.
+	Media     time.Duration
+	Lost      int // packets missing just before this one
+	Marker    bool
+	Recovered bool
+	Jitter    time.Duration // the running estimate of RFC 3550
+	// Params is this packet's own: an event or comfort noise has its own format.
+	Params    dissect.Params
+	ClockRate int // of the frames' Offset and Ticks
+	Payload   *dissect.Payload
+}
+
+func (s *Stream) send(p *rules.Packet, media time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
+	packet := &s.leg.shard.tapped
+	*packet = Packet{
+		Frame: p.Frame, Arrival: p.At, Media: media, Marker: p.Marker && !recovered, Recovered: recovered,
+		Jitter: s.jitter.Now(), Params: params, ClockRate: cmp.Or(s.use.clockRate, 8000), Payload: payload,
+	}
+	if !recovered {
+		packet.Lost = int(p.Gap)
+	}
+	s.tap.Packet(packet)
+}
+
+// EndTap hands the finished stream to its tap.
+func (s *Stream) EndTap(finished *report.Stream) {
+	if s.tap != nil {
+		s.tap.End(finished)
+	}
+}

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"iter"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// load is a kind of traffic, and what a right report of it holds.
+type load struct {
+	name string
+	// calls is how many there are, and spacing the time from one's start to the next's.
+	calls   int
+	spacing time.Duration
+	call    func(leg synth.Leg) *synth.Capture
+	slots   int
+	// What each call adds to the report.
+	streams, signalled, gateways int
+	faults                       []rules.Rule
+}
+
+func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
+	return func(leg synth.Leg) *synth.Capture {
+		leg.Format = format
+		return synth.New(leg)
+	}
+}
+
+// loads each hold about a million packets, or multiplexed PDUs, at scale 1.
+var loads = []load{
+	{name: "aoip", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)},
+	{name: "iu", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.IuUPAMR)},
+	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed},
+	{name: "gateway", calls: 250, slots: 1400, spacing: 4037 * time.Microsecond, streams: 4, signalled: 1, gateways: 2, call: throughGateway},
+	{name: "short-calls", calls: 2500, slots: 250, spacing: 20037 * time.Microsecond, streams: 2, signalled: 1, call: shortCall},
+	{
+		name: "faults", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: faulty,
+		faults: []rules.Rule{rules.MarkerMissing, rules.MarkerUnexpected, rules.AMRLength, rules.SequenceGap, rules.Reordered, rules.TimestampStep},
+	},
+	{name: "not-voice", calls: 500, slots: 140, spacing: 50037 * time.Microsecond, streams: 2, call: amongOtherTraffic},
+}
+
+// wide has 20,000 streams at once.
+var wide = load{name: "wide", calls: 10000, slots: 300, spacing: 2 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)}
+
+func multiplexed(leg synth.Leg) *synth.Capture {
+	const callsATrunk = 10
+	trunk := leg.Index / callsATrunk
+	leg.Format, leg.Mux, leg.Start = dissect.AMRBE, layers.MuxCompressed, time.Duration(trunk)*37*time.Microsecond
+	port := uint16(10000 + 2*leg.Index)
+	leg.A = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 18, byte(trunk >> 8), byte(trunk)}), port)
+	leg.B = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 19, byte(trunk >> 8), byte(trunk)}), port)
+	return synth.New(leg)
+}
+
+func throughGateway(leg synth.Leg) *synth.Capture {
+	leg.Format, leg.Signalling = dissect.IuUPAMR, synth.MGCP
+	return synth.Gateway(leg, synth.Leg{Format: dissect.AMROA, Signalling: synth.MGCP})
+}
+
+func shortCall(leg synth.Leg) *synth.Capture {
+	leg.Format, leg.Signalling = dissect.AMRBE, synth.SIP
+	return synth.New(leg)
+}
+
+// faulty breaks about one packet in seven.
+func faulty(leg synth.Leg) *synth.Capture {
+	c := plain(dissect.AMRBE)(leg)
+	for _, stream := range []synth.Packets{c.AB, c.BA} {
+		for i, p := range stream {
+			switch {
+			case p.Marker || i%20 == 3:
+				p.Marker = !p.Marker
+			case i%50 == 17:
+				p.EditPayload = synth.Resize(-1)
+			case i%50 == 41:
+				p.Timestamp += 7
+			}
+		}
+	}
+	c.Impair(synth.Network{Seed: leg.Seed + uint64(leg.Index), Loss: 0.02, Reorder: 0.02, Jitter: 3 * time.Millisecond})
+	return c
+}
+
+// amongOtherTraffic adds nine datagrams of noise for each packet, in flows of about fifty.
+func amongOtherTraffic(leg synth.Leg) *synth.Capture {
+	c := plain(dissect.AMRBE)(leg)
+	random := rand.New(rand.NewPCG(uint64(leg.Index), 1))
+	noise := make([]byte, 1<<12)
+	for i := range noise {
+		noise[i] = byte(random.Uint32())
+	}
+	for _, p := range c.Packets {
+		for range 9 {
+			from := random.IntN(len(noise) / 2)
+			other := &synth.Packet{Time: p.Time + time.Duration(random.IntN(1e7)), Data: noise[from : from+20+random.IntN(400)]}
+			other.Src = netip.AddrPortFrom(netip.AddrFrom4([4]byte{10, 1, byte(leg.Index >> 8), byte(leg.Index)}), uint16(50000+random.IntN(40)))
+			other.Dst = netip.MustParseAddrPort("203.0.113.9:46000")
+			c.Packets = append(c.Packets, other)
+		}
+	}
+	return c
+}
+
+// scaled returns the load with calls that last so many times as long, or with so many times as many short ones.
+func (l load) scaled(factor float64) load {
+	if l.spacing > 10*time.Millisecond {
+		l.calls = max(int(float64(l.calls)*factor), 1)
+	} else {
+		l.slots = int(float64(l.slots) * factor)
+	}
+	return l
+}
+
+func (l load) all() iter.Seq[*synth.Capture] {
+	return func(yield func(*synth.Capture) bool) {
+		for i := range l.calls {
+			if !yield(l.call(synth.Leg{Index: i, Slots: l.slots, Start: time.Duration(i) * l.spacing})) {
+				return
+			}
+		}
+	}
+}
+
+func (l load) write(w io.Writer) error { return synth.WritePcap(w, synth.Merge(l.all())) }
+
+// verify says what is wrong with a report of the load: a fast wrong answer counts for nothing.
+func (l load) verify(r *report.Report) error {
+	for _, count := range []struct {
+		what      string
+		got, each int
+	}{{"streams", len(r.Streams), l.streams}, {"calls", len(r.Calls), l.signalled}, {"gateway pairs", len(r.Gateways), l.gateways}} {
+		if count.got != l.calls*count.each {
+			return fmt.Errorf("%d %s, want %d", count.got, count.what, l.calls*count.each)
+		}
+	}
+	found := map[report.RuleID]int{}
+	for _, f := range r.Findings {
+		if f.Severity > report.Info {
+			found[f.Rule]++
+		}
+	}
+	for _, rule := range l.faults {
+		if 10*found[rule.ID()] < 9*len(r.Streams) {
+			return fmt.Errorf("%s on %d of %d streams", rule.ID(), found[rule.ID()], len(r.Streams))
+		}
+		delete(found, rule.ID())
+	}
+	for rule, count := range found {
+		return fmt.Errorf("a false alarm of %s on %d streams", rule, count)
+	}
+	return nil
+}

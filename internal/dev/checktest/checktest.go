@@ -1,0 +1,129 @@
+// Package checktest runs the analysis on a generated capture, for the tests of what it finds.
+package checktest
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/options"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// Result is the report on a capture.
+type Result struct {
+	*report.Report
+	t       testing.TB
+	capture *synth.Capture
+}
+
+// Run analyses a capture. The flags are those of the command line, as in "--profile aoip".
+func Run(t testing.TB, c *synth.Capture, flags string) Result {
+	t.Helper()
+	var a options.Analysis
+	for pair := range slices.Chunk(strings.Fields(flags), 2) {
+		var err error
+		switch text := pair[1]; pair[0] {
+		case "--profile":
+			err = add(&a.Profiles, text, dissect.ParseProfile)
+		case "--decode-as":
+			err = add(&a.Formats, text, dissect.ParseFormat)
+		case "--mode-set":
+			err = add(&a.ModeSets, text, layers.ParseModeSet)
+		case "--transcoder":
+			a.Transcoders = make([]options.Selector, 1)
+			a.Transcoders[0], err = options.ParseSelector(text)
+		default:
+			t.Fatal("no such flag:", pair[0])
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	r, err := engine.Run(t.Context(), c.Source(), engine.Options{Analysis: a, Workers: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	thorough, _ := engine.Run(t.Context(), c.Source(), engine.Options{Analysis: a, Workers: 1, Thorough: true})
+	if !reflect.DeepEqual(r, thorough) {
+		t.Errorf("the short cut for steady packets changes the report:%v\nin full:%v", Result{r, t, c}, Result{thorough, t, c})
+	}
+	return Result{r, t, c}
+}
+
+func add[T any](list *[]options.Scoped[T], text string, parse func(string) (T, error)) error {
+	scoped, err := options.ParseScoped(text, parse)
+	*list = append(*list, scoped)
+	return err
+}
+
+// Of returns the stream that a packet belongs to.
+func (r Result) Of(p *synth.Packet) *report.Stream {
+	r.t.Helper()
+	for _, s := range r.Streams {
+		if s.Src == p.Src && s.Dst == p.Dst && (s.SSRC == nil || uint32(*s.SSRC) == p.SSRC) {
+			return s
+		}
+	}
+	r.t.Fatalf("none of %d streams is from %v with SSRC %#x", len(r.Streams), p.Src, p.SSRC)
+	return nil
+}
+
+// Finding is a rule that must fire once at each of some packets, and nowhere else.
+type Finding struct {
+	Rule     report.RuleID
+	Severity report.Severity
+	At       synth.Packets
+}
+
+// Warning returns a Finding of that severity.
+func Warning(rule report.RuleID, at ...*synth.Packet) Finding {
+	return Finding{rule, report.Warning, at}
+}
+
+// Want checks that the report holds these findings, and no other above info.
+func (r Result) Want(want ...Finding) {
+	r.t.Helper()
+	for _, w := range want {
+		frames, count := []uint64{}, uint64(0)
+		for _, f := range r.Findings {
+			if f.Rule == w.Rule && f.Severity == w.Severity {
+				frames, count = append(frames, f.Frames...), count+f.Count
+			}
+		}
+		if wanted := r.capture.Numbers(w.At...); count != uint64(len(w.At)) || !slices.Equal(first(frames), first(wanted)) {
+			r.t.Errorf("want %s (%v) %d times, at %v; found:%s", w.Rule, w.Severity, len(w.At), first(wanted), r)
+		}
+	}
+	for _, f := range r.Findings {
+		if f.Severity > report.Info && !slices.ContainsFunc(want, func(w Finding) bool { return w.Rule == f.Rule }) {
+			r.t.Errorf("false alarm:%s", Describe(f))
+		}
+	}
+}
+
+func first(frames []uint64) []uint64 {
+	slices.Sort(frames)
+	frames = slices.Compact(frames)
+	return frames[:min(len(frames), report.MaxFrames)]
+}
+
+func (r Result) String() string {
+	var text strings.Builder
+	for _, f := range r.Findings {
+		text.WriteString(Describe(f))
+	}
+	return text.String()
+}
+
+// Describe puts a finding on a line of its own.
+func Describe(f *report.Finding) string {
+	return fmt.Sprintf("\n\t%s (%v) by %v, %d times, at %v: expected %s; seen %s",
+		f.Rule, f.Severity, f.Sender, f.Count, f.Frames[:min(len(f.Frames), 8)], f.Expected, f.Seen)
+}

@@ -1,0 +1,145 @@
+package synth
+
+import (
+	"fmt"
+	"net/netip"
+	"strings"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/dev/wrap"
+	"uplens/layers"
+)
+
+// Signalling is what sets a leg up and releases it.
+type Signalling uint8
+
+// The protocols, all over UDP.
+const (
+	NoSignalling Signalling = iota
+	SIP                     // A invites B
+	SIPI                    // the same, with ISUP in the INVITE
+	MGCP                    // a call agent connects the gateway B to the far end
+)
+
+func lines(format string, args ...any) string {
+	return strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", "\r\n")
+}
+
+func (l *Leg) encoding() string {
+	switch f := l.Format; {
+	case f.IuFramed() || f == dissect.IuUPTransparent:
+		return "VND.3GPP.IUFP/16000"
+	case f.Codec() == layers.CodecPCM:
+		return strings.ToUpper(f.String()) + "/8000"
+	case f == dissect.TelephoneEvent:
+		return "telephone-event/8000"
+	}
+	return map[layers.Codec]string{
+		layers.CodecNone: "opus/48000/2", layers.CodecAMR: "AMR/8000/1", layers.CodecAMRWB: "AMR-WB/16000/1",
+		layers.CodecFR: "GSM/8000", layers.CodecEFR: "GSM-EFR/8000", layers.CodecHR: "GSM-HR-08/8000", layers.CodecCSData: "CLEARMODE/8000",
+	}[l.Format.Codec()]
+}
+
+func when(set bool, s string) string {
+	if set {
+		return s
+	}
+	return ""
+}
+
+// sdp describes what one end receives.
+func (l *Leg) sdp(end netip.AddrPort) string {
+	pt, clock := l.PayloadType, 50*l.ticks()
+	types, attributes := fmt.Sprint(pt), lines("a=rtpmap:%d %s\n", pt, l.encoding())
+	if l.Format.Codec().IsAMR() && !l.Format.IuFramed() {
+		options := when(l.Format.OctetAligned(), "octet-align=1;") + when(!l.Format.OctetAligned(), "octet-align=0;") +
+			when(l.CRC, "crc=1;") + when(l.RobustSorting, "robust-sorting=1;") + when(l.Interleaving, fmt.Sprintf("interleaving=%d;", l.FramesPerPacket))
+		attributes += lines("a=fmtp:%d %smode-set=%v;mode-change-period=2;mode-change-neighbor=1\n", pt, options, l.Modes)
+	}
+	if l.Redundancy > 1 {
+		types = fmt.Sprint(redType, " ", types)
+		attributes += lines("a=rtpmap:%d red/%d\na=fmtp:%[1]d %[3]d%s\n", redType, clock, pt, strings.Repeat(fmt.Sprint("/", pt), l.Redundancy-1))
+	}
+	if l.Keys != "" || strings.Contains(l.Script+l.Back, "d") {
+		types += fmt.Sprint(" ", eventType)
+		attributes += lines("a=rtpmap:%d telephone-event/%d\na=fmtp:%[1]d 0-15\n", eventType, clock)
+	}
+	address := "IN IP4 " + end.Addr().String()
+	if end.Addr().Is6() {
+		address = "IN IP6 " + end.Addr().String()
+	}
+	ptime := 20 * l.FramesPerPacket
+	if l.PCM5ms {
+		ptime = 5
+	}
+	return lines("v=0\no=- %d 1 %s\ns=-\nc=%[2]s\nt=0 0\nm=audio %d RTP/AVP %s\n", l.Index+1, address, end.Port(), types) +
+		attributes + lines("a=ptime:%d\na=maxptime:%[1]d\n", ptime)
+}
+
+// dialogue collects the messages between two ends, a millisecond apart.
+type dialogue struct {
+	client, server netip.AddrPort
+	at             time.Duration
+	packets        Packets
+}
+
+func (d *dialogue) request(head, body string) { d.add(d.client, d.server, head, body) }
+
+func (d *dialogue) respond(head, body string) { d.add(d.server, d.client, head, body) }
+
+func (d *dialogue) add(src, dst netip.AddrPort, head, body string) {
+	d.packets = append(d.packets, &Packet{Time: d.at, Flow: wrap.Flow{Src: src, Dst: dst}, Message: &Message{head, body}})
+	d.at += time.Millisecond
+}
+
+// isupIAM is an Initial Address Message (Q.763) for the number 5550100, from its type on.
+const isupIAM = "\x01\x00\x20\x01\x0a\x00\x02\x00\x06\x83\x10\x55\x05\x01\x00"
+
+// sip sets up the nth leg of a call, and releases it at the end.
+func (l *Leg) sip(nth int, end time.Duration) Packets {
+	d := dialogue{client: netip.AddrPortFrom(l.A.Addr(), 5060), server: netip.AddrPortFrom(l.B.Addr(), 5060), at: l.Start + time.Duration(nth)*10*time.Millisecond}
+	id := fmt.Sprintf("%x-%d-%d", l.Seed, l.Index, nth)
+	headers := func(transaction, sequence int, method string, answered bool) string {
+		return lines("Via: SIP/2.0/UDP %v;branch=z9hG4bK%s-%d\nFrom: <sip:a@%[1]v>;tag=a%[2]s\nTo: <sip:b@%[4]v>%s\nCall-ID: %[2]s@example.net\nCSeq: %[6]d %s\n",
+			d.client, id, transaction, d.server, when(answered, ";tag=b"+id), sequence, method)
+	}
+	start := func(method string) string { return lines("%s sip:b@%v SIP/2.0\nMax-Forwards: 70\n", method, d.server) }
+	offer, kind := l.sdp(l.A), "application/sdp"
+	if l.Signalling == SIPI {
+		offer = lines("--part\nContent-Type: %s\n\n", kind) + offer +
+			lines("\n--part\nContent-Type: application/ISUP;version=itu-t92+\n\n") + isupIAM + lines("\n--part--\n")
+		kind = "multipart/mixed;boundary=part"
+	}
+	d.request(start("INVITE")+headers(1, 1, "INVITE", false)+lines("Contact: <sip:a@%v>\nContent-Type: %s\n", d.client, kind), offer)
+	d.respond("SIP/2.0 180 Ringing\r\n"+headers(1, 1, "INVITE", true), "")
+	d.respond("SIP/2.0 200 OK\r\n"+headers(1, 1, "INVITE", true)+lines("Contact: <sip:b@%v>\nContent-Type: application/sdp\n", d.server), l.sdp(l.B))
+	d.request(start("ACK")+headers(2, 1, "ACK", true), "")
+	d.at = end
+	d.request(start("BYE")+headers(3, 2, "BYE", true), "")
+	d.respond("SIP/2.0 200 OK\r\n"+headers(3, 2, "BYE", true), "")
+	return d.packets
+}
+
+// mgcp makes the nth connection of an endpoint, and deletes it at the end.
+func (l *Leg) mgcp(nth int, end time.Duration) Packets {
+	local, remote := l.B, l.A
+	if nth > 0 { // the gateway is the first end of its second leg
+		local, remote = remote, local
+	}
+	agent := l.endpoint(hostAgent, 0).Addr()
+	if local.Addr().Is6() {
+		agent = netip.MustParseAddr("2001:db8::ca")
+	}
+	d := dialogue{client: netip.AddrPortFrom(agent, 2727), server: netip.AddrPortFrom(local.Addr(), 2427), at: l.Start + time.Duration(nth)*10*time.Millisecond}
+	id := 4*l.Index + 2*nth + 1
+	command := func(verb string, transaction int) string {
+		return lines("%s %d rtpbridge/%d@mgw MGCP 1.0\nC: %[3]x\n", verb, transaction, l.Index+1)
+	}
+	d.request(command("CRCX", id)+"M: sendrecv\r\n", l.sdp(remote))
+	d.respond(lines("200 %d OK\nI: %[1]X\n", id), l.sdp(local))
+	d.at = end
+	d.request(command("DLCX", id+1)+lines("I: %X\n", id), "")
+	d.respond(lines("250 %d OK\n", id+1), "")
+	return d.packets
+}

@@ -1,0 +1,134 @@
+package unwrap
+
+import (
+	"encoding/binary"
+	"net/netip"
+
+	"uplens/internal/input/capture"
+)
+
+// MaxHeaders bounds the headers read in one packet, and so the depth of tunnels. Each VLAN tag and
+// MPLS label counts, as does a header read on a guess that proved wrong.
+const MaxHeaders = 128
+
+// Decoder unwraps packets in capture order. The zero value is ready. Use it on one goroutine.
+type Decoder struct {
+	// Trace, if set, is filled by each Decode.
+	Trace *Trace
+
+	fragments reassembler
+
+	// The rest describes the packet in hand.
+	number   uint64
+	time     capture.Time
+	headers  int    // read so far
+	networks int    // sound IP headers among them
+	src, dst []byte // of the innermost IP header
+	dscp     uint8
+	frames   []uint64 // of the fragments that the packet completed
+}
+
+// Decode fills out and returns Kept, or leaves out alone and says why. out.Payload is valid as long
+// as p.Data is, and until the next Decode.
+func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
+	d.frames = d.frames[:0]
+	if d.Trace != nil {
+		d.Trace.reset(p.Data)
+	} else if p.Link == linkEthernet && plainUDP(p.Data, out) {
+		return Kept
+	}
+	d.number, d.time, d.headers, d.networks = p.Number, p.Time, 0, 0
+	return d.link(p.Link, span{p.Data, max(p.Length, len(p.Data))}, out)
+}
+
+// Frames lists, in rising order, the numbers of the packets from which the last Decode reassembled its
+// datagram, its own included. It is empty if there was no reassembly, and valid until the next Decode.
+func (d *Decoder) Frames() []uint64 { return d.frames }
+
+// Fragments tells what has become of the fragments that are in no datagram.
+func (d *Decoder) Fragments() FragmentCounts { return d.fragments.counts }
+
+// plainUDP is a short cut for a whole Ethernet, IPv4 and UDP packet with at most one VLAN tag.
+func plainUDP(b []byte, out *Datagram) bool {
+	const headers = ethernetLen + ipv4Len + udpLen
+	if len(b) >= ethernetLen && be16(b[12:]) == etherVLAN {
+		b = b[4:]
+	}
+	if len(b) < headers {
+		return false
+	}
+	h := (*[headers]byte)(b)
+	if be16(h[12:]) != etherIPv4 || h[14] != 0x45 || be16(h[20:])&(moreFragments|offsetMask) != 0 || h[23] != byte(UDP) {
+		return false
+	}
+	src, dst, size := be16(h[34:]), be16(h[36:]), int(be16(h[38:]))-udpLen
+	if size < 0 || size > len(b)-headers || size > int(be16(h[16:]))-ipv4Len-udpLen || isTunnelPort(src) || isTunnelPort(dst) {
+		return false
+	}
+	out.Src = netip.AddrPortFrom(netip.AddrFrom4([4]byte(h[26:])), src)
+	out.Dst = netip.AddrPortFrom(netip.AddrFrom4([4]byte(h[30:])), dst)
+	out.Transport, out.DSCP, out.TCPSeq, out.TCPFlags = UDP, h[15]>>2, 0, 0
+	out.Payload, out.Length = b[headers:headers+size], size
+	return true
+}
+
+// span is the rest of a packet: the octets captured, and how many there were on the wire.
+type span struct {
+	b    []byte
+	wire int // at least len(b)
+}
+
+// lacks tells why size octets are not there.
+func (s span) lacks(size int) Skip {
+	if size > s.wire {
+		return Damaged
+	}
+	return Snapped
+}
+
+func (s span) from(offset int) span { return span{s.b[min(offset, len(s.b)):], s.wire - offset} }
+
+// sized trusts a length field: it drops padding, and takes octets that are missing for snapped.
+func (s span) sized(size int) span { return span{s.b[:min(size, len(s.b))], size} }
+
+// pass steps over a header of the given size.
+func (d *Decoder) pass(k Kind, s span, size int) (span, Skip) {
+	if size > len(s.b) {
+		return s, s.lacks(size)
+	}
+	if d.headers++; d.headers > MaxHeaders {
+		return s, TooDeep
+	}
+	if d.Trace != nil {
+		d.Trace.add(k, s.b[:size])
+	}
+	return span{s.b[size:], s.wire - size}, Kept
+}
+
+// guess is the decoder's state before it reads something that no header has announced.
+type guess struct {
+	networks, traced int
+	payload          Place
+}
+
+func (d *Decoder) guess() guess {
+	if d.Trace == nil {
+		return guess{networks: d.networks}
+	}
+	return guess{d.networks, len(d.Trace.Headers), d.Trace.Payload}
+}
+
+// holds reports whether a guess that ended in skip stands, and takes it back if not. A sound IP header
+// settles it, so a guess that is taken back has not touched the addresses or the reassembler.
+func (d *Decoder) holds(g guess, skip Skip) bool {
+	if d.networks > g.networks || skip != NotIP && skip != Damaged {
+		return true
+	}
+	if d.Trace != nil {
+		d.Trace.Headers, d.Trace.Payload = d.Trace.Headers[:g.traced], g.payload
+	}
+	return false
+}
+
+func be16(b []byte) uint16 { return binary.BigEndian.Uint16(b) }
+func be32(b []byte) uint32 { return binary.BigEndian.Uint32(b) }

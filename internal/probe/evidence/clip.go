@@ -1,0 +1,137 @@
+package evidence
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"uplens/internal/input/capture"
+	"uplens/internal/report"
+	"uplens/internal/sys/plaintext"
+)
+
+// maxClip bounds the octets that one file takes from the ring.
+const maxClip = 16 << 20
+
+// clip is all that a file may need, in the order of the capture.
+type clip struct {
+	report.Occurrence
+	until capture.Time
+	takes []take
+}
+
+// take is a packet of a clip. One that several legs share is there for each.
+type take struct {
+	pin
+	leg  *leg // nil for signalling, and for a fragment that completed nothing
+	need need
+}
+
+// need says why a packet from before the window may belong in a file.
+type need uint8
+
+const (
+	needless   need = iota
+	continuity      // it shows that the leg began earlier
+	essential
+)
+
+// framing is one way to make a file of a clip.
+type framing struct {
+	before time.Duration // the breach
+	least  need          // of the packets before that
+}
+
+// cut copies a call's packets out of the ring.
+func (r *Recorder) cut(q *request) *clip {
+	c := &clip{Occurrence: q.Occurrence, until: max(q.Time+capture.Time(r.opts.Window), q.told)}
+	keep := func(s shelf, l *leg, why need) {
+		for _, p := range s {
+			c.takes = append(c.takes, take{p, l, why})
+		}
+	}
+	for _, d := range q.dialogs {
+		keep(*d, nil, essential)
+	}
+	for _, l := range q.legs {
+		for kind, s := range l.pins {
+			if kind == opening || kind == beat {
+				keep(s, l, continuity)
+			} else {
+				keep(s, l, essential)
+			}
+		}
+		r.cutLeg(c, l, maxClip/len(q.legs))
+	}
+	slices.SortStableFunc(c.takes, func(a, b take) int { return cmp.Compare(a.Number, b.Number) })
+	return c
+}
+
+func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
+	from, ordinal := c.Time-capture.Time(r.opts.Window+hindsight), l.packets
+	for frame := range r.trail.frames(l.place) {
+		for _, part := range r.carriers.partsOf(frame) {
+			var t take
+			if room < 0 || !r.ring.get(part, &t.packet) || t.Time < from {
+				return
+			}
+			if part == frame {
+				t.leg, t.ordinal = l, ordinal
+			}
+			c.takes, room = append(c.takes, t), room-len(t.Data)
+		}
+		ordinal--
+	}
+}
+
+// choose returns the packets of a file. What it leaves out of a leg it declares as dropped by the capture,
+// so that nobody is blamed for the gap.
+func (c *clip) choose(f framing) (chosen []packet) {
+	from := c.Time - capture.Time(f.before)
+	var drops uint32
+	seen := map[*leg]uint64{}
+	for _, t := range c.takes {
+		if t.Time > c.until || t.Time < from && t.need < f.least {
+			continue
+		}
+		if n := len(chosen); n == 0 || chosen[n-1].Number != t.Number {
+			p := t.packet
+			if p.Dropped = 0; n > 0 && chosen[n-1].Time >= from {
+				p.Dropped = uint64(uint32(t.Dropped) - drops)
+			}
+			chosen, drops = append(chosen, p), uint32(t.Dropped)
+		}
+		if t.leg != nil && t.ordinal > seen[t.leg] {
+			chosen[len(chosen)-1].Dropped += t.ordinal - seen[t.leg] - 1
+			seen[t.leg] = t.ordinal
+		}
+	}
+	return chosen
+}
+
+// declareAll declares as dropped every packet that is left out, whosever it is. That excuses the other calls
+// of a multiplex, of which a file has only the datagrams that they shared. It also hides real loss.
+func declareAll(chosen []packet) {
+	for i := 1; i < len(chosen); i++ {
+		chosen[i].Dropped = max(chosen[i].Dropped, chosen[i].Number-chosen[i-1].Number-1)
+	}
+}
+
+// encode returns a pcapng file, with a comment on the breach.
+func (c *clip) encode(chosen []packet) ([]byte, error) {
+	var out bytes.Buffer
+	w := capture.NewExcerptWriter(&out)
+	for i := range chosen {
+		var comments []string
+		if chosen[i].Number == c.Frame {
+			comments = []string{plaintext.Line(fmt.Sprintf("%s: expected %s; seen %s", c.Rule, c.Expected, c.Seen))}
+		}
+		if err := w.Write(&chosen[i], comments...); err != nil {
+			return nil, err
+		}
+	}
+	err := w.Finish(0)
+	return out.Bytes(), err
+}

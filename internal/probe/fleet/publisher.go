@@ -1,0 +1,236 @@
+package fleet
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"uplens/internal/probe/monitor"
+	"uplens/internal/probe/spool"
+)
+
+const (
+	maxMessage = 256 << 10
+	// headerRoom is what a message's headers take of the broker's max_payload.
+	headerRoom = 256
+	syncEvery  = time.Second
+	// closeWithin is how long Close leaves the broker to take what waits.
+	closeWithin = 5 * time.Second
+)
+
+// PublisherOptions set up a Publisher.
+type PublisherOptions struct {
+	Broker     Broker
+	Probe      string
+	Spool      string // a folder
+	SpoolLimit int64
+	// Notice tells the operator of a change or a failure, on any goroutine.
+	Notice func(format string, args ...any)
+}
+
+// Publisher is a monitor.Uplink. Every record goes through the spool, and leaves it when the broker has confirmed it.
+type Publisher struct {
+	opts    PublisherOptions
+	dialer  *dialer
+	spool   *spool.Spool
+	wake    chan struct{}
+	closing chan struct{}
+	stop    context.CancelFunc
+	sent    chan struct{} // closed when the sending has ended
+	syncing sync.WaitGroup
+
+	mu      sync.Mutex
+	status  monitor.UplinkStatus
+	failure string // the last of the broker's that was told
+}
+
+// NewPublisher opens the spool and starts to send what it holds. The broker need not be there.
+func NewPublisher(opts PublisherOptions) (p *Publisher, err error) {
+	p = &Publisher{opts: opts, wake: make(chan struct{}, 1), closing: make(chan struct{}), sent: make(chan struct{})}
+	if p.dialer, err = opts.Broker.dialer("uplens monitor " + opts.Probe); err != nil {
+		return nil, err
+	}
+	if p.spool, err = spool.Open(opts.Spool, opts.SpoolLimit); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	p.stop = stop
+	go p.run(ctx)
+	p.syncing.Go(p.keepSynced)
+	return p, nil
+}
+
+// Send spools whole lines.
+func (p *Publisher) Send(lines []byte) {
+	err := p.spool.Append(lines)
+	select {
+	case p.wake <- struct{}{}:
+	default:
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if err != nil {
+		if p.status.Refused += uint64(bytes.Count(lines, []byte("\n"))); p.status.Trouble == nil {
+			p.opts.Notice("records are not reaching the fleet: %v", err)
+		}
+		p.status.Trouble = err
+	} else if p.status.Trouble != nil && p.spool.Stats().Waiting < p.opts.SpoolLimit/2 {
+		p.status.Trouble = nil
+	}
+}
+
+// Status is safe on any goroutine.
+func (p *Publisher) Status() monitor.UplinkStatus {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	status := p.status
+	status.Waiting, status.Limit = p.spool.Stats().Waiting, p.opts.SpoolLimit
+	return status
+}
+
+func (p *Publisher) keepSynced() {
+	for tick, failed := time.Tick(syncEvery), false; ; {
+		select {
+		case <-p.closing:
+			return
+		case <-tick:
+		}
+		if err := p.spool.Sync(); err != nil && !failed {
+			failed = true
+			p.opts.Notice("the spool may not outlast a loss of power: %v", err)
+		}
+	}
+}
+
+func (p *Publisher) run(ctx context.Context) {
+	defer close(p.sent)
+	for {
+		last := p.isClosing()
+		err := p.dialer.session(ctx, p.drain)
+		if err == nil || ctx.Err() != nil {
+			return
+		}
+		if p.tell(err); last {
+			return
+		}
+		select {
+		case <-p.closing:
+		case <-time.After(retryAfter):
+		}
+	}
+}
+
+func (p *Publisher) isClosing() bool {
+	select {
+	case <-p.closing:
+		return true
+	default:
+		return false
+	}
+}
+
+// tell notes a failure of the broker, or with nil a success, and says so if it is news.
+func (p *Publisher) tell(err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch {
+	case err == nil && !p.status.Connected:
+		p.failure = ""
+		p.opts.Notice("publishing to %v", p.opts.Broker)
+	case err != nil && err.Error() != p.failure:
+		p.failure = err.Error()
+		p.opts.Notice("broker %v: %v; records wait in %s", p.opts.Broker, err, p.opts.Spool)
+	}
+	p.status.Connected = err == nil
+}
+
+// drain sends the spool's entries as they come. It returns nil once the publisher is closing and all are sent.
+func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
+	for {
+		last := p.isClosing()
+		entries, err := p.spool.Peek(maxMessage)
+		switch {
+		case err != nil:
+			return fmt.Errorf("the spool cannot be read: %w", err)
+		case len(entries) > 0:
+			if err := p.publishAll(ctx, js, bytes.Join(entries, nil)); err != nil {
+				return err
+			}
+			p.tell(nil)
+			_ = p.spool.Take() // if the disk did not note it, a restart sends these again
+		case last:
+			return nil
+		default:
+			select {
+			case <-p.wake:
+			case <-p.closing:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+	}
+}
+
+// publishAll splits lines where the broker's limit demands it.
+func (p *Publisher) publishAll(ctx context.Context, js jetstream.JetStream, lines []byte) error {
+	for most := max(int(js.Conn().MaxPayload())-headerRoom, 0); len(lines) > 0; {
+		n := bytes.LastIndexByte(lines[:min(len(lines), most)], '\n') + 1
+		if n == 0 {
+			p.opts.Notice("a record is above the broker's max_payload, and is left out")
+			_, lines, _ = bytes.Cut(lines, []byte("\n"))
+			continue
+		}
+		if err := p.publish(ctx, js, lines[:n]); err != nil {
+			return err
+		}
+		lines = lines[n:]
+	}
+	return nil
+}
+
+// publish makes the stream if there is none. One that exists keeps the settings that its operator gave it.
+func (p *Publisher) publish(ctx context.Context, js jetstream.JetStream, message []byte) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	sum := sha256.Sum256(message)
+	send := func() error {
+		_, err := js.Publish(ctx, subjectPrefix+p.opts.Probe, message, jetstream.WithMsgID(hex.EncodeToString(sum[:16])), jetstream.WithRetryAttempts(0))
+		return err
+	}
+	if err := send(); !errors.Is(err, jetstream.ErrNoStreamResponse) {
+		return err
+	}
+	_, err := js.CreateStream(ctx, jetstream.StreamConfig{
+		Name: streamName, Description: "The records of uplens monitors", Subjects: []string{subjectPrefix + ">"},
+		Storage: jetstream.FileStorage, Compression: jetstream.S2Compression, MaxAge: retention,
+	})
+	if err != nil && !errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+		return err
+	}
+	return send()
+}
+
+// Close gives the broker a moment to take what waits. The rest stays in the spool for the next start.
+func (p *Publisher) Close() error {
+	close(p.closing)
+	giveUp := time.AfterFunc(closeWithin, p.stop)
+	defer giveUp.Stop()
+	<-p.sent
+	p.stop()
+	p.syncing.Wait()
+	stats := p.spool.Stats()
+	if stats.Waiting > 0 {
+		p.opts.Notice("%d octets of records wait in %s for the next start", stats.Waiting, p.opts.Spool)
+	}
+	if stats.Damaged > 0 {
+		p.opts.Notice("%d files of the spool had a damaged end, as a crash may leave", stats.Damaged)
+	}
+	return p.spool.Close()
+}

@@ -1,0 +1,37 @@
+package config
+
+import (
+	"slices"
+
+	"uplens/internal/analysis/options"
+)
+
+// LoadWith reads the config file, unless path is empty, and lays over it what flags gave.
+func LoadWith(path string, given options.Analysis) (*Config, error) {
+	cfg := new(Config)
+	if path != "" {
+		var err error
+		if cfg, err = Load(path); err != nil {
+			return nil, err
+		}
+	}
+	a := &cfg.Analysis
+	a.Profiles = overlay(a.Profiles, given.Profiles)
+	a.Formats = overlay(a.Formats, given.Formats)
+	a.ModeSets = overlay(a.ModeSets, given.ModeSets)
+	a.Transcoders = append(a.Transcoders, given.Transcoders...)
+	return cfg, nil
+}
+
+// overlay lets the flags win: one without a selector replaces all that the file says.
+func overlay[T any](file, flags []options.Scoped[T]) []options.Scoped[T] {
+	if slices.ContainsFunc(flags, func(s options.Scoped[T]) bool { return s.Selector.All() }) {
+		return flags
+	}
+	return append(file, flags...)
+}
+
+// Scoped returns the parser of a flag of the form VALUE[@SELECTOR].
+func Scoped[T any](parse func(string) (T, error)) func(string) (options.Scoped[T], error) {
+	return func(text string) (options.Scoped[T], error) { return options.ParseScoped(text, parse) }
+}

@@ -1,0 +1,63 @@
+package config
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report"
+)
+
+// FindRule looks up a rule by the id that a user typed. Its error suggests the nearest.
+func FindRule(id string) (rules.Info, error) {
+	lower := strings.ToLower(id)
+	if info, ok := rules.Lookup(report.RuleID(lower)); ok {
+		return info, nil
+	}
+	hint, best := `"uplens rules" lists them`, 6
+	for _, r := range rules.All() {
+		_, name, _ := strings.Cut(string(r.ID), ".")
+		if d := min(levenshtein.ComputeDistance(lower, string(r.ID)), 2*levenshtein.ComputeDistance(lower, name)); d < best {
+			hint, best = fmt.Sprintf("did you mean %s?", r.ID), d
+		}
+	}
+	return rules.Info{}, fmt.Errorf("unknown rule %q: %s", id, hint)
+}
+
+func parseRule(text string) (report.RuleID, error) {
+	info, err := FindRule(text)
+	return info.ID, err
+}
+
+func parseSeverity(text string) (s report.Severity, err error) {
+	err = s.UnmarshalText([]byte(strings.ToLower(text)))
+	return s, err
+}
+
+func parseCount(text string) (int, error) {
+	n, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number of streams", text)
+	}
+	return int(n), nil
+}
+
+func parsePercent(text string) (float64, error) {
+	p, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(text, "%")), 64)
+	if err != nil || !(p >= 0 && p <= 100) {
+		return 0, fmt.Errorf("%q is not a percentage: write a number from 0 to 100, as in 0.5", text)
+	}
+	return p, nil
+}
+
+func parseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.Join(strings.Fields(text), ""))
+	if err != nil || d <= 0 {
+		return 0, fmt.Errorf("%q is not a time: write one above zero with its unit, as in 500ms or 1.5s", text)
+	}
+	return d, nil
+}

@@ -1,0 +1,179 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"uplens/internal/report"
+	"uplens/internal/report/gate"
+)
+
+// Calls lists the calls of a report as Text, JSON or CSV. Verbose text has each call's messages.
+func Calls(w io.Writer, format Format, r *report.Report, opts Options) error {
+	return buffered(w, func(out sink) error {
+		switch format {
+		case JSON:
+			j := newJSONWriter(out)
+			writeArray(j, r.Calls, j.call)
+			return j.end()
+		case CSV:
+			return writeCSV(out, csvCallColumns, callRows(r))
+		}
+		if len(r.Calls) > 0 {
+			newPage(out, opts).calls(callRows(r))
+		}
+		return nil
+	})
+}
+
+// callRow is a call with its streams, and the findings on them or on its signalling.
+type callRow struct {
+	*report.Call
+	streams []streamRow
+	tally   gate.Tally
+	worst   report.Severity
+}
+
+func callRows(r *report.Report) []*callRow {
+	streams := map[report.StreamID]streamRow{}
+	for _, s := range streamRows(r) {
+		streams[s.ID] = s
+	}
+	unplaced := map[uint64][]*report.Finding{} // by first frame
+	for _, f := range r.Findings {
+		if f.Stream == nil && f.Cause != report.CauseCapture && len(f.Frames) > 0 {
+			unplaced[f.Frames[0]] = append(unplaced[f.Frames[0]], f)
+		}
+	}
+	rows := make([]*callRow, len(r.Calls))
+	for i, c := range r.Calls {
+		row, all := &callRow{Call: c}, streamRow{}
+		for _, id := range c.Streams {
+			if s, ok := streams[id]; ok {
+				row.streams, all.findings = append(row.streams, s), append(all.findings, s.findings...)
+			}
+		}
+		for _, m := range c.Messages {
+			all.findings = append(all.findings, unplaced[m.Frame]...)
+			delete(unplaced, m.Frame)
+		}
+		row.tally, row.worst = all.tally(), all.worst()
+		rows[i] = row
+	}
+	return rows
+}
+
+// legs names each pair of endpoints once, with an arrow for each way that media went.
+func (c *callRow) legs() []string {
+	var legs []string
+	done := map[[2]string]int{}
+	for _, s := range c.streams {
+		src, dst := s.Src.String(), s.Dst.String()
+		if i, ok := done[[2]string{dst, src}]; ok {
+			legs[i] = strings.Replace(legs[i], " -> ", " <-> ", 1)
+		} else if _, ok := done[[2]string{src, dst}]; !ok {
+			done[[2]string{src, dst}] = len(legs)
+			legs = append(legs, fmt.Sprintf("%s -> %s %v", src, dst, s.Format))
+		}
+	}
+	return legs
+}
+
+func (c *callRow) state() string {
+	switch {
+	case c.Answered && c.Released:
+		return "ended"
+	case c.Answered:
+		return "answered"
+	}
+	return "unanswered"
+}
+
+// end is that of its signalling or its media, whichever is later.
+func (c *callRow) end() report.Seconds {
+	end := c.End
+	for _, s := range c.streams {
+		end = max(end, s.End)
+	}
+	return end
+}
+
+func spaced[T any](items []T) string {
+	return strings.Join(each(items, func(item T) string { return fmt.Sprint(item) }), " ")
+}
+
+// shorten keeps one long name from widening a whole table.
+func shorten(text string, most int) string {
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most-3]) + "..."
+	}
+	return text
+}
+
+var callColumns = []column[*callRow]{
+	{title: "id", number: true, text: func(c *callRow) string { return number(c.ID) }},
+	{title: "start", number: true, text: func(c *callRow) string { return seconds(c.Start) }},
+	{title: "length", number: true, text: func(c *callRow) string { return seconds(c.end() - c.Start) }},
+	{title: "signalling", text: func(c *callRow) string { return join(c.Protocols) }},
+	{title: "name", text: func(c *callRow) string { return shorten(c.Name, 60) }},
+	{title: "state", text: (*callRow).state},
+	{title: "streams", text: func(c *callRow) string { return listOf(c.Streams, 8) }},
+	{
+		title: "findings",
+		text:  func(c *callRow) string { return cmp.Or(describeTally(c.tally), "none") },
+		tone:  func(c *callRow) tone { return toneOf(c.worst) },
+	},
+	{title: "legs", text: func(c *callRow) string { return listOf(c.legs(), 4) }},
+}
+
+// New columns go at the end.
+var csvCallColumns = []column[*callRow]{
+	callColumns[0],
+	{title: "name", text: func(c *callRow) string { return c.Name }},
+	{title: "protocols", text: func(c *callRow) string { return spaced(c.Protocols) }},
+	{title: "start_s", number: true, text: func(c *callRow) string { return decimal(float64(c.Start), 3) }},
+	{title: "end_s", number: true, text: func(c *callRow) string { return decimal(float64(c.End), 3) }},
+	{title: "answered", text: func(c *callRow) string { return strconv.FormatBool(c.Answered) }},
+	{title: "released", text: func(c *callRow) string { return strconv.FormatBool(c.Released) }},
+	{title: "streams", text: func(c *callRow) string { return spaced(c.Streams) }},
+	{title: "legs", text: func(c *callRow) string { return join(c.legs()) }},
+	{title: "errors", number: true, text: func(c *callRow) string { return number(c.tally.Errors) }},
+	{title: "warnings", number: true, text: func(c *callRow) string { return number(c.tally.Warnings) }},
+}
+
+var messageColumns = []column[report.Message]{
+	{title: "frame", number: true, text: func(m report.Message) string { return number(m.Frame) }},
+	{title: "time", number: true, text: func(m report.Message) string { return decimal(float64(m.Time), 3) }},
+	{title: "src", text: func(m report.Message) string { return string(m.Src.AppendTo(nil)) }},
+	{title: "dst", text: func(m report.Message) string { return string(m.Dst.AppendTo(nil)) }},
+	{title: "protocol", text: func(m report.Message) string { return m.Protocol }},
+	{title: "message", text: func(m report.Message) string { return m.Label }},
+}
+
+// ladder is a call's signalling, its Iu UP control PDUs, and the start and end of its media.
+func (c *callRow) ladder() []report.Message {
+	rungs := slices.Clone(c.Messages)
+	for _, s := range c.streams {
+		rungs = append(rungs,
+			report.Message{Frame: s.FirstFrame, Time: s.Start, Src: s.Src, Dst: s.Dst, Protocol: "RTP", Label: fmt.Sprintf("stream %d starts: %v", s.ID, s.Format)})
+		rungs = append(rungs, s.Control...)
+		rungs = append(rungs,
+			report.Message{Frame: s.LastFrame, Time: s.End, Src: s.Src, Dst: s.Dst, Protocol: "RTP", Label: fmt.Sprintf("stream %d ends", s.ID)})
+	}
+	slices.SortStableFunc(rungs, func(a, b report.Message) int { return cmp.Compare(a.Frame, b.Frame) })
+	return rungs
+}
+
+func (p *page) calls(rows []*callRow) {
+	writeTable(p, "", callColumns, rows)
+	if p.Verbose {
+		for _, c := range rows {
+			p.heading(fmt.Sprintf("Call %d: %s", c.ID, c.Name))
+			writeTable(p, "  ", messageColumns, c.ladder())
+		}
+	}
+}

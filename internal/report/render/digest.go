@@ -1,0 +1,258 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/rules"
+	"uplens/internal/report"
+	"uplens/internal/report/gate"
+)
+
+// The arrangement of a report that the text and the HTML form share.
+
+// group is the findings of one rule, severity and standing.
+type group struct {
+	groupKey
+	findings []*report.Finding
+}
+
+type groupKey struct {
+	excuse   string // empty, "waived" or "baseline"
+	severity report.Severity
+	rule     report.RuleID
+}
+
+func keyOf(f *report.Finding) groupKey {
+	key := groupKey{severity: f.Severity, rule: f.Rule}
+	if f.Waived != "" {
+		key.excuse = "waived"
+	} else if f.InBaseline {
+		key.excuse = "baseline"
+	}
+	return key
+}
+
+func (k groupKey) compare(o groupKey) int {
+	return cmp.Or(cmp.Compare(k.excuse, o.excuse), cmp.Compare(o.severity, k.severity))
+}
+
+func (k groupKey) label() (string, tone) {
+	if k.excuse != "" {
+		return fmt.Sprintf("%s (%v)", k.excuse, k.severity), strong
+	}
+	return k.severity.String(), toneOf(k.severity)
+}
+
+func (k groupKey) title() string {
+	info, _ := rules.Lookup(k.rule)
+	return info.Title
+}
+
+// groupFindings puts the worst first and the excused last. In a group each sender has its turn
+// before any has a second, so that a short list leaves out as few senders as it can.
+func groupFindings(findings []*report.Finding) (groups []*group) {
+	index := map[groupKey]*group{}
+	for _, f := range findings {
+		key := keyOf(f)
+		if index[key] == nil {
+			index[key] = &group{groupKey: key}
+			groups = append(groups, index[key])
+		}
+		index[key].findings = append(index[key].findings, f)
+	}
+	for _, g := range groups {
+		var first, later []*report.Finding
+		seen := map[netip.Addr]bool{}
+		for _, f := range g.findings {
+			if sender := f.Sender.Addr(); seen[sender] {
+				later = append(later, f)
+			} else {
+				first, seen[sender] = append(first, f), true
+			}
+		}
+		g.findings = append(first, later...)
+	}
+	slices.SortStableFunc(groups, func(a, b *group) int { return a.compare(b.groupKey) })
+	return groups
+}
+
+// spread sums up a group, as in "412 times in 30 streams, from 10.0.0.1 (28), 10.0.0.2 (2)".
+func (g *group) spread() string {
+	var times uint64
+	senders := map[string]uint64{}
+	for _, f := range g.findings {
+		if times += f.Count; f.Sender.IsValid() {
+			senders[f.Sender.Addr().String()]++
+		}
+	}
+	text := count(times, "time") + " in " + count(len(g.findings), "finding")
+	if len(senders) > 0 {
+		text += ", from " + listOf(byCount(senders, "%[2]s (%[1]d)"), 8)
+	}
+	return text
+}
+
+// streamRow is a stream with its findings.
+type streamRow struct {
+	*report.Stream
+	findings []*report.Finding
+}
+
+func streamRows(r *report.Report) []streamRow {
+	byStream := map[report.StreamID][]*report.Finding{}
+	for _, f := range r.Findings {
+		byStream[f.StreamID()] = append(byStream[f.StreamID()], f)
+	}
+	rows := make([]streamRow, len(r.Streams))
+	for i, s := range r.Streams {
+		rows[i] = streamRow{s, byStream[s.ID]}
+	}
+	return rows
+}
+
+func worstFirst(rows []streamRow) []streamRow {
+	slices.SortStableFunc(rows, func(a, b streamRow) int { return cmp.Compare(b.worst(), a.worst()) })
+	return rows
+}
+
+// worst is the highest severity that is not excused, or 0.
+func (s streamRow) worst() (severity report.Severity) {
+	for _, f := range s.findings {
+		if !f.Excused() {
+			severity = max(severity, f.Severity)
+		}
+	}
+	return severity
+}
+
+func (s streamRow) tally() (t gate.Tally) {
+	for _, f := range s.findings {
+		t.Count(f)
+	}
+	return t
+}
+
+// fact is a labelled value.
+type fact struct{ Label, Text string }
+
+// facts is all that is known of a stream but its findings, without the empty values.
+func (s streamRow) facts() []fact {
+	o := &s.Outcomes
+	packets := nonZero([]string{fmt.Sprintf("%d, in frames %d to %d", s.Packets, s.FirstFrame, s.LastFrame)}, s.Lost, "%d lost")
+	packets = nonZero(nonZero(packets, s.Duplicates, "%d sent or captured again"), s.Reordered, "%d reordered")
+	if s.Muxed {
+		packets = append(packets, "multiplexed")
+	}
+	var rfcis []string
+	for _, rfc := range s.RFCIs {
+		rfcis = append(rfcis, fmt.Sprintf("%d: %s %v", rfc.RFCI, rfc.Frame, rfc.Sizes))
+	}
+	if s.RFCIsInferred && len(rfcis) > 0 {
+		rfcis[len(rfcis)-1] += " (inferred from lengths)"
+	}
+	all := []fact{
+		{"format", fmt.Sprintf("%v, %s: %s", s.Format, s.Detection.Basis, s.Detection.Evidence)},
+		{"profile", fmt.Sprintf("%v: %s", s.Profile, s.Detection.Profile)},
+		{"packets", join(packets)},
+		{"frames", describeFrames(s.Stream)},
+		{"modes", join(byCount(s.Modes, "%[2]s (%[1]d)"))},
+		{"mode set", s.ModeSet},
+		{"RFCIs", join(rfcis)},
+		{"jitter", fmt.Sprintf("%.2f ms on average, %.2f ms at most", s.Jitter.Mean, s.Jitter.Max)},
+		{"RTCP", describeRTCP(s.Stream)},
+		{"reaction", describeReaction(s.Stream)},
+		{"DTMF", s.DTMF},
+		{"failed", join(o.Failed)},
+	}
+	for _, d := range o.Inconclusive {
+		all = append(all, fact{"inconclusive", fmt.Sprintf("%s: %s", d.Rule, d.Reason)})
+	}
+	for _, d := range o.Partial {
+		all = append(all, fact{"in part", fmt.Sprintf("%s, not judged %s: %s", d.Rule, count(d.Count, "time"), d.Reason)})
+	}
+	all = append(all, fact{"passed", join(o.Passed)}, fact{"not applicable", join(o.NotApplicable)})
+	return slices.DeleteFunc(all, func(f fact) bool { return f.Text == "" })
+}
+
+// gatewayLines puts the gateways that did harm first.
+func gatewayLines(r *report.Report) []string {
+	harm := func(g *report.Gateway) uint64 {
+		return min(1, g.Dropped+g.Altered+g.Inserted+g.Remarked+g.Requests-min(g.RequestsPassed, g.Requests))
+	}
+	var lines []string
+	for _, g := range slices.SortedStableFunc(slices.Values(r.Gateways), func(a, b *report.Gateway) int { return cmp.Compare(harm(b), harm(a)) }) {
+		lines = append(lines, describeGateway(r, g))
+	}
+	return lines
+}
+
+// doubtLines says what could not be checked and why, a line for each reason.
+func doubtLines(r *report.Report) (lines []string) {
+	type doubt struct {
+		rules   []report.RuleID
+		streams []report.StreamID
+	}
+	var reasons []string
+	var other []report.StreamID
+	doubts := map[string]*doubt{}
+	for _, s := range r.Streams {
+		if s.Format == dissect.Other {
+			other = append(other, s.ID)
+		}
+		for _, d := range s.Outcomes.Inconclusive {
+			if doubts[d.Reason] == nil {
+				doubts[d.Reason], reasons = new(doubt), append(reasons, d.Reason)
+			}
+			sum := doubts[d.Reason]
+			if !slices.Contains(sum.rules, d.Rule) {
+				sum.rules = append(sum.rules, d.Rule)
+			}
+			if n := len(sum.streams); n == 0 || sum.streams[n-1] != s.ID {
+				sum.streams = append(sum.streams, s.ID)
+			}
+		}
+	}
+	lines = slices.Clone(r.Input.Notes)
+	if len(other) > 0 {
+		lines = append(lines, "the payload of "+streamList(other)+": encrypted, or in none of the known formats (--decode-as names one)")
+	}
+	for _, reason := range reasons {
+		d := doubts[reason]
+		lines = append(lines, fmt.Sprintf("%s on %s: %s", join(d.rules), streamList(d.streams), reason))
+	}
+	return lines
+}
+
+func streamList(ids []report.StreamID) string {
+	return pluralOf("stream", len(ids)) + " " + listOf(ids, 6)
+}
+
+// contentLines accounts for the packets of the capture.
+func contentLines(in *report.Input) []string {
+	lines := nonZero(nil, in.Voice, "%d voice")
+	lines = nonZero(lines, in.Signalling, "%d signalling")
+	lines = append(lines, byCount(in.Skipped, "%d skipped: %s")...)
+	return nonZero(lines, in.Dropped, "%d more were dropped by the kernel or the capturing tool")
+}
+
+// adviceLines says what to try with a capture that has no stream.
+func adviceLines(r *report.Report) []string {
+	switch in := &r.Input; {
+	case in.Packets == 0:
+		return []string{"The capture has no packets. Check the interface and the capture filter, and that a call was up."}
+	case in.Signalling > 0:
+		return []string{
+			"There is signalling but no media. The media may take another path: capture where it passes, with a filter that lets all UDP through.",
+			`"uplens calls" lists the calls that were signalled.`,
+		}
+	}
+	return []string{
+		"Capture while a call is up, with a filter that lets all UDP through. Encrypted tunnels cannot be read: capture inside them.",
+		"If this is RTP that was too short or too damaged to recognise, name its format and port, as in --decode-as amr-be@:4000.",
+		`"uplens dump" shows the packets.`,
+	}
+}

@@ -1,0 +1,183 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"uplens/internal/report"
+	"uplens/internal/report/gate"
+)
+
+// How much a report lists without Verbose.
+const (
+	briefFindings = 6 // for each rule
+	briefStreams  = 20
+	briefLines    = 12
+)
+
+func (p *page) run(run *gate.Run) {
+	for _, res := range run.Results {
+		if !run.Batch {
+			p.result(res)
+		} else if p.Verbose || res.Tally != (gate.Tally{Verdict: gate.Pass, Streams: res.Tally.Streams}) {
+			p.result(res)
+			p.blank()
+		}
+	}
+	if run.Batch {
+		p.batch(run)
+	}
+	p.section("Unused waivers", each(run.Summary.UnusedWaivers, describeWaiver))
+	p.section("In the baseline, and not seen again", each(run.Summary.Gone, describeFault))
+	p.blank()
+	v := verdictOf(run)
+	p.lead(v.tone, v.word, ": "+describeRun(run))
+}
+
+func (p *page) result(res *gate.Result) {
+	r := res.Report
+	if res.Err != nil && r.Input.Packets == 0 {
+		p.lead(grave, "unreadable", ": "+res.Err.Error())
+		return
+	}
+	p.lead(strong, r.Input.Name, ": "+describeInput(r))
+	if res.Err != nil {
+		p.lead(grave, "incomplete", ": "+res.Err.Error())
+	}
+	for _, g := range groupFindings(r.Findings) {
+		p.group(r, g)
+	}
+	p.section("Gateways", gatewayLines(r))
+	p.streams(r)
+	p.section("Not checked", doubtLines(r))
+	if in := &r.Input; p.Verbose || len(r.Streams) == 0 || len(in.Skipped) > 0 || in.Dropped > 0 {
+		p.section("Packets", contentLines(in))
+	}
+	if len(r.Streams) == 0 {
+		p.prose().section("What to try", adviceLines(r))
+	}
+}
+
+func (p *page) section(title string, lines []string) {
+	if len(lines) > 0 {
+		p.heading(title)
+		some(p, lines, briefLines, p.item)
+	}
+}
+
+// group writes each finding whole, so that any one can be cut out and sent to its sender's vendor.
+func (p *page) group(r *report.Report, g *group) {
+	label, t := g.label()
+	text := " " + string(g.rule)
+	if title := g.title(); title != "" {
+		text += ": " + title
+	}
+	p.blank()
+	p.lead(t, label, text)
+	n := len(g.findings)
+	if !p.Verbose && (n > briefFindings || g.severity == report.Info && n > 2) {
+		p.item(g.spread())
+		p.blank()
+		n = briefFindings / 2
+		if g.severity == report.Info {
+			n = 1
+		}
+	}
+	for i, f := range g.findings[:n] {
+		if i > 0 {
+			p.blank()
+		}
+		for _, fact := range findingFacts(f, r.Stream(f.StreamID())) {
+			p.field(2, fact.Label, fact.Text)
+		}
+	}
+	if n < len(g.findings) {
+		p.blank()
+		p.more(len(g.findings) - n)
+	}
+}
+
+func findingFacts(f *report.Finding, s *report.Stream) []fact {
+	who := "sender"
+	if f.Cause != report.CauseSender && s != nil && cmp.Or(f.Sender, s.Src) == s.Src { // one capture point cannot blame the sender
+		who = "stream"
+	}
+	facts := []fact{
+		{who, describeSender(f, s)}, {"expected", f.Expected}, {"seen", f.Seen},
+		{"count", describeCount(f)}, {"clause", f.Clause}, {"waived", f.Waived},
+	}
+	return slices.DeleteFunc(facts, func(f fact) bool { return f.Text == "" })
+}
+
+func (p *page) streams(r *report.Report) {
+	if len(r.Streams) == 0 {
+		return
+	}
+	rows := worstFirst(streamRows(r))
+	shown := rows[:p.limit(len(rows), briefStreams)]
+	p.heading("Streams")
+	writeTable(p, "  ", briefStreamColumns, shown)
+	p.more(len(rows) - len(shown))
+	if p.Verbose {
+		for _, s := range rows {
+			p.heading(fmt.Sprintf("%v to %v (%s)", s.Src, s.Dst, describeStream(s.Stream)))
+			for _, f := range s.facts() {
+				p.prose().field(2, fmt.Sprintf("%-15s", f.Label), f.Text)
+			}
+		}
+		return
+	}
+	p.section("RTCP", rtcpLines(r))
+	var digits, reactions []string
+	for _, s := range r.Streams {
+		if s.DTMF != "" {
+			digits = append(digits, fmt.Sprintf("stream %d: %s", s.ID, s.DTMF))
+		}
+		if s.Reaction > 0 {
+			reactions = append(reactions, fmt.Sprintf("stream %d: %s", s.ID, describeReaction(s)))
+		}
+	}
+	p.section("Reaction time", reactions)
+	p.section("DTMF", digits)
+}
+
+// rtcpLines puts the worst loss first, and the streams without any on one line.
+func rtcpLines(r *report.Report) []string {
+	var lossy []*report.Stream
+	var whole []report.StreamID
+	for _, s := range r.Streams {
+		switch {
+		case s.RTCP == nil:
+		case s.RTCP.Lost == 0 && s.Lost == 0:
+			whole = append(whole, s.ID)
+		default:
+			lossy = append(lossy, s)
+		}
+	}
+	slices.SortStableFunc(lossy, func(a, b *report.Stream) int { return cmp.Compare(b.RTCP.Lost, a.RTCP.Lost) })
+	lines := each(lossy, func(s *report.Stream) string { return fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s)) })
+	if len(whole) > 0 {
+		lines = append(lines, streamList(whole)+": no loss at the receiver, and none in this capture")
+	}
+	return lines
+}
+
+func (p *page) batch(run *gate.Run) {
+	p.lead(strong, "Inputs", "")
+	writeTable(p, "  ", resultColumns, run.Results)
+	if rows := senderRows(run); len(rows) > 0 {
+		p.heading("Warnings and errors by rule and sender")
+		n := p.limit(len(rows), 2*briefStreams)
+		writeTable(p, "  ", senderColumns, rows[:n])
+		p.more(len(rows) - n)
+	}
+}
+
+func each[T any](items []T, describe func(T) string) []string {
+	lines := make([]string, len(items))
+	for i, item := range items {
+		lines[i] = describe(item)
+	}
+	return lines
+}

@@ -1,0 +1,260 @@
+package inspect
+
+import (
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/signal"
+	"uplens/internal/input/capture"
+	"uplens/internal/input/unwrap"
+	"uplens/internal/report"
+	"uplens/internal/view/field"
+	"uplens/layers"
+)
+
+// Content is what a packet turned out to carry.
+type Content uint8
+
+// The contents.
+const (
+	Skipped    Content = iota // no datagram: Packet.Skip says why
+	Opaque                    // a datagram of something else
+	KeepAlive                 // something else on the ports of a stream
+	Signalling                // see Packet.Message
+	RTCP
+	RTP // one PDU
+	Mux // any number of PDUs
+)
+
+// PDU is one RTP packet of a datagram, or one entry of a multiplexed one.
+type PDU struct {
+	Stream *report.Stream // nil for an entry that belongs to none
+	// Decoding has the format Unknown where the stream has none for the payload type.
+	Decoding report.Decoding
+
+	// HasHeader is false for a stub. A compressed header has only the low bits of the two numbers.
+	HasHeader, Compressed bool
+	Marker                bool
+	PayloadType           uint8
+	Sequence              uint16
+	Timestamp             uint32
+	Payload               []byte
+	Size                  int // of the payload on the wire
+
+	extended   int64 // the sequence number with its cycles, or 0
+	start, end int   // in the datagram
+}
+
+// Decode reads the payload.
+func (u *PDU) Decode(into *dissect.Payload) {
+	into.Decode(u.Decoding.Params, u.Decoding.RFCs, u.Payload, u.Size)
+}
+
+// Packet is a capture record, unwrapped and set in its place in the analysis.
+type Packet struct {
+	capture.Packet
+	Relative, Delta time.Duration // since the first packet, and the one before
+	Skip            unwrap.Skip
+	Datagram        unwrap.Datagram
+	Content         Content
+	PDUs            []PDU
+	Message         signal.Description
+	// Calls are those of signalling or RTCP; a PDU's is its stream's.
+	Calls    []report.CallID
+	Findings []report.Occurrence
+}
+
+// Reader decodes the packets of a capture in order, on one goroutine.
+type Reader struct {
+	Packet // the one in hand
+	// Guide may be replaced between packets.
+	Guide *Guide
+
+	decoder  unwrap.Decoder
+	trace    unwrap.Trace
+	loaded   bool
+	extended map[report.StreamID]int64 // nil unless the reader has seen every packet
+	rtp      layers.RTP
+	builder  builder
+	text     []byte
+}
+
+// NewReader returns a reader. One without headers is faster, but its trees lack the fields of links,
+// tunnels, IP and transports.
+func NewReader(g *Guide, headers bool) *Reader {
+	r := &Reader{Guide: g}
+	if headers {
+		r.decoder.Trace = &r.trace
+	}
+	return r
+}
+
+// CountCyclesFor turns on rtp.extseq, if a set has it. Only a reader that starts at the first packet can tell it.
+func (r *Reader) CountCyclesFor(sets ...*field.Set) {
+	if slices.ContainsFunc(sets, func(s *field.Set) bool { return s.Has(rtpExtSeq) }) {
+		r.extended = map[report.StreamID]int64{}
+	}
+}
+
+// Fragments lists the packets from which the datagram in hand was reassembled, if it was.
+func (r *Reader) Fragments() []uint64 { return r.decoder.Frames() }
+
+// Load takes the next packet in hand. All that is read from it lasts as long as p.Data does.
+func (r *Reader) Load(p *capture.Packet) {
+	if r.Delta = 0; r.loaded {
+		r.Delta = time.Duration(p.Time - r.Time)
+	}
+	r.Packet.Packet, r.Relative, r.loaded = *p, time.Duration(p.Time-r.Guide.start), true
+	r.Content, r.PDUs, r.Calls = Skipped, r.PDUs[:0], r.Calls[:0]
+	r.Findings = r.Guide.findings(r.Findings[:0], p.Number)
+	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
+		r.Content = r.classify()
+	}
+}
+
+func (r *Reader) classify() Content {
+	d := &r.Datagram
+	p := path{d.Src, d.Dst}
+	if d.Transport == unwrap.UDP {
+		f := r.Guide.flows[p]
+		if f != nil && r.plain(f) {
+			return RTP
+		}
+		if f != nil && f.muxed && (d.Length >= muxHeaderLen || len(r.Findings) > 0) && !wholeRTCP(d.Payload) {
+			r.split(p)
+			return Mux
+		}
+	}
+	message, described := signal.Describe(d)
+	if calls := r.Guide.calls[r.Number]; described || len(calls) > 0 && d.Transport != unwrap.UDP {
+		r.Message, r.Calls = message, append(r.Calls, calls...)
+		return Signalling
+	}
+	if d.Transport != unwrap.UDP {
+		return Opaque
+	}
+	s := r.Guide.leg(p, r.Number)
+	switch {
+	case s != nil && layers.IsRTCP(d.Payload) || wholeRTCP(d.Payload):
+		if s != nil && s.Call != nil {
+			r.Calls = append(r.Calls, *s.Call)
+		}
+		return RTCP
+	case s != nil && (d.Length <= 1 || len(d.Payload) >= 8 && binary.BigEndian.Uint32(d.Payload[4:]) == stunCookie):
+		return KeepAlive
+	}
+	return Opaque
+}
+
+const (
+	muxHeaderLen = 5
+	rtpHeaderLen = 12
+	stunCookie   = 0x2112a442 // RFC 8489 §5
+)
+
+// wholeRTCP reports that the lengths of a compound add up to the datagram (RFC 3550 §A.2).
+func wholeRTCP(data []byte) bool {
+	for len(data) >= 8 && layers.IsRTCP(data) && data[1] >= byte(layers.RTCPSenderReport) && data[1] <= byte(layers.RTCPExtendedReport) {
+		size := 4 + 4*int(binary.BigEndian.Uint16(data[2:]))
+		if size >= len(data) {
+			return size == len(data)
+		}
+		data = data[size:]
+	}
+	return false
+}
+
+// plain takes a datagram that is one RTP packet of a stream.
+func (r *Reader) plain(f *flow) bool {
+	data := r.Datagram.Payload
+	if len(data) == 0 || layers.IsRTCP(data) {
+		return false
+	}
+	r.PDUs = append(r.PDUs, PDU{end: len(data)})
+	u := &r.PDUs[0]
+	switch {
+	case len(data) >= rtpHeaderLen:
+		r.readHeader(u, f, data, r.Datagram.Length)
+	case data[0]>>6 == 2 && !f.muxed:
+		u.Stream = r.Guide.stream(f, r.Number, nil)
+	}
+	if u.Stream == nil {
+		r.PDUs = r.PDUs[:0]
+	}
+	return u.Stream != nil
+}
+
+func (r *Reader) readHeader(u *PDU, f *flow, data []byte, size int) {
+	h := &r.rtp
+	if h.DecodeFromBytes(data, nil) != nil {
+		u.Stream = r.Guide.stream(f, r.Number, nil)
+		return
+	}
+	ssrc := report.SSRC(h.SSRC)
+	u.Stream, u.HasHeader = r.Guide.stream(f, r.Number, &ssrc), true
+	u.Marker, u.PayloadType, u.Sequence, u.Timestamp = h.Marker, h.PayloadType, h.SequenceNumber, h.Timestamp
+	u.Payload, u.Size = h.Payload, len(h.Payload)
+	if size > len(data) { // the last octet is no padding count
+		u.Payload, u.Size = data[len(h.Contents):], size-len(h.Contents)
+	}
+	if u.Stream == nil {
+		return
+	}
+	u.Decoding, _ = u.Stream.DecodingAt(r.Number, u.PayloadType, false)
+	if r.extended != nil {
+		last, seen := r.extended[u.Stream.ID]
+		if u.extended = last + int64(int16(u.Sequence-uint16(last))); !seen {
+			u.extended = 1<<16 + int64(u.Sequence) // Wireshark starts at cycle 1
+		}
+		r.extended[u.Stream.ID] = u.extended
+	}
+}
+
+// split takes the entries of a multiplexed datagram.
+func (r *Reader) split(outer path) {
+	var m layers.Mux
+	all := r.Datagram.Payload
+	for rest := all; len(rest) > 0; rest = m.Rest {
+		err := m.DecodeFromBytes(rest, nil)
+		r.PDUs = append(r.PDUs, PDU{start: len(all) - len(rest), end: len(all) - len(m.Rest), Compressed: m.Compressed})
+		if err != nil {
+			return
+		}
+		u := &r.PDUs[len(r.PDUs)-1]
+		f := r.Guide.flows[outer.withPorts(m.SrcPort, m.DstPort)]
+		size := min(int(m.Length), r.Datagram.Length-u.start-muxHeaderLen)
+		if m.Compressed {
+			r.readCompressed(u, f, m.Payload, size)
+		} else {
+			r.readHeader(u, f, m.Payload, size)
+		}
+	}
+}
+
+func (r *Reader) readCompressed(u *PDU, f *flow, data []byte, size int) {
+	if u.Stream = r.Guide.stream(f, r.Number, nil); u.Stream == nil {
+		return
+	}
+	h := layers.CompressedRTP{Nb: u.Stream.NbHeader}
+	if h.DecodeFromBytes(data, nil) != nil {
+		return
+	}
+	u.HasHeader, u.Marker, u.PayloadType = true, h.Marker, h.PayloadType
+	u.Sequence, u.Timestamp = uint16(h.SequenceNumber), uint32(h.Timestamp)
+	u.Payload, u.Size = h.Payload, size-len(h.Contents)
+	u.Decoding, _ = u.Stream.DecodingAt(r.Number, u.PayloadType, h.Nb)
+}
+
+// Only picks PDUs of the packet in hand by their place, from 0. Nil picks all.
+type Only []int
+
+// Has reports whether a PDU is picked.
+func (o Only) Has(pdu int) bool {
+	_, found := slices.BinarySearch(o, pdu)
+	return found || o == nil
+}
+
+// entry returns the place of the PDU that a finding is about.
+func (p *Packet) entry(o *report.Occurrence) int { return max(min(o.Entry, len(p.PDUs)-1), 0) }
