@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
@@ -27,7 +28,7 @@ type call struct {
 	merged *call // the call that it has become part of
 	report.Call
 	last   time.Duration // of its last message
-	answer rules.Place
+	answer media.Place
 	// sipAnswered is set once SIP has answered: a gateway's connections are through before that.
 	sipAnswered bool
 	releasedAt  time.Duration
@@ -125,7 +126,7 @@ func (b *callBook) read(m *route.Message) {
 	}
 	c.addMessage(m)
 	if d.answered = d.answered || m.Answered; m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
-		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, rules.Place{Frame: m.Frame, At: m.At}
+		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, media.Place{Frame: m.Frame, At: m.At}
 	}
 	if m.Released {
 		c.Released = true

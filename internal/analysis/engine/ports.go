@@ -37,7 +37,7 @@ func contactsOf(s *track.Stream) (in, out contact) {
 
 // add looks for a host that is answered on another port than it sends from.
 func (w *portWatch) add(s *track.Stream, now time.Duration) {
-	if t := s.Terms(); s.Reverse != nil || t.Profile != dissect.ProfileAoIP || t.Signalled {
+	if t := s.Context(); s.Reverse != nil || t.Profile != dissect.ProfileAoIP || t.Signalled {
 		return
 	}
 	in, out := contactsOf(s)

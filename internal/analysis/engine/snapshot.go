@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
@@ -75,7 +76,7 @@ func (e *Engine) list(r *report.Report, done endedStream) {
 // judgeInput applies the rules that wait for the end of the capture.
 func (e *Engine) judgeInput(ending []*track.Stream) {
 	c := &e.counts
-	end := rules.Place{Frame: c.Packets, At: c.Now}
+	end := media.Place{Frame: c.Packets, At: c.Now}
 	if c.Summary.Truncated {
 		e.capture.Fail(rules.CaptureTruncated, end, func() (string, string) { return "a file of whole packets", c.Summary.Damage })
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -34,7 +35,7 @@ type endedStream struct {
 
 func newRoster() roster { return roster{live: map[*track.Stream]*call{}} }
 
-func byPlace(a, b rules.Place) int {
+func byPlace(a, b media.Place) int {
 	if a.Frame != b.Frame {
 		return cmp.Compare(a.Frame, b.Frame)
 	}
@@ -192,7 +193,7 @@ func (e *Engine) announce(ledger *rules.Ledger, s *track.Stream) {
 	}
 	var of report.Occurrence
 	if s != nil {
-		of = report.Occurrence{Stream: s.ID(), Src: s.Src(), Dst: s.Dst(), Profile: s.Terms().Profile}
+		of = report.Occurrence{Stream: s.ID(), Src: s.Src(), Dst: s.Dst(), Profile: s.Context().Profile}
 		if c := e.streams.live[s].root(); c != nil {
 			of.Call = c.id
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/layers"
 )
@@ -17,18 +18,18 @@ const (
 
 // request is a change in the highest mode that a stream's source will take, by CMR or by Rate Control.
 type request struct {
-	rules.Place
+	media.Place
 	top layers.FrameType
 	// lowered is set when the capture shows that it is below the one before.
 	lowered bool
 }
 
-func (s *Stream) request(p *rules.Packet, top layers.FrameType) {
+func (s *Stream) request(p *media.PDU, top layers.FrameType) {
 	if len(s.requests) == maxRequests {
 		s.requests = slices.Delete(s.requests, 0, 1)
 	}
 	// The CMR of a first packet, or of one after a loss, may be an old one.
-	news := p.Terms.Params.Format.IuFramed() || s.pending == 0
+	news := p.Context.Params.Format.IuFramed() || s.pending == 0
 	s.requests = append(s.requests, request{p.Place, top, top < s.limit && news})
 	s.limit = top
 }

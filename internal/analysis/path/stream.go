@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -39,7 +40,7 @@ const (
 	matched
 )
 
-func (r *record) place() rules.Place { return rules.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
+func (r *record) place() media.Place { return media.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
 
 // Stream is a stream's recent frames and rate requests.
 type Stream struct {
@@ -49,7 +50,7 @@ type Stream struct {
 	limit   layers.FrameType
 	params  dissect.Params
 	leg     *rules.Leg
-	from    rules.Side
+	from    media.Side
 	rules   *rules.Stream
 	held    bool
 	patient bool
@@ -72,7 +73,7 @@ type Stream struct {
 }
 
 // Init ties the stream to its leg and its ledger.
-func (s *Stream) Init(leg *rules.Leg, from rules.Side, judge *rules.Stream) {
+func (s *Stream) Init(leg *rules.Leg, from media.Side, judge *rules.Stream) {
 	s.leg, s.from, s.rules, s.limit, s.born = leg, from, judge, layers.FrameTypeNoData, -1
 }
 
@@ -80,22 +81,22 @@ func (s *Stream) src() netip.AddrPort { return s.leg.Ends[s.from] }
 func (s *Stream) dst() netip.AddrPort { return s.leg.Ends[s.from.Other()] }
 
 // Add takes each packet after the rules have seen it.
-func (s *Stream) Add(p *rules.Packet) {
+func (s *Stream) Add(p *media.PDU) {
 	if s.born < 0 {
 		s.born, s.watched = p.At, p.At+youth
 	}
-	s.sent, s.held = p.At, p.Terms.Held
-	if p.Gap > 0 || p.Adrift {
+	s.sent, s.held = p.At, p.Context.Held
+	if p.Gap > 0 || p.NoPredecessor {
 		s.pending, s.holed = afterHole, p.At
 	}
 	if limit := s.leg.Requested(s.from); limit != s.limit {
 		s.request(p, limit)
 	}
-	payload, params := p.Payload, p.Terms.Params
+	payload, params := p.Payload, p.Context.Params
 	switch {
 	case p.Late:
 		return
-	case payload.Unreadable || payload.Snapped || p.Flaws&(rules.Hidden|rules.HeaderOverrun) != 0 || params.Codec() == layers.CodecNone && p.Size > 0:
+	case payload.Unreadable || payload.Snapped || p.Flaws&(media.Hidden|media.HeaderOverrun) != 0 || params.Codec() == layers.CodecNone && p.Size > 0:
 		s.pending, s.holed = afterHole, p.At
 		return
 	case len(payload.Frames) > 0:
@@ -108,7 +109,7 @@ func (s *Stream) Add(p *rules.Packet) {
 }
 
 // addFrame records a frame. Of a stream that has long been no part of a pair it keeps only the anchors.
-func (s *Stream) addFrame(p *rules.Packet, f *dissect.Frame, thorough bool) {
+func (s *Stream) addFrame(p *media.PDU, f *dissect.Frame, thorough bool) {
 	head, whole := digest(s.params.Carried(), f, thorough)
 	if !thorough && (head%anchorShare != 0 || head == 0) {
 		s.pending = 0
@@ -124,7 +125,7 @@ func (s *Stream) addFrame(p *rules.Packet, f *dissect.Frame, thorough bool) {
 	if f.Kind == dissect.Speech {
 		r.mode = f.Mode
 	}
-	if p.Overtaken {
+	if p.Reordered {
 		r.flags |= excused
 	}
 	if !thorough {

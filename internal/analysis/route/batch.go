@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -111,7 +111,7 @@ type Hosts struct{ Src, Dst netip.Addr }
 
 // BlindSpot is a moment at which the capture cannot show all the packets.
 type BlindSpot struct {
-	rules.Place
+	media.Place
 	Since time.Duration
 	// Hosts names the multiplex whose datagram was cut or damaged. It is zero where the capture dropped packets.
 	Hosts   Hosts

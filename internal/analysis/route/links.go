@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -28,7 +28,7 @@ func keyOf(src, dst netip.AddrPort) (k key) {
 type flow struct {
 	src, dst netip.AddrPort
 	link     *link
-	from     rules.Side
+	from     media.Side
 	dscp     uint8         // of its last plain packet, plus one
 	last     time.Duration // of a multiplex
 }
@@ -133,7 +133,7 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 	l.leg = r.shards[l.shard].NewLeg(ends)
 	t.opened++
 	t.all = append(t.all, l)
-	for _, from := range []rules.Side{1, 0} {
+	for _, from := range []media.Side{1, 0} {
 		f := &l.flows[from]
 		*f = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
 		t.add(f)
@@ -151,7 +151,7 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 
 func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
 	item := r.batch.add(l, kind)
-	item.media, item.input = m, track.Input{Place: rules.Place{At: now}}
+	item.media, item.input = m, track.Input{Place: media.Place{At: now}}
 	if end != l.flows[0].src {
 		item.input.From = 1
 	}
@@ -184,7 +184,7 @@ func (r *Router) closeLinks(due func(*link) bool) {
 }
 
 // readSignalling reports whether the datagram in hand is signalling.
-func (r *Router) readSignalling(p *capture.Packet, at rules.Place) bool {
+func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
 	messages, is := r.signalling.Feed(p.Number, r.clock.epoch+capture.Time(at.At), &r.datagram)
 	for _, m := range messages {
 		if m.Dialog == 0 {

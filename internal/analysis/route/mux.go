@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/track"
 	"uplens/layers"
 )
@@ -16,14 +16,14 @@ type entry struct {
 	src, dst uint16
 	data     []byte
 	size     int // on the wire, as far as the datagram has room
-	flaws    rules.Flaws
-	carriage rules.Carriage
+	flaws    media.Flaws
+	carriage media.Carriage
 	flow     *flow // nil for a stream that is not known yet
 }
 
 // plausible reports whether the entry can be an RTP packet.
 func (e *entry) plausible() bool {
-	if e.carriage == rules.MuxFull {
+	if e.carriage == media.MuxFull {
 		return e.src != 0 && e.dst != 0 && e.size >= 8 && (len(e.data) == 0 || e.data[0]>>6 == 2)
 	}
 	return e.src != 0 && e.dst != 0 && e.size >= 4
@@ -31,18 +31,18 @@ func (e *entry) plausible() bool {
 
 // whole reports whether the capture has the entry's RTP header.
 func (e *entry) whole() bool {
-	return len(e.data) >= rtpHeaderLen || e.carriage == rules.MuxCompressed && len(e.data) >= 4
+	return len(e.data) >= rtpHeaderLen || e.carriage == media.MuxCompressed && len(e.data) >= 4
 }
 
 // split reads the datagram in hand as a multiplex (TS 48.103 §5.5.2), as far as that makes sense.
 // It returns what is wrong with the lengths, and whether the snap length hides entries.
-func (r *Router) split() (fault rules.Flaws, cut bool) {
+func (r *Router) split() (fault media.Flaws, cut bool) {
 	r.entries = r.entries[:0]
 	var m layers.Mux
 	data, left := r.datagram.Payload, r.datagram.Length
 	for left > 0 {
 		if left < muxHeaderLen {
-			return rules.MuxStub, false
+			return media.MuxStub, false
 		}
 		if m.DecodeFromBytes(data, nil) != nil {
 			return 0, true
@@ -50,19 +50,19 @@ func (r *Router) split() (fault rules.Flaws, cut bool) {
 		left -= muxHeaderLen
 		r.entries = append(r.entries, entry{})
 		e := &r.entries[len(r.entries)-1]
-		e.src, e.dst, e.data, e.size, e.carriage = m.SrcPort, m.DstPort, m.Payload, min(int(m.Length), left), rules.MuxFull
+		e.src, e.dst, e.data, e.size, e.carriage = m.SrcPort, m.DstPort, m.Payload, min(int(m.Length), left), media.MuxFull
 		if m.Compressed {
-			e.carriage = rules.MuxCompressed
+			e.carriage = media.MuxCompressed
 		}
 		if m.R {
-			e.flaws = rules.MuxR
+			e.flaws = media.MuxR
 		}
 		if !e.plausible() {
 			r.entries = r.entries[:len(r.entries)-1]
-			return rules.MuxStub, false
+			return media.MuxStub, false
 		}
 		if data, left = m.Rest, left-int(m.Length); left < 0 {
-			return rules.MuxOverrun, false
+			return media.MuxOverrun, false
 		}
 		cut = !e.whole()
 	}
@@ -71,7 +71,7 @@ func (r *Router) split() (fault rules.Flaws, cut bool) {
 
 // demultiplex hands out the PDUs of the datagram in hand, and reports whether any has a leg.
 // Without a trunk the datagram may be anything.
-func (r *Router) demultiplex(at rules.Place, trunk *flow) bool {
+func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 	d := &r.datagram
 	fault, cut := r.split()
 	if len(r.entries) == 0 && trunk == nil {
@@ -86,14 +86,14 @@ func (r *Router) demultiplex(at rules.Place, trunk *flow) bool {
 	}
 	if fault != 0 {
 		// The fault lies with the last PDU that is surely one; what follows it may be misread.
-		if known < 0 && len(r.entries) > 0 && (trunk != nil || r.entries[0].carriage == rules.MuxFull && r.entries[0].whole()) {
+		if known < 0 && len(r.entries) > 0 && (trunk != nil || r.entries[0].carriage == media.MuxFull && r.entries[0].whole()) {
 			known = 0
-			for known+1 < len(r.entries) && r.entries[known+1].carriage == rules.MuxFull {
+			for known+1 < len(r.entries) && r.entries[known+1].carriage == media.MuxFull {
 				known++
 			}
 		}
 		if known >= 0 && known < len(r.entries)-1 {
-			fault = rules.MuxStub
+			fault = media.MuxStub
 		}
 		if r.entries = r.entries[:known+1]; known >= 0 {
 			r.entries[known].flaws |= fault
@@ -116,7 +116,7 @@ func (r *Router) ends(e *entry) (src, dst netip.AddrPort) {
 	return netip.AddrPortFrom(r.datagram.Src.Addr(), e.src), netip.AddrPortFrom(r.datagram.Dst.Addr(), e.dst)
 }
 
-func (r *Router) deliverEntries(at rules.Place) (voice bool) {
+func (r *Router) deliverEntries(at media.Place) (voice bool) {
 	d := &r.datagram
 	for i := range r.entries {
 		e := &r.entries[i]
@@ -147,7 +147,7 @@ func (r *Router) markClasses() {
 	}
 	for i := 0; mixed && i < len(r.entries); i++ {
 		if e := &r.entries[i]; e.flow != nil && e.flow.dscp != 0 && e.flow.dscp != r.datagram.DSCP+1 {
-			e.flaws |= rules.MuxMixedDSCP
+			e.flaws |= media.MuxMixedDSCP
 		}
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 	"uplens/layers"
 )
@@ -104,8 +104,8 @@ func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) b
 	k, p := keyOf(src, dst), &r.probation
 	c := p.find(k, in.At)
 	h := held{Input: *in, counted: counted}
-	rtcp := in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data)
-	if in.Carriage == rules.Plain && !rtcp {
+	rtcp := in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data)
+	if in.Carriage == media.Plain && !rtcp {
 		h.dscp = r.datagram.DSCP + 1
 	}
 	if rtcp || !p.convinces(c, &h) && !r.vouched(src, dst, &h) {
@@ -144,7 +144,7 @@ func (p *probation) hold(c *candidate, h held) {
 
 // vouched reports whether signalling or the user has named an end of the flow.
 func (r *Router) vouched(a, b netip.AddrPort, h *held) bool {
-	if h.Carriage != rules.Plain { // a misread datagram may hit on one port, but hardly on two
+	if h.Carriage != media.Plain { // a misread datagram may hit on one port, but hardly on two
 		return r.links.signalled(a) && r.links.signalled(b)
 	}
 	return r.links.signalled(a) || r.links.signalled(b) ||
@@ -170,15 +170,15 @@ func (p *probation) convinces(c *candidate, h *held) bool {
 }
 
 func sameSource(a, b *held) bool {
-	if a.From != b.From || a.Carriage != rules.MuxCompressed && layers.IsRTCP(a.Data) {
+	if a.From != b.From || a.Carriage != media.MuxCompressed && layers.IsRTCP(a.Data) {
 		return false
 	}
-	return a.Carriage == rules.MuxCompressed || b.Carriage == rules.MuxCompressed || [4]byte(a.Data[8:]) == [4]byte(b.Data[8:])
+	return a.Carriage == media.MuxCompressed || b.Carriage == media.MuxCompressed || [4]byte(a.Data[8:]) == [4]byte(b.Data[8:])
 }
 
 // numbers returns the sequence number and the timestamp, or the low parts that a compressed header has.
 func numbers(h *held) (uint16, uint32) {
-	if h.Carriage == rules.MuxCompressed {
+	if h.Carriage == media.MuxCompressed {
 		return uint16(h.Data[0]), uint32(binary.BigEndian.Uint16(h.Data[1:]))
 	}
 	return binary.BigEndian.Uint16(h.Data[2:]), binary.BigEndian.Uint32(h.Data[4:])
@@ -189,7 +189,7 @@ func points(last, next *held) uint8 {
 	lastNumber, lastTime := numbers(last)
 	number, timestamp := numbers(next)
 	packets, ticks := int64(int16(number-lastNumber)), int64(int32(timestamp-lastTime))
-	if last.Carriage == rules.MuxCompressed || next.Carriage == rules.MuxCompressed {
+	if last.Carriage == media.MuxCompressed || next.Carriage == media.MuxCompressed {
 		packets, ticks = int64(int8(packets)), int64(int16(ticks))
 	}
 	if packets < 0 { // out of order
@@ -212,7 +212,7 @@ func points(last, next *held) uint8 {
 // payloadOf leaves out headers with options, which no format needs in order to be recognised.
 func payloadOf(h *held) []byte {
 	switch {
-	case h.Carriage == rules.MuxCompressed:
+	case h.Carriage == media.MuxCompressed:
 		return h.Data[3:]
 	case h.Data[0] == 0x80:
 		return h.Data[rtpHeaderLen:]
@@ -244,14 +244,14 @@ func (p *probation) showsIu(c *candidate, h *held) bool {
 func (p *probation) decodes(c *candidate, h *held) bool {
 	var samples []dissect.Sample
 	for i := range c.held {
-		if other := &c.held[i]; other.Carriage != rules.MuxCompressed && sameSource(other, h) {
+		if other := &c.held[i]; other.Carriage != media.MuxCompressed && sameSource(other, h) {
 			number, timestamp := numbers(other)
 			if payload := payloadOf(other); len(payload) > 0 {
 				samples = append(samples, dissect.Sample{SequenceNumber: number, Timestamp: timestamp, Payload: payload, Size: int(other.Size) - rtpHeaderLen})
 			}
 		}
 	}
-	if len(samples) < enoughDecoded-1 || h.Carriage == rules.MuxCompressed || string(samples[0].Payload) == string(samples[len(samples)-1].Payload) && samples[0].SequenceNumber == samples[len(samples)-1].SequenceNumber {
+	if len(samples) < enoughDecoded-1 || h.Carriage == media.MuxCompressed || string(samples[0].Payload) == string(samples[len(samples)-1].Payload) && samples[0].SequenceNumber == samples[len(samples)-1].SequenceNumber {
 		return false
 	}
 	return p.detector.Detect(samples, dissect.Hint{PayloadType: h.Data[1] & 0x7f}).Verified

@@ -7,8 +7,8 @@ import (
 	"net/netip"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -131,7 +131,7 @@ func (r *Router) read(p *capture.Packet) {
 		return
 	}
 	before := r.clock.now
-	at := rules.Place{Frame: p.Number, At: r.clock.read(p.Time)}
+	at := media.Place{Frame: p.Number, At: r.clock.read(p.Time)}
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
 		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: before, Dropped: p.Dropped})
@@ -166,14 +166,14 @@ func (r *Router) read(p *capture.Packet) {
 
 func looksLikeRTP(data []byte) bool { return len(data) >= 4 && data[0]>>6 == 2 }
 
-func (r *Router) plainInput(at rules.Place) *track.Input {
+func (r *Router) plainInput(at media.Place) *track.Input {
 	d := &r.datagram
 	r.input = track.Input{Place: at, Data: d.Payload, Size: int32(d.Length)}
 	return &r.input
 }
 
 // deliverPlain leaves out keep-alives, and other protocols that share the port.
-func (r *Router) deliverPlain(f *flow, at rules.Place) {
+func (r *Router) deliverPlain(f *flow, at media.Place) {
 	if d := &r.datagram; looksLikeRTP(d.Payload) {
 		f.dscp = d.DSCP + 1
 		r.deliver(f, at, d.Payload).Size = int32(d.Length)
@@ -181,10 +181,10 @@ func (r *Router) deliverPlain(f *flow, at rules.Place) {
 }
 
 // deliver adds a plain packet to the batch, and returns it for the caller to complete.
-func (r *Router) deliver(f *flow, at rules.Place, data []byte) *track.Input {
+func (r *Router) deliver(f *flow, at media.Place, data []byte) *track.Input {
 	in := &r.batch.add(f.link, packetItem).input
 	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, r.batch.keep(data), f.from
-	in.Flaws, in.Carriage, in.MuxPorts = 0, rules.Plain, [2]uint16{}
+	in.Flaws, in.Carriage, in.MuxPorts = 0, media.Plain, [2]uint16{}
 	f.link.last = at.At
 	return in
 }
@@ -195,7 +195,7 @@ func (r *Router) deliverInput(f *flow, from *track.Input) {
 }
 
 // stranger takes a UDP datagram of no known flow, and reports whether it is now known to be voice.
-func (r *Router) stranger(at rules.Place) bool {
+func (r *Router) stranger(at media.Place) bool {
 	d := &r.datagram
 	if layers.IsRTCP(d.Payload) && d.Src.Port()&d.Dst.Port()&1 != 0 {
 		src, dst := netip.AddrPortFrom(d.Src.Addr(), d.Src.Port()-1), netip.AddrPortFrom(d.Dst.Addr(), d.Dst.Port()-1)

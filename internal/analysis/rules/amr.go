@@ -4,11 +4,12 @@ import (
 	"fmt"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
 
-func (s *Stream) judgeAMRDefects(p *Packet) bool {
+func (s *Stream) judgeAMRDefects(p *media.PDU) bool {
 	defects, a := p.Payload.Defects, &p.Payload.AMR
 	if !p.Payload.Unreadable {
 		s.Pass(AMRLength)
@@ -68,9 +69,9 @@ func describeToC(a *layers.AMR) string {
 	return "one " + a.Packing.Codec().FrameName(a.Frames[0].Type) + " frame"
 }
 
-func (s *Stream) judgeAMR(p *Packet) {
-	t := p.Terms
-	if t.circuit() {
+func (s *Stream) judgeAMR(p *media.PDU) {
+	t := p.Context
+	if t.Circuit() {
 		s.Pass(OctetAligned)
 		s.Pass(RTCPRateControl)
 		if t.Params.Carried().OctetAligned() {
@@ -81,9 +82,9 @@ func (s *Stream) judgeAMR(p *Packet) {
 	s.judgeCMR(p)
 }
 
-func (s *Stream) judgeNoData(p *Packet) {
-	t, frames := p.Terms, p.Payload.Frames
-	if t.aoip() && t.Direction == Uplink {
+func (s *Stream) judgeNoData(p *media.PDU) {
+	t, frames := p.Context, p.Payload.Frames
+	if t.AoIP() && t.Direction == media.Uplink {
 		return
 	}
 	s.Pass(AMRNoData)
@@ -91,7 +92,7 @@ func (s *Stream) judgeNoData(p *Packet) {
 		return
 	}
 	severity := report.Warning
-	if t.aoip() && t.Direction == DirectionUnknown {
+	if t.AoIP() && t.Direction == media.DirectionUnknown {
 		severity = report.Info
 	}
 	switch {
@@ -104,8 +105,8 @@ func (s *Stream) judgeNoData(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeCMR(p *Packet) {
-	t, cmr, limit := p.Terms, p.Payload.AMR.CMR, &s.own().limit
+func (s *Stream) judgeCMR(p *media.PDU) {
+	t, cmr, limit := p.Context, p.Payload.AMR.CMR, &s.own().limit
 	codec := p.Payload.AMR.Packing.Codec()
 	s.cmr, s.hasCMR = cmr, true
 	s.Pass(CMRInvalid)
@@ -115,7 +116,7 @@ func (s *Stream) judgeCMR(p *Packet) {
 	case !codec.IsMode(cmr):
 		s.Fail(CMRInvalid, p.Place, func() (string, string) { return "a speech mode, or 15 for no request", fmt.Sprintf("CMR %d", cmr) })
 	case t.Modes != 0 && !t.Modes.Has(cmr):
-		if p.At >= t.Binding {
+		if p.At >= t.EnforceFrom {
 			s.Fail(CMRInvalid, p.Place, func() (string, string) {
 				return "a mode of the set " + t.Modes.Names(codec), "a request for " + codec.FrameName(cmr)
 			})
@@ -133,11 +134,11 @@ type quality struct{ speech, bad uint32 }
 func (q quality) mostlyBad(atLeast uint32) bool { return q.speech >= atLeast && q.bad > q.speech/2 }
 
 // judgeQuality reports whether the frame is good.
-func (s *Stream) judgeQuality(p *Packet, f *dissect.Frame) bool {
+func (s *Stream) judgeQuality(p *media.PDU, f *dissect.Frame) bool {
 	if f.Kind == dissect.Speech {
 		s.quality.speech++
 	}
-	params := p.Terms.Params
+	params := p.Context.Params
 	if !params.Format.IuFramed() && !params.Codec().IsAMR() {
 		return true
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -21,12 +22,12 @@ type event struct {
 	ended     bool
 	blind     bool // packets since its last are missing
 	speech    int  // packets since its last
-	last      Place
+	last      media.Place
 }
 
-func (s *Stream) judgeEvent(p *Packet) {
+func (s *Stream) judgeEvent(p *media.PDU) {
 	s.interrupt()
-	if p.Terms.aoip() {
+	if p.Context.AoIP() {
 		s.Fail(DTMFNotAllowed, p.Place, func() (string, string) {
 			return "DTMF in the signalling, not in the user plane", fmt.Sprintf("a telephone-event in payload type %d", p.Type)
 		})
@@ -45,7 +46,7 @@ func (s *Stream) judgeEvent(p *Packet) {
 	*s.event = event{code: now.Event, timestamp: p.Timestamp, duration: now.Duration, ended: ended, last: p.Place}
 }
 
-func (s *Stream) compareEvents(p *Packet, last *event, now *layers.TelephoneEvent) {
+func (s *Stream) compareEvents(p *media.PDU, last *event, now *layers.TelephoneEvent) {
 	const longest = 0xffff // a longer event goes on in a new segment (RFC 4733 §2.5.1.3)
 	same := now.Event == last.code
 	switch {
@@ -67,7 +68,7 @@ func (s *Stream) compareEvents(p *Packet, last *event, now *layers.TelephoneEven
 }
 
 // expire is told of each packet of speech.
-func (e *event) expire(s *Stream, p *Packet) {
+func (e *event) expire(s *Stream, p *media.PDU) {
 	switch e.speech++; {
 	case p.At-e.last.At < eventSilence || e.speech < eventPackets:
 		return

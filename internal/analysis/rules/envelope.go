@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -14,8 +15,8 @@ import (
 const frameTime = 20 * time.Millisecond
 
 // judgeEnvelope applies the rules of the RTP header and of signalling, and reports whether a payload follows.
-func (s *Stream) judgeEnvelope(p *Packet) bool {
-	t := p.Terms
+func (s *Stream) judgeEnvelope(p *media.PDU) bool {
+	t := p.Context
 	s.Pass(Malformed)
 	if p.Flaws != 0 && !s.judgeFlaws(p) {
 		return false
@@ -23,7 +24,7 @@ func (s *Stream) judgeEnvelope(p *Packet) bool {
 	if p.Size == 0 { // a keep-alive, which may use any payload type (RFC 6263 §4.6)
 		return false
 	}
-	if t.aoip() {
+	if t.AoIP() {
 		s.Pass(Header)
 		s.Pass(DTMFNotAllowed)
 		s.judgePort(p)
@@ -35,23 +36,23 @@ func (s *Stream) judgeEnvelope(p *Packet) bool {
 	return true
 }
 
-func (s *Stream) judgeFlaws(p *Packet) (readable bool) {
+func (s *Stream) judgeFlaws(p *media.PDU) (readable bool) {
 	// The padding count of SRTP is encrypted.
-	broken := p.Flaws&HeaderOverrun != 0 || p.Flaws&BadPadding != 0 && p.Terms.Params.Format != dissect.Other
+	broken := p.Flaws&media.HeaderOverrun != 0 || p.Flaws&media.BadPadding != 0 && p.Context.Params.Format != dissect.Other
 	switch {
-	case broken && p.Flaws&(MuxOverrun|MuxStub) != 0:
+	case broken && p.Flaws&(media.MuxOverrun|media.MuxStub) != 0:
 	case broken:
 		s.Fail(Malformed, p.Place, func() (string, string) {
-			if p.Flaws&HeaderOverrun == 0 {
+			if p.Flaws&media.HeaderOverrun == 0 {
 				return "a padding count that fits the payload", "a count of 0, or above the payload's length"
 			}
 			return "a header that fits its packet", "a packet that ends inside the header, its CSRC list or its extension"
 		})
-	case p.Terms.aoip() && p.Flaws&(HasPadding|HasExtension|HasCSRC) != 0:
+	case p.Context.AoIP() && p.Flaws&(media.HasPadding|media.HasExtension|media.HasCSRC) != 0:
 		s.Fail(Header, p.Place, func() (string, string) {
 			var seen []string
 			for i, name := range []string{"padding", "a header extension", "CSRCs"} {
-				if p.Flaws&(HasPadding<<i) != 0 {
+				if p.Flaws&(media.HasPadding<<i) != 0 {
 					seen = append(seen, name)
 				}
 			}
@@ -60,21 +61,21 @@ func (s *Stream) judgeFlaws(p *Packet) (readable bool) {
 	}
 	if broken {
 		s.blind(p, whyDamage)
-	} else if p.Flaws&Hidden != 0 {
+	} else if p.Flaws&media.Hidden != 0 {
 		s.blind(p, whySnapped)
 	}
-	return !broken && p.Flaws&Hidden == 0
+	return !broken && p.Flaws&media.Hidden == 0
 }
 
-func (s *Stream) judgePort(p *Packet) {
-	if s.passed.has(Port) && !p.Terms.Listens.IsValid() {
+func (s *Stream) judgePort(p *media.PDU) {
+	if s.passed.has(Port) && !p.Context.Listens.IsValid() {
 		return
 	}
 	s.Pass(Port)
 	src := s.leg.Ends[s.side]
 	if src.Port()&1 != 0 {
 		s.failOnce(Breach{Rule: Port, Place: p.Place}, func() (string, string) { return oddPort(src.Port()) })
-	} else if listens := p.Terms.Listens; listens.IsValid() && p.At >= p.Terms.Binding {
+	} else if listens := p.Context.Listens; listens.IsValid() && p.At >= p.Context.EnforceFrom {
 		s.TwoPorts(p.Place, listens.Port())
 	}
 }
@@ -84,7 +85,7 @@ func oddPort(port uint16) (expected, seen string) {
 }
 
 // TwoPorts records that the stream's source receives on another port than it sends from.
-func (s *Stream) TwoPorts(at Place, receives uint16) {
+func (s *Stream) TwoPorts(at media.Place, receives uint16) {
 	s.failOnce(Breach{Rule: Port, Place: at}, func() (string, string) {
 		return "one port for sending and receiving", fmt.Sprintf("port %d for sending, and %d for receiving", s.leg.Ends[s.side].Port(), receives)
 	})
@@ -97,8 +98,8 @@ func (s *Stream) finishPort() {
 	}
 }
 
-func (s *Stream) judgeFixedType(p *Packet) {
-	format := p.Terms.Params.Format
+func (s *Stream) judgeFixedType(p *media.PDU) {
+	format := p.Context.Params.Format
 	fixed, ok := format.AoIPPayloadType()
 	switch {
 	case format == dissect.Other && p.Size == blockOctets && p.Type >= 96 && p.Type != blockType:
@@ -117,9 +118,9 @@ func (s *Stream) judgeFixedType(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeSignalled(p *Packet) {
-	t := p.Terms
-	if p.At < t.Binding {
+func (s *Stream) judgeSignalled(p *media.PDU) {
+	t := p.Context
+	if p.At < t.EnforceFrom {
 		return
 	}
 	s.Pass(WrongEndpoint)
@@ -130,7 +131,7 @@ func (s *Stream) judgeSignalled(p *Packet) {
 	case t.Negotiated:
 		s.Pass(PayloadType)
 		s.judgeAgreedFormat(p)
-	case len(t.Offered) > 0 && !t.aoip():
+	case len(t.Offered) > 0 && !t.AoIP():
 		s.Fail(PayloadType, p.Place, func() (string, string) {
 			offered := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", t.Offered), "[]"), " ", ", ")
 			return "a negotiated payload type (" + offered + ")", fmt.Sprintf("payload type %d", p.Type)
@@ -138,19 +139,19 @@ func (s *Stream) judgeSignalled(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeTarget(p *Packet) {
+func (s *Stream) judgeTarget(p *media.PDU) {
 	dst := s.leg.Ends[s.side.Other()]
 	severity, why := report.Warning, ""
 	if s.peer().stream != nil && s.worst(WrongEndpoint) == nil || s.find(WrongEndpoint, report.Info) != nil {
 		severity, why = report.Info, ", from where the peer's media comes, as behind a NAT"
 	}
 	s.FailAs(WrongEndpoint, severity, p.Place, func() (string, string) {
-		return "media to " + p.Terms.Target.String(), "media to " + dst.String() + why
+		return "media to " + p.Context.Target.String(), "media to " + dst.String() + why
 	})
 }
 
-func (s *Stream) judgeAgreedFormat(p *Packet) {
-	agreed, sent := p.Terms.Agreed, p.Terms.Params
+func (s *Stream) judgeAgreedFormat(p *media.PDU) {
+	agreed, sent := p.Context.Agreed, p.Context.Params
 	agreed.Block = sent.Block
 	switch {
 	case agreed.Format == dissect.Unknown:
@@ -185,33 +186,33 @@ func describeParams(params dissect.Params) string {
 }
 
 // judgePacketTime reports whether the packet has a length that its timestamps can be held to.
-func (s *Stream) judgePacketTime(p *Packet) bool {
-	t, frames := p.Terms, p.Payload.Frames
-	if !t.circuit() && t.MaxPtime == 0 || t.Params.Format.IuFramed() {
+func (s *Stream) judgePacketTime(p *media.PDU) bool {
+	t, frames := p.Context, p.Payload.Frames
+	if !t.Circuit() && t.MaxPtime == 0 || t.Params.Format.IuFramed() {
 		return true
 	}
 	codec := t.Params.Codec()
 	length := time.Duration(len(frames)) * time.Duration(frames[0].Ticks) * t.Tick
-	if codec == layers.CodecCSData && t.aoip() {
+	if codec == layers.CodecCSData && t.AoIP() {
 		return t.Params.Format == dissect.RED || s.judgeCSData(p)
 	}
-	if t.circuit() {
+	if t.Circuit() {
 		s.Pass(REDSpeech)
 	}
 	var expected string
 	switch short := codec == layers.CodecPCM && t.Profile == dissect.ProfileNbSIP; {
-	case t.circuit() && short && length != frameTime && length != frameTime/4:
+	case t.Circuit() && short && length != frameTime && length != frameTime/4:
 		expected = "5 or 20 ms a packet"
-	case t.circuit() && !short && length != frameTime:
+	case t.Circuit() && !short && length != frameTime:
 		expected = "one 20 ms frame a packet"
-	case t.MaxPtime != 0 && length > t.MaxPtime && p.At >= t.Binding:
+	case t.MaxPtime != 0 && length > t.MaxPtime && p.At >= t.EnforceFrom:
 		expected = "no more than the maxptime of SDP"
 	default:
 		s.Pass(PacketTime)
 		return true
 	}
 	s.Fail(PacketTime, p.Place, func() (string, string) {
-		if !t.circuit() {
+		if !t.Circuit() {
 			expected += ", " + millis(t.MaxPtime)
 		}
 		return expected, millis(length) + " in one packet"

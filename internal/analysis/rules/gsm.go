@@ -5,11 +5,12 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
 
-func (s *Stream) judgeGSMDefects(p *Packet) bool {
+func (s *Stream) judgeGSMDefects(p *media.PDU) bool {
 	defects, g := p.Payload.Defects, &p.Payload.GSM
 	signature, signed := g.Packing.Signature()
 	if !p.Payload.Unreadable {
@@ -64,7 +65,7 @@ func (s *Stream) judgeGSMDefects(p *Packet) bool {
 }
 
 // judgeNbSignature takes FR speech under Nb framing, which keeps the signature of RFC 3551 (TS 26.102 §8.2.4).
-func (s *Stream) judgeNbSignature(p *Packet, f *dissect.Frame) {
+func (s *Stream) judgeNbSignature(p *media.PDU, f *dissect.Frame) {
 	if f.Bits.Len < 4 || f.Quality != layers.FQCGood {
 		return
 	}
@@ -79,9 +80,9 @@ func describeSignature(want, got uint8) (expected, seen string) {
 	return fmt.Sprintf("the signature 0x%X", want), fmt.Sprintf("0x%X", got)
 }
 
-func (s *Stream) judgeGSM(p *Packet) {
-	t := p.Terms
-	if !t.circuit() {
+func (s *Stream) judgeGSM(p *media.PDU) {
+	t := p.Context
+	if !t.Circuit() {
 		return
 	}
 	switch t.Params.Carried() {
@@ -101,7 +102,7 @@ func (s *Stream) judgeGSM(p *Packet) {
 }
 
 // judgeGSMPause takes each good FR, EFR or HR frame.
-func (s *Stream) judgeGSMPause(p *Packet, f *dissect.Frame, distance int) {
+func (s *Stream) judgeGSMPause(p *media.PDU, f *dissect.Frame, distance int) {
 	const longest = 24 // frames: 480 ms
 	if s.heard.kind != dissect.SID || distance == 0 {
 		return
@@ -114,25 +115,25 @@ func (s *Stream) judgeGSMPause(p *Packet, f *dissect.Frame, distance int) {
 	}
 }
 
-func dtxSeverity(t *Terms) report.Severity {
-	if t.aoip() {
+func dtxSeverity(t *media.Context) report.Severity {
+	if t.AoIP() {
 		return report.Error
 	}
 	return report.Warning
 }
 
-func (s *Stream) judgeComfortNoise(p *Packet) {
-	if p.Terms.circuit() && (s.terms == nil || s.terms.Params.Codec() == layers.CodecPCM) {
-		s.FailAs(PCMDTX, dtxSeverity(p.Terms), p.Place, func() (string, string) { return "PCM without DTX", "comfort noise" })
+func (s *Stream) judgeComfortNoise(p *media.PDU) {
+	if p.Context.Circuit() && (s.terms == nil || s.terms.Params.Codec() == layers.CodecPCM) {
+		s.FailAs(PCMDTX, dtxSeverity(p.Context), p.Place, func() (string, string) { return "PCM without DTX", "comfort noise" })
 	}
 	s.clock = clock{} // a noise frame has no length
 	s.heard = heard{kind: dissect.SID}
 }
 
 // judgePCMPause takes a packet that starts so many ticks after the end of the last.
-func (s *Stream) judgePCMPause(p *Packet, skipped int32) {
-	t, c := p.Terms, &s.clock
-	if t.Params.Codec() != layers.CodecPCM || !t.circuit() || !c.adjacent || !c.exact {
+func (s *Stream) judgePCMPause(p *media.PDU, skipped int32) {
+	t, c := p.Context, &s.clock
+	if t.Params.Codec() != layers.CodecPCM || !t.Circuit() || !c.adjacent || !c.exact {
 		return
 	}
 	if pause := time.Duration(skipped) * t.Tick; p.At-c.at > time.Duration(c.end-c.start)*t.Tick+pause/2 {

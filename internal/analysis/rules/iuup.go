@@ -5,10 +5,11 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
-func (s *Stream) judgeIuDefects(p *Packet) bool {
+func (s *Stream) judgeIuDefects(p *media.PDU) bool {
 	defects, u := p.Payload.Defects, &p.Payload.IuUP
 	if len(u.Contents) >= u.HeaderLen() {
 		s.Pass(HeaderCRC)
@@ -48,7 +49,7 @@ func (s *Stream) judgeIuDefects(p *Packet) bool {
 	return true
 }
 
-func (s *Stream) judgeRFCFault(p *Packet) {
+func (s *Stream) judgeRFCFault(p *media.PDU) {
 	u, table := &p.Payload.IuUP, s.leg.Table(s.side)
 	if table == nil || p.Payload.RFCFault == dissect.RFCNoSize {
 		s.Doubt(PayloadLength, whyNoTable)
@@ -68,15 +69,15 @@ func (s *Stream) judgeRFCFault(p *Packet) {
 }
 
 // mayBeControl takes a PDU that could not be read.
-func mayBeControl(p *Packet) bool {
+func mayBeControl(p *media.PDU) bool {
 	u := &p.Payload.IuUP
-	return p.Flaws&(HeaderOverrun|Hidden) != 0 || u.Type == layers.PDUControl || u.Defects.Has(layers.DefectHeaderCRC|layers.DefectShort)
+	return p.Flaws&(media.HeaderOverrun|media.Hidden) != 0 || u.Type == layers.PDUControl || u.Defects.Has(layers.DefectHeaderCRC|layers.DefectShort)
 }
 
 const whyNoTable = "no whole Initialisation is in the capture"
 
 // judgeIu takes a sound PDU, and reports whether it holds a frame to judge.
-func (s *Stream) judgeIu(p *Packet) bool {
+func (s *Stream) judgeIu(p *media.PDU) bool {
 	u, session := &p.Payload.IuUP, s.iu()
 	if u.Type == layers.PDUControl {
 		s.number.controls++
@@ -98,7 +99,7 @@ func (s *Stream) judgeIu(p *Packet) bool {
 	if u.Type == layers.PDUData {
 		s.Fail(PDUType, p.Place, func() (string, string) { return "PDU type 0, with a payload CRC", "PDU type 1" })
 	}
-	if f.Kind == dissect.Speech && p.Terms.Params.Format == dissect.IuUPFR {
+	if f.Kind == dissect.Speech && p.Context.Params.Format == dissect.IuUPFR {
 		s.judgeNbSignature(p, f)
 	}
 	if session.tables[s.side&1].current != nil {
@@ -112,9 +113,9 @@ func (s *Stream) judgeIu(p *Packet) bool {
 }
 
 // judgeFQC takes a frame that is not good, and reports whether that is a fault.
-func (s *Stream) judgeFQC(p *Packet, f *dissect.Frame) bool {
+func (s *Stream) judgeFQC(p *media.PDU, f *dissect.Frame) bool {
 	var expected string
-	switch codec, nb := p.Terms.Params.Codec(), p.Terms.Profile == dissect.ProfileNb; {
+	switch codec, nb := p.Context.Params.Codec(), p.Context.Profile == dissect.ProfileNb; {
 	case f.Quality == layers.FQCReserved:
 		expected = "FQC 0, 1 or 2"
 	case nb && codec == layers.CodecPCM:
@@ -150,7 +151,7 @@ type frameNumber struct {
 
 func (n *frameNumber) next() uint8 { return (n.number + 1) & 15 }
 
-func (n *frameNumber) lose(p *Packet) {
+func (n *frameNumber) lose(p *media.PDU) {
 	n.adjacent = false
 	n.missing += uint8(p.Gap)
 	n.gap = n.gap || p.Gap > 0
@@ -161,7 +162,7 @@ func (n *frameNumber) hidesControl(number uint8) bool {
 	return n.gap && (!n.set || n.missing > 15 || (number-n.next())&15 != n.missing)
 }
 
-func (s *Stream) judgeFrameNumber(p *Packet, f *dissect.Frame) {
+func (s *Stream) judgeFrameNumber(p *media.PDU, f *dissect.Frame) {
 	n, number := &s.number, p.Payload.IuUP.FrameNumber
 	next := frameNumber{set: true, adjacent: true, number: number, timestamp: p.Timestamp, at: p.At}
 	if n.set && n.adjacent {
@@ -177,11 +178,11 @@ func (s *Stream) judgeFrameNumber(p *Packet, f *dissect.Frame) {
 }
 
 // explainsNumber reports whether a step follows the count of PDUs, the timestamps or the clock.
-func (s *Stream) explainsNumber(p *Packet, f *dissect.Frame, step uint8) bool {
+func (s *Stream) explainsNumber(p *media.PDU, f *dissect.Frame, step uint8) bool {
 	n := &s.number
 	step &= 15
 	byTimestamp := (int32(p.Timestamp-n.timestamp) + f.Ticks/2) / f.Ticks
-	interval := time.Duration(f.Ticks) * p.Terms.Tick
+	interval := time.Duration(f.Ticks) * p.Context.Tick
 	byClock := (p.At - n.at + interval/2) / interval
 	// Only a pause, or timestamps that do not count, leave it to the time of arrival.
 	return step == 1 || step == (1+n.controls)&15 || step == uint8(byTimestamp)&15 && byTimestamp > 0 ||

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -14,7 +15,7 @@ type iuSession struct {
 	ends   [2]iuEnd
 	// doubtful is set while an Initialisation, or part of one, may have been missed.
 	doubtful    bool
-	initialised Place
+	initialised media.Place
 	chain       []layers.RFC
 	chainNumber uint8
 	// What the network or the capture has done to the leg's packets.
@@ -45,7 +46,7 @@ func (s *Stream) iu() *iuSession {
 }
 
 // miss notes that packets of the stream are missing or unreadable. Any of them may be an answer.
-func (n *iuSession) miss(s *Stream, p *Packet) {
+func (n *iuSession) miss(s *Stream, p *media.PDU) {
 	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
 	n.lossy = n.lossy || p.Gap > 0
 	for _, r := range []*request{&peer.init, &peer.rate} {
@@ -63,7 +64,7 @@ func (n *iuSession) miss(s *Stream, p *Packet) {
 }
 
 // lose notes that a control PDU of the stream may be missing before the packet.
-func (n *iuSession) lose(s *Stream, p *Packet) {
+func (n *iuSession) lose(s *Stream, p *media.PDU) {
 	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
 	if s.packets == 1 {
 		return
@@ -81,7 +82,7 @@ func (n *iuSession) lose(s *Stream, p *Packet) {
 }
 
 // data takes each sound data PDU.
-func (n *iuSession) data(s *Stream, p *Packet) {
+func (n *iuSession) data(s *Stream, p *media.PDU) {
 	own := &n.ends[s.side&1]
 	own.last = p.At
 	s.own().limit.confirm()
@@ -96,7 +97,7 @@ func (n *iuSession) data(s *Stream, p *Packet) {
 	}
 }
 
-func (n *iuSession) control(s *Stream, p *Packet) {
+func (n *iuSession) control(s *Stream, p *media.PDU) {
 	u := &p.Payload.IuUP
 	c := &u.Control
 	if s.number.gap {
@@ -125,7 +126,7 @@ func (n *iuSession) control(s *Stream, p *Packet) {
 	}
 }
 
-func (n *iuSession) takeInit(s *Stream, p *Packet) {
+func (n *iuSession) takeInit(s *Stream, p *media.PDU) {
 	own, number := &n.ends[s.side], p.Payload.IuUP.FrameNumber
 	if own.hasty != nil {
 		n.settleEarly(own)
@@ -143,7 +144,7 @@ func (n *iuSession) takeInit(s *Stream, p *Packet) {
 	}
 }
 
-func (s *Stream) failNACK(p *Packet) {
+func (s *Stream) failNACK(p *media.PDU) {
 	const notSupported = 47 // the right answer to Time Alignment where no transcoder is at hand (TS 26.102 §6.1.2)
 	c, severity := &p.Payload.IuUP.Control, report.Warning
 	if c.Procedure == layers.ProcedureTimeAlignment && c.Cause == notSupported {
@@ -158,7 +159,7 @@ func (s *Stream) failNACK(p *Packet) {
 	})
 }
 
-func (n *iuSession) answer(s *Stream, p *Packet) {
+func (n *iuSession) answer(s *Stream, p *media.PDU) {
 	c := &p.Payload.IuUP.Control
 	own, peer := &n.ends[s.side], &n.ends[s.side.Other()]
 	switch c.Procedure {
@@ -182,7 +183,7 @@ func (n *iuSession) answer(s *Stream, p *Packet) {
 	}
 }
 
-func (n *iuSession) answerInit(s *Stream, p *Packet, peer *iuEnd) {
+func (n *iuSession) answerInit(s *Stream, p *media.PDU, peer *iuEnd) {
 	asked, hidden := peer.init.last, peer.init.hidden || peer.init.number != p.Payload.IuUP.FrameNumber
 	asker := peer.init.answer(p, InitUnanswered)
 	if asker == nil {

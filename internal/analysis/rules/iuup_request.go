@@ -3,6 +3,8 @@ package rules
 import (
 	"fmt"
 	"time"
+
+	"uplens/internal/analysis/media"
 )
 
 const (
@@ -37,7 +39,7 @@ type request struct {
 }
 
 // send takes a request, and reports whether its answer has overtaken it.
-func (r *request) send(s *Stream, p *Packet, rule Rule) (answered bool) {
+func (r *request) send(s *Stream, p *media.PDU, rule Rule) (answered bool) {
 	u, peer := &p.Payload.IuUP, &s.iu().ends[s.side.Other()]
 	if r.stream == nil && r.unasked.near(p.At, crossing) && r.unaskedNumber == u.FrameNumber {
 		*r = request{last: p.At}
@@ -55,7 +57,7 @@ func (r *request) send(s *Stream, p *Packet, rule Rule) (answered bool) {
 }
 
 // answer takes an ACK or a NACK, and returns the stream that asked for it, or nil.
-func (r *request) answer(p *Packet, rule Rule) *Stream {
+func (r *request) answer(p *media.PDU, rule Rule) *Stream {
 	asker, number := r.stream, p.Payload.IuUP.FrameNumber
 	unasked := asker == nil || number != r.number
 	if asker != nil {
@@ -87,7 +89,7 @@ func (n *iuSession) settle(r *request) {
 	*r = request{last: r.last}
 }
 
-func (n *iuSession) settleInit(end Side, now time.Duration) {
+func (n *iuSession) settleInit(end media.Side, now time.Duration) {
 	own := &n.ends[end]
 	own.early.Excuse(&own.init.stream.Ledger, "the ACK is not in the capture")
 	n.tables[end.Other()].adopt(now)
@@ -105,7 +107,7 @@ func (n *iuSession) settleEarly(own *iuEnd) {
 
 // expire settles what has waited long enough, or everything at the end.
 func (n *iuSession) expire(now time.Duration, end bool) {
-	for i := range Side(2) {
+	for i := range media.Side(2) {
 		own := &n.ends[i]
 		if due := end || now-own.init.last > answerTime; due && own.init.stream != nil {
 			n.settleInit(i, now)

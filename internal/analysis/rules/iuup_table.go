@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -21,7 +22,7 @@ type tables struct {
 }
 
 // Table returns the RFCI table of a direction, or nil where no Initialisation was captured.
-func (l *Leg) Table(from Side) *dissect.RFCSet {
+func (l *Leg) Table(from media.Side) *dissect.RFCSet {
 	if l.iu == nil {
 		return nil
 	}
@@ -30,7 +31,7 @@ func (l *Leg) Table(from Side) *dissect.RFCSet {
 
 // OtherTable is asked when a PDU does not fit Table. It returns another that may be in use,
 // which is nil where a lost Initialisation leaves only the PDU's length to go by.
-func (l *Leg) OtherTable(from Side, at time.Duration) (table *dissect.RFCSet, ok bool) {
+func (l *Leg) OtherTable(from media.Side, at time.Duration) (table *dissect.RFCSet, ok bool) {
 	if l.iu == nil {
 		return nil, false
 	}
@@ -40,7 +41,7 @@ func (l *Leg) OtherTable(from Side, at time.Duration) (table *dissect.RFCSet, ok
 	return nil, l.iu.doubtful
 }
 
-func (n *iuSession) modes(from Side) layers.ModeSet {
+func (n *iuSession) modes(from media.Side) layers.ModeSet {
 	if t := n.tables[from].current; t != nil && !n.doubtful {
 		return t.Modes()
 	}
@@ -48,7 +49,7 @@ func (n *iuSession) modes(from Side) layers.ModeSet {
 }
 
 // initialise takes one frame of an Initialisation that is no repeat.
-func (n *iuSession) initialise(s *Stream, p *Packet) {
+func (n *iuSession) initialise(s *Stream, p *media.PDU) {
 	u := &p.Payload.IuUP
 	init := &u.Control.Initialisation
 	if len(n.chain) == 0 {
@@ -88,7 +89,7 @@ func (t *tables) adopt(at time.Duration) {
 	}
 }
 
-func (s *Stream) judgeTable(p *Packet, table *dissect.RFCSet, partial bool) {
+func (s *Stream) judgeTable(p *media.PDU, table *dissect.RFCSet, partial bool) {
 	codec := table.Format().Codec()
 	if codec == layers.CodecNone { // a data bearer has sizes of its own
 		s.Doubt(RFCISize, "the sizes are those of no codec that uplens decodes")
@@ -122,7 +123,7 @@ func (s *Stream) judgeTable(p *Packet, table *dissect.RFCSet, partial bool) {
 }
 
 // restrict applies the indicators of a Rate Control, or of its ACK, to what the sender's peer may send.
-func (n *iuSession) restrict(s *Stream, p *Packet) {
+func (n *iuSession) restrict(s *Stream, p *media.PDU) {
 	barred, limit := p.Payload.IuUP.Control.RateControl.Barred, &s.own().limit
 	top, holes := layers.FrameTypeNoData, layers.ModeSet(0)
 	if table := n.tables[s.side].current; table != nil {

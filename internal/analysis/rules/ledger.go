@@ -4,17 +4,10 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
-	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 )
-
-// Place is where in the capture something happened.
-type Place struct {
-	Frame uint64
-	At    time.Duration // since the start of the capture, on a clock that never steps back
-	Entry uint16        // the PDU's place in a multiplexed datagram
-}
 
 // Text words a breach. It is called only when someone will read the words.
 type Text func() (expected, seen string)
@@ -23,7 +16,7 @@ type Text func() (expected, seen string)
 type Breach struct {
 	Rule     Rule
 	Severity report.Severity // 0 for the catalogue's
-	Place
+	media.Place
 	Sender         netip.AddrPort // zero for the stream's source
 	Expected, Seen string
 }
@@ -64,10 +57,10 @@ type Ledger struct {
 func (l *Ledger) Pass(r Rule) { l.passed.add(r) }
 
 // Fail records a breach by the stream's source, at the catalogue's severity.
-func (l *Ledger) Fail(r Rule, at Place, text Text) { l.Record(Breach{Rule: r, Place: at}, text) }
+func (l *Ledger) Fail(r Rule, at media.Place, text Text) { l.Record(Breach{Rule: r, Place: at}, text) }
 
 // FailAs records a breach by the stream's source.
-func (l *Ledger) FailAs(r Rule, severity report.Severity, at Place, text Text) {
+func (l *Ledger) FailAs(r Rule, severity report.Severity, at media.Place, text Text) {
 	l.Record(Breach{Rule: r, Severity: severity, Place: at}, text)
 }
 

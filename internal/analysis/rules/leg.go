@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -25,9 +26,9 @@ type Leg struct {
 
 // side is what one end has sent, across its streams.
 type side struct {
-	stream   *Stream       // that sent last
-	carriage Carriage      // of its last packet
-	plainAt  time.Duration // when that was last Plain, or its stream began
+	stream   *Stream        // that sent last
+	carriage media.Carriage // of its last packet
+	plainAt  time.Duration  // when that was last media.Plain, or its stream began
 	redLevel uint8
 	// relays is set once the end is seen to pass speech on without transcoding.
 	relays bool
@@ -42,10 +43,10 @@ func (l *Leg) NewSession() {
 }
 
 // Relays notes that an end passes the other's speech on without transcoding.
-func (l *Leg) Relays(end Side) { l.sides[end].relays = true }
+func (l *Leg) Relays(end media.Side) { l.sides[end].relays = true }
 
 // Requested returns the highest mode that an end allows the other, or FrameTypeNoData for no limit.
-func (l *Leg) Requested(end Side) layers.FrameType {
+func (l *Leg) Requested(end media.Side) layers.FrameType {
 	if limit := &l.sides[end&1].limit; limit.barred != 0 {
 		return limit.top
 	}
@@ -73,7 +74,7 @@ func (l *Leg) Finish() {
 }
 
 // Blame records a breach by an end that belongs to no RTP packet: on its stream, or else on the one towards it.
-func (l *Leg) Blame(end Side, r Rule, at Place, expected, seen string) {
+func (l *Leg) Blame(end media.Side, r Rule, at media.Place, expected, seen string) {
 	b := Breach{Rule: r, Place: at, Sender: l.Ends[end], Expected: expected, Seen: seen}
 	if s := l.streamNear(end); s != nil {
 		s.Record(b, nil)
@@ -82,7 +83,7 @@ func (l *Leg) Blame(end Side, r Rule, at Place, expected, seen string) {
 	}
 }
 
-func (l *Leg) streamNear(end Side) *Stream {
+func (l *Leg) streamNear(end media.Side) *Stream {
 	if s := l.sides[end].stream; s != nil {
 		return s
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -23,7 +24,7 @@ type limit struct {
 	asked  bool             // there has been a request
 	holes  layers.ModeSet   // the modes that a Rate Control bars
 	frames int32            // of speech since
-	since  Place
+	since  media.Place
 	// pending holds breaches until the requester's next packet shows that no lost one lifted the limit.
 	pending Evidence
 	target  *Stream
@@ -32,7 +33,7 @@ type limit struct {
 	overdue time.Duration
 }
 
-func (l *limit) set(barred uint64, top layers.FrameType, at Place) {
+func (l *limit) set(barred uint64, top layers.FrameType, at media.Place) {
 	l.asked, l.top = true, top
 	if barred&^l.barred != 0 {
 		l.conclude(false)
@@ -59,9 +60,9 @@ func (l *limit) lose() {
 }
 
 // judge takes a speech frame of the other end, while there is a limit.
-func (l *limit) judge(s *Stream, p *Packet, f *dissect.Frame) {
+func (l *limit) judge(s *Stream, p *media.PDU, f *dissect.Frame) {
 	rule, bit := CMRIgnored, uint8(f.Mode)
-	if p.Terms.Params.Format.IuFramed() {
+	if p.Context.Params.Format.IuFramed() {
 		rule, bit = RateControlIgnored, uint8(p.Payload.IuUP.RFCI)
 	}
 	if l.target != s {
@@ -83,7 +84,7 @@ func (l *limit) judge(s *Stream, p *Packet, f *dissect.Frame) {
 	}
 	l.overdue = taken
 	l.pending.Hold(&s.Ledger, Breach{Rule: rule, Place: p.Place}, func() (string, string) {
-		codec := p.Terms.Params.Codec()
+		codec := p.Context.Params.Codec()
 		request := "the CMR for " + codec.FrameName(l.top) + " or lower"
 		seen := "speech at " + codec.FrameName(f.Mode)
 		if rule == RateControlIgnored {

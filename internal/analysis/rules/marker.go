@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -15,11 +16,11 @@ const maxRadioLoss = 25
 type onsetPacket struct {
 	set       bool
 	timestamp uint32
-	Place
+	media.Place
 }
 
 // judgeMarker holds the marker to the packet's first frame.
-func (s *Stream) judgeMarker(p *Packet) {
+func (s *Stream) judgeMarker(p *media.PDU) {
 	f := &p.Payload.Frames[0]
 	if !p.Marker && !s.onset.set && s.heard.kind == dissect.Speech {
 		s.Pass(MarkerUnexpected)
@@ -34,7 +35,7 @@ func (s *Stream) judgeMarker(p *Packet) {
 	}
 	switch {
 	case f.Kind == dissect.NoData:
-		if p.Marker && len(p.Payload.Frames) == 1 && p.Terms.Params.Codec().IsAMR() {
+		if p.Marker && len(p.Payload.Frames) == 1 && p.Context.Params.Codec().IsAMR() {
 			s.onset = onsetPacket{true, p.Timestamp, p.Place}
 		}
 	case f.Kind == dissect.Unclassified:
@@ -62,23 +63,23 @@ func markerSeverity(params dissect.Params) report.Severity {
 	return report.Warning
 }
 
-func (s *Stream) judgeTalkspurtStart(p *Packet) {
+func (s *Stream) judgeTalkspurtStart(p *media.PDU) {
 	s.Pass(MarkerMissing)
 	if !p.Marker {
-		s.FailAs(MarkerMissing, markerSeverity(p.Terms.Params), p.Place, func() (string, string) {
+		s.FailAs(MarkerMissing, markerSeverity(p.Context.Params), p.Place, func() (string, string) {
 			return "marker 1 on the first speech frame after a pause", "marker 0"
 		})
 	}
 }
 
-func (s *Stream) judgeMarkerInSpeech(p *Packet, f *dissect.Frame) {
-	codec := p.Terms.Params.Codec()
+func (s *Stream) judgeMarkerInSpeech(p *media.PDU, f *dissect.Frame) {
+	codec := p.Context.Params.Codec()
 	distance := s.heard.framesTo(p.Timestamp, f.Ticks)
 	switch {
 	case s.heard.timed && p.Timestamp == s.heard.timestamp+uint32(s.heard.ticks),
 		!s.heard.timed && p.At-s.heard.at < frameTime*3/2:
 		s.failMarker(p, p.Place, "a frame inside a talkspurt")
-	case distance == 0 || !p.Terms.aoip() || !codec.IsAMR():
+	case distance == 0 || !p.Context.AoIP() || !codec.IsAMR():
 	case distance-1 <= maxRadioLoss:
 		s.failMarker(p, p.Place, fmt.Sprintf("the first frame after %d lost on the radio", distance-1))
 	default:
@@ -86,8 +87,8 @@ func (s *Stream) judgeMarkerInSpeech(p *Packet, f *dissect.Frame) {
 	}
 }
 
-func (s *Stream) failMarker(p *Packet, at Place, on string) {
-	s.FailAs(MarkerUnexpected, markerSeverity(p.Terms.Params), at, func() (string, string) {
+func (s *Stream) failMarker(p *media.PDU, at media.Place, on string) {
+	s.FailAs(MarkerUnexpected, markerSeverity(p.Context.Params), at, func() (string, string) {
 		return "marker 0, except where a talkspurt starts", "marker 1 on " + on
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -21,7 +22,7 @@ type modeHistory struct {
 }
 
 type jump struct {
-	Place
+	media.Place
 	from, to layers.FrameType
 	severity report.Severity
 }
@@ -32,8 +33,8 @@ func between(from, to layers.FrameType) layers.ModeSet {
 }
 
 // judgeMode applies the rules that hold one AMR speech frame to what was agreed or requested.
-func (s *Stream) judgeMode(p *Packet, f *dissect.Frame) {
-	t := p.Terms
+func (s *Stream) judgeMode(p *media.PDU, f *dissect.Frame) {
+	t := p.Context
 	iu := t.Params.Format.IuFramed()
 	first := !s.modes.spoke
 	s.modes.spoke = true
@@ -50,10 +51,10 @@ func (s *Stream) judgeMode(p *Packet, f *dissect.Frame) {
 	s.Pass(ModeSet)
 	switch {
 	case t.Modes.Has(f.Mode):
-		if first && t.circuit() {
+		if first && t.Circuit() {
 			s.judgeInitialMode(p, f)
 		}
-	case p.At < t.Binding:
+	case p.At < t.EnforceFrom:
 		s.Doubt(ModeSet, whyChanging)
 	default:
 		s.Fail(ModeSet, p.Place, func() (string, string) {
@@ -62,8 +63,8 @@ func (s *Stream) judgeMode(p *Packet, f *dissect.Frame) {
 	}
 }
 
-func (s *Stream) judgeInitialMode(p *Packet, f *dissect.Frame) {
-	t, modes := p.Terms, p.Terms.Modes.List()
+func (s *Stream) judgeInitialMode(p *media.PDU, f *dissect.Frame) {
+	t, modes := p.Context, p.Context.Modes.List()
 	if len(modes) > 4 {
 		return
 	}
@@ -87,14 +88,14 @@ func (s *Stream) judgeInitialMode(p *Packet, f *dissect.Frame) {
 }
 
 // judgeModeChange takes each good AMR frame. The mode is free to move during a pause or a break.
-func (s *Stream) judgeModeChange(p *Packet, f *dissect.Frame, timestamp uint32, distance int) {
+func (s *Stream) judgeModeChange(p *media.PDU, f *dissect.Frame, timestamp uint32, distance int) {
 	m := &s.modes
 	if f.Kind != dissect.Speech {
 		return
 	}
 	if !m.used.Has(f.Mode) {
 		m.used |= layers.Modes(f.Mode)
-		s.proveJumps(p.Terms.Params.Codec())
+		s.proveJumps(p.Context.Params.Codec())
 	}
 	if s.heard.kind != dissect.Speech || distance != 1 {
 		m.changed = false
@@ -104,19 +105,19 @@ func (s *Stream) judgeModeChange(p *Packet, f *dissect.Frame, timestamp uint32, 
 	if f.Mode == s.heard.mode {
 		return
 	}
-	if set := p.Terms.Modes; set != 0 && layers.Modes(s.heard.mode, f.Mode)&^set != 0 { // the finding is amr.mode-set
+	if set := p.Context.Modes; set != 0 && layers.Modes(s.heard.mode, f.Mode)&^set != 0 { // the finding is amr.mode-set
 		m.changed = false
 		return
 	}
 	s.judgeJump(p, s.heard.mode, f.Mode)
-	if t := p.Terms; m.changed && (t.circuit() || t.EvenPeriod) {
+	if t := p.Context; m.changed && (t.Circuit() || t.EvenPeriod) {
 		s.judgePeriod(p, int32(timestamp-m.changedAt)/f.Ticks)
 	}
 	m.changed, m.changedAt = true, timestamp
 }
 
-func (s *Stream) judgeJump(p *Packet, from, to layers.FrameType) {
-	t := p.Terms
+func (s *Stream) judgeJump(p *media.PDU, from, to layers.FrameType) {
+	t := p.Context
 	skipped, active := between(from, to), t.Modes
 	if t.Params.Format.IuFramed() {
 		if active == 0 {
@@ -124,7 +125,7 @@ func (s *Stream) judgeJump(p *Packet, from, to layers.FrameType) {
 		}
 		skipped &^= s.peer().limit.holes
 	}
-	if skipped == 0 || active != 0 && layers.Modes(from, to)&^active != 0 || p.At < t.Binding {
+	if skipped == 0 || active != 0 && layers.Modes(from, to)&^active != 0 || p.At < t.EnforceFrom {
 		return
 	}
 	j := jump{p.Place, from, to, report.Warning}
@@ -158,13 +159,13 @@ func (s *Stream) failJump(j jump, skipped layers.ModeSet, codec layers.Codec) bo
 	return true
 }
 
-func (s *Stream) judgePeriod(p *Packet, frames int32) {
+func (s *Stream) judgePeriod(p *media.PDU, frames int32) {
 	s.Pass(ModePeriod)
 	if frames%2 == 0 {
 		return
 	}
 	severity := report.Warning
-	if p.Terms.Transcoder || p.Terms.EvenPeriod {
+	if p.Context.Transcoder || p.Context.EvenPeriod {
 		severity = report.Error
 	}
 	s.FailAs(ModePeriod, severity, p.Place, func() (string, string) {

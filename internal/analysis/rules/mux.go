@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -17,7 +18,7 @@ const (
 type rtcpState struct {
 	offered   bool
 	offer     layers.RTCPMux
-	offeredAt Place
+	offeredAt media.Place
 	// disputed is set while no packet around the last offer has matched its selection.
 	disputed bool
 	against  int // the packets since that do not match
@@ -29,12 +30,12 @@ type rtcpState struct {
 }
 
 // JudgeRTCP takes one packet of a compound.
-func (l *Leg) JudgeRTCP(from Side, at Place, r *layers.RTCP, carriage Carriage) {
+func (l *Leg) JudgeRTCP(from media.Side, at media.Place, r *layers.RTCP, carriage media.Carriage) {
 	own := &l.sides[from]
 	if own.rtcp == nil {
 		own.rtcp = new(rtcpState)
 	}
-	if carriage != Plain {
+	if carriage != media.Plain {
 		l.Blame(from, MuxRTCP, at, "RTCP in a datagram of its own", "RTCP inside a multiplexed datagram")
 	}
 	const tmmbr = 3 // RFC 5104 §4.2.1
@@ -49,7 +50,7 @@ func (l *Leg) JudgeRTCP(from Side, at Place, r *layers.RTCP, carriage Carriage) 
 }
 
 // WholeRTCP follows the packets of a compound that was read to its end.
-func (l *Leg) WholeRTCP(from Side, at time.Duration) {
+func (l *Leg) WholeRTCP(from media.Side, at time.Duration) {
 	if r := l.sides[from].rtcp; r != nil && !r.bare.set {
 		r.bare = moment{true, at}
 	}
@@ -60,7 +61,7 @@ func describeOffer(m layers.RTCPMux) string {
 	return fmt.Sprintf("MUX %d, CP %d and port %d", bit[m.MUX], bit[m.CP], m.Port)
 }
 
-func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux, reservedBits bool) {
+func (l *Leg) judgeOffer(from media.Side, at media.Place, offer layers.RTCPMux, reservedBits bool) {
 	own := &l.sides[from]
 	r, last := own.rtcp, own.rtcp.offer
 	switch {
@@ -80,18 +81,18 @@ func (l *Leg) judgeOffer(from Side, at Place, offer layers.RTCPMux, reservedBits
 	case layers.MuxReserved:
 		r.disputed = false
 	case layers.MuxNone: // every stream starts so, and this may have been sent just before multiplexing began
-		r.disputed = own.carriage != Plain && at.At-own.plainAt > crossing
+		r.disputed = own.carriage != media.Plain && at.At-own.plainAt > crossing
 	default:
 		r.disputed = offer.Selection != layers.MuxSelection(own.carriage)
 	}
 }
 
 // judgeMux takes a packet that is multiplexed, or whose sender uses RTCP.
-func (s *Stream) judgeMux(p *Packet) {
+func (s *Stream) judgeMux(p *media.PDU) {
 	if r := s.own().rtcp; r != nil && r.offered {
 		s.judgeSelection(p, r)
 	}
-	if p.Carriage == Plain {
+	if p.Carriage == media.Plain {
 		return
 	}
 	s.judgeMuxHeader(p)
@@ -105,7 +106,7 @@ func (s *Stream) judgeMux(p *Packet) {
 		return
 	}
 	s.Pass(MuxNotNegotiated)
-	if offer := peer.offer; !offer.CP && (p.Carriage == MuxCompressed || !offer.MUX) {
+	if offer := peer.offer; !offer.CP && (p.Carriage == media.MuxCompressed || !offer.MUX) {
 		peer.unoffered.Hold(&s.Ledger, Breach{Rule: MuxNotNegotiated, Place: p.Place}, func() (string, string) {
 			expected := "no multiplexing: the peer's RTCP does not offer it"
 			if offer.MUX {
@@ -126,7 +127,7 @@ func (s *Stream) judgeMux(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeSelection(p *Packet, r *rtcpState) {
+func (s *Stream) judgeSelection(p *media.PDU, r *rtcpState) {
 	s.Pass(MuxNegotiation)
 	switch {
 	case !r.disputed:
@@ -143,31 +144,31 @@ func (s *Stream) judgeSelection(p *Packet, r *rtcpState) {
 	}
 }
 
-func (s *Stream) judgeMuxHeader(p *Packet) {
+func (s *Stream) judgeMuxHeader(p *media.PDU) {
 	s.Pass(MuxLength)
 	s.Pass(MuxReservedBit)
 	s.Pass(MuxRTCP)
 	s.Pass(MuxDSCP)
-	if p.Flaws&(MuxOverrun|MuxStub) != 0 {
+	if p.Flaws&(media.MuxOverrun|media.MuxStub) != 0 {
 		s.Fail(MuxLength, p.Place, func() (string, string) {
 			const expected = "length indicators that add up to the datagram"
-			if p.Flaws&MuxOverrun != 0 {
+			if p.Flaws&media.MuxOverrun != 0 {
 				return expected, "a length indicator that overruns it"
 			}
 			return expected, "octets after this PDU that are no whole PDU"
 		})
 	}
-	if p.Flaws&MuxR != 0 {
+	if p.Flaws&media.MuxR != 0 {
 		s.Fail(MuxReservedBit, p.Place, func() (string, string) { return "R = 0", "R = 1" })
 	}
-	if p.Flaws&MuxMixedDSCP != 0 {
+	if p.Flaws&media.MuxMixedDSCP != 0 {
 		s.Fail(MuxDSCP, p.Place, func() (string, string) {
 			return "one DiffServ class for all the PDUs of a datagram", "a stream that used another class before it was multiplexed"
 		})
 	}
 }
 
-func (s *Stream) judgeFirstHeaders(p *Packet) {
+func (s *Stream) judgeFirstHeaders(p *media.PDU) {
 	switch {
 	case s.passed.has(MuxFirstHeaders) && s.packets > 2 || s.once.has(MuxFirstHeaders):
 	case s.packets > 2 && s.opens:
@@ -175,7 +176,7 @@ func (s *Stream) judgeFirstHeaders(p *Packet) {
 	case !s.opens || p.Gap > 0:
 		s.once.add(MuxFirstHeaders)
 		s.Doubt(MuxFirstHeaders, "the capture does not prove the start of the session")
-	case p.Carriage == MuxCompressed:
+	case p.Carriage == media.MuxCompressed:
 		s.Fail(MuxFirstHeaders, p.Place, func() (string, string) {
 			return "full headers in the first two packets", fmt.Sprintf("a compressed header in packet %d", s.packets)
 		})

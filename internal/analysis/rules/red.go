@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -31,7 +32,7 @@ type primary struct {
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-func (s *Stream) judgeCSData(p *Packet) bool {
+func (s *Stream) judgeCSData(p *media.PDU) bool {
 	s.Pass(CSDataLength)
 	if p.Size != blockOctets {
 		s.Fail(CSDataLength, p.Place, func() (string, string) { return "a block of 160 octets", plural(int(p.Size), "octet") })
@@ -39,7 +40,7 @@ func (s *Stream) judgeCSData(p *Packet) bool {
 	return p.Size == blockOctets
 }
 
-func (s *Stream) judgeREDLengths(p *Packet) (failed bool) {
+func (s *Stream) judgeREDLengths(p *media.PDU) (failed bool) {
 	if p.Payload.REDDamaged {
 		s.Fail(REDMalformed, p.Place, func() (string, string) {
 			claimed := 0
@@ -55,13 +56,13 @@ func (s *Stream) judgeREDLengths(p *Packet) (failed bool) {
 }
 
 // judgeRedundancy reports whether the primary block is new and sound.
-func (s *Stream) judgeRedundancy(p *Packet) bool {
+func (s *Stream) judgeRedundancy(p *media.PDU) bool {
 	if s.red == nil {
 		s.red = new(redundancy)
 	}
-	t, r := p.Terms, s.red
+	t, r := p.Context, s.red
 	codec := t.Params.Codec()
-	if t.circuit() && codec != layers.CodecCSData && codec != layers.CodecNone {
+	if t.Circuit() && codec != layers.CodecCSData && codec != layers.CodecNone {
 		s.Fail(REDSpeech, p.Place, func() (string, string) {
 			return "speech without redundancy", fmt.Sprintf("%v in RFC 2198 blocks", codec)
 		})
@@ -70,7 +71,7 @@ func (s *Stream) judgeRedundancy(p *Packet) bool {
 	blocks := p.Payload.RED.Blocks
 	stopping := p.Timestamp == r.timestamp && (len(blocks) < r.blocks || r.blocks == 0 && r.next > 0)
 	sound := true
-	if t.aoip() && codec == layers.CodecCSData {
+	if t.AoIP() && codec == layers.CodecCSData {
 		s.judgeLevel(p, stopping)
 		sound = s.judgeBlocks(p)
 	}
@@ -90,7 +91,7 @@ func (s *Stream) judgeRedundancy(p *Packet) bool {
 	return !stopping
 }
 
-func (s *Stream) judgeBlocks(p *Packet) bool {
+func (s *Stream) judgeBlocks(p *media.PDU) bool {
 	blocks := p.Payload.RED.Blocks
 	s.Pass(REDBlock)
 	for i, b := range blocks {
@@ -107,7 +108,7 @@ func (s *Stream) judgeBlocks(p *Packet) bool {
 }
 
 // judgeLevel allows the count of blocks to climb at the start, and to fall at the stop (TS 48.103 §5.6.2.3).
-func (s *Stream) judgeLevel(p *Packet, stopping bool) {
+func (s *Stream) judgeLevel(p *media.PDU, stopping bool) {
 	r, blocks := s.red, len(p.Payload.RED.Blocks)
 	s.Pass(REDLevel)
 	fail := func(expected string) {
@@ -130,8 +131,8 @@ func (s *Stream) judgeLevel(p *Packet, stopping bool) {
 	}
 }
 
-func (s *Stream) judgeSteadyLevel(p *Packet) {
-	level, expected, source := s.red.level, p.Terms.Redundancy, "as BSSMAP chose"
+func (s *Stream) judgeSteadyLevel(p *media.PDU) {
+	level, expected, source := s.red.level, p.Context.Redundancy, "as BSSMAP chose"
 	s.own().redLevel = uint8(level)
 	if expected == 0 {
 		expected, source = int(s.peer().redLevel), "as in the other direction"
@@ -143,7 +144,7 @@ func (s *Stream) judgeSteadyLevel(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeRepeats(p *Packet) {
+func (s *Stream) judgeRepeats(p *media.PDU) {
 	if p.Payload.Snapped {
 		s.Doubt(REDMismatch, whySnapped)
 		return
@@ -168,13 +169,13 @@ func (s *Stream) judgeRepeats(p *Packet) {
 	r.next++
 }
 
-func (s *Stream) judgeMuxRedundancy(p *Packet) {
-	if p.Terms.Profile == dissect.ProfileRTP && p.Carriage == Plain {
+func (s *Stream) judgeMuxRedundancy(p *media.PDU) {
+	if p.Context.Profile == dissect.ProfileRTP && p.Carriage == media.Plain {
 		return
 	}
 	s.Pass(MuxRedundancy)
 	const expected = "no multiplexing for a stream with redundancy"
-	if p.Carriage != Plain {
+	if p.Carriage != media.Plain {
 		s.Fail(MuxRedundancy, p.Place, func() (string, string) { return expected, "a multiplexed packet" })
 	} else if own := s.own().rtcp; own != nil && own.offered && (own.offer.MUX || own.offer.CP) {
 		s.failOnce(Breach{Rule: MuxRedundancy, Place: own.offeredAt}, func() (string, string) { return expected, "an RTCP offer to multiplex" })

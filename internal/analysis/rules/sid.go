@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 )
 
@@ -27,7 +28,7 @@ type cadence struct {
 }
 
 // judgeSIDCadence takes each good AMR speech or SID frame.
-func (s *Stream) judgeSIDCadence(p *Packet, f *dissect.Frame, distance int) {
+func (s *Stream) judgeSIDCadence(p *media.PDU, f *dissect.Frame, distance int) {
 	last, c := &s.heard, &s.cadence
 	if last.kind == dissect.Speech && f.Kind == dissect.Speech || last.kind == dissect.Unclassified {
 		return
@@ -46,7 +47,7 @@ func (s *Stream) judgeSIDCadence(p *Packet, f *dissect.Frame, distance int) {
 	}
 }
 
-func (s *Stream) judgePauseStart(p *Packet, f *dissect.Frame, distance int) {
+func (s *Stream) judgePauseStart(p *media.PDU, f *dissect.Frame, distance int) {
 	s.Pass(SIDCadence)
 	if f.SID == dissect.SIDFirst {
 		return
@@ -54,7 +55,7 @@ func (s *Stream) judgePauseStart(p *Packet, f *dissect.Frame, distance int) {
 	text := func() (string, string) {
 		return "SID_FIRST after speech", fmt.Sprintf("SID_UPDATE %s after speech", plural(distance, "frame"))
 	}
-	if distance > 1 && p.Terms.aoip() {
+	if distance > 1 && p.Context.AoIP() {
 		s.holdAbsence(p, 1, text)
 		return
 	}
@@ -64,14 +65,14 @@ func (s *Stream) judgePauseStart(p *Packet, f *dissect.Frame, distance int) {
 	}
 }
 
-func (s *Stream) judgePause(p *Packet, f *dissect.Frame, distance, slip int) {
+func (s *Stream) judgePause(p *media.PDU, f *dissect.Frame, distance, slip int) {
 	last, due := &s.heard, updatePeriod
 	if last.sid == dissect.SIDFirst {
 		due = firstUpdate
 	}
 	text := func() (string, string) {
 		return fmt.Sprintf("SID_UPDATE %d frames after %v", due, last.sid),
-			fmt.Sprintf("%s %s after it", f.Name(p.Terms.Params.Codec()), plural(distance, "frame"))
+			fmt.Sprintf("%s %s after it", f.Name(p.Context.Params.Codec()), plural(distance, "frame"))
 	}
 	speech, update := f.Kind == dissect.Speech, f.SID == dissect.SIDUpdate
 	late := distance - due
@@ -83,9 +84,9 @@ func (s *Stream) judgePause(p *Packet, f *dissect.Frame, distance, slip int) {
 		s.cadence.onTime++
 	case contradicts(elapsed, distance) && (speech && elapsed <= time.Duration(due+1)*frameTime || update && !contradicts(elapsed, due)):
 		s.Doubt(SIDCadence, "the timestamps contradict the clock")
-	case p.Terms.aoip() && late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0):
+	case p.Context.AoIP() && late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0):
 		s.holdAbsence(p, int32((late+updatePeriod-1)/updatePeriod), text)
-	case p.Terms.aoip() && !speech && !update && late != 0 && distance > 1:
+	case p.Context.AoIP() && !speech && !update && late != 0 && distance > 1:
 		s.holdAbsence(p, 1, text) // a short talkspurt was lost on the radio
 	default:
 		s.Fail(SIDCadence, p.Place, text)
@@ -101,7 +102,7 @@ func contradicts(elapsed time.Duration, frames int) bool {
 	return (elapsed - time.Duration(frames)*frameTime).Abs() > frameTime*3/2
 }
 
-func (s *Stream) holdAbsence(p *Packet, sids int32, text Text) {
+func (s *Stream) holdAbsence(p *media.PDU, sids int32, text Text) {
 	const enough = 8
 	c := &s.cadence
 	c.absent += sids

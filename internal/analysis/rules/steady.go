@@ -2,6 +2,7 @@ package rules
 
 import (
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -10,15 +11,15 @@ import (
 
 // shape is all that the other rules see of a packet that carries a talkspurt on.
 type shape struct {
-	terms       *Terms // nil for none
+	terms       *media.Context // nil for none
 	size, ticks int32
 	kind        int32 // the payload type and the mode
 }
 
 // shapeOf returns no shape unless the packet is one sound speech frame, due next and in the mode of the last.
-func (s *Stream) shapeOf(p *Packet) shape {
-	payload, t := p.Payload, p.Terms
-	if len(payload.Frames) != 1 || payload.Defects != 0 || payload.Snapped || p.Flaws != 0 || p.Marker || p.At < t.Binding {
+func (s *Stream) shapeOf(p *media.PDU) shape {
+	payload, t := p.Payload, p.Context
+	if len(payload.Frames) != 1 || payload.Defects != 0 || payload.Snapped || p.Flaws != 0 || p.Marker || p.At < t.EnforceFrom {
 		return shape{}
 	}
 	f, last := &payload.Frames[0], &s.heard
@@ -31,8 +32,8 @@ func (s *Stream) shapeOf(p *Packet) shape {
 }
 
 // judgeSteady stands for all that follows Stream.enter.
-func (s *Stream) judgeSteady(p *Packet) {
-	f, format := &p.Payload.Frames[0], p.Terms.Params.Format
+func (s *Stream) judgeSteady(p *media.PDU) {
+	f, format := &p.Payload.Frames[0], p.Context.Params.Format
 	amr := format.Codec().IsAMR()
 	if format.IuFramed() {
 		s.judgeIu(p)

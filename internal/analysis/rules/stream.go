@@ -4,16 +4,17 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
 // Stream judges one stream, and holds the verdicts.
 type Stream struct {
 	leg     *Leg
-	side    Side
+	side    media.Side
 	packets uint64
-	terms   *Terms // of the last packet with frames
-	steady  shape  // of the last packet, if it passed every rule
+	terms   *media.Context // of the last packet with frames
+	steady  shape          // of the last packet, if it passed every rule
 	heard   heard
 	clock   clock
 	drift   drift
@@ -27,7 +28,7 @@ type Stream struct {
 	// Reaction is the longest that the source went on with speech that the peer had barred.
 	Reaction time.Duration
 
-	first Place
+	first media.Place
 	// opens is set when the first packet looks like the first that the source sent.
 	opens  bool
 	cmr    layers.FrameType
@@ -50,7 +51,7 @@ type heard struct {
 }
 
 // Init ties the stream to its leg.
-func (s *Stream) Init(leg *Leg, side Side, listening bool) {
+func (s *Stream) Init(leg *Leg, side media.Side, listening bool) {
 	s.leg, s.side, s.Listening = leg, side, listening
 }
 
@@ -58,8 +59,8 @@ func (s *Stream) own() *side  { return &s.leg.sides[s.side&1] }
 func (s *Stream) peer() *side { return &s.leg.sides[s.side.Other()] }
 
 // Judge applies the rules to the stream's next packet.
-func (s *Stream) Judge(p *Packet) {
-	if p.Overtaken && p.Terms.Params.Format.IuFramed() {
+func (s *Stream) Judge(p *media.PDU) {
+	if p.Reordered && p.Context.Params.Format.IuFramed() {
 		s.iu().disordered = true
 	}
 	if p.Late {
@@ -78,11 +79,11 @@ func (s *Stream) Judge(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeAll(p *Packet) {
+func (s *Stream) judgeAll(p *media.PDU) {
 	if !s.judgeEnvelope(p) {
 		return
 	}
-	switch format := p.Terms.Params.Format; {
+	switch format := p.Context.Params.Format; {
 	case format == dissect.TelephoneEvent:
 		s.judgeEvent(p)
 	case format == dissect.Other:
@@ -95,7 +96,7 @@ func (s *Stream) judgeAll(p *Packet) {
 }
 
 // enter takes in what the packet shows about those before it.
-func (s *Stream) enter(p *Packet) {
+func (s *Stream) enter(p *media.PDU) {
 	if s.packets++; s.packets == 1 {
 		s.begin(p)
 	}
@@ -103,43 +104,43 @@ func (s *Stream) enter(p *Packet) {
 	own.stream = s
 	if p.Gap > 0 {
 		s.blind(p, whyLoss)
-	} else if p.Adrift {
+	} else if p.NoPredecessor {
 		s.blind(p, "")
 		s.clock, s.drift = clock{}, drift{}
 	}
-	if p.Carriage != Plain || own.rtcp != nil {
+	if p.Carriage != media.Plain || own.rtcp != nil {
 		s.judgeMux(p)
 	}
-	if own.carriage = p.Carriage; p.Carriage == Plain || s.packets == 1 {
+	if own.carriage = p.Carriage; p.Carriage == media.Plain || s.packets == 1 {
 		own.plainAt = p.At
 	}
 }
 
-func (s *Stream) begin(p *Packet) {
+func (s *Stream) begin(p *media.PDU) {
 	for _, b := range s.leg.orphans {
 		s.Record(b, nil)
 	}
 	s.leg.orphans, s.first = nil, p.Place
-	params := p.Terms.Params
+	params := p.Context.Params
 	if params.Format.IuFramed() {
 		u := &p.Payload.IuUP
 		s.opens = u.Type == layers.PDUControl && u.Control.Procedure == layers.ProcedureInitialisation && u.FrameNumber == 0
 	} else {
 		// A first packet without the marker may be the second of a talkspurt, whose first was lost.
-		s.opens = p.Terms.FromStart && (p.Marker || !params.Codec().IsAMR() && p.Carriage == MuxCompressed)
+		s.opens = p.Context.FromStart && (p.Marker || !params.Codec().IsAMR() && p.Carriage == media.MuxCompressed)
 	}
 }
 
 // judgeLate applies the rules that need no other packet.
-func (s *Stream) judgeLate(p *Packet) {
-	if p.Flaws&(HeaderOverrun|Hidden|MuxOverrun|MuxStub) == 0 && p.Size > 0 && !p.Terms.Params.Format.Auxiliary() {
+func (s *Stream) judgeLate(p *media.PDU) {
+	if p.Flaws&(media.HeaderOverrun|media.Hidden|media.MuxOverrun|media.MuxStub) == 0 && p.Size > 0 && !p.Context.Params.Format.Auxiliary() {
 		s.judgeDefects(p)
 	}
 }
 
 // blind forgets what a missing or unreadable packet may have changed. An empty reason records no doubt.
-func (s *Stream) blind(p *Packet, reason string) {
-	if params := p.Terms.Params; reason != "" {
+func (s *Stream) blind(p *media.PDU, reason string) {
+	if params := p.Context.Params; reason != "" {
 		if params.Codec().IsAMR() {
 			s.Doubt(ModeJump, reason)
 			s.Doubt(SIDCadence, reason)
@@ -158,11 +159,11 @@ func (s *Stream) blind(p *Packet, reason string) {
 	if s.red != nil {
 		s.red.blocks = 0
 	}
-	if !p.Terms.Params.Format.IuFramed() {
+	if !p.Context.Params.Format.IuFramed() {
 		s.own().limit.lose()
 		return
 	}
-	unknown := p.Adrift || p.Gap == 0 && mayBeControl(p)
+	unknown := p.NoPredecessor || p.Gap == 0 && mayBeControl(p)
 	if unknown || p.Gap > 0 {
 		s.iu().miss(s, p)
 	}
@@ -177,29 +178,29 @@ func (s *Stream) interrupt() {
 }
 
 // judgePayload applies the rules of the payload's framing, and reports whether it holds frames to judge.
-func (s *Stream) judgePayload(p *Packet) bool {
-	if p.Terms != s.terms {
-		if s.terms != nil && (s.terms.Params != p.Terms.Params || s.terms.Binding != p.Terms.Binding) {
+func (s *Stream) judgePayload(p *media.PDU) bool {
+	if p.Context != s.terms {
+		if s.terms != nil && (s.terms.Params != p.Context.Params || s.terms.EnforceFrom != p.Context.EnforceFrom) {
 			s.interrupt()
 		}
-		if s.terms != nil && s.terms.Params.Codec() != p.Terms.Params.Codec() {
+		if s.terms != nil && s.terms.Params.Codec() != p.Context.Params.Codec() {
 			s.modes.used, s.modes.jumps = 0, nil
 		}
-		if s.terms == nil && s.packets > 1 && p.Terms.Params.Format.IuFramed() {
+		if s.terms == nil && s.packets > 1 && p.Context.Params.Format.IuFramed() {
 			s.iu().miss(s, p) // the packets before it were not read as PDUs
 		}
-		s.terms = p.Terms
+		s.terms = p.Context
 	}
 	if p.Payload.Unreadable {
 		reason := whyDamage
-		if p.Flaws&(MuxOverrun|MuxStub) == 0 && !s.judgeDefects(p) && p.Payload.Snapped {
+		if p.Flaws&(media.MuxOverrun|media.MuxStub) == 0 && !s.judgeDefects(p) && p.Payload.Snapped {
 			reason = whySnapped
 		}
 		s.blind(p, reason)
 		return false
 	}
 	s.judgeDefects(p)
-	params := p.Terms.Params
+	params := p.Context.Params
 	if params.Format.IuFramed() {
 		return s.judgeIu(p)
 	}
@@ -211,15 +212,15 @@ func (s *Stream) judgePayload(p *Packet) bool {
 		s.judgeAMR(p)
 	case codec.IsGSM():
 		s.judgeGSM(p)
-	case codec == layers.CodecPCM && p.Terms.circuit():
+	case codec == layers.CodecPCM && p.Context.Circuit():
 		s.Pass(PCMDTX)
 	}
 	return len(p.Payload.Frames) > 0
 }
 
 // judgeDefects reports what the decoder found wrong, and whether there was anything.
-func (s *Stream) judgeDefects(p *Packet) bool {
-	params := p.Terms.Params
+func (s *Stream) judgeDefects(p *media.PDU) bool {
+	params := p.Context.Params
 	if params.Format == dissect.RED && s.judgeREDLengths(p) {
 		return true
 	}
@@ -235,15 +236,15 @@ func (s *Stream) judgeDefects(p *Packet) bool {
 }
 
 // judgeFrames applies the rules that compare a frame with those before it.
-func (s *Stream) judgeFrames(p *Packet) {
-	params, frames := p.Terms.Params, p.Payload.Frames
+func (s *Stream) judgeFrames(p *media.PDU) {
+	params, frames := p.Context.Params, p.Payload.Frames
 	if params.Format == dissect.IuUPTransparent {
 		return
 	}
 	if s.event != nil {
 		s.event.expire(s, p)
 	}
-	sized := p.Flaws&(MuxOverrun|MuxStub) == 0 && s.judgePacketTime(p)
+	sized := p.Flaws&(media.MuxOverrun|media.MuxStub) == 0 && s.judgePacketTime(p)
 	if params.Interleaving {
 		s.interrupt() // the frames of a packet are not neighbours in time
 	}
@@ -263,7 +264,7 @@ func (s *Stream) judgeFrames(p *Packet) {
 	}
 }
 
-func (s *Stream) judgeFrame(p *Packet, f *dissect.Frame, codec layers.Codec) {
+func (s *Stream) judgeFrame(p *media.PDU, f *dissect.Frame, codec layers.Codec) {
 	good := s.judgeQuality(p, f)
 	if f.Kind == dissect.Speech && codec.IsAMR() {
 		s.judgeMode(p, f)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -24,7 +25,7 @@ type clock struct {
 }
 
 // judgeTimestamp returns how many of the packet's frames repeat earlier ones (RFC 4867 §3.7.1).
-func (s *Stream) judgeTimestamp(p *Packet, sized bool) (repeated int) {
+func (s *Stream) judgeTimestamp(p *media.PDU, sized bool) (repeated int) {
 	frames, c := p.Payload.Frames, &s.clock
 	last := &frames[len(frames)-1]
 	next := clock{
@@ -55,8 +56,8 @@ func (s *Stream) judgeTimestamp(p *Packet, sized bool) (repeated int) {
 }
 
 // onGrid reports whether a packet may start so many ticks after the end of the last.
-func (s *Stream) onGrid(p *Packet, skipped int32, empty bool) bool {
-	c, t := &s.clock, p.Terms
+func (s *Stream) onGrid(p *media.PDU, skipped int32, empty bool) bool {
+	c, t := &s.clock, p.Context
 	grid, step := p.Payload.Frames[0].Ticks, int32(p.Timestamp-c.start)
 	switch codec := t.Params.Codec(); {
 	case !c.exact:
@@ -66,7 +67,7 @@ func (s *Stream) onGrid(p *Packet, skipped int32, empty bool) bool {
 	case t.Params.Format.IuFramed() && codec == layers.CodecPCM:
 		grid = 80
 	case codec != layers.CodecPCM && codec != layers.CodecCSData:
-	case t.aoip():
+	case t.AoIP():
 		grid = 160
 	default:
 		// Samples have no grid: a pause may have any length, but less than a packet is none.
@@ -75,9 +76,9 @@ func (s *Stream) onGrid(p *Packet, skipped int32, empty bool) bool {
 	return skipped >= 0 && skipped%grid == 0
 }
 
-func (s *Stream) failTimestamp(p *Packet) {
+func (s *Stream) failTimestamp(p *media.PDU) {
 	severity := report.Error
-	if p.Terms.Params.Format.IuFramed() {
+	if p.Context.Params.Format.IuFramed() {
 		severity = report.Warning
 	}
 	c := &s.clock
@@ -94,7 +95,7 @@ func (s *Stream) failTimestamp(p *Packet) {
 	})
 }
 
-func (s *Stream) judgeContinuity(p *Packet, f *dissect.Frame, distance int) {
+func (s *Stream) judgeContinuity(p *media.PDU, f *dissect.Frame, distance int) {
 	if f.Kind != dissect.Speech || s.heard.kind != dissect.Speech || distance == 0 {
 		return
 	}
@@ -129,16 +130,16 @@ type drift struct {
 
 // excursion is a run of packets beyond the threshold.
 type excursion struct {
-	first        Place
+	first        media.Place
 	last, offset time.Duration
 }
 
-func (d *drift) judge(s *Stream, p *Packet) {
+func (d *drift) judge(s *Stream, p *media.PDU) {
 	if !d.set {
-		*d = drift{set: p.Terms.Tick != 0, timestamp: p.Timestamp, since: p.At, due: p.At}
+		*d = drift{set: p.Context.Tick != 0, timestamp: p.Timestamp, since: p.At, due: p.At}
 		return
 	}
-	step := time.Duration(int32(p.Timestamp-d.timestamp)) * p.Terms.Tick
+	step := time.Duration(int32(p.Timestamp-d.timestamp)) * p.Context.Tick
 	d.due, d.timestamp = d.due+step, p.Timestamp
 	offset, age := p.At-d.due, p.At-d.since
 	if age < driftSettling && offset < 0 && -offset <= s.leg.Drift {

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/report"
 )
@@ -20,7 +20,7 @@ const (
 
 // use is one payload type of a stream, for as long as it has one format.
 type use struct {
-	terms   *rules.Terms // nil when out of date
+	terms   *media.Context // nil when out of date
 	table   *dissect.RFCSet
 	packets uint64
 	// recheckAt is the count of packets from which one that does not fit sets off a new detection.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 )
 
@@ -16,7 +17,7 @@ const (
 
 // Gap is a run of sequence numbers that never came.
 type Gap struct {
-	rules.Place // of the packet after it
+	media.Place // of the packet after it
 	Stream      *Stream
 	Since       time.Duration // when the packet before it came
 	Missing     int
@@ -82,7 +83,7 @@ func (s *Stream) fill(a *arrival, back uint16) {
 }
 
 func (s *Stream) failReordered(a *arrival) {
-	a.Overtaken = true
+	a.Reordered = true
 	s.reordered++
 	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
 		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, s.numbering.number)

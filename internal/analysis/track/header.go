@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"time"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -13,13 +13,13 @@ const rtpHeaderLen = 12
 // readHeader fills in the arrival, and reports whether the input is a packet of a stream.
 func (l *Leg) readHeader(in *Input, a *arrival) bool {
 	// Here and on the rest of a packet's way, fields are set one by one: copying a literal stalls the processor.
-	a.Packet = rules.Packet{}
+	a.PDU = media.PDU{}
 	a.Place, a.Carriage, a.Flaws, a.MuxPort = in.Place, in.Carriage, in.Flaws, in.MuxPorts[1]
 	a.kind, a.from, a.unnumbered = rtpArrival, in.From, false
 	d, data := &l.sides[in.From&1], in.Data
 	s := d.current
 	switch {
-	case in.Carriage == rules.MuxCompressed:
+	case in.Carriage == media.MuxCompressed:
 		if s == nil {
 			s = l.newStream(in.From, in.Place)
 		}
@@ -41,7 +41,7 @@ func (l *Leg) readHeader(in *Input, a *arrival) bool {
 		}
 		s.readFull(in, a)
 	}
-	if in.Carriage != rules.Plain {
+	if in.Carriage != media.Plain {
 		s.mux.note(in.MuxPorts)
 	}
 	d.current, a.stream = s, s
@@ -62,21 +62,21 @@ func (s *Stream) readFull(in *Input, a *arrival) {
 	_ = r.DecodeFromBytes(data, nil) // the fixed header is whole
 	for i, has := range []bool{r.Padding, r.Extension, data[0]&0x0f != 0} {
 		if has {
-			a.Flaws |= rules.HasPadding << i
+			a.Flaws |= media.HasPadding << i
 		}
 	}
 	snapped := int(in.Size) > len(data)
 	a.data, a.Size = r.Payload, int32(len(r.Payload))
 	switch overrun := r.Defects.Has(layers.DefectShort); {
 	case snapped && (overrun || r.Padding):
-		a.Flaws |= rules.Hidden
+		a.Flaws |= media.Hidden
 		a.data, a.Size = nil, 0
 	case snapped:
 		a.Size = in.Size - int32(len(r.Contents))
 	case overrun:
-		a.Flaws |= rules.HeaderOverrun
+		a.Flaws |= media.HeaderOverrun
 	case r.Defects.Has(layers.DefectPadding):
-		a.Flaws |= rules.BadPadding
+		a.Flaws |= media.BadPadding
 	}
 }
 
@@ -89,9 +89,9 @@ func (s *Stream) readStump(in *Input, a *arrival) bool {
 	a.Type, a.number, a.Timestamp = s.lastType, binary.BigEndian.Uint16(data[2:])+s.mux.numberBias, s.numbering.timestamp
 	a.data, a.Size = nil, 0
 	if in.Size < rtpHeaderLen {
-		a.Flaws |= rules.HeaderOverrun
+		a.Flaws |= media.HeaderOverrun
 	} else {
-		a.Flaws |= rules.Hidden
+		a.Flaws |= media.Hidden
 	}
 	return a.number-s.numbering.number <= maxMisorder
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/layers"
 )
@@ -46,7 +47,7 @@ func (h *Shard) NewLeg(ends [2]netip.AddrPort) *Leg {
 func (l *Leg) Add(in *Input) {
 	l.wake(in.At)
 	a := &l.shard.arrival
-	if in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data) {
+	if in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data) {
 		if l.sides[in.From].rtcp.holds(in) {
 			return
 		}
@@ -68,7 +69,7 @@ func (l *Leg) wake(now time.Duration) {
 }
 
 // streamOf returns the stream of an SSRC, or nil at the limit.
-func (l *Leg) streamOf(from rules.Side, ssrc uint32, at rules.Place) *Stream {
+func (l *Leg) streamOf(from media.Side, ssrc uint32, at media.Place) *Stream {
 	d := &l.sides[from]
 	for _, s := range d.streams {
 		if s.ssrc == ssrc && s.hasSSRC {
@@ -81,7 +82,7 @@ func (l *Leg) streamOf(from rules.Side, ssrc uint32, at rules.Place) *Stream {
 	return l.newStream(from, at)
 }
 
-func (l *Leg) newStream(from rules.Side, at rules.Place) *Stream {
+func (l *Leg) newStream(from media.Side, at media.Place) *Stream {
 	d := &l.sides[from]
 	if len(d.streams) == MaxSSRCs {
 		oldest := slices.MinFunc(d.streams, func(a, b *Stream) int { return int(a.Last.At - b.Last.At) })

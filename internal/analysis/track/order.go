@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 )
 
@@ -62,14 +63,14 @@ func (f *fingerprint) again(g fingerprint) time.Duration {
 
 // stray is a packet that broke the numbering. The next shows whether the numbering has restarted.
 type stray struct {
-	rules.Place
+	media.Place
 	before, number uint16
 	// reused marks a number that the stream has had before; resent, one whose timestamp is old too.
 	reused, resent bool
 }
 
 func digest(a *arrival) uint16 {
-	if len(a.data) < int(a.Size) || a.Flaws&rules.Hidden != 0 {
+	if len(a.data) < int(a.Size) || a.Flaws&media.Hidden != 0 {
 		return notWhole
 	}
 	sum := uint64(a.Size)
@@ -93,7 +94,7 @@ func (s *Stream) order(a *arrival) bool {
 	step := a.number - n.number
 	switch {
 	case s.packets == 1:
-		a.Adrift = true
+		a.NoPredecessor = true
 		s.advance(a, 1)
 		n.lowest = n.index
 	case step == 1 && n.stray == nil:
@@ -104,14 +105,14 @@ func (s *Stream) order(a *arrival) bool {
 	case n.oldest.matches(mark):
 		s.countCopy(a, n.oldest.again(mark))
 		return false
-	case a.Size == 0 && a.Flaws&(rules.Hidden|rules.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
+	case a.Size == 0 && a.Flaws&(media.Hidden|media.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
 		return false // a keep-alive outside the numbering
 	case !s.place(a):
 		n.oldest = mark
 		return false
 	}
 	n.spoken = n.spoken || a.hasPayload()
-	if !slot.set() || !a.Overtaken || a.number-slot.number < 1<<15 {
+	if !slot.set() || !a.Reordered || a.number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
 		n.oldest = mark
@@ -174,12 +175,12 @@ func (s *Stream) place(a *arrival) bool {
 		s.countCopy(a, gapWait) // older than the fingerprints
 		return false
 	case !n.spoken: // the keep-alives before it were outside the numbering
-		a.Adrift = true
+		a.NoPredecessor = true
 		s.advance(a, 1)
 	default:
 		used := n.index-int64(back) >= n.lowest
 		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder, used && !ahead && back > maxMisorder}
-		a.Adrift = true
+		a.NoPredecessor = true
 		s.advance(a, 1)
 	}
 	return true
@@ -217,7 +218,7 @@ func (s *Stream) settleStray(next *arrival) {
 	n.stray = nil
 	resumed := next != nil && next.number-stray.before-1 < maxMisorder && (next.number-stray.number-1 >= maxMisorder || next.number-stray.before < next.number-stray.number)
 	if resumed {
-		n.number, n.credit, next.Adrift = stray.before, 1, true
+		n.number, n.credit, next.NoPredecessor = stray.before, 1, true
 	} else {
 		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
 	}
@@ -235,13 +236,13 @@ func (s *Stream) settleStray(next *arrival) {
 	})
 }
 
-func (s *Stream) failResent(at rules.Place, number uint16) {
+func (s *Stream) failResent(at media.Place, number uint16) {
 	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
 		return "each sequence number once", fmt.Sprintf("packet %d sent again", number)
 	})
 }
 
-func (s *Stream) failReuse(at rules.Place, number uint16) {
+func (s *Stream) failReuse(at media.Place, number uint16) {
 	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
 		return "each sequence number once", fmt.Sprintf("number %d again, with other contents", number)
 	})

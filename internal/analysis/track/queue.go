@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 )
 
@@ -27,13 +27,13 @@ const (
 
 // arrival is a packet, or a change in signalling, on its way to the rules.
 type arrival struct {
-	rules.Packet
+	media.PDU
 	stream *Stream
 	data   []byte // the RTP payload, or the RTCP packet
 	index  int64  // the sequence number, extended and made to count on through restarts
 	number uint16 // the sequence number as sent
 	kind   arrivalKind
-	from   rules.Side
+	from   media.Side
 	// unnumbered marks a packet that takes no place in the numbering.
 	unnumbered bool
 	released   bool
@@ -57,7 +57,7 @@ func (l *Leg) submit(a *arrival) {
 	*held = *a
 	held.buffer, held.data = buffer, buffer
 	at := len(l.queue)
-	if a.Overtaken && !a.stream.passed(a) {
+	if a.Reordered && !a.stream.passed(a) {
 		if i := slices.IndexFunc(l.queue, func(b *arrival) bool { return b.stream == a.stream && !b.unnumbered && b.index > a.index }); i >= 0 {
 			at = i
 		}

@@ -36,7 +36,7 @@ func (s *Stream) takeReport(block layers.ReportBlock) {
 
 // Report describes the stream so far, but for its call and its outcomes.
 func (s *Stream) Report() *report.Stream {
-	u, terms := s.main(), s.Terms()
+	u, terms := s.main(), s.Context()
 	r := &report.Stream{
 		ID: s.ID(), Src: s.Src(), Dst: s.Dst(), Format: u.params.Format, Profile: terms.Profile, Muxed: s.Muxed(),
 		Packets: s.packets, Lost: s.lost, Duplicates: s.duplicates, Reordered: s.reordered,
@@ -120,7 +120,7 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 	if rr := &s.receiver; rr.reports > 0 {
 		before := rr.ours - rr.ourBase
 		r.RTCP = &report.ReceiverReport{
-			Reports: rr.reports, Lost: int64(rr.last.CumulativeLost), Jitter: report.Millis(time.Duration(rr.last.Jitter) * s.Terms().Tick),
+			Reports: rr.reports, Lost: int64(rr.last.CumulativeLost), Jitter: report.Millis(time.Duration(rr.last.Jitter) * s.Context().Tick),
 			LostBefore: before, LostAfter: max(int64(rr.last.CumulativeLost)-rr.theirBase-before, 0),
 		}
 	}

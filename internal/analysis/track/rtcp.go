@@ -4,7 +4,7 @@ import (
 	"hash/crc32"
 	"time"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -36,7 +36,7 @@ func (l *Leg) readRTCP(a *arrival) {
 		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
 			return
 		}
-		carriage := rules.Plain
+		carriage := media.Plain
 		if first {
 			carriage = a.Carriage
 		}

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/rules"
 	"uplens/layers"
 )
 
@@ -27,13 +27,13 @@ type Settings struct {
 
 // Input is a UDP payload, or one PDU of a multiplexed datagram.
 type Input struct {
-	rules.Place
+	media.Place
 	Data     []byte
 	Size     int32 // on the wire
 	MuxPorts [2]uint16
-	Flaws    rules.Flaws
-	From     rules.Side
-	Carriage rules.Carriage
+	Flaws    media.Flaws
+	From     media.Side
+	Carriage media.Carriage
 }
 
 // News is what the legs of a shard have for their owner, in no particular order.
@@ -47,9 +47,9 @@ type News struct {
 
 // Offer is an end's announcement of the port where it takes multiplexed datagrams.
 type Offer struct {
-	rules.Place
+	media.Place
 	Leg  *Leg
-	From rules.Side
+	From media.Side
 	Port uint16
 }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/path"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
@@ -18,7 +19,7 @@ type Stream struct {
 	leg  *Leg
 	use  *use // of its last packet
 	ssrc uint32
-	from rules.Side
+	from media.Side
 	// Compressed headers carry no SSRC, and those of Nb no payload type.
 	hasSSRC, hasType bool
 	lastType         uint8
@@ -27,7 +28,7 @@ type Stream struct {
 	begun bool
 	next  int64 // the index that the rules expect
 	// First and Last are its first and its latest packet in the capture.
-	Last, First rules.Place
+	Last, First media.Place
 
 	packets, lost, duplicates, reordered uint64
 	clock                                mediaClock
@@ -53,7 +54,7 @@ type Stream struct {
 	Ended   bool
 }
 
-func newStream(l *Leg, from rules.Side, at rules.Place) *Stream {
+func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s := &Stream{leg: l, from: from, First: at, Last: at}
 	s.Rules.Init(&l.Rules, from, l.shard.settings.Listening)
 	s.Relay.Init(&l.Rules, from, &s.Rules)
@@ -84,7 +85,7 @@ func (s *Stream) deliver(a *arrival) bool {
 	if !u.decided {
 		return false
 	}
-	p, payload := &a.Packet, &s.leg.shard.payload
+	p, payload := &a.PDU, &s.leg.shard.payload
 	p.Late = s.passed(a)
 	if !s.decode(a, u) {
 		return false
@@ -92,12 +93,12 @@ func (s *Stream) deliver(a *arrival) bool {
 	if u.terms == nil {
 		s.bind(u)
 	}
-	p.Terms, p.Payload = u.terms, payload
+	p.Context, p.Payload = u.terms, payload
 	if !p.Late && !a.unnumbered {
 		if s.delivered {
 			p.Gap = int32(a.index - s.next)
 		}
-		p.Adrift = p.Adrift && (!s.delivered || a.index > 1) || !s.delivered
+		p.NoPredecessor = p.NoPredecessor && (!s.delivered || a.index > 1) || !s.delivered
 		s.next = a.index + 1
 	}
 	if !s.delivered {
@@ -118,16 +119,16 @@ func (s *Stream) deliver(a *arrival) bool {
 }
 
 // hasPayload tells a packet from a keep-alive.
-func (a *arrival) hasPayload() bool { return a.Size > 0 || a.Flaws&rules.Hidden != 0 }
+func (a *arrival) hasPayload() bool { return a.Size > 0 || a.Flaws&media.Hidden != 0 }
 
 // readable reports whether the packet's payload has a known start and end.
 func (a *arrival) readable() bool {
-	return a.Size > 0 && a.Flaws&(rules.HeaderOverrun|rules.BadPadding) == 0
+	return a.Size > 0 && a.Flaws&(media.HeaderOverrun|media.BadPadding) == 0
 }
 
 // replacement is a stream's claim to have taken another's place.
 type replacement struct {
-	rules.Place
+	media.Place
 	old *Stream
 	// shared is set when the two go on taking turns.
 	shared bool
@@ -161,7 +162,7 @@ func (s *Stream) takeOver(a *arrival) {
 	if newTap := h.settings.NewTap; newTap != nil {
 		s.tap = newTap(s.First.Frame)
 	}
-	if old != nil && a.At-old.Last.At < replaceWithin && !a.Terms.Params.Format.Auxiliary() && !old.Params().Format.Auxiliary() {
+	if old != nil && a.At-old.Last.At < replaceWithin && !a.Context.Params.Format.Auxiliary() && !old.Params().Format.Auxiliary() {
 		s.replaces = &replacement{Place: a.Place, old: old}
 	}
 }
@@ -206,8 +207,8 @@ func (s *Stream) finish() {
 // Params returns the format of the stream's speech or data.
 func (s *Stream) Params() dissect.Params { return s.main().params }
 
-// Terms returns what binds the stream's speech or data.
-func (s *Stream) Terms() *rules.Terms {
+// Context returns what binds the stream's speech or data.
+func (s *Stream) Context() *media.Context {
 	u := s.main()
 	if u.terms == nil {
 		s.bind(u)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -43,7 +44,7 @@ type mediaClock struct {
 const maxDisagreement = 5 * time.Second
 
 // read returns the media time of a packet, and whether its timestamp gave that.
-func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
+func (c *mediaClock) read(p *media.PDU) (time.Duration, bool) {
 	if !c.set {
 		return 0, false
 	}
@@ -62,7 +63,7 @@ func (c *mediaClock) read(p *rules.Packet) (time.Duration, bool) {
 
 // count takes each packet after the rules have seen it.
 func (s *Stream) count(a *arrival, u *use) {
-	p, payload, t := &a.Packet, a.Payload, &s.tally
+	p, payload, t := &a.PDU, a.Payload, &s.tally
 	if p.Gap > 0 {
 		t.bursts++
 	}
@@ -70,7 +71,7 @@ func (s *Stream) count(a *arrival, u *use) {
 		return
 	}
 	u.packets++
-	if payload.Snapped || p.Flaws&rules.Hidden != 0 {
+	if payload.Snapped || p.Flaws&media.Hidden != 0 {
 		s.Rules.Fail(rules.CaptureSnapped, p.Place, func() (string, string) {
 			return "whole packets", "the snap length cut RTP payloads; the rules that need the missing octets are inconclusive"
 		})
@@ -91,12 +92,12 @@ func (s *Stream) count(a *arrival, u *use) {
 			s.recover(p, media)
 		}
 		s.addFrames(a, u)
-		if timed && !p.Adrift {
+		if timed && !p.NoPredecessor {
 			s.jitter.Add(p.At-s.clock.at, media-s.clock.media)
 		}
 		if !p.Late {
 			c := &s.clock
-			c.set, c.timestamp, c.tick, c.at, c.media = true, p.Timestamp, p.Terms.Tick, p.At, media
+			c.set, c.timestamp, c.tick, c.at, c.media = true, p.Timestamp, p.Context.Tick, p.At, media
 		}
 	}
 	if s.tap != nil && !p.Late {
@@ -110,7 +111,7 @@ func (s *Stream) addFrames(a *arrival, u *use) {
 		t.frames.Unreadable++
 		return
 	}
-	t.paused = t.paused || a.Marker && !a.Adrift
+	t.paused = t.paused || a.Marker && !a.NoPredecessor
 	for i := range payload.Frames {
 		f := &payload.Frames[i]
 		if f.Quality != layers.FQCGood {
@@ -141,12 +142,12 @@ func (s *Stream) addFrames(a *arrival, u *use) {
 }
 
 // recover counts the redundant blocks that stand for lost packets.
-func (s *Stream) recover(p *rules.Packet, media time.Duration) {
+func (s *Stream) recover(p *media.PDU, media time.Duration) {
 	blocks, block := p.Payload.RED.Blocks, &s.leg.shard.block
-	params := p.Terms.Params
+	params := p.Context.Params
 	params.Format, params.Block = params.Block, dissect.Unknown
 	for _, b := range blocks[:len(blocks)-1] {
-		at := media - time.Duration(b.TimestampOffset)*p.Terms.Tick
+		at := media - time.Duration(b.TimestampOffset)*p.Context.Tick
 		if at <= s.clock.media || b.PayloadType != blocks[len(blocks)-1].PayloadType {
 			continue
 		}
@@ -158,7 +159,7 @@ func (s *Stream) recover(p *rules.Packet, media time.Duration) {
 	}
 }
 
-func (t *tally) addEvent(p *rules.Packet, e *layers.TelephoneEvent) {
+func (t *tally) addEvent(p *media.PDU, e *layers.TelephoneEvent) {
 	last := &t.event
 	// A timestamp that moves within an event is a fault, and no new key.
 	fresh := len(t.digits) == 0 || e.Event != last.Event ||
@@ -195,14 +196,14 @@ func (s *Stream) addControl(a *arrival, u *use) {
 	s.addMessage(a.Place, "Iu UP", label)
 }
 
-func (s *Stream) addMessage(at rules.Place, protocol, label string) {
+func (s *Stream) addMessage(at media.Place, protocol, label string) {
 	s.control = append(s.control, report.Message{
 		Frame: at.Frame, Time: report.SecondsOf(at.At), Src: s.Src(), Dst: s.Dst(), Protocol: protocol, Label: label,
 	})
 }
 
 // addOffer lists an RTCP multiplexing packet, unless it repeats the last.
-func (s *Stream) addOffer(at rules.Place, m layers.RTCPMux) {
+func (s *Stream) addOffer(at media.Place, m layers.RTCPMux) {
 	label := fmt.Sprintf("receives multiplexing on port %d, compressed: %t; sends %v", m.Port, m.CP, m.Selection)
 	if !m.MUX && !m.CP {
 		label = fmt.Sprintf("receives no multiplexing; sends %v", m.Selection)

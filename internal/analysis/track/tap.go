@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 )
 
@@ -35,7 +35,7 @@ type Packet struct {
 	Payload   *dissect.Payload
 }
 
-func (s *Stream) send(p *rules.Packet, media time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
+func (s *Stream) send(p *media.PDU, media time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
 	packet := &s.leg.shard.tapped
 	*packet = Packet{
 		Frame: p.Frame, Arrival: p.At, Media: media, Marker: p.Marker && !recovered, Recovered: recovered,

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
 )
 
@@ -22,7 +22,7 @@ type endpoint struct {
 }
 
 // Signal takes news of an end, in its place among the packets. With released, the end has left that media's dialog.
-func (l *Leg) Signal(end rules.Side, media *signal.Media, released bool, at time.Duration) {
+func (l *Leg) Signal(end media.Side, media *signal.Media, released bool, at time.Duration) {
 	a := &l.shard.arrival
 	*a = arrival{kind: signalArrival, from: end, media: media, released: released}
 	a.At = at
@@ -126,7 +126,7 @@ func namesCodecs(m *signal.Media) bool { return len(m.Payloads) > 0 }
 // bind works out the terms of a use from the flags, the signalling and the format.
 func (s *Stream) bind(u *use) {
 	analysis := &s.leg.shard.settings.Analysis
-	t := &rules.Terms{Params: u.params, Tick: time.Second / time.Duration(cmp.Or(u.clockRate, 8000))}
+	t := &media.Context{Params: u.params, Tick: time.Second / time.Duration(cmp.Or(u.clockRate, 8000))}
 	s.bindSignalling(t, u)
 	t.Profile, u.whyProfile = s.profile(u)
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
@@ -139,7 +139,7 @@ func (s *Stream) bind(u *use) {
 	u.terms = t
 }
 
-func (s *Stream) bindSignalling(t *rules.Terms, u *use) {
+func (s *Stream) bindSignalling(t *media.Context, u *use) {
 	source, sink := s.leg.sides[s.from].media, s.leg.sides[s.from.Other()].media
 	if t.Signalled = len(source)+len(sink) > 0; !t.Signalled {
 		return
@@ -149,7 +149,7 @@ func (s *Stream) bindSignalling(t *rules.Terms, u *use) {
 	}
 	t.FromStart = s.fromStart
 	if s.leg.changed != 0 {
-		t.Binding = s.leg.changed + grace
+		t.EnforceFrom = s.leg.changed + grace
 	}
 	for _, m := range sink {
 		s.Dialog = cmp.Or(s.Dialog, m.Dialog)
@@ -176,17 +176,17 @@ func (s *Stream) bindSignalling(t *rules.Terms, u *use) {
 
 // direction is Uplink when the end has the given role, and Downlink when it has the other.
 // Only BSSMAP tells: the gateway that MGCP or H.248 controls may as well be that of the BSS.
-func direction(m *signal.Media, uplink signal.Role) rules.Direction {
+func direction(m *signal.Media, uplink signal.Role) media.Direction {
 	switch {
 	case m.Protocol != signal.BSSMAP:
-		return rules.DirectionUnknown
+		return media.DirectionUnknown
 	case m.Role == uplink:
-		return rules.Uplink
+		return media.Uplink
 	}
-	return rules.Downlink
+	return media.Downlink
 }
 
-func bindPayload(t *rules.Terms, u *use, m *signal.Media, p *signal.Payload) {
+func bindPayload(t *media.Context, u *use, m *signal.Media, p *signal.Payload) {
 	if !p.AnyType && !slices.Contains(t.Offered, p.Type) {
 		t.Offered = append(t.Offered, p.Type)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 	"uplens/layers"
@@ -95,7 +96,7 @@ func (r *Recorder) notePacket(key *rules.Leg, in *track.Input) {
 
 // shelfFor says whether a later packet of the leg may not make sense without this one.
 func (r *Recorder) shelfFor(l *leg, in *track.Input) (kind int, ok bool) {
-	if in.Carriage != rules.MuxCompressed && layers.IsRTCP(in.Data) {
+	if in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data) {
 		return muxOffer, bytes.Contains(in.Data, []byte("3GPP")) // TS 48.103 §5.5.3.3
 	}
 	if c := r.control(in); c != nil {
@@ -119,7 +120,7 @@ func (r *Recorder) shelfFor(l *leg, in *track.Input) (kind int, ok bool) {
 func (r *Recorder) control(in *track.Input) *layers.IuUPControl {
 	var payload []byte
 	switch data := in.Data; {
-	case in.Carriage == rules.MuxCompressed:
+	case in.Carriage == media.MuxCompressed:
 		payload = data[min(len(data), 3):]
 	case len(data) > 12 && data[0] == 0x80:
 		payload = data[12:]

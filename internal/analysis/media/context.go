@@ -1,0 +1,62 @@
+package media
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/layers"
+)
+
+// Direction is a stream's direction on the A interface.
+type Direction uint8
+
+// The directions.
+const (
+	DirectionUnknown Direction = iota
+	Uplink
+	Downlink
+)
+
+// Context is what binds the packets of one payload type of a stream. A change makes a new Context.
+type Context struct {
+	Params    dissect.Params
+	Profile   dissect.Profile
+	Direction Direction
+	// Transcoder marks a sender that encodes the speech itself.
+	Transcoder bool
+	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
+	EvenPeriod, Neighbor bool
+	Modes                layers.ModeSet // the negotiated set, or 0
+	// Tick is one step of the RTP clock; 0 where the clock is unknown.
+	Tick     time.Duration
+	MaxPtime time.Duration
+	// EnforceFrom is when packets must obey signalling that changed during the stream.
+	EnforceFrom time.Duration
+
+	// Offered lists the payload types that the receiver agreed to; empty where signalling names none.
+	Offered []uint8
+	// Negotiated is set when the payload type is among them. Agreed is then its format, or
+	// Unknown where signalling leaves that open.
+	Negotiated bool
+	Agreed     dissect.Params
+	Redundancy int // the level that BSSMAP chose, or 0
+	// Target is where signalling told the source to send, when that is not the stream's destination.
+	Target netip.AddrPort
+	// Listens is where signalling says that the source receives, when that is another port of its address.
+	Listens netip.AddrPort
+	// Signalled is set when signalling names an end of the stream; FromStart, when it set the stream up.
+	Signalled, FromStart bool
+	// Held is set while signalling says that no media need flow in this direction.
+	Held bool
+}
+
+// Circuit reports whether TS 26.102 §9 or §10 binds the payload.
+func (c *Context) Circuit() bool {
+	return (c.Profile == dissect.ProfileAoIP || c.Profile == dissect.ProfileNbSIP) && !c.Params.Format.IuFramed()
+}
+
+// AoIP reports whether TS 48.103 binds the payload.
+func (c *Context) AoIP() bool {
+	return c.Profile == dissect.ProfileAoIP && !c.Params.Format.IuFramed()
+}

@@ -1,0 +1,71 @@
+// Package media is the vocabulary of the analysis: what the tracker states about a stream, in terms that
+// no bearer owns. The rules read these facts, and the tracker knows nothing of the rules.
+package media
+
+import (
+	"time"
+
+	"uplens/dissect"
+)
+
+// Place is where in the capture something happened.
+type Place struct {
+	Frame uint64
+	At    time.Duration // since the start of the capture, on a clock that never steps back
+	Entry uint16        // the PDU's place in a multiplexed datagram
+}
+
+// Side is an end of a leg, 0 or 1, and the direction in which that end sends.
+type Side uint8
+
+// Other returns the far end.
+func (s Side) Other() Side { return s&1 ^ 1 }
+
+// Carriage is how a PDU travelled.
+type Carriage uint8
+
+// The carriages. Their values are those of layers.MuxSelection.
+const (
+	Plain Carriage = iota
+	MuxFull
+	MuxCompressed
+)
+
+// Flaws is what was wrong with a PDU before its payload was read.
+type Flaws uint16
+
+// The flaws.
+const (
+	HasPadding Flaws = 1 << iota
+	HasExtension
+	HasCSRC
+	HeaderOverrun
+	BadPadding
+	// Hidden marks a PDU whose payload the snap length hides or leaves without a known end.
+	Hidden
+	MuxR
+	MuxOverrun
+	MuxStub
+	MuxMixedDSCP
+)
+
+// PDU is one stream's share of a packet: in sequence order, once, and decoded.
+type PDU struct {
+	Place
+	Timestamp uint32
+	Size      int32 // of the payload on the wire
+	// Gap is how many PDUs are missing just before this one.
+	Gap      int32
+	Type     uint8
+	Marker   bool
+	Carriage Carriage
+	Flaws    Flaws
+	MuxPort  uint16 // the destination of its multiplexed datagram
+	// NoPredecessor marks the first PDU, and one after a restart of the numbering.
+	NoPredecessor bool
+	// Reordered marks a PDU that arrived after a later one; Late, one that was too late to be put in its place.
+	Reordered, Late bool
+
+	Context *Context
+	Payload *dissect.Payload
+}
