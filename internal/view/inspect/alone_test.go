@@ -94,6 +94,11 @@ var payloads = []struct{ format, hex, want, fault string }{
 	{"iuup-amr", "05 01 a4 d5 2a b1 68 3c 1e", "iuup.payload.crc.bad=1 iuup.hdr.crc.bad= amr.sid.sti=1", "payload CRC"},
 	{"iuup", "06 01 48 d4 2a b1 68 3c 1e", "iuup.hdr.crc.bad=1", "header CRC"},
 	{"iuup-hr", "05 01 a4 d4 2a b1 68 3c 1e", "iuup.rfci=0x01 amr.frame=", ""},
+	// TS 26.102 §8.2: speech is 31 octets of EFR, 33 of FR and 14 of HR.
+	{"iuup-efr", "10 00 00" + speech122, "amr.frame@=24+244", "header CRC"},
+	{"iuup-efr", "00 00 00 00" + strings.Repeat("00", 14), "amr.frame=", "has 14 octets"},
+	{"iuup-fr", "00 00 00 00" + strings.Repeat("00", 31), "gsm.signature= gsm.parameter=", "has 31 octets"},
+	{"iuup-hr", "00 00 00 00" + strings.Repeat("00", 15), "gsm.parameter=", "has 15 octets"},
 	{"iuup-pcm", "05 01 a4 d4 2a b1 68 3c 1e", "iuup.rfci=0x01", "no frame of PCM has 5 octets"},
 	{
 		"iuup", "e0 10 0f ed 04 00 48 b5 01 40 71 02 36 4e 03 28 00 84 00 00 00 02 00",

@@ -16,6 +16,7 @@ type builder struct {
 	pdu     int
 	arena   []byte // holds the values that are no slice of a buffer
 	payload dissect.Payload
+	standIn dissect.Payload // see iuFrame
 	red     layers.RED
 	scratch cursor // for calls through a function value, which would move a cursor to the heap
 }

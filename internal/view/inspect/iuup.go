@@ -135,7 +135,7 @@ func (c *cursor) iuData(d report.Decoding, u *layers.IuUP, size int) {
 	if c.tail(iuPayload); flows.left() == 0 {
 		return
 	}
-	frame, bits, known := iuFrame(d, u, size)
+	frame, amrSID, known := c.iuFrame(d, u, size)
 	if !known {
 		return
 	}
@@ -147,7 +147,7 @@ func (c *cursor) iuData(d report.Decoding, u *layers.IuUP, size int) {
 	switch codec := d.Params.Codec(); {
 	case codec.IsAMR() && frame.Kind == dissect.Speech:
 		own.amrFrame(codec, frame.Mode)
-	case codec.IsAMR() && (bits == 39 || bits == 40):
+	case codec.IsAMR() && amrSID:
 		own.amrFrame(codec, codec.SID())
 	case frame.Kind != dissect.Speech:
 	case codec == layers.CodecEFR: // TS 26.102 §8.2.3
@@ -160,26 +160,23 @@ func (c *cursor) iuData(d report.Decoding, u *layers.IuUP, size int) {
 	}
 }
 
-// iuFrame returns the frame of a data PDU and its size in bits: by its RFCI, or without a table by its length.
-func iuFrame(d report.Decoding, u *layers.IuUP, octets int) (frame dissect.Frame, bits int, known bool) {
+// iuFrame returns the frame of a data PDU: by its RFCI, or without a table by its length.
+func (b *builder) iuFrame(d report.Decoding, u *layers.IuUP, octets int) (frame dissect.Frame, amrSID, known bool) {
 	if d.RFCs != nil {
-		return d.RFCs.Lookup(u.RFCI)
+		frame, bits, known := d.RFCs.Lookup(u.RFCI)
+		return frame, bits == 39 || bits == 40, known // an AMR set may also hold the SIDs of other codecs
 	}
-	codec := d.Params.Codec()
-	if !codec.IsAMR() {
-		return dissect.Frame{Kind: dissect.Speech}, 8 * octets, octets >= layers.PackingHRBare.FrameLen()
+	// A PDU with a wrong CRC yields no frame, so ask about one of the same length with a sound header.
+	p := &b.standIn
+	p.Decode(d.Params, nil, soundIuHeader, len(soundIuHeader)+octets)
+	if p.Unreadable || p.RFCFault != dissect.RFCFits {
+		return frame, false, false
 	}
-	for ft := range codec.SID() + 1 {
-		if bits, _ = codec.FrameBits(ft); (bits+7)/8 != octets {
-			continue
-		}
-		if codec.IsMode(ft) {
-			return dissect.Frame{Kind: dissect.Speech, Mode: ft}, bits, true
-		}
-		return dissect.Frame{Kind: dissect.SID}, bits, true
-	}
-	return frame, 0, false
+	return p.Frames[0], p.Frames[0].Kind == dissect.SID, true
 }
+
+// soundIuHeader starts a data PDU: zeros have a CRC of zero.
+var soundIuHeader = make([]byte, 4)
 
 func (c *cursor) subflows(table *dissect.RFCSet, rfci layers.RFCI) {
 	for _, rfc := range table.RFCs() {
