@@ -21,12 +21,13 @@ type entry struct {
 	flow     *flow // nil for a stream that is not known yet
 }
 
-// plausible reports whether the entry can be an RTP packet.
-func (e *entry) plausible() bool {
-	if e.carriage == media.MuxFull {
-		return e.src != 0 && e.dst != 0 && e.size >= 8 && (len(e.data) == 0 || e.data[0]>>6 == 2)
+// PlausibleEntry reports whether an entry of a multiplex, of size octets on the wire, can be an RTP packet.
+// The analysis reads a datagram only up to the first that cannot.
+func PlausibleEntry(m *layers.Mux, size int) bool {
+	if !m.Compressed {
+		return m.SrcPort != 0 && m.DstPort != 0 && size >= 8 && (len(m.Payload) == 0 || m.Payload[0]>>6 == 2)
 	}
-	return e.src != 0 && e.dst != 0 && e.size >= 4
+	return m.SrcPort != 0 && m.DstPort != 0 && size >= 4
 }
 
 // whole reports whether the capture has the entry's RTP header.
@@ -48,18 +49,18 @@ func (r *Router) split() (fault media.Flaws, cut bool) {
 			return 0, true
 		}
 		left -= muxHeaderLen
+		size := min(int(m.Length), left)
+		if !PlausibleEntry(&m, size) {
+			return media.MuxStub, false
+		}
 		r.entries = append(r.entries, entry{})
 		e := &r.entries[len(r.entries)-1]
-		e.src, e.dst, e.data, e.size, e.carriage = m.SrcPort, m.DstPort, m.Payload, min(int(m.Length), left), media.MuxFull
+		e.src, e.dst, e.data, e.size, e.carriage = m.SrcPort, m.DstPort, m.Payload, size, media.MuxFull
 		if m.Compressed {
 			e.carriage = media.MuxCompressed
 		}
 		if m.R {
 			e.flaws = media.MuxR
-		}
-		if !e.plausible() {
-			r.entries = r.entries[:len(r.entries)-1]
-			return media.MuxStub, false
 		}
 		if data, left = m.Rest, left-int(m.Length); left < 0 {
 			return media.MuxOverrun, false

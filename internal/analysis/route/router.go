@@ -164,7 +164,8 @@ func (r *Router) read(p *capture.Packet) {
 	}
 }
 
-func looksLikeRTP(data []byte) bool { return len(data) >= 4 && data[0]>>6 == 2 }
+// LooksLikeRTP tells RTP and RTCP from what else shares their ports: STUN, ZRTP, DTLS and keep-alives.
+func LooksLikeRTP(data []byte) bool { return len(data) >= 4 && data[0]>>6 == 2 }
 
 func (r *Router) plainInput(at media.Place) *track.Input {
 	d := &r.datagram
@@ -174,7 +175,7 @@ func (r *Router) plainInput(at media.Place) *track.Input {
 
 // deliverPlain leaves out keep-alives, and other protocols that share the port.
 func (r *Router) deliverPlain(f *flow, at media.Place) {
-	if d := &r.datagram; looksLikeRTP(d.Payload) {
+	if d := &r.datagram; LooksLikeRTP(d.Payload) {
 		f.dscp = d.DSCP + 1
 		r.deliver(f, at, d.Payload).Size = int32(d.Length)
 	}
@@ -206,7 +207,7 @@ func (r *Router) stranger(at media.Place) bool {
 	if r.demultiplex(at, nil) {
 		return true
 	}
-	return looksLikeRTP(d.Payload) && len(d.Payload) >= rtpHeaderLen && r.offer(d.Src, d.Dst, r.plainInput(at), true)
+	return LooksLikeRTP(d.Payload) && len(d.Payload) >= rtpHeaderLen && r.offer(d.Src, d.Dst, r.plainInput(at), true)
 }
 
 // isWholeRTCP tells RTCP from a multiplexed datagram that starts alike.

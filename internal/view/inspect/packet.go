@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
@@ -150,7 +151,6 @@ func (r *Reader) classify() Content {
 
 const (
 	muxHeaderLen = 5
-	rtpHeaderLen = 12
 	stunCookie   = 0x2112a442 // RFC 8489 §5
 )
 
@@ -169,27 +169,34 @@ func wholeRTCP(data []byte) bool {
 // plain takes a datagram that is one RTP packet of a stream.
 func (r *Reader) plain(f *flow) bool {
 	data := r.Datagram.Payload
-	if len(data) == 0 || layers.IsRTCP(data) {
+	if !route.LooksLikeRTP(data) {
 		return false
 	}
 	r.PDUs = append(r.PDUs, PDU{end: len(data)})
 	u := &r.PDUs[0]
-	switch {
-	case len(data) >= rtpHeaderLen:
-		r.readHeader(u, f, data, r.Datagram.Length)
-	case data[0]>>6 == 2 && !f.muxed:
-		u.Stream = r.Guide.stream(f, r.Number, nil)
-	}
+	r.readHeader(u, f, data, r.Datagram.Length)
 	if u.Stream == nil {
 		r.PDUs = r.PDUs[:0]
 	}
 	return u.Stream != nil
 }
 
+// readShortHeader takes the last PDU, whose header is cut short. The analysis counts such a one only
+// if it starts as the stream's next packet would, and then has a finding on it.
+func (r *Reader) readShortHeader(u *PDU, f *flow) {
+	onIt := func(o report.Occurrence) bool { return o.Stream != 0 && o.Entry == len(r.PDUs)-1 }
+	if slices.ContainsFunc(r.Findings, onIt) {
+		u.Stream = r.Guide.stream(f, r.Number, nil)
+	}
+}
+
 func (r *Reader) readHeader(u *PDU, f *flow, data []byte, size int) {
 	h := &r.rtp
+	if layers.IsRTCP(data) {
+		return
+	}
 	if h.DecodeFromBytes(data, nil) != nil {
-		u.Stream = r.Guide.stream(f, r.Number, nil)
+		r.readShortHeader(u, f)
 		return
 	}
 	ssrc := report.SSRC(h.SSRC)
@@ -215,7 +222,7 @@ func (r *Reader) readHeader(u *PDU, f *flow, data []byte, size int) {
 // split takes the entries of a multiplexed datagram.
 func (r *Reader) split(outer path) {
 	var m layers.Mux
-	all := r.Datagram.Payload
+	all, counted := r.Datagram.Payload, true
 	for rest := all; len(rest) > 0; rest = m.Rest {
 		err := m.DecodeFromBytes(rest, nil)
 		r.PDUs = append(r.PDUs, PDU{start: len(all) - len(rest), end: len(all) - len(m.Rest), Compressed: m.Compressed})
@@ -223,8 +230,12 @@ func (r *Reader) split(outer path) {
 			return
 		}
 		u := &r.PDUs[len(r.PDUs)-1]
-		f := r.Guide.flows[outer.withPorts(m.SrcPort, m.DstPort)]
 		size := min(int(m.Length), r.Datagram.Length-u.start-muxHeaderLen)
+		counted = counted && route.PlausibleEntry(&m, size)
+		var f *flow
+		if counted {
+			f = r.Guide.flows[outer.withPorts(m.SrcPort, m.DstPort)]
+		}
 		if m.Compressed {
 			r.readCompressed(u, f, m.Payload, size)
 		} else {
@@ -234,13 +245,14 @@ func (r *Reader) split(outer path) {
 }
 
 func (r *Reader) readCompressed(u *PDU, f *flow, data []byte, size int) {
-	if u.Stream = r.Guide.stream(f, r.Number, nil); u.Stream == nil {
+	const longerForm = 4 // the analysis needs as many octets to tell the two forms apart
+	s := r.Guide.stream(f, r.Number, nil)
+	if s == nil || len(data) < longerForm {
 		return
 	}
-	h := layers.CompressedRTP{Nb: u.Stream.NbHeader}
-	if h.DecodeFromBytes(data, nil) != nil {
-		return
-	}
+	h := layers.CompressedRTP{Nb: s.NbHeader}
+	_ = h.DecodeFromBytes(data, nil) // it is long enough
+	u.Stream = s
 	u.HasHeader, u.Marker, u.PayloadType = true, h.Marker, h.PayloadType
 	u.Sequence, u.Timestamp = uint16(h.SequenceNumber), uint32(h.Timestamp)
 	u.Payload, u.Size = h.Payload, size-len(h.Contents)

@@ -138,7 +138,8 @@ func TestASnappedPacketIsShownAsFarAsItGoes(t *testing.T) {
 		46: "rtp.seq=1 rtp.timestamp=",
 		60: "iuup.payload_crc=0x03ff iuup.payload.crc.bad= amr.class_a=0855 uplens.mode=12.2",
 	} {
-		expect(t, load(testGuide(true), 1, data[:size], len(data)).Tree(nil, nil), want+" _ws.short=_ws.short _ws.malformed=")
+		g := testGuide(true, report.Occurrence{Rule: "capture.snapped", Severity: report.Info, Stream: 1})
+		expect(t, load(g, 1, data[:size], len(data)).Tree(nil, nil), want+" _ws.short=_ws.short _ws.malformed=")
 	}
 }
 
