@@ -153,26 +153,8 @@ func TestTheSameCallInAnyTunnelAndContainer(t *testing.T) {
 	}
 }
 
-func manyLegs(n int) (all *synth.Capture, legs []*synth.Capture) {
-	for i := range n {
-		legs = append(legs, synth.New(synth.Leg{Format: dissect.AMRBE, Index: i, NoDTX: true, Start: time.Duration(i) * time.Millisecond}))
-	}
-	return synth.Join(legs...), legs
-}
-
-func TestLossInTheCaptureIsNotTheNetworks(t *testing.T) {
-	c, legs := manyLegs(4)
-	for _, p := range c.Packets {
-		p.Lost = p.Time > 2*time.Second && p.Time < 2060*time.Millisecond
-	}
-	legs[2].AB.At(200).Lost = true
-	r := checktest.Run(t, c, "")
-	r.Want(checktest.Warning("rtp.sequence-gap", legs[2].AB.At(201)))
-	if f := finding(t, r, "capture.dropped"); f.Count != 8 || f.Stream != nil {
-		t.Error(checktest.Describe(f))
-	}
-
-	c = synth.New(synth.Leg{Format: dissect.AMRBE, NoDTX: true})
+func TestDropsThatTheSourceReportsAreNotTheNetworks(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, NoDTX: true})
 	c.AB.At(100).Lost = true
 	after := c.Number(c.AB.At(101))
 	for name, src := range map[string]*edited{
@@ -228,16 +210,6 @@ func TestWhatWasReadIsReported(t *testing.T) {
 	}}, engine.Options{})
 	if err != nil || r.Input.Packets < 100 || r.Input.Packets > 200 || len(r.Streams) != 2 {
 		t.Errorf("cancelled at 100 packets: %v, %d packets", err, r.Input.Packets)
-	}
-
-	file := c.Pcap()
-	cut, err := capture.NewReader(bytes.NewReader(file[:len(file)-5]))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer cut.Close()
-	if r = run(t, cut, engine.Options{}); !r.Input.Truncated || !slices.Equal(verdicts(r), []string{"info capture.truncated"}) {
-		t.Error(verdicts(r))
 	}
 }
 

@@ -1,7 +1,6 @@
 package path_test
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -15,49 +14,17 @@ import (
 	"uplens/layers"
 )
 
-var framings = [][2]synth.Leg{
-	{{Format: dissect.IuUPAMR}, {Format: dissect.AMROA}},
-	{{Format: dissect.AMRBE}, {Format: dissect.IuUPAMR}},
-	{{Format: dissect.AMRBE, Mux: layers.MuxCompressed}, {Format: dissect.IuUPAMR, Mux: layers.MuxCompressed}},
-	{{Format: dissect.AMROA}, {Format: dissect.AMROA, FramesPerPacket: 3}},
-	{{Format: dissect.IuUPAMRWB}, {Format: dissect.AMRWBBE}},
-	{{Format: dissect.IuUPAMR, Signalling: synth.MGCP}, {Format: dissect.AMROA, Signalling: synth.MGCP}},
-	{{Format: dissect.GSMEFR}, {Format: dissect.IuUPEFR}},
-	{{Format: dissect.IuUPFR}, {Format: dissect.GSMFR}},
-	{{Format: dissect.GSMHRRaw}, {Format: dissect.GSMHR}},
-	{{Format: dissect.GSMHR}, {Format: dissect.IuUPHR}},
-	{{Format: dissect.PCMA}, {Format: dissect.IuUPPCM}},
-}
-
-func name(legs [2]synth.Leg) string {
-	return fmt.Sprint(legs[0].Format, " to ", legs[1].Format, " ", legs[0].Mux, legs[1].FramesPerPacket, legs[0].Signalling)
-}
-
-func forward(t *testing.T, r checktest.Result, c *synth.Capture) *report.Gateway {
-	t.Helper()
-	in, out := r.Of(c.AB.Speech()[0]), r.Of(c.BC.Speech()[0])
-	i := slices.IndexFunc(r.Gateways, func(g *report.Gateway) bool { return g.In == in.ID && g.Out == out.ID })
-	if i < 0 {
-		t.Fatalf("none of %d pairs is stream %d to %d", len(r.Gateways), in.ID, out.ID)
-	}
-	return r.Gateways[i]
-}
-
-func failure(rule report.RuleID, at ...*synth.Packet) checktest.Finding {
-	return checktest.Finding{Rule: rule, Severity: report.Error, At: at}
-}
-
 func TestAFaithfulGatewayForwardsEveryFrame(t *testing.T) {
-	for _, legs := range framings {
-		t.Run(name(legs), func(t *testing.T) {
-			c := synth.Gateway(legs[0], legs[1])
+	for _, legs := range checktest.Relayed {
+		t.Run(legs.String(), func(t *testing.T) {
+			c := synth.Gateway(legs.In, legs.Out)
 			r := checktest.Run(t, c, "")
 			r.Want()
-			g, in := forward(t, r, c), r.Of(c.AB.Speech()[0])
+			g, in := r.Pair(c), r.Of(c.AB.Speech()[0])
 			if sent := in.Frames.Speech + in.Frames.SID; len(r.Gateways) != 2 || g.Forwarded != sent || g.Frames != sent || g.Inserted != 0 {
 				t.Errorf("%d pairs; of %d frames: %+v", len(r.Gateways), sent, *g)
 			}
-			if legs[1].FramesPerPacket == 0 && legs[1].Mux == 0 {
+			if legs.Out.FramesPerPacket == 0 && legs.Out.Mux == 0 {
 				if want := report.Millis(c.BC.Speech()[0].Time - c.AB.Speech()[0].Time); g.Delay.Mean != want {
 					t.Errorf("transit of %v ms, want %v", g.Delay.Mean, want)
 				}
@@ -67,151 +34,6 @@ func TestAFaithfulGatewayForwardsEveryFrame(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestDroppedFrames(t *testing.T) {
-	for _, legs := range framings {
-		if legs[1].FramesPerPacket > 1 {
-			continue
-		}
-		t.Run(name(legs), func(t *testing.T) {
-			legs[0].NoDTX = true
-			c := synth.Gateway(legs[0], legs[1])
-			c.BC.Omit(c.BC.At(1), c.BC.At(100), c.BC.At(101), c.BC.At(248))
-			r := checktest.Run(t, c, "")
-			r.Want(checktest.Warning("gateway.frame-dropped", c.AB.At(1), c.AB.At(100), c.AB.At(101), c.AB.At(248)))
-			if g := forward(t, r, c); g.Dropped != 4 || g.Frames != 250 {
-				t.Errorf("%+v", *g)
-			}
-		})
-	}
-}
-
-func TestLossIsNotADrop(t *testing.T) {
-	c := synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, NoDTX: true}, synth.Leg{Format: dissect.AMROA})
-	c.BC.At(100).Lost, c.AB.At(150).Lost = true, true
-	r := checktest.Run(t, c, "")
-	r.Want(checktest.Warning("rtp.sequence-gap", c.BC.At(101), c.AB.At(151)))
-	if g := forward(t, r, c); g.Dropped+g.Altered+g.Inserted != 0 {
-		t.Errorf("%+v", *g)
-	}
-}
-
-func TestTheEndOfACallIsNotADrop(t *testing.T) {
-	c := synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, NoDTX: true}, synth.Leg{Format: dissect.AMROA})
-	c.BC.Omit(slices.Concat(c.BC[:20], c.BC.From(200))...)
-	checktest.Run(t, c, "").Want()
-}
-
-func TestAKindOfFrameThatNeverLeavesCountsToTheEnd(t *testing.T) {
-	script := synth.Talk(7, 40) + synth.Pause(20) + synth.Talk(7, 40) + synth.Pause(20)
-	c := synth.Gateway(synth.Leg{Format: dissect.AMROA, Script: script}, synth.Leg{Format: dissect.IuUPAMR})
-	c.BC.Omit(c.BC.SIDs()...)
-	checktest.Run(t, c, "").Want(checktest.Warning("gateway.frame-dropped", c.AB.SIDs()...))
-}
-
-func TestAlteredFrames(t *testing.T) {
-	script := synth.Talk(7, 100) + synth.Pause(20)
-	for _, bit := range []int{16, 40, 100, 259} { // of an octet-aligned payload: the frame's first, and its last
-		c := synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, Script: script}, synth.Leg{Format: dissect.AMROA})
-		altered := synth.Packets{c.BC.At(3), c.BC.At(50), c.BC.At(51)}
-		for _, p := range altered {
-			p.EditPayload = synth.Flip(bit)
-		}
-		sid := c.BC.SIDs()[len(c.BC.SIDs())-1]
-		sid.EditPayload = synth.Flip(min(bit, 50))
-		r := checktest.Run(t, c, "")
-		r.Want(failure("gateway.frame-altered", append(altered, sid)...))
-		if g := forward(t, r, c); g.Altered != 4 || g.Dropped+g.Inserted != 0 {
-			t.Errorf("bit %d: %+v", bit, *g)
-		}
-	}
-}
-
-func TestAnAnnouncementIsInsertedNotAltered(t *testing.T) {
-	in, out := synth.Leg{Format: dissect.IuUPAMR, Script: synth.Talk(7, 300)}, synth.Leg{Format: dissect.AMROA}
-	c := synth.Gateway(in, out)
-	in.Seed++
-	other := synth.Gateway(in, out)
-	for slot := 100; slot < 200; slot++ {
-		c.BC.At(slot).AMR.Frames = other.BC.At(slot).AMR.Frames
-	}
-	r := checktest.Run(t, c, "")
-	r.Want()
-	if g := forward(t, r, c); g.Inserted != 100 {
-		t.Errorf("%+v", *g)
-	}
-}
-
-func TestQualityMapping(t *testing.T) {
-	noData := []layers.AMRFrame{{Type: layers.FrameTypeNoData}}
-	toRTP := func(fqc layers.FQC, edit func(*layers.AMR)) (*synth.Capture, *synth.Packet) {
-		c := synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, Script: synth.Talk(7, 100)}, synth.Leg{Format: dissect.AMROA})
-		c.AB.At(50).IuUP.FQC = fqc
-		edit(c.BC.At(50).AMR)
-		return c, c.BC.At(50)
-	}
-	for _, c := range []struct {
-		fqc   layers.FQC
-		edit  func(*layers.AMR)
-		wrong bool
-	}{
-		{layers.FQCGood, func(a *layers.AMR) { a.Frames[0].Q = false }, true},
-		{layers.FQCBad, func(a *layers.AMR) { a.Frames = noData }, false},
-		{layers.FQCBad, func(a *layers.AMR) { a.Frames[0].Q = false }, true},
-		{layers.FQCBad, func(*layers.AMR) {}, true},
-		{layers.FQCBadRadio, func(a *layers.AMR) { a.Frames[0].Q = false }, false},
-		{layers.FQCBadRadio, func(*layers.AMR) {}, true},
-		{layers.FQCBadRadio, func(a *layers.AMR) { a.Frames = noData }, true},
-	} {
-		capture, p := toRTP(c.fqc, c.edit)
-		if r := checktest.Run(t, capture, ""); c.wrong {
-			r.Want(failure("gateway.quality-mapping", p))
-		} else {
-			r.Want()
-		}
-	}
-	for fqc, wrong := range map[layers.FQC]bool{layers.FQCGood: true, layers.FQCBad: false, layers.FQCBadRadio: true} {
-		c := synth.Gateway(synth.Leg{Format: dissect.AMROA, Script: synth.Talk(7, 50) + "x" + synth.Talk(7, 50)}, synth.Leg{Format: dissect.IuUPAMR})
-		c.BC.At(50).IuUP.FQC = fqc
-		if r := checktest.Run(t, c, ""); wrong {
-			r.Want(failure("gateway.quality-mapping", c.BC.At(50)))
-		} else {
-			r.Want()
-		}
-	}
-}
-
-func TestRateControl(t *testing.T) {
-	iu, rtp := synth.Leg{Format: dissect.IuUPAMR}, synth.Leg{Format: dissect.AMROA}
-	build := func(in, out synth.Leg) *synth.Capture {
-		in.Requests, in.NoDTX = []synth.Request{{At: 60, Mode: 2}}, true
-		return synth.Gateway(in, out)
-	}
-	for _, c := range []*synth.Capture{build(iu, rtp), build(rtp, iu)} {
-		r := checktest.Run(t, c, "")
-		r.Want()
-		if !slices.ContainsFunc(r.Gateways, func(g *report.Gateway) bool { return g.Requests == 1 && g.RequestsPassed == 1 }) {
-			t.Error("the request is not counted as passed on")
-		}
-	}
-
-	c := build(iu, rtp)
-	c.BA.Omit(c.BA.Control()[1])
-	c.AB.Omit(c.AB.Control()[1])
-	checktest.Run(t, c, "").Want(failure("gateway.rate-control", c.CB.At(60)))
-
-	c = build(iu, rtp)
-	c.BA.Control()[1].Lost = true
-	if r := checktest.Run(t, c, ""); slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == "gateway.rate-control" }) {
-		t.Errorf("a Rate Control that was lost is blamed on the gateway:%s", r)
-	}
-
-	c = build(rtp, iu)
-	for _, p := range c.BA {
-		p.AMR.CMR = layers.FrameTypeNoData
-	}
-	checktest.Run(t, c, "").Want(failure("gateway.rate-control", c.CB.Control()[1]))
 }
 
 // sameRecording returns a leg that carries the frames of every other with this seed.
@@ -260,26 +82,26 @@ func TestSignallingPairsCallsThatCarryOneRecording(t *testing.T) {
 	r := checktest.Run(t, synth.Join(calls...), "")
 	r.Want(checktest.Warning("gateway.frame-dropped", calls[5].AB.At(100)))
 	for _, c := range calls {
-		forward(t, r, c)
+		r.Pair(c)
 	}
 }
 
 func TestTheNetworkNeverMakesAFaithfulGatewayGuilty(t *testing.T) {
 	for seed := range uint64(66) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		legs := framings[seed%uint64(len(framings))]
-		legs[0].Seed = seed
-		if legs[0].Format.Codec().IsAMR() {
-			legs[0].Requests = []synth.Request{{At: 20 + random.IntN(100), Mode: layers.FrameType(2 * random.IntN(2))}}
+		legs := checktest.Relayed[seed%uint64(len(checktest.Relayed))]
+		legs.In.Seed = seed
+		if legs.In.Format.Codec().IsAMR() {
+			legs.In.Requests = []synth.Request{{At: 20 + random.IntN(100), Mode: layers.FrameType(2 * random.IntN(2))}}
 		}
-		c := synth.Gateway(legs[0], legs[1])
+		c := synth.Gateway(legs.In, legs.Out)
 		c.Impair(synth.Network{
 			Seed: seed, Loss: 0.1 * random.Float64(), Reorder: 0.05 * random.Float64(), Copies: float64(random.IntN(2)),
 			Jitter: time.Duration(random.IntN(8)) * time.Millisecond, LateStart: time.Duration(random.IntN(2)*random.IntN(2000)) * time.Millisecond,
 		})
 		for _, f := range checktest.Run(t, c, "").Findings {
 			if f.Rule[:8] == "gateway." {
-				t.Errorf("%s, seed %d:%s", name(legs), seed, checktest.Describe(f))
+				t.Errorf("%s, seed %d:%s", legs.String(), seed, checktest.Describe(f))
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -40,6 +41,17 @@ func TestCatalogueNamesKnownFields(t *testing.T) {
 			if _, err := inspect.Fields.Find(name); err != nil {
 				t.Errorf("%s: %v", r.ID, err)
 			}
+		}
+	}
+}
+
+func TestEveryRuleHasItsTest(t *testing.T) {
+	for _, r := range rules.All() {
+		name := strings.NewReplacer(".", "_", "-", "_").Replace(string(r.ID)) + "_test.go"
+		if text, err := os.ReadFile(name); err != nil {
+			t.Error(err)
+		} else if !strings.Contains(string(text), `"`+string(r.ID)+`"`) {
+			t.Errorf("%s does not name %s", name, r.ID)
 		}
 	}
 }

@@ -52,8 +52,6 @@ type fault struct {
 
 var all = flag.Bool("all", false, "try each fault on all of its legs, not on one")
 
-var faults = slices.Concat(rtpFaults, amrFaults, gsmFaults, iuFaults, muxFaults, redFaults)
-
 func of(formats ...dissect.Format) (list legs) {
 	for _, f := range formats {
 		list = append(list, synth.Leg{Format: f})
@@ -152,9 +150,16 @@ func anywhere(f fault, edit func(*packet)) []fault {
 	return []fault{first, middle, last}
 }
 
-func TestFaults(t *testing.T) {
+// tryFaults is the body of each rule's TestFaultsOf test, so that -run TestFaults runs every case.
+func tryFaults(t *testing.T, rule report.RuleID, lists ...[]fault) {
+	t.Parallel()
+	faults := slices.Concat(lists...)
+	if !slices.ContainsFunc(faults, func(f fault) bool { return f.severity == 0 }) {
+		t.Errorf("no fault breaks %s at its own severity", rule)
+	}
 	for n, f := range faults {
-		t.Run(fmt.Sprint(f.rule, "/", f.name), func(t *testing.T) {
+		f.rule = rule
+		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()
 			var tried legs
 			for i, leg := range f.legs {
@@ -229,19 +234,6 @@ func (f fault) tryImpaired(t *testing.T, leg synth.Leg) {
 			if found.Rule != f.rule && found.Cause == report.CauseSender && found.Severity > info {
 				t.Errorf("under %+v:%s", network, checktest.Describe(found))
 			}
-		}
-	}
-}
-
-func TestEveryRuleHasAFault(t *testing.T) {
-	for _, r := range rules.All() {
-		// These take more than one stream to see, and are tested where they are judged.
-		group, _, _ := strings.Cut(string(r.ID), ".")
-		if group == "gateway" || group == "gate" || group == "capture" || r.ID == "call.one-way" || r.ID == "call.no-media" {
-			continue
-		}
-		if !slices.ContainsFunc(faults, func(f fault) bool { return f.rule == r.ID && f.severity == 0 }) {
-			t.Errorf("no test breaks %s", r.ID)
 		}
 	}
 }

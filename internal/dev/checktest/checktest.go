@@ -87,6 +87,21 @@ func Warning(rule report.RuleID, at ...*synth.Packet) Finding {
 	return Finding{rule, report.Warning, at}
 }
 
+// Error returns a Finding of that severity.
+func Error(rule report.RuleID, at ...*synth.Packet) Finding {
+	return Finding{rule, report.Error, at}
+}
+
+// Finding returns the first finding of a rule.
+func (r Result) Finding(rule report.RuleID) *report.Finding {
+	r.t.Helper()
+	i := slices.IndexFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == rule })
+	if i < 0 {
+		r.t.Fatalf("no %s among:%s", rule, r)
+	}
+	return r.Findings[i]
+}
+
 // Want checks that the report holds these findings, and no other above info.
 func (r Result) Want(want ...Finding) {
 	r.t.Helper()

@@ -109,21 +109,6 @@ func TestAThresholdIsAnOutcomeOfEachStream(t *testing.T) {
 	}
 }
 
-func TestExpectations(t *testing.T) {
-	for entry, met := range map[string]bool{
-		"at_least: 2, format: amr-be": true, "at_least: 3": false, "at_least: 1, format: amr-oa": false,
-		"at_most: 0, format: other": true, "at_most: 1": false, "at_least: 1, profile: iu": false,
-		"at_least: 1, at_most: 1, select: pt=112": true, "at_least: 2, select: 10.0.0.2": true, "at_least: 1, select: pt=0": false,
-	} {
-		r := leg()
-		if got := conclude(newGate(t, "expect: [{"+entry+"}]", nil), OnWarning, r).Verdict; (got == Pass) != met {
-			t.Errorf("%s: %s", entry, got)
-		} else if !met && r.Findings[0].Clause != "c.yaml:2" {
-			t.Errorf("%s: clause %s", entry, r.Findings[0].Clause)
-		}
-	}
-}
-
 func TestAWaiverCoversItsSenderAndNotThePeer(t *testing.T) {
 	for selector, want := range map[string][2]string{
 		"": {"r", "r"}, ", select: 10.0.0.1": {"r", ""}, ", select: ':5000'": {"", "r"}, ", select: pt=112": {"r", ""}, ", select: pt=0": {},

@@ -1,0 +1,45 @@
+package rules_test
+
+import (
+	"strings"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+)
+
+func TestOneWay(t *testing.T) {
+	c := sipCall(synth.Leg{OneWay: true})
+	r := checktest.Run(t, c, "")
+	r.Want(checktest.Warning("call.one-way", c.AB[0]))
+	if f := r.Finding("call.one-way"); f.Sender != c.AB[0].Dst {
+		t.Errorf("%v is blamed", f.Sender)
+	}
+
+	for _, slots := range []int{250, 1500} { // judged at the end of the call, and during it
+		c = sipCall(synth.Leg{Slots: slots, NoDTX: true})
+		c.BA.Omit(c.BA.From(100)...)
+		r = checktest.Run(t, c, "")
+		r.Want(checktest.Warning("call.one-way", c.BA.At(99)))
+		if f := r.Finding("call.one-way"); !strings.Contains(f.Seen, "192.0.2.2:20000 fell silent at 2.1 s") {
+			t.Error(f.Seen)
+		}
+	}
+}
+
+func TestWhatIsNotOneWay(t *testing.T) {
+	announcement := sipCall(synth.Leg{OneWay: true})
+	announcement.Signalling[0].Message.Body += "a=sendonly\r\n"
+	announcement.Signalling[2].Message.Body += "a=recvonly\r\n"
+	ringing := sipCall(synth.Leg{OneWay: true})
+	ringing.Signalling[2].Message.Head = strings.Replace(ringing.Signalling[2].Message.Head, "200 OK", "183 Session Progress", 1)
+	ringing.Signalling[3].Lost = true
+	hangsUpFirst := sipCall(synth.Leg{NoDTX: true})
+	hangsUpFirst.BA.Omit(hangsUpFirst.BA.From(200)...)
+	suppressed := synth.New(synth.Leg{Format: dissect.PCMA, Signalling: synth.SIP, Slots: 600, NoDTX: true, Back: strings.Repeat("s", 50) + "F"})
+	suppressed.EditSDP("RTP/AVP 8", "RTP/AVP 8 13")
+	for _, c := range []*synth.Capture{announcement, ringing, hangsUpFirst, suppressed, synth.New(synth.Leg{Format: dissect.AMRBE, OneWay: true})} {
+		checktest.Run(t, c, "").Want()
+	}
+}

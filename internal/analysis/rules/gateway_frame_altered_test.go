@@ -1,0 +1,42 @@
+package rules_test
+
+import (
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+)
+
+func TestAlteredFrames(t *testing.T) {
+	script := synth.Talk(7, 100) + synth.Pause(20)
+	for _, bit := range []int{16, 40, 100, 259} { // of an octet-aligned payload: the frame's first, and its last
+		c := synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, Script: script}, synth.Leg{Format: dissect.AMROA})
+		altered := synth.Packets{c.BC.At(3), c.BC.At(50), c.BC.At(51)}
+		for _, p := range altered {
+			p.EditPayload = synth.Flip(bit)
+		}
+		sid := c.BC.SIDs()[len(c.BC.SIDs())-1]
+		sid.EditPayload = synth.Flip(min(bit, 50))
+		r := checktest.Run(t, c, "")
+		r.Want(checktest.Error("gateway.frame-altered", append(altered, sid)...))
+		if g := r.Pair(c); g.Altered != 4 || g.Dropped+g.Inserted != 0 {
+			t.Errorf("bit %d: %+v", bit, *g)
+		}
+	}
+}
+
+func TestAnAnnouncementIsInsertedNotAltered(t *testing.T) {
+	in, out := synth.Leg{Format: dissect.IuUPAMR, Script: synth.Talk(7, 300)}, synth.Leg{Format: dissect.AMROA}
+	c := synth.Gateway(in, out)
+	in.Seed++
+	other := synth.Gateway(in, out)
+	for slot := 100; slot < 200; slot++ {
+		c.BC.At(slot).AMR.Frames = other.BC.At(slot).AMR.Frames
+	}
+	r := checktest.Run(t, c, "")
+	r.Want()
+	if g := r.Pair(c); g.Inserted != 100 {
+		t.Errorf("%+v", *g)
+	}
+}

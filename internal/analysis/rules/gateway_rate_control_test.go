@@ -1,0 +1,44 @@
+package rules_test
+
+import (
+	"slices"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+func TestGatewayRateControl(t *testing.T) {
+	iu, rtp := synth.Leg{Format: dissect.IuUPAMR}, synth.Leg{Format: dissect.AMROA}
+	build := func(in, out synth.Leg) *synth.Capture {
+		in.Requests, in.NoDTX = []synth.Request{{At: 60, Mode: 2}}, true
+		return synth.Gateway(in, out)
+	}
+	for _, c := range []*synth.Capture{build(iu, rtp), build(rtp, iu)} {
+		r := checktest.Run(t, c, "")
+		r.Want()
+		if !slices.ContainsFunc(r.Gateways, func(g *report.Gateway) bool { return g.Requests == 1 && g.RequestsPassed == 1 }) {
+			t.Error("the request is not counted as passed on")
+		}
+	}
+
+	c := build(iu, rtp)
+	c.BA.Omit(c.BA.Control()[1])
+	c.AB.Omit(c.AB.Control()[1])
+	checktest.Run(t, c, "").Want(checktest.Error("gateway.rate-control", c.CB.At(60)))
+
+	c = build(iu, rtp)
+	c.BA.Control()[1].Lost = true
+	if r := checktest.Run(t, c, ""); slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == "gateway.rate-control" }) {
+		t.Errorf("a Rate Control that was lost is blamed on the gateway:%s", r)
+	}
+
+	c = build(rtp, iu)
+	for _, p := range c.BA {
+		p.AMR.CMR = layers.FrameTypeNoData
+	}
+	checktest.Run(t, c, "").Want(checktest.Error("gateway.rate-control", c.CB.Control()[1]))
+}
