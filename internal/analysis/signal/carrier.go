@@ -20,6 +20,7 @@ const (
 	contentM3UA
 	contentSUA
 	contentRUA
+	contentSCCP
 	contentBICC
 	contentBinaryH248
 	contentIPA  // around SCCP or MGCP
@@ -84,17 +85,33 @@ const (
 	ipaControl = 0xfe
 )
 
-// ipaFrame returns the SCCP or the MGCP message of a frame, or of its start.
-func ipaFrame(p []byte) (sccp, mgcp []byte) {
-	switch body := p[ipaHeaderLen:]; {
+// unframe takes the header off an IPA or TPKT frame, or off the start of one. It leaves other content as it is.
+func unframe(c content, p []byte) (content, []byte) {
+	switch {
+	case c != contentIPA && c != contentTPKT:
+		return c, p
+	case c == contentTPKT && text.IsH248(p[tpktHeaderLen:]):
+		return contentH248, p[tpktHeaderLen:]
+	case c == contentTPKT:
 	case p[2] == ipaSCCP:
-		return body, nil
+		return contentSCCP, p[ipaHeaderLen:]
 	case p[2] == ipaMGCP:
-		return nil, body
-	case p[2] == ipaOsmo && len(body) > 0 && body[0] == 1:
-		return nil, body[1:]
+		return contentMGCP, p[ipaHeaderLen:]
+	case p[2] == ipaOsmo && len(p) > ipaHeaderLen && p[ipaHeaderLen] == 1:
+		return contentMGCP, p[ipaHeaderLen+1:]
 	}
-	return nil, nil
+	return foreign, nil
+}
+
+// parseUnit reads a message of SCCP, SUA or RUA.
+func parseUnit(c content, p []byte) (u ss7.Unit, sound bool) {
+	switch c {
+	case contentSUA:
+		return ss7.ParseSUA(p)
+	case contentRUA:
+		return ss7.ParseRUA(p)
+	}
+	return ss7.ParseSCCP(p)
 }
 
 func ipaLength(p []byte) int { return ipaHeaderLen + int(binary.BigEndian.Uint16(p)) }
@@ -108,15 +125,15 @@ func isIPA(p []byte) bool {
 		return false
 	}
 	size := ipaLength(p)
-	sccp, mgcp := ipaFrame(p[:min(size, len(p))])
+	found, body := unframe(contentIPA, p[:min(size, len(p))])
 	switch {
-	case sccp == nil:
-		return text.IsMGCP(mgcp)
+	case found != contentSCCP:
+		return text.IsMGCP(body)
 	case size > len(p):
-		return p[0] < 2 && (len(sccp) == 0 || ss7.IsSCCPType(sccp[0]))
+		return p[0] < 2 && (len(body) == 0 || ss7.IsSCCPType(body[0]))
 	}
-	_, ok := ss7.ParseSCCP(sccp)
-	return ok && ss7.IsSCCPType(sccp[0])
+	_, ok := ss7.ParseSCCP(body)
+	return ok && ss7.IsSCCPType(body[0])
 }
 
 func isTPKT(p []byte) bool {
@@ -129,7 +146,7 @@ func streamContent(p []byte) content {
 	case len(p) == 0 || p[0] >= 0x80:
 		return foreign
 	case p[0] >= 0x10 || p[0] == '\r':
-		if p = skipKeepAlive(p); text.IsSIP(p) || text.MayBeSIP(p) {
+		if start := skipKeepAlive(p); text.IsSIP(start) || text.MayBeSIP(start) {
 			return contentSIP
 		}
 	case isTPKT(p):
@@ -146,61 +163,4 @@ func skipKeepAlive(p []byte) []byte {
 		p = p[1:]
 	}
 	return p
-}
-
-// read takes one whole message.
-func (t *Tracker) read(c content, p []byte, snapped bool) {
-	switch c {
-	case contentSIP:
-		t.sip(p, snapped)
-	case contentMGCP:
-		t.mgcp(p, snapped)
-	case contentH248:
-		t.h248(p, snapped)
-	case contentTPKT:
-		if text.IsH248(p[tpktHeaderLen:]) {
-			t.h248(p[tpktHeaderLen:], snapped)
-		}
-	case contentIPBCP, contentBinaryH248:
-		t.ipbcp(p, snapped)
-	case contentM3UA:
-		t.m3ua(p)
-	case contentSUA:
-		if ss7.IsSUAConnection(p) {
-			u, ok := ss7.ParseSUA(p)
-			t.unit(socketLink(t.src, t.dst), u, ok, false)
-		}
-	case contentRUA:
-		u, ok := ss7.ParseRUA(p)
-		t.unit(socketLink(t.src, t.dst), u, ok, true)
-	case contentBICC:
-		t.bicc(socketLink(t.src, t.dst), p)
-	case contentIPA:
-		if sccp, mgcp := ipaFrame(p); sccp != nil {
-			t.sccp(socketLink(t.src, t.dst), sccp)
-		} else if mgcp != nil {
-			t.mgcp(mgcp, snapped)
-		}
-	}
-}
-
-func (t *Tracker) m3ua(p []byte) {
-	x, ok := ss7.ParseM3UA(p)
-	if !ok && ss7.IsM3UAData(p) {
-		t.counters.Damaged++
-	}
-	if !ok || x.Service != ss7.ServiceSCCP && x.Service != ss7.ServiceBICC {
-		return
-	}
-	// A capture at a transfer point has each message on its way in and on its way out.
-	l := link{blank.number(x.OPC), blank.number(x.DPC)}
-	message := l.directed().octets(x.Data)
-	onThisPath := t.recent.repeated(message.with(socketLink(t.src, t.dst).directed()), t.now)
-	switch {
-	case t.recent.repeated(message, t.now) && !onThisPath:
-	case x.Service == ss7.ServiceSCCP:
-		t.sccp(l, x.Data)
-	default:
-		t.bicc(l, x.Data)
-	}
 }

@@ -61,11 +61,11 @@ type stream struct {
 }
 
 // readSDP returns a stream for each m= line. One that is rejected or not RTP has no endpoint.
-func (t *Tracker) readSDP(text string) []stream { return t.streams(sdp.Parse(text)) }
+func (j *journal) readSDP(text string) []stream { return j.streams(sdp.Parse(text)) }
 
-func (t *Tracker) streams(session sdp.Session) []stream {
+func (j *journal) streams(session sdp.Session) []stream {
 	if session.Clipped {
-		t.counters.Shed++
+		j.counters.Shed++
 	}
 	streams := slices.Grow([]stream(nil), len(session.Streams))
 	for _, m := range session.Streams {

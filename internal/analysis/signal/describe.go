@@ -37,7 +37,8 @@ func Describe(d *unwrap.Datagram) (Description, bool) {
 		f := flow{content: streamContent(d.Payload)}
 		for p := d.Payload; f.content != foreign && len(p) > 0; {
 			size, message := f.measure(p)
-			if size = min(cmp.Or(size, len(p)), len(p)); message {
+			size = min(cmp.Or(size, len(p)), len(p))
+			if message {
 				all.add(describe(f.content, p[:size]))
 			}
 			p = p[size:]
@@ -60,6 +61,7 @@ func (d *Description) add(next Description) {
 }
 
 func describe(c content, p []byte) Description {
+	c, p = unframe(c, p)
 	switch c {
 	case contentSIP:
 		return describeText(SIP, string(p), "")
@@ -67,8 +69,6 @@ func describe(c content, p []byte) Description {
 		return describeText(MGCP, string(p), "")
 	case contentH248:
 		return describeText(H248, string(p), summariseH248(string(p)))
-	case contentTPKT:
-		return describe(textContent(p[tpktHeaderLen:]), p[tpktHeaderLen:])
 	case contentIPBCP:
 		return describeIPBCP(p, Description{})
 	case contentBinaryH248:
@@ -78,18 +78,8 @@ func describe(c content, p []byte) Description {
 		return describeIPBCP(p, Description{Protocol: "BICC", Summary: fmt.Sprintf("%s, CIC %d", cmp.Or(biccNames[kind], "Message"), cic)})
 	case contentM3UA:
 		return describeM3UA(p)
-	case contentSUA:
-		u, ok := ss7.ParseSUA(p)
-		return describeUnit("SUA", u, ok || !ss7.IsSUAConnection(p))
-	case contentRUA:
-		u, ok := ss7.ParseRUA(p)
-		return describeUnit("RUA", u, ok)
-	case contentIPA:
-		if sccp, mgcp := ipaFrame(p); sccp != nil {
-			return describeSCCP(sccp)
-		} else if mgcp != nil {
-			return describe(contentMGCP, mgcp)
-		}
+	case contentSCCP, contentSUA, contentRUA:
+		return describeUnit(c, p)
 	}
 	return Description{}
 }
@@ -131,7 +121,7 @@ func describeM3UA(p []byte) Description {
 	case !ok:
 		d.Summary = "Incomplete message"
 	case x.Service == ss7.ServiceSCCP:
-		return describeSCCP(x.Data)
+		return describeUnit(contentSCCP, x.Data)
 	case x.Service == ss7.ServiceBICC:
 		return describe(contentBICC, x.Data)
 	default:
@@ -140,12 +130,9 @@ func describeM3UA(p []byte) Description {
 	return d
 }
 
-func describeSCCP(p []byte) Description {
-	u, ok := ss7.ParseSCCP(p)
-	return describeUnit("SCCP", u, ok)
-}
-
-func describeUnit(protocol string, u ss7.Unit, sound bool) Description {
+func describeUnit(c content, p []byte) Description {
+	protocol := [...]string{contentSCCP: "SCCP", contentSUA: "SUA", contentRUA: "RUA"}[c]
+	u, sound := parseUnit(c, p)
 	switch a, ok := ss7.ParseApplication(u.Data); {
 	case !sound:
 		return Description{Protocol: protocol, Summary: "Incomplete message"}

@@ -16,19 +16,6 @@ type dialog struct {
 	answered, released bool
 }
 
-// rung adds the current packet's message to a dialog. The result is valid until the next rung.
-func (t *Tracker) rung(d *dialog, label string) *Message {
-	if d.id == 0 {
-		t.lastDialog++
-		d.id = t.lastDialog
-	}
-	t.messages = append(t.messages, Message{
-		Dialog: d.id, Protocol: d.protocol, Frame: t.frame, Time: t.now,
-		Src: t.src, Dst: t.dst, Label: keep(label), Name: d.name,
-	})
-	return &t.messages[len(t.messages)-1]
-}
-
 // publish makes all the dialog's endpoints. Of two with one address, the first counts.
 func (d *dialog) publish(m *Message, all []Media) {
 	if d.released {
@@ -75,14 +62,6 @@ func (d *dialog) lease() lease {
 	return lasting
 }
 
-// forget notes that a dialog is dropped though its end was never seen.
-func (t *Tracker) forget(d *dialog) {
-	if d.id != 0 && !d.released && len(t.forgotten) < maxDialogs {
-		t.forgotten = append(t.forgotten, d.id)
-	}
-	d.released, d.issued = true, nil
-}
-
 func find(all []*Media, endpoint netip.AddrPort) *Media {
 	if i := slices.IndexFunc(all, func(m *Media) bool { return m.Endpoint == endpoint }); i >= 0 {
 		return all[i]
@@ -92,9 +71,10 @@ func find(all []*Media, endpoint netip.AddrPort) *Media {
 
 // says reports whether two Media of one endpoint say the same of it.
 func (m *Media) says(other *Media) bool {
-	return m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile && m.MaxPtime == other.MaxPtime &&
-		m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted &&
-		m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && slices.Equal(m.Payloads, other.Payloads)
+	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile
+	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted
+	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy
+	return samePlace && sameFlow && sameCoding && slices.Equal(m.Payloads, other.Payloads)
 }
 
 // keep copies a piece of a message, so that holding it does not hold the message.

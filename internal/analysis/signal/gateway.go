@@ -56,12 +56,12 @@ func (b *bridge) connection(id string) *connection {
 }
 
 // connect adds a connection. Past the limit, it is one that the bridge does not hold.
-func (t *Tracker) connect(b *bridge, id, stream string) *connection {
+func (j *journal) connect(b *bridge, id, stream string) *connection {
 	c := &connection{id: id, stream: stream}
 	if len(b.connections) < maxConnections {
 		b.connections = append(b.connections, c)
 	} else {
-		t.counters.Shed++
+		j.counters.Shed++
 	}
 	return c
 }
@@ -181,7 +181,8 @@ func (b *bridge) joined(c *connection, test func(*connection) bool) bool {
 		if other.id == c.id {
 			continue
 		}
-		if alone = false; other.stream == c.stream && (test(other) || b.protocol == H248 && !other.hasSDP()) {
+		alone = false
+		if other.stream == c.stream && (test(other) || b.protocol == H248 && !other.hasSDP()) {
 			return true
 		}
 	}

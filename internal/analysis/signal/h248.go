@@ -10,6 +10,24 @@ import (
 	"uplens/internal/analysis/signal/text"
 )
 
+// h248Tracker follows H.248 contexts.
+type h248Tracker struct {
+	*journal
+	contexts     *table[gatewayKey, *bridge]
+	terminations *table[gatewayKey, gatewayKey] // the context of each
+	requests     *table[commandKey, []h248Action]
+}
+
+func newH248(j *journal) *h248Tracker {
+	dropContext := func(_ gatewayKey, b *bridge) { j.forget(&b.dialog) }
+	dropRequest := func(_ commandKey, actions []h248Action) {
+		for _, a := range actions {
+			j.forgetUnplaced(a.context, a.bridge)
+		}
+	}
+	return &h248Tracker{j, newTable(j, maxDialogs, dropContext), newTable[gatewayKey, gatewayKey](j, 2*maxDialogs, nil), newTable(j, maxCommands, dropRequest)}
+}
+
 // h248Action waits for its reply. As in MGCP, it takes effect at once and a failure undoes it.
 type h248Action struct {
 	context  gatewayKey
@@ -22,35 +40,35 @@ type h248Command struct {
 	before      []connection
 }
 
-func (t *Tracker) h248(payload []byte, snapped bool) {
+func (t *h248Tracker) read(payload []byte, snapped bool) {
 	transactions, whole := text.ParseH248(string(payload))
 	if !whole || snapped {
 		t.counters.Damaged++
 	}
 	for _, x := range transactions {
 		if x.Reply {
-			t.h248Reply(&x)
+			t.reply(&x)
 		} else if !t.repeatedText(x.Text) { // a retransmission may be bundled differently
-			t.h248Request(&x)
+			t.request(&x)
 		}
 	}
 }
 
-func (t *Tracker) h248Request(x *text.H248Transaction) {
+func (t *h248Tracker) request(x *text.H248Transaction) {
 	var actions []h248Action
 	for _, a := range x.Actions {
-		actions = append(actions, t.h248Action(x.ID, &a))
+		actions = append(actions, t.action(x.ID, &a))
 	}
 	if slices.ContainsFunc(actions, func(a h248Action) bool { return a.bridge != nil }) {
-		t.h248Requests.replace(commandKey{t.src, t.dst.Addr(), x.ID}, actions, t.now, brief)
+		t.requests.replace(commandKey{t.src, t.dst.Addr(), x.ID}, actions, brief)
 	}
 }
 
 func bearsOnMedia(c text.H248Command) bool {
-	return c.Verb == text.Add || c.Verb == text.Modify || c.Verb == text.Move || c.Verb == text.Subtract || c.IPBCP != ""
+	return slices.Contains([]text.H248Verb{text.Add, text.Modify, text.Move, text.Subtract}, c.Verb) || c.IPBCP != ""
 }
 
-func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action {
+func (t *h248Tracker) action(transaction uint32, a *text.H248Action) h248Action {
 	first := slices.IndexFunc(a.Commands, bearsOnMedia)
 	if first < 0 || a.Context == "-" {
 		return h248Action{}
@@ -66,7 +84,8 @@ func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action 
 		}
 		x.context = t.terminations.get(named)
 	}
-	if x.bridge = t.contexts.get(x.context); x.bridge == nil {
+	x.bridge = t.contexts.get(x.context)
+	if x.bridge == nil {
 		if lead.Verb == text.Subtract || a.Context == "*" {
 			return h248Action{}
 		}
@@ -82,10 +101,9 @@ func (t *Tracker) h248Action(transaction uint32, a *text.H248Action) h248Action 
 			name = fmt.Sprint("$", transaction, ".", i) // until the gateway has chosen
 		}
 		x.commands = append(x.commands, h248Command{name, x.bridge.copyOf(name)})
-		t.h248Command(&x, name, &c)
+		t.command(&x, name, &c)
 	}
-	x.bridge.conclude(t.rung(&x.bridge.dialog, verbs(a)))
-	t.storeContext(&x)
+	t.conclude(&x, verbs(a))
 	return x
 }
 
@@ -108,7 +126,7 @@ func (b *bridge) copyOf(termination string) (copies []connection) {
 	return copies
 }
 
-func (t *Tracker) h248Command(x *h248Action, name string, c *text.H248Command) {
+func (t *h248Tracker) command(x *h248Action, name string, c *text.H248Command) {
 	b := x.bridge
 	switch {
 	case c.Verb == text.Subtract:
@@ -145,7 +163,7 @@ func (t *Tracker) h248Command(x *h248Action, name string, c *text.H248Command) {
 }
 
 // streamsOf returns one stream of the terminations that a name stands for.
-func (t *Tracker) streamsOf(b *bridge, name, stream string) (found []*connection) {
+func (t *h248Tracker) streamsOf(b *bridge, name, stream string) (found []*connection) {
 	for _, c := range b.connections {
 		if matches(name, c.id) && c.stream == stream {
 			found = append(found, c)
@@ -157,7 +175,7 @@ func (t *Tracker) streamsOf(b *bridge, name, stream string) (found []*connection
 	return found
 }
 
-func (t *Tracker) subtract(x *h248Action, name string) {
+func (t *h248Tracker) subtract(x *h248Action, name string) {
 	x.bridge.disconnect(func(c *connection) bool {
 		gone := matches(name, c.id)
 		if gone {
@@ -167,39 +185,44 @@ func (t *Tracker) subtract(x *h248Action, name string) {
 	})
 }
 
-func (t *Tracker) subtractEverywhere(named gatewayKey) {
+// holder returns an action on the context that has a termination.
+func (t *h248Tracker) holder(termination gatewayKey) h248Action {
+	context := t.terminations.get(termination)
+	return h248Action{context: context, bridge: t.contexts.get(context)}
+}
+
+func (t *h248Tracker) subtractEverywhere(named gatewayKey) {
 	for _, termination := range t.terminations.search(named.covers) {
-		x := h248Action{context: t.terminations.get(termination)}
-		if x.bridge = t.contexts.get(x.context); x.bridge != nil {
+		if x := t.holder(termination); x.bridge != nil {
 			t.subtract(&x, named.name)
-			x.bridge.conclude(t.rung(&x.bridge.dialog, string(text.Subtract)))
-			t.storeContext(&x)
+			t.conclude(&x, string(text.Subtract))
 		}
 	}
 }
 
 // move takes a termination from the context that has it.
-func (t *Tracker) move(to *h248Action, name string) {
-	from := h248Action{context: t.terminations.get(gatewayKey{to.context.gateway, name})}
-	if from.bridge = t.contexts.get(from.context); from.bridge == nil || from.bridge == to.bridge {
+func (t *h248Tracker) move(to *h248Action, name string) {
+	from := t.holder(gatewayKey{to.context.gateway, name})
+	if from.bridge == nil || from.bridge == to.bridge {
 		return
 	}
 	for _, c := range from.bridge.copyOf(name) {
 		*t.connect(to.bridge, c.id, c.stream) = c
 	}
 	t.subtract(&from, name)
-	from.bridge.conclude(t.rung(&from.bridge.dialog, string(text.Move)))
-	t.storeContext(&from)
+	t.conclude(&from, string(text.Move))
 }
 
-func (t *Tracker) storeContext(x *h248Action) {
+// conclude adds an action's rung, and stores or removes its context.
+func (t *h248Tracker) conclude(x *h248Action, label string) {
+	x.bridge.conclude(t.rung(&x.bridge.dialog, label))
 	switch {
 	case isWildcard(x.context.name):
 	case !x.bridge.released:
-		t.contexts.put(x.context, x.bridge, t.now, lasting)
+		t.contexts.put(x.context, x.bridge, lasting)
 		for _, c := range x.bridge.connections {
 			if !isWildcard(c.id) {
-				t.terminations.put(gatewayKey{x.context.gateway, c.id}, x.context, t.now, lasting)
+				t.terminations.put(gatewayKey{x.context.gateway, c.id}, x.context, lasting)
 			}
 		}
 	case t.contexts.get(x.context) == x.bridge:
@@ -207,10 +230,10 @@ func (t *Tracker) storeContext(x *h248Action) {
 	}
 }
 
-// h248Reply takes the replies to actions and commands, which come in the order of the request.
-func (t *Tracker) h248Reply(reply *text.H248Transaction) {
+// reply takes the replies to actions and commands, which come in the order of the request.
+func (t *h248Tracker) reply(reply *text.H248Transaction) {
 	key := commandKey{t.dst, t.src.Addr(), reply.ID}
-	actions := t.h248Requests.get(key)
+	actions := t.requests.get(key)
 	for i := range actions {
 		x := &actions[i]
 		if x.bridge == nil {
@@ -228,14 +251,13 @@ func (t *Tracker) h248Reply(reply *text.H248Transaction) {
 		if code := t.commandReplies(x, &a, cmp.Or(a.Error, reply.Error)); code != "" {
 			label = "Error " + code
 		}
-		x.bridge.conclude(t.rung(&x.bridge.dialog, label))
-		t.storeContext(x)
+		t.conclude(x, label)
 	}
-	t.h248Requests.remove(key)
+	t.requests.remove(key)
 }
 
 // commandReplies returns the code of the first error. The commands after one were not run.
-func (t *Tracker) commandReplies(x *h248Action, a *text.H248Action, code string) string {
+func (t *h248Tracker) commandReplies(x *h248Action, a *text.H248Action, code string) string {
 	b := x.bridge
 	var failed []h248Command
 	for i, sent := range x.commands {

@@ -78,7 +78,7 @@ func (h *hop) fork(tag fingerprint) exchange {
 
 // hopOf finds or makes the hop of a transaction, and says which party sent its request. Later
 // requests may use other ports and pass fewer proxies than the first, so the likest hop is taken.
-func (t *Tracker) hopOf(c *sipCall, m *text.SIP, x *sipTransaction, d *description) (*hop, party) {
+func (t *sipTracker) hopOf(c *sipCall, m *text.SIP, x *sipTransaction, d *description) (*hop, party) {
 	from, nodes := blank.text(m.FromTag), [2]netip.AddrPort{t.src, t.dst}
 	if m.Status != 0 {
 		nodes = [2]netip.AddrPort{t.dst, t.src}
@@ -97,9 +97,10 @@ func (t *Tracker) hopOf(c *sipCall, m *text.SIP, x *sipTransaction, d *descripti
 		return best, best.partyOf(from)
 	}
 	if len(c.hops) == maxHops {
-		if c.hops = slices.DeleteFunc(c.hops, func(h *hop) bool { return h.failed }); len(c.hops) == maxHops {
-			return nil, 0
-		}
+		c.hops = slices.DeleteFunc(c.hops, func(h *hop) bool { return h.failed })
+	}
+	if len(c.hops) == maxHops {
+		return nil, 0
 	}
 	c.hops = append(c.hops, &hop{nodes: nodes, callerTag: from, depth: m.Vias})
 	return c.hops[len(c.hops)-1], 0
@@ -258,10 +259,5 @@ func (h *hop) appendClaims(claims []claim, e exchange) []claim {
 }
 
 func endpointIndex(all []Media, endpoint netip.AddrPort) int {
-	for i := range all {
-		if all[i].Endpoint == endpoint {
-			return i
-		}
-	}
-	return -1
+	return slices.IndexFunc(all, func(m Media) bool { return m.Endpoint == endpoint })
 }

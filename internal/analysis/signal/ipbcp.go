@@ -9,6 +9,18 @@ import (
 	"uplens/internal/analysis/signal/text"
 )
 
+// ipbcpTracker follows the bearers that IPBCP sets up.
+type ipbcpTracker struct {
+	*journal
+	bearers  *table[fingerprint, *nbBearer]
+	requests outstanding[nbBearer]
+}
+
+func newIPBCP(j *journal) *ipbcpTracker {
+	drop := func(_ fingerprint, b *nbBearer) { j.forget(&b.dialog) }
+	return &ipbcpTracker{j, newTable(j, maxDialogs, drop), newOutstanding[nbBearer](j)}
+}
+
 // nbBearer is one IP bearer between two gateways of a BICC core.
 type nbBearer struct {
 	dialog
@@ -40,8 +52,8 @@ func namesEndpoint(s sdp.Session) bool {
 	return strings.EqualFold(s.IPBCP, "Request") || strings.EqualFold(s.IPBCP, "Accepted")
 }
 
-// bicc reads a message of call control, whose call instance code ties the IPBCP messages together.
-func (t *Tracker) bicc(l link, p []byte) {
+// readBICC reads a message of call control, whose call instance code ties the IPBCP messages together.
+func (t *ipbcpTracker) readBICC(l link, p []byte) {
 	cic, kind, ok := parseBICC(p)
 	if !ok {
 		t.counters.Damaged++
@@ -49,15 +61,15 @@ func (t *Tracker) bicc(l link, p []byte) {
 	}
 	key := l.undirected().number(cic)
 	if kind == biccIAM {
-		t.nbBearers.remove(key)
+		t.bearers.remove(key)
 	}
-	b, session := t.nbBearers.get(key), sdp.Parse(text.FindIPBCP(p))
+	b, session := t.bearers.get(key), sdp.Parse(text.FindIPBCP(p))
 	switch {
 	case session.IPBCP != "":
 		if b == nil || b.released {
 			b = &nbBearer{dialog: dialog{protocol: IPBCP, name: "CIC " + strconv.Itoa(int(cic))}, key: key, requester: l.from}
 		}
-		t.advanceIPBCP(b, l, session)
+		t.advance(b, l, session)
 	case b != nil && biccNames[kind] != "":
 		switch out := t.rung(&b.dialog, biccNames[kind]); kind {
 		case biccANM, biccCON:
@@ -65,13 +77,13 @@ func (t *Tracker) bicc(l link, p []byte) {
 		case biccREL, biccRLC:
 			b.release(out)
 		}
-		t.nbBearers.put(key, b, t.now, b.lease())
+		t.bearers.put(key, b, b.lease())
 	}
 }
 
-// ipbcp reads a message from a carrier whose calls cannot be told apart. A reply is paired with
+// read takes a message from a carrier whose calls cannot be told apart. A reply is paired with
 // a Request only when that is the only one outstanding between the two hosts.
-func (t *Tracker) ipbcp(payload []byte, snapped bool) {
+func (t *ipbcpTracker) read(payload []byte, snapped bool) {
 	message := text.FindIPBCP(payload)
 	if snapped {
 		t.counters.Damaged++
@@ -83,20 +95,20 @@ func (t *Tracker) ipbcp(payload []byte, snapped bool) {
 	var b *nbBearer
 	request := strings.EqualFold(session.IPBCP, "Request")
 	if !request {
-		b = t.nbRequests.answer(l.reversed(), t.now)
+		b = t.requests.answer(l.reversed())
 	}
 	if b == nil {
 		b = &nbBearer{dialog: dialog{protocol: IPBCP, name: "IPBCP from " + t.src.Addr().String()}, requester: l.from}
 		b.key = l.undirected().text(message)
-		t.nbBearers.remove(b.key)
+		t.bearers.remove(b.key)
 	}
 	if request {
-		t.nbRequests.ask(l, b, t.now)
+		t.requests.ask(l, b)
 	}
-	t.advanceIPBCP(b, l, session)
+	t.advance(b, l, session)
 }
 
-func (t *Tracker) advanceIPBCP(b *nbBearer, l link, session sdp.Session) {
+func (t *ipbcpTracker) advance(b *nbBearer, l link, session sdp.Session) {
 	out := t.rung(&b.dialog, session.IPBCP)
 	if s, ok := firstRTP(t.streams(session)); ok && namesEndpoint(session) {
 		s.Role = RoleCore
@@ -115,5 +127,5 @@ func (t *Tracker) advanceIPBCP(b *nbBearer, l link, session sdp.Session) {
 		b.publish(out, nil)
 		b.release(out)
 	}
-	t.nbBearers.put(b.key, b, t.now, b.lease())
+	t.bearers.put(b.key, b, b.lease())
 }

@@ -11,10 +11,10 @@ import (
 )
 
 func (t *Tracker) remembered() int {
-	return len(t.sipCalls.entries) + len(t.endpoints.entries) + len(t.mgcpCommands.entries) + len(t.contexts.entries) +
-		len(t.terminations.entries) + len(t.h248Requests.entries) + len(t.nbBearers.entries) + len(t.nbRequests.entries) +
-		len(t.radioCalls.entries) + len(t.assignments.entries) + len(t.segments.entries) + len(t.fragments.entries) +
-		len(t.flows.entries) + len(t.recent.newer) + len(t.recent.older) + t.held
+	return len(t.sip.calls.entries) + len(t.mgcp.endpoints.entries) + len(t.mgcp.commands.entries) + len(t.h248.contexts.entries) +
+		len(t.h248.terminations.entries) + len(t.h248.requests.entries) + len(t.ipbcp.bearers.entries) + len(t.ipbcp.requests.entries) +
+		len(t.radio.calls.entries) + len(t.radio.assignments.entries) + len(t.radio.segments.entries) + len(t.sctp.fragments.entries) +
+		len(t.tcp.flows.entries) + len(t.recent.newer) + len(t.recent.older) + t.sctp.held + t.tcp.held
 }
 
 // liveCalls has a call of each protocol that has not ended.
@@ -61,7 +61,7 @@ func TestWeeksOfCallsLeaveNothingBehind(t *testing.T) {
 
 func TestFloodShedsUnansweredCallsFirst(t *testing.T) {
 	n := pcmaCall(t)
-	n.sipCalls.limit = 3
+	n.sip.calls.limit = 3
 	for i := range 4 {
 		n.udp(alice, bob, invite(i+1))
 	}
@@ -124,8 +124,8 @@ func TestOversizedMessageIsSkipped(t *testing.T) {
 	n.stream(alice, bob, invite(0))
 	huge := sipMessage{cseq: "1 INVITE", from: "a", body: strings.Repeat("a=x\r\n", maxMessage/2)}.String()
 	for segment := range slices.Chunk([]byte(huge+invite(1)), 1400) {
-		if n.stream(alice, bob, string(segment)); n.held > 4096 {
-			t.Fatalf("%d octets held", n.held)
+		if n.stream(alice, bob, string(segment)); n.tcp.held > 4096 {
+			t.Fatalf("%d octets held", n.tcp.held)
 		}
 	}
 	n.wantRungs("INVITE; #2 INVITE")

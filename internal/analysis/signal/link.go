@@ -1,10 +1,6 @@
 package signal
 
-import (
-	"net/netip"
-
-	"uplens/internal/input/capture"
-)
+import "net/netip"
 
 // link is the sender and the receiver of a message: point codes, or else addresses.
 type link struct{ from, to fingerprint }
@@ -31,7 +27,11 @@ type requests[T any] struct {
 	count int
 }
 
-func (o outstanding[T]) ask(l link, request *T, now capture.Time) {
+func newOutstanding[T any](j *journal) outstanding[T] {
+	return outstanding[T]{newTable[link, requests[T]](j, maxCommands, nil)}
+}
+
+func (o outstanding[T]) ask(l link, request *T) {
 	r := o.get(l)
 	switch {
 	case r.count == 0:
@@ -39,13 +39,13 @@ func (o outstanding[T]) ask(l link, request *T, now capture.Time) {
 	case r.only != request:
 		r = requests[T]{count: r.count + 1}
 	}
-	o.put(l, r, now, brief)
+	o.put(l, r, brief)
 }
 
-func (o outstanding[T]) answer(l link, now capture.Time) *T {
+func (o outstanding[T]) answer(l link) *T {
 	r := o.get(l)
 	if r.count > 1 {
-		o.put(l, requests[T]{count: r.count - 1}, now, brief)
+		o.put(l, requests[T]{count: r.count - 1}, brief)
 	} else {
 		o.remove(l)
 	}

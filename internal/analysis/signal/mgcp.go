@@ -10,6 +10,30 @@ import (
 	"uplens/internal/analysis/signal/text"
 )
 
+// mgcpTracker follows the calls on MGCP endpoints.
+type mgcpTracker struct {
+	*journal
+	endpoints *table[gatewayKey, []*bridge]
+	commands  *table[commandKey, *mgcpCommand]
+}
+
+func newMGCP(j *journal) *mgcpTracker {
+	dropEndpoint := func(_ gatewayKey, calls []*bridge) {
+		for _, b := range calls {
+			j.forget(&b.dialog)
+		}
+	}
+	dropCommand := func(_ commandKey, x *mgcpCommand) { j.forgetUnplaced(x.endpoint, x.bridge) }
+	return &mgcpTracker{j, newTable(j, maxDialogs, dropEndpoint), newTable(j, maxCommands, dropCommand)}
+}
+
+// forgetUnplaced drops a bridge for which the gateway never chose an endpoint or a context.
+func (j *journal) forgetUnplaced(place gatewayKey, b *bridge) {
+	if b != nil && isWildcard(place.name) {
+		j.forget(&b.dialog)
+	}
+}
+
 // gatewayKey names an MGCP endpoint or an H.248 context.
 type gatewayKey struct {
 	gateway netip.Addr
@@ -37,7 +61,7 @@ type mgcpCommand struct {
 	before     connection
 }
 
-func (t *Tracker) mgcp(payload []byte, snapped bool) {
+func (t *mgcpTracker) read(payload []byte, snapped bool) {
 	for s := range text.SplitMGCP(string(payload)) {
 		m, ok := text.ParseMGCP(s)
 		if !ok || snapped {
@@ -46,38 +70,31 @@ func (t *Tracker) mgcp(payload []byte, snapped bool) {
 		}
 		relevant := m.Verb == "" || m.Verb == "CRCX" || m.Verb == "MDCX" || m.Verb == "DLCX"
 		// A final response ends its transaction, so a copy of it finds none.
-		if !ok || !relevant || m.Code < 200 && t.repeatedText(s) {
-			continue
-		}
-		if m.Verb == "" {
-			t.mgcpResponse(&m)
-		} else {
-			t.mgcpCommand(&m)
+		switch {
+		case !ok || !relevant || m.Code < 200 && t.repeatedText(s):
+		case m.Verb == "":
+			t.response(&m)
+		default:
+			t.command(&m)
 		}
 	}
-}
-
-func (t *Tracker) repeatedText(s string) bool {
-	return t.recent.repeated(socketLink(t.src, t.dst).directed().text(s), t.now)
 }
 
 func lower(s string) string { return keep(strings.ToLower(s)) }
 
 func isWildcard(name string) bool { return strings.Contains(name, "*") || strings.Contains(name, "$") }
 
-func (t *Tracker) mgcpCommand(m *text.MGCP) {
+func (t *mgcpTracker) command(m *text.MGCP) {
 	x := &mgcpCommand{verb: keep(m.Verb), endpoint: gatewayKey{t.dst.Addr(), lower(m.Endpoint)}}
 	call, id := lower(m.Call), lower(m.Connection)
 	if m.Verb == "DLCX" {
-		t.mgcpDelete(x, call, id)
+		t.delete(x, call, id)
 	} else {
-		if x.bridge = t.mgcpBridge(x.endpoint, call, id); x.bridge == nil {
-			x.bridge = &bridge{dialog: dialog{protocol: MGCP, name: keep(m.Endpoint)}, call: call}
-			x.bridge.relay = strings.HasPrefix(x.endpoint.name, "rtpbridge/")
-		}
+		x.bridge = t.bridgeOf(x.endpoint, m.Endpoint, call, id)
 		x.bridge.anyCall = x.bridge.anyCall || m.AnyCall || isWildcard(x.endpoint.name)
 		// A connection is unnamed when the response to its CRCX was not captured.
-		if x.connection = cmp.Or(x.bridge.connection(id), x.bridge.connection("")); x.connection == nil || m.Verb == "CRCX" {
+		x.connection = cmp.Or(x.bridge.connection(id), x.bridge.connection(""))
+		if x.connection == nil || m.Verb == "CRCX" {
 			x.connection = t.connect(x.bridge, id, "")
 		}
 		x.connection.id = id
@@ -88,29 +105,29 @@ func (t *Tracker) mgcpCommand(m *text.MGCP) {
 		t.storeEndpoint(x.endpoint, x.bridge)
 	}
 	if x.bridge != nil {
-		t.mgcpCommands.replace(commandKey{t.src, t.dst.Addr(), m.Transaction}, x, t.now, brief)
+		t.commands.replace(commandKey{t.src, t.dst.Addr(), m.Transaction}, x, brief)
 	}
 }
 
-// mgcpBridge finds a call on an endpoint. Two call agents may give one call different
+// bridgeOf finds or makes a call on an endpoint. Two call agents may give one call different
 // identifiers, so the connection counts first.
-func (t *Tracker) mgcpBridge(endpoint gatewayKey, call, id string) *bridge {
+func (t *mgcpTracker) bridgeOf(endpoint gatewayKey, name, call, id string) *bridge {
 	calls := t.endpoints.get(endpoint)
 	i := slices.IndexFunc(calls, func(b *bridge) bool { return id != "" && b.connection(id) != nil })
 	if i < 0 {
 		i = slices.IndexFunc(calls, func(b *bridge) bool { return b.call == call })
 	}
-	if i < 0 && id == "" && len(calls) == 1 && calls[0].anyCall && len(calls[0].connections) == 1 {
-		i = 0
+	if i >= 0 {
+		return calls[i]
 	}
-	if i < 0 {
-		return nil
+	if awaitsSecond := len(calls) == 1 && calls[0].anyCall && len(calls[0].connections) == 1; awaitsSecond && id == "" {
+		return calls[0]
 	}
-	return calls[i]
+	return &bridge{dialog: dialog{protocol: MGCP, name: keep(name)}, call: call, relay: strings.HasPrefix(endpoint.name, "rtpbridge/")}
 }
 
 // storeEndpoint records that a call is on an endpoint, or is no longer.
-func (t *Tracker) storeEndpoint(endpoint gatewayKey, b *bridge) {
+func (t *mgcpTracker) storeEndpoint(endpoint gatewayKey, b *bridge) {
 	if isWildcard(endpoint.name) {
 		return
 	}
@@ -126,12 +143,12 @@ func (t *Tracker) storeEndpoint(endpoint gatewayKey, b *bridge) {
 	if len(calls) == 0 {
 		t.endpoints.remove(endpoint)
 	} else {
-		t.endpoints.put(endpoint, calls, t.now, lasting)
+		t.endpoints.put(endpoint, calls, lasting)
 	}
 }
 
-// mgcpDelete deletes a connection, those of a call, or all of some endpoints (RFC 3435 §2.3.9).
-func (t *Tracker) mgcpDelete(x *mgcpCommand, call, id string) {
+// delete deletes a connection, those of a call, or all of some endpoints (RFC 3435 §2.3.9).
+func (t *mgcpTracker) delete(x *mgcpCommand, call, id string) {
 	if named := x.endpoint; isWildcard(named.name) {
 		for _, x.endpoint = range t.endpoints.search(named.covers) {
 			t.deleteConnections(x, call, id)
@@ -144,7 +161,7 @@ func (t *Tracker) mgcpDelete(x *mgcpCommand, call, id string) {
 	t.deleteConnections(x, call, id)
 }
 
-func (t *Tracker) deleteConnections(x *mgcpCommand, call, id string) {
+func (t *mgcpTracker) deleteConnections(x *mgcpCommand, call, id string) {
 	for _, b := range t.endpoints.get(x.endpoint) {
 		if named := b.call == call || id != "" && b.connection(id) != nil; !named && (call != "" || id != "") {
 			continue
@@ -164,9 +181,9 @@ func (b *bridge) conclude(out *Message) {
 	b.update(out)
 }
 
-func (t *Tracker) mgcpResponse(m *text.MGCP) {
+func (t *mgcpTracker) response(m *text.MGCP) {
 	key := commandKey{t.dst, t.src.Addr(), m.Transaction}
-	x := t.mgcpCommands.get(key)
+	x := t.commands.get(key)
 	if x == nil || m.Code < 100 {
 		return
 	}
@@ -193,6 +210,6 @@ func (t *Tracker) mgcpResponse(m *text.MGCP) {
 	b.conclude(out)
 	t.storeEndpoint(x.endpoint, b)
 	if m.Code >= 200 {
-		t.mgcpCommands.remove(key)
+		t.commands.remove(key)
 	}
 }

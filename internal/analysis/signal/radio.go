@@ -34,15 +34,13 @@ func (s bearerState) over(old bearerState) bearerState {
 
 func hasEndpoint(b ss7.Bearer) bool { return b.Core.IsValid() || b.Radio.IsValid() }
 
-func (t *Tracker) advanceRadio(c *radioCall, a *ss7.Application) {
+func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 	starts := a.Step == ss7.Progress || a.Step == ss7.Connect || slices.ContainsFunc(a.Bearers, hasEndpoint)
 	if a.Step == ss7.Unrelated || c.id == 0 && !starts {
 		return
 	}
-	if c.id == 0 {
-		if c.protocol = BSSMAP; a.RANAP {
-			c.protocol = RANAP
-		}
+	if c.id == 0 && a.RANAP {
+		c.protocol = RANAP
 	}
 	out := t.rung(&c.dialog, a.Name)
 	switch a.Step {
@@ -72,7 +70,7 @@ func (t *Tracker) advanceRadio(c *radioCall, a *ss7.Application) {
 	c.publish(out, all)
 }
 
-func (t *Tracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application) {
+func (t *radioTracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application) {
 	named := func(b *radioBearer) bool { return b.id == news.ID }
 	if news.Released {
 		c.bearers = slices.DeleteFunc(c.bearers, named)
@@ -96,7 +94,8 @@ func (t *Tracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application
 	if b.asked != nil {
 		state = state.over(*b.asked)
 	}
-	switch b.asked = nil; {
+	b.asked = nil
+	switch {
 	case news.Failed:
 	case a.Step == ss7.Assign:
 		b.asked = &state
@@ -114,7 +113,8 @@ func (b *radioBearer) appendMedia(all []Media, c *radioCall) []Media {
 	if b.asked != nil {
 		next := b.asked.over(b.current)
 		states = append(states, next)
-		if m.Payloads = union(m.Payloads, next.payloads); next.redundancy != m.Redundancy {
+		m.Payloads = union(m.Payloads, next.payloads)
+		if next.redundancy != m.Redundancy {
 			m.Redundancy = 0
 		}
 	}

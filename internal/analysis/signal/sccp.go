@@ -7,6 +7,20 @@ import (
 	"uplens/internal/analysis/signal/ss7"
 )
 
+// radioTracker follows the connections that carry BSSMAP and RANAP.
+type radioTracker struct {
+	*journal
+	calls       *table[reference, *radioCall]
+	assignments outstanding[radioCall]
+	segments    *table[reference, []byte]
+}
+
+func newRadio(j *journal) *radioTracker {
+	t := &radioTracker{journal: j, assignments: newOutstanding[radioCall](j), segments: newTable[reference, []byte](j, maxSegmenting, nil)}
+	t.calls = newTable(j, 2*maxDialogs, func(_ reference, c *radioCall) { t.hangUp(c) })
+	return t
+}
+
 // reference is a local reference, as it stands in the messages to its owner.
 type reference struct {
 	link
@@ -23,13 +37,9 @@ type radioCall struct {
 	held       bool
 }
 
-func (t *Tracker) sccp(l link, p []byte) {
-	u, ok := ss7.ParseSCCP(p)
-	t.unit(l, u, ok, false)
-}
-
-// unit follows a message of a connection. In RUA, both directions have the same reference.
-func (t *Tracker) unit(l link, u ss7.Unit, ok, symmetric bool) {
+// read follows a message of a connection. In RUA, both directions have the same reference.
+func (t *radioTracker) read(l link, carrier content, p []byte) {
+	u, ok := parseUnit(carrier, p)
 	if !ok {
 		t.counters.Damaged++
 	}
@@ -37,28 +47,28 @@ func (t *Tracker) unit(l link, u ss7.Unit, ok, symmetric bool) {
 		return
 	}
 	to, from := reference{l, u.Destination}, reference{l.reversed(), u.Source}
-	var c *radioCall
+	c := t.calls.get(to)
 	if u.Kind == ss7.Request {
-		t.hangUp(t.radioCalls.get(from))
-		to = from
-	} else if c = t.radioCalls.get(to); c == nil && u.Kind != ss7.Confirm && u.Kind.HasSource() {
-		c = t.radioCalls.get(from)
+		t.hangUp(t.calls.get(from))
+		to, c = from, nil
+	} else if c == nil && u.Kind != ss7.Confirm && u.Kind.HasSource() {
+		c = t.calls.get(from)
 	}
 	if c == nil && u.Kind.Ends() {
 		return
 	}
 	a := t.application(to, u)
 	if c == nil || c.released && a.Step == ss7.Assign {
-		c = &radioCall{dialog: dialog{name: fmt.Sprintf("Connection 0x%06x", to.number)}}
+		c = &radioCall{dialog: dialog{protocol: BSSMAP, name: fmt.Sprintf("Connection 0x%06x", to.number)}}
 	}
 	t.bind(c, to)
-	if symmetric {
+	if carrier == contentRUA {
 		t.bind(c, reference{to.reversed(), to.number})
 	} else if u.Kind.HasSource() {
 		t.bind(c, from)
 	}
 	c = t.pairBlind(c, to, a.Step)
-	t.advanceRadio(c, &a)
+	t.advance(c, &a)
 	if u.Kind.Ends() {
 		if c.id != 0 && !c.released {
 			c.release(t.rung(&c.dialog, u.Kind.String()))
@@ -67,7 +77,7 @@ func (t *Tracker) unit(l link, u ss7.Unit, ok, symmetric bool) {
 		return
 	}
 	for _, r := range c.references {
-		t.radioCalls.put(r, c, t.now, c.lease())
+		t.calls.put(r, c, c.lease())
 	}
 }
 
@@ -80,43 +90,44 @@ func (c *radioCall) lease() lease {
 
 // bind gives a connection the reference of one direction. Another that had it has ended unseen,
 // or was the other half of this one.
-func (t *Tracker) bind(c *radioCall, r reference) {
+func (t *radioTracker) bind(c *radioCall, r reference) {
 	if slices.Contains(c.references, r) {
 		return
 	}
-	if other := t.radioCalls.get(r); other != c {
+	if other := t.calls.get(r); other != c {
 		t.hangUp(other)
 	}
 	if i := slices.IndexFunc(c.references, func(o reference) bool { return o.link == r.link }); i >= 0 && r.from != r.to || len(c.references) == 2 {
 		i = max(i, 0)
-		t.radioCalls.unlist(c.references[i])
+		t.calls.unlist(c.references[i])
 		c.references = slices.Delete(c.references, i, i+1)
 	}
 	c.references = append(c.references, r)
 }
 
 // hangUp drops a connection, if there is one.
-func (t *Tracker) hangUp(c *radioCall) {
+func (t *radioTracker) hangUp(c *radioCall) {
 	if c == nil {
 		return
 	}
 	t.forget(&c.dialog)
 	for _, r := range c.references {
-		if t.radioCalls.get(r) == c {
-			t.radioCalls.unlist(r)
+		if t.calls.get(r) == c {
+			t.calls.unlist(r)
 		}
 	}
 }
 
 // pairBlind joins the two directions of a connection whose set-up was not captured, by an
 // assignment and its outcome.
-func (t *Tracker) pairBlind(c *radioCall, to reference, step ss7.Step) *radioCall {
+func (t *radioTracker) pairBlind(c *radioCall, to reference, step ss7.Step) *radioCall {
 	switch {
 	case len(c.references) > 1:
 	case step == ss7.Assign:
-		t.assignments.ask(to.link, c, t.now)
+		t.assignments.ask(to.link, c)
 	case step == ss7.Complete || step == ss7.Fail:
-		if asker := t.assignments.answer(to.reversed(), t.now); asker != nil && !asker.released && len(asker.references) == 1 && c.bearers == nil {
+		asker := t.assignments.answer(to.reversed())
+		if unpaired := asker != nil && !asker.released && len(asker.references) == 1; unpaired && c.bearers == nil {
 			asker.settingUp = asker.settingUp || c.settingUp
 			t.bind(asker, to)
 			return asker
@@ -126,17 +137,18 @@ func (t *Tracker) pairBlind(c *radioCall, to reference, step ss7.Step) *radioCal
 }
 
 // application collects the segments of a message, and reads it once it is whole.
-func (t *Tracker) application(to reference, u ss7.Unit) ss7.Application {
+func (t *radioTracker) application(to reference, u ss7.Unit) ss7.Application {
 	data := u.Data
 	if earlier := t.segments.get(to); earlier != nil || u.More {
 		t.segments.remove(to)
-		if data = append(earlier, data...); len(data) > maxSegmented {
+		data = append(earlier, data...)
+		if len(data) > maxSegmented {
 			t.counters.Shed++
 			return ss7.Application{}
 		}
 	}
 	if u.More {
-		t.segments.put(to, data, t.now, brief)
+		t.segments.put(to, data, brief)
 		return ss7.Application{}
 	}
 	a, ok := ss7.ParseApplication(data)

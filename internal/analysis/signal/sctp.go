@@ -9,32 +9,45 @@ import (
 
 type flowKey struct{ src, dst netip.AddrPort }
 
-// sctp reads the DATA chunks of a packet.
-func (t *Tracker) sctp(chunks []byte) (signalling bool) {
-	for c, rest, ok := ss7.NextData(chunks); ok; c, rest, ok = ss7.NextData(rest) {
-		found := chunkContent(&c)
-		// SIP has no identifier, so its later fragments are known by its port, or by an earlier one.
-		if found == foreign && (c.First || !onSIPPort(t.src, t.dst) && t.fragments.get(flowKey{t.src, t.dst}) == nil) {
-			continue
-		}
-		signalling = true
-		// No addresses: an association with several retransmits on another path.
-		ports := uint32(t.src.Port())<<16 | uint32(t.dst.Port())
-		switch {
-		case t.recent.repeated(blank.number(ports).number(c.TSN).octets(c.Data), t.now):
-		case c.First && c.Last:
-			t.read(found, c.Data, c.Short)
-		case c.Short:
-			t.counters.Damaged++
-		default:
-			t.fragment(c)
-		}
+// sctpReassembler makes messages of DATA chunks.
+type sctpReassembler struct {
+	*journal
+	read      messageReader
+	fragments *table[flowKey, []ss7.Chunk]
+	held      int // octets in fragments
+}
+
+func newSCTP(j *journal, read messageReader) *sctpReassembler {
+	t := &sctpReassembler{journal: j, read: read}
+	t.fragments = newTable(j, maxFlows, func(_ flowKey, held []ss7.Chunk) {
+		t.held -= fragmentsSize(held)
+		t.counters.Damaged++
+	})
+	return t
+}
+
+func (t *sctpReassembler) take(c ss7.Chunk) (signalling bool) {
+	found := chunkContent(&c)
+	// SIP has no identifier, so its later fragments are known by its port, or by an earlier one.
+	if found == foreign && (c.First || !onSIPPort(t.src, t.dst) && t.fragments.get(flowKey{t.src, t.dst}) == nil) {
+		return false
 	}
-	return signalling
+	// No addresses: an association with several retransmits on another path.
+	ports := uint32(t.src.Port())<<16 | uint32(t.dst.Port())
+	switch {
+	case t.recent.repeated(blank.number(ports).number(c.TSN).octets(c.Data), t.now):
+	case c.First && c.Last:
+		t.read(found, c.Data, c.Short)
+	case c.Short:
+		t.counters.Damaged++
+	default:
+		t.fragment(c)
+	}
+	return true
 }
 
 // fragment holds a piece of a message, and reads the message once all its TSNs are there.
-func (t *Tracker) fragment(c ss7.Chunk) {
+func (t *sctpReassembler) fragment(c ss7.Chunk) {
 	key := flowKey{t.src, t.dst}
 	held := t.fragments.get(key)
 	t.held -= fragmentsSize(held)
@@ -65,8 +78,7 @@ func (t *Tracker) fragment(c ss7.Chunk) {
 		return
 	}
 	t.held += fragmentsSize(held)
-	t.fragments.put(key, held, t.now, brief)
-	t.limitHeld()
+	t.fragments.put(key, held, brief)
 }
 
 func fragmentsSize(held []ss7.Chunk) (size int) {
@@ -74,12 +86,4 @@ func fragmentsSize(held []ss7.Chunk) (size int) {
 		size += len(c.Data)
 	}
 	return size
-}
-
-// limitHeld keeps all that waits for reassembly within its bound.
-func (t *Tracker) limitHeld() {
-	for t.held > maxHeld {
-		t.fragments.shedOldest()
-		t.flows.shedOldest()
-	}
 }

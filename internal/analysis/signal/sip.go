@@ -8,6 +8,16 @@ import (
 	"uplens/internal/analysis/signal/text"
 )
 
+// sipTracker follows SIP calls.
+type sipTracker struct {
+	*journal
+	calls *table[fingerprint, *sipCall] // by Call-ID
+}
+
+func newSIP(j *journal) *sipTracker {
+	return &sipTracker{j, newTable(j, maxDialogs, func(_ fingerprint, c *sipCall) { j.forget(&c.dialog) })}
+}
+
 // sipCall is one Call-ID, on all the hops where the capture sees it.
 type sipCall struct {
 	dialog
@@ -32,7 +42,7 @@ type sipTransaction struct {
 	done    bool
 }
 
-func (t *Tracker) sip(payload []byte, snapped bool) {
+func (t *sipTracker) read(payload []byte, snapped bool) {
 	m, ok := text.ParseSIP(string(payload))
 	if !ok || m.Short || snapped {
 		t.counters.Damaged++
@@ -44,7 +54,7 @@ func (t *Tracker) sip(payload []byte, snapped bool) {
 		m.SDP = "" // what is left of it may lack an fmtp
 	}
 	id := blank.text(m.CallID)
-	c := t.sipCalls.get(id)
+	c := t.calls.get(id)
 	if c == nil && !startsCall(&m) {
 		return
 	}
@@ -60,9 +70,9 @@ func (t *Tracker) sip(payload []byte, snapped bool) {
 		label = strings.TrimSpace(strconv.Itoa(m.Status) + " " + m.Reason)
 	}
 	if out := t.rung(&c.dialog, label); !c.released {
-		t.advanceSIP(c, &m, out)
+		t.advance(c, &m, out)
 	}
-	t.sipCalls.put(id, c, t.now, c.lease())
+	t.calls.put(id, c, c.lease())
 }
 
 // startsCall reports whether a message is worth a dialog, at the start of a call or within one.
@@ -105,7 +115,7 @@ func (c *sipCall) abandoned() bool {
 	return true
 }
 
-func (t *Tracker) advanceSIP(c *sipCall, m *text.SIP, out *Message) {
+func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
 	c.isup = c.isup || m.ISUP
 	switch m.Method {
 	case "BYE":
@@ -123,9 +133,9 @@ func (t *Tracker) advanceSIP(c *sipCall, m *text.SIP, out *Message) {
 			d = &description{streams: streams, order: c.descriptions}
 		}
 		if m.Status == 0 {
-			t.sipRequest(c, m, d)
+			t.request(c, m, d)
 		} else {
-			t.sipResponse(c, m, d, out)
+			t.response(c, m, d, out)
 		}
 	}
 	if c.released {
@@ -165,13 +175,14 @@ func (c *sipCall) transaction(m *text.SIP, method string) *sipTransaction {
 }
 
 // begin starts the transaction of a request, or of a response whose request was not captured.
-func (t *Tracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransaction {
+func (t *sipTracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransaction {
 	x := &sipTransaction{
 		key:     transactionKey(m, m.Method),
 		round:   blank.text(m.Method, m.FromTag, m.ToTag).number(m.CSeq),
 		initial: m.Method == "INVITE" && m.ToTag == "",
 	}
-	if x.hop, x.sender = t.hopOf(c, m, x, d); x.hop == nil {
+	x.hop, x.sender = t.hopOf(c, m, x, d)
+	if x.hop == nil {
 		t.counters.Shed++
 		return nil
 	}
@@ -192,7 +203,7 @@ func appendLatest[T any](list []T, v T, limit int, shed *uint64) []T {
 	return append(list, v)
 }
 
-func (t *Tracker) sipRequest(c *sipCall, m *text.SIP, d *description) {
+func (t *sipTracker) request(c *sipCall, m *text.SIP, d *description) {
 	if d == nil && m.Method != "INVITE" || c.transaction(m, m.Method) != nil || c.outdated(m) {
 		return
 	}
@@ -220,7 +231,7 @@ func (c *sipCall) outdated(m *text.SIP) bool {
 	return len(c.hops) > 0 && m.Method != "ACK"
 }
 
-func (t *Tracker) sipResponse(c *sipCall, m *text.SIP, d *description, out *Message) {
+func (t *sipTracker) response(c *sipCall, m *text.SIP, d *description, out *Message) {
 	if m.Method == "INVITE" && m.Status/100 == 2 {
 		c.answer(out)
 	}
@@ -228,7 +239,8 @@ func (t *Tracker) sipResponse(c *sipCall, m *text.SIP, d *description, out *Mess
 	if x == nil && d != nil && m.Status < 300 && !c.outdated(m) {
 		x = t.begin(c, m, nil)
 	}
-	if tag := blank.text(m.ToTag); x != nil && x.initial && m.Status > 100 && m.Status < 300 && m.ToTag != "" && !slices.Contains(c.callees, tag) {
+	fromCallee := m.Status > 100 && m.Status < 300 && m.ToTag != ""
+	if tag := blank.text(m.ToTag); fromCallee && x != nil && x.initial && !slices.Contains(c.callees, tag) {
 		c.callees = appendLatest(c.callees, tag, maxForks, &t.counters.Shed)
 	}
 	switch {
@@ -251,7 +263,7 @@ func (t *Tracker) sipResponse(c *sipCall, m *text.SIP, d *description, out *Mess
 
 // invitesRetry reports whether the caller is expected to send its INVITE again, amended.
 func invitesRetry(status int) bool {
-	return status/100 == 3 || status == 401 || status == 407 || status == 422 || status == 494
+	return status/100 == 3 || slices.Contains([]int{401, 407, 422, 494}, status)
 }
 
 func (c *sipCall) fail(x *sipTransaction, out *Message, final bool) {
@@ -287,8 +299,8 @@ func (c *sipCall) progress(x *sipTransaction, m *text.SIP, d *description) {
 	}
 	x.done = true
 	if m.Method == "INVITE" && !h.confirmed {
-		h.confirmed, h.failed, h.calleeTag = true, false, h.calleeOf(m)
-		if h.forks = nil; c.taken == nil || h.depth < c.taken.depth {
+		h.confirmed, h.failed, h.calleeTag, h.forks = true, false, h.calleeOf(m), nil
+		if c.taken == nil || h.depth < c.taken.depth {
 			c.taken = h
 		}
 	}

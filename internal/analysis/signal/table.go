@@ -13,7 +13,7 @@ type table[K comparable, V any] struct {
 	queues  [len(leaseTimes)]entry[K, V]
 	credit  int // the entries that searches may still visit
 	limit   int
-	shed    *uint64
+	journal *journal
 	dropped func(K, V) // may be nil
 }
 
@@ -35,8 +35,9 @@ const (
 
 var leaseTimes = [...]time.Duration{brief: 64 * time.Second, ringing: 10 * time.Minute, lasting: 24 * time.Hour}
 
-func newTable[K comparable, V any](limit int, shed *uint64, dropped func(K, V)) *table[K, V] {
-	t := &table[K, V]{entries: map[K]*entry[K, V]{}, limit: limit, shed: shed, dropped: dropped}
+func newTable[K comparable, V any](j *journal, limit int, dropped func(K, V)) *table[K, V] {
+	t := &table[K, V]{entries: map[K]*entry[K, V]{}, limit: limit, journal: j, dropped: dropped}
+	j.expiries = append(j.expiries, t.expire)
 	for i := range t.queues {
 		q := &t.queues[i]
 		q.prev, q.next = q, q
@@ -53,7 +54,7 @@ func (t *table[K, V]) get(key K) (value V) {
 }
 
 // put stores a value and starts its lease anew.
-func (t *table[K, V]) put(key K, value V, now capture.Time, l lease) {
+func (t *table[K, V]) put(key K, value V, l lease) {
 	e := t.entries[key]
 	if e != nil {
 		e.unlink()
@@ -66,21 +67,21 @@ func (t *table[K, V]) put(key K, value V, now capture.Time, l lease) {
 	}
 	t.credit += searchesPerPut
 	q := &t.queues[l]
-	e.value, e.used, e.prev, e.next = value, now, q.prev, q
+	e.value, e.used, e.prev, e.next = value, t.journal.now, q.prev, q
 	q.prev.next, q.prev = e, e
 }
 
 // replace is put, but drops the value that had the key.
-func (t *table[K, V]) replace(key K, value V, now capture.Time, l lease) {
+func (t *table[K, V]) replace(key K, value V, l lease) {
 	t.remove(key)
-	t.put(key, value, now, l)
+	t.put(key, value, l)
 }
 
 // search returns the keys that match, in a fixed order. Each put pays for a few searches, which
 // keeps a flood of wildcards linear; one that is not paid for finds nothing, and counts as shed.
 func (t *table[K, V]) search(match func(K) bool) (keys []K) {
 	if t.credit < len(t.entries) {
-		*t.shed++
+		t.journal.counters.Shed++
 		return nil
 	}
 	t.credit -= len(t.entries)
@@ -97,7 +98,7 @@ func (t *table[K, V]) search(match func(K) bool) (keys []K) {
 func (t *table[K, V]) shedOldest() {
 	for i := range t.queues {
 		if q := &t.queues[i]; q.next != q {
-			*t.shed++
+			t.journal.counters.Shed++
 			t.remove(q.next.key)
 			return
 		}

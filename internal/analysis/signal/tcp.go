@@ -12,6 +12,21 @@ const (
 	longestUnsure = 24 // of the start of a SIP message: a method, a space and a scheme
 )
 
+// tcpReassembler makes messages of segments.
+type tcpReassembler struct {
+	*journal
+	read         messageReader
+	flows        *table[flowKey, *flow]
+	flowsByPorts [1 << 16]uint32
+	held         int // octets in flows
+}
+
+func newTCP(j *journal, read messageReader) *tcpReassembler {
+	t := &tcpReassembler{journal: j, read: read}
+	t.flows = newTable(j, maxFlows, t.dropFlow)
+	return t
+}
+
 // flow is one direction of a TCP connection that carries signalling. A message is read as soon
 // as all of it is there, whatever is missing before it: a segment that the capture lost never
 // comes, and the call cannot wait for it.
@@ -45,9 +60,14 @@ func (f *flow) size() (size int) {
 // portSlot indexes the counts of flows that spare other segments the look-up. It is the same both ways.
 func portSlot(src, dst uint16) uint16 { return min(src, dst)*251 ^ max(src, dst) }
 
+// ignores tells most other traffic without a look-up.
+func (t *tcpReassembler) ignores(d *unwrap.Datagram) bool {
+	return t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && !onSIPPort(d.Src, d.Dst) && streamContent(d.Payload) == foreign
+}
+
 // newFlow returns nil unless the segment starts with a message, or the other direction or the
 // port says what it is a part of: the first segment to arrive may not be the first that was sent.
-func (t *Tracker) newFlow(d *unwrap.Datagram) *flow {
+func (t *tcpReassembler) newFlow(d *unwrap.Datagram) *flow {
 	found, back := streamContent(d.Payload), t.flows.get(flowKey{d.Dst, d.Src})
 	switch {
 	case found != foreign:
@@ -61,7 +81,7 @@ func (t *Tracker) newFlow(d *unwrap.Datagram) *flow {
 	return nil
 }
 
-func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
+func (t *tcpReassembler) take(d *unwrap.Datagram) (signalling bool) {
 	key := flowKey{d.Src, d.Dst}
 	seq := d.TCPSeq
 	if d.TCPFlags&tcpSYN != 0 {
@@ -73,12 +93,13 @@ func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
 		f = nil
 	}
 	if f == nil {
-		if f = t.newFlow(d); f == nil {
+		f = t.newFlow(d)
+		if f == nil {
 			return false
 		}
 		t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]++
 	}
-	t.flows.put(key, f, t.now, brief)
+	t.flows.put(key, f, brief)
 	t.held -= f.size()
 	t.segment(f, seq, d.Payload)
 	for len(f.runs) > maxPieces || f.size() > maxFlowHeld {
@@ -92,11 +113,10 @@ func (t *Tracker) tcp(d *unwrap.Datagram) (signalling bool) {
 		t.flows.remove(key) // it only looked like signalling
 		return false
 	}
-	t.limitHeld()
 	return true
 }
 
-func (t *Tracker) dropFlow(key flowKey, f *flow) {
+func (t *tcpReassembler) dropFlow(key flowKey, f *flow) {
 	t.flowsByPorts[portSlot(key.src.Port(), key.dst.Port())]--
 	t.held -= f.size()
 	if f.proven && slices.ContainsFunc(f.runs, func(r *run) bool { return len(skipKeepAlive(r.data)) > 0 }) {
@@ -105,10 +125,11 @@ func (t *Tracker) dropFlow(key flowKey, f *flow) {
 }
 
 // segment places the octets of a segment.
-func (t *Tracker) segment(f *flow, seq uint32, p []byte) {
+func (t *tcpReassembler) segment(f *flow, seq uint32, p []byte) {
+	reaches := func(r *run) bool { return r.framed && r.covers(seq) }
 	for len(p) > 0 {
 		var r *run
-		if i := slices.IndexFunc(f.runs, func(r *run) bool { return r.framed && r.covers(seq) }); i >= 0 {
+		if i := slices.IndexFunc(f.runs, reaches); i >= 0 {
 			r = f.runs[i]
 			known := min(int(r.end()-seq), len(p))
 			seq, p = seq+uint32(known), p[known:]
@@ -117,7 +138,8 @@ func (t *Tracker) segment(f *flow, seq uint32, p []byte) {
 			if start > 0 && !slices.ContainsFunc(f.runs, func(r *run) bool { return r.from == seq && len(r.data) >= start }) {
 				f.runs = append(f.runs, &run{from: seq, next: seq, data: slices.Clone(p[:start])})
 			}
-			if seq, p = seq+uint32(start), p[start:]; len(p) == 0 || slices.ContainsFunc(f.runs, func(r *run) bool { return r.framed && r.covers(seq) }) {
+			seq, p = seq+uint32(start), p[start:]
+			if len(p) == 0 || slices.ContainsFunc(f.runs, reaches) {
 				continue
 			}
 			r = &run{from: seq, next: seq, framed: true}
@@ -152,7 +174,7 @@ func (f *flow) room(r *run, n int) int {
 }
 
 // absorb joins to a run those that it has reached.
-func (t *Tracker) absorb(f *flow, r *run) {
+func (t *tcpReassembler) absorb(f *flow, r *run) {
 	for {
 		i := slices.IndexFunc(f.runs, func(o *run) bool { return o != r && r.covers(o.from) })
 		if i < 0 {
@@ -164,7 +186,8 @@ func (t *Tracker) absorb(f *flow, r *run) {
 		if !f.confirm(r, rest) {
 			return
 		}
-		switch f.runs = slices.Delete(f.runs, i, i+1); {
+		f.runs = slices.Delete(f.runs, i, i+1)
+		switch {
 		case ahead < 0:
 		case o.framed && o.next != o.from && int32(o.next-r.end()) >= 0:
 			r.next, r.data = o.next, o.data
@@ -175,7 +198,7 @@ func (t *Tracker) absorb(f *flow, r *run) {
 }
 
 // extend appends to a run, and reads the messages that this completes.
-func (t *Tracker) extend(f *flow, r *run, p []byte) {
+func (t *tcpReassembler) extend(f *flow, r *run, p []byte) {
 	buffered := len(r.data) > 0
 	if buffered {
 		p = append(r.data, p...)
@@ -197,7 +220,8 @@ func (t *Tracker) extend(f *flow, r *run, p []byte) {
 		}
 		r.next, p = r.next+uint32(size), p[size:]
 	}
-	if r.data = p; !buffered || r.next != before {
+	r.data = p
+	if !buffered || r.next != before {
 		r.data = append([]byte(nil), p...)
 	}
 	if r.next-r.from > 1<<30 {

@@ -56,7 +56,7 @@ func TestTCPInAnyOrder(t *testing.T) {
 			for _, cut := range slices.Insert(cuts, 0, [2]int{0, first}) {
 				n.tcpAt("1:40000", "2:"+c.port, start+uint32(cut[0]), whole[cut[0]:cut[1]])
 			}
-			if n.wait(time.Hour); len(n.rungs) != calls || len(n.media) != calls || n.Counters() != (Counters{}) || n.held != 0 {
+			if n.wait(time.Hour); len(n.rungs) != calls || len(n.media) != calls || n.Counters() != (Counters{}) || n.tcp.held != 0 {
 				t.Fatalf("%s, seed %d: %q, %d endpoints, %+v from %v", name, seed, n.rungs, len(n.media), n.Counters(), cuts)
 			}
 		}
@@ -104,8 +104,8 @@ func TestSCTPFragments(t *testing.T) {
 			}
 			n.send(datagram(unwrap.SCTP, "8:2905", "7:2905", chunks))
 		}
-		if n.wantRungs("Assignment Request"); n.held != 0 {
-			t.Errorf("%s: %d octets held", order, n.held)
+		if n.wantRungs("Assignment Request"); n.sctp.held != 0 {
+			t.Errorf("%s: %d octets held", order, n.sctp.held)
 		}
 	}
 }

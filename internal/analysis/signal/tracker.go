@@ -1,8 +1,6 @@
 package signal
 
 import (
-	"net/netip"
-
 	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
@@ -38,71 +36,24 @@ type Counters struct {
 	Shed uint64
 }
 
-// Tracker follows the signalling of one capture. It is for one goroutine.
+// Tracker follows the signalling of one capture: it hands each message to the tracker of its
+// protocol. It is for one goroutine.
 type Tracker struct {
-	// The packet in hand, and its results.
-	frame    uint64
-	now      capture.Time
-	src, dst netip.AddrPort
-	messages []Message
-
-	lastDialog DialogID
-	forgotten  []DialogID
-	counters   Counters
-	recent     recent
-
-	sipCalls     *table[fingerprint, *sipCall]
-	endpoints    *table[gatewayKey, []*bridge]
-	mgcpCommands *table[commandKey, *mgcpCommand]
-	contexts     *table[gatewayKey, *bridge]
-	terminations *table[gatewayKey, gatewayKey] // the context of each
-	h248Requests *table[commandKey, []h248Action]
-	nbBearers    *table[fingerprint, *nbBearer]
-	nbRequests   outstanding[nbBearer]
-	radioCalls   *table[reference, *radioCall]
-	assignments  outstanding[radioCall]
-
-	segments     *table[reference, []byte]
-	fragments    *table[flowKey, []ss7.Chunk]
-	flows        *table[flowKey, *flow]
-	flowsByPorts [1 << 16]uint32
-	held         int // octets in fragments and flows
+	*journal
+	sip   *sipTracker
+	mgcp  *mgcpTracker
+	h248  *h248Tracker
+	ipbcp *ipbcpTracker
+	radio *radioTracker
+	sctp  *sctpReassembler
+	tcp   *tcpReassembler
 }
 
 // NewTracker returns a Tracker that knows no call.
 func NewTracker() *Tracker {
-	t := &Tracker{}
-	shed := &t.counters.Shed
-	t.sipCalls = newTable(maxDialogs, shed, func(_ fingerprint, c *sipCall) { t.forget(&c.dialog) })
-	t.endpoints = newTable(maxDialogs, shed, func(_ gatewayKey, calls []*bridge) {
-		for _, b := range calls {
-			t.forget(&b.dialog)
-		}
-	})
-	t.mgcpCommands = newTable(maxCommands, shed, func(_ commandKey, x *mgcpCommand) {
-		if isWildcard(x.endpoint.name) {
-			t.forget(&x.bridge.dialog)
-		}
-	})
-	t.contexts = newTable(maxDialogs, shed, func(_ gatewayKey, b *bridge) { t.forget(&b.dialog) })
-	t.terminations = newTable[gatewayKey, gatewayKey](2*maxDialogs, shed, nil)
-	t.h248Requests = newTable(maxCommands, shed, func(_ commandKey, actions []h248Action) {
-		for _, a := range actions {
-			if a.bridge != nil && isWildcard(a.context.name) {
-				t.forget(&a.bridge.dialog)
-			}
-		}
-	})
-	t.nbBearers = newTable(maxDialogs, shed, func(_ fingerprint, b *nbBearer) { t.forget(&b.dialog) })
-	t.nbRequests.table = newTable[link, requests[nbBearer]](maxCommands, shed, nil)
-	t.radioCalls = newTable(2*maxDialogs, shed, func(_ reference, c *radioCall) { t.hangUp(c) })
-	t.assignments.table = newTable[link, requests[radioCall]](maxCommands, shed, nil)
-	t.segments = newTable[reference, []byte](maxSegmenting, shed, nil)
-	t.fragments = newTable(maxFlows, shed, func(_ flowKey, held []ss7.Chunk) {
-		t.held -= fragmentsSize(held)
-		t.counters.Damaged++
-	})
-	t.flows = newTable(maxFlows, shed, t.dropFlow)
+	j := &journal{}
+	t := &Tracker{journal: j, sip: newSIP(j), mgcp: newMGCP(j), h248: newH248(j), ipbcp: newIPBCP(j), radio: newRadio(j)}
+	t.sctp, t.tcp = newSCTP(j, t.read), newTCP(j, t.read)
 	return t
 }
 
@@ -110,15 +61,11 @@ func NewTracker() *Tracker {
 // that the next call reuses, and whether the packet belonged to a signalling protocol at all.
 func (t *Tracker) Feed(frame uint64, at capture.Time, d *unwrap.Datagram) (messages []Message, signalling bool) {
 	var found content
-	switch d.Transport {
-	case unwrap.UDP:
-		if found = textContent(d.Payload); found == foreign {
-			return nil, false
-		}
-	case unwrap.TCP:
-		if t.flowsByPorts[portSlot(d.Src.Port(), d.Dst.Port())] == 0 && !onSIPPort(d.Src, d.Dst) && streamContent(d.Payload) == foreign {
-			return nil, false
-		}
+	if d.Transport == unwrap.UDP {
+		found = textContent(d.Payload)
+	}
+	if d.Transport == unwrap.UDP && found == foreign || d.Transport == unwrap.TCP && t.tcp.ignores(d) {
+		return nil, false
 	}
 	t.frame, t.now, t.src, t.dst, t.messages = frame, at, d.Src, d.Dst, t.messages[:0]
 	switch d.Transport {
@@ -126,30 +73,68 @@ func (t *Tracker) Feed(frame uint64, at capture.Time, d *unwrap.Datagram) (messa
 		t.read(found, d.Payload, d.Length > len(d.Payload))
 		signalling = true
 	case unwrap.TCP:
-		signalling = t.tcp(d)
+		signalling = t.tcp.take(d)
+		t.limitHeld()
 	case unwrap.SCTP:
-		signalling = t.sctp(d.Payload)
+		for c, rest, ok := ss7.NextData(d.Payload); ok; c, rest, ok = ss7.NextData(rest) {
+			signalling = t.sctp.take(c) || signalling
+			t.limitHeld()
+		}
 	}
 	return t.messages, signalling
+}
+
+// limitHeld keeps all that waits for reassembly within its bound.
+func (t *Tracker) limitHeld() {
+	for t.sctp.held+t.tcp.held > maxHeld {
+		t.sctp.fragments.shedOldest()
+		t.tcp.flows.shedOldest()
+	}
+}
+
+// messageReader takes one whole message.
+type messageReader func(c content, p []byte, snapped bool)
+
+func (t *Tracker) read(c content, p []byte, snapped bool) {
+	c, p = unframe(c, p)
+	switch c {
+	case contentSIP:
+		t.sip.read(p, snapped)
+	case contentMGCP:
+		t.mgcp.read(p, snapped)
+	case contentH248:
+		t.h248.read(p, snapped)
+	case contentIPBCP, contentBinaryH248:
+		t.ipbcp.read(p, snapped)
+	case contentBICC:
+		t.ipbcp.readBICC(socketLink(t.src, t.dst), p)
+	case contentSCCP, contentSUA, contentRUA:
+		t.radio.read(socketLink(t.src, t.dst), c, p)
+	case contentM3UA:
+		t.readM3UA(p)
+	}
+}
+
+// readM3UA passes on a message between two point codes.
+func (t *Tracker) readM3UA(p []byte) {
+	x, ok := ss7.ParseM3UA(p)
+	switch l := (link{blank.number(x.OPC), blank.number(x.DPC)}); {
+	case !ok && ss7.IsM3UAData(p):
+		t.counters.Damaged++
+	case x.Service == ss7.ServiceSCCP && !t.relayed(l, x.Data):
+		t.radio.read(l, contentSCCP, x.Data)
+	case x.Service == ss7.ServiceBICC && !t.relayed(l, x.Data):
+		t.ipbcp.readBICC(l, x.Data)
+	}
 }
 
 // Expire forgets the dialogs, transactions and flows that have ended or have long been idle.
 // It returns the dialogs that were dropped since the last call without ever being Released.
 func (t *Tracker) Expire(now capture.Time) (forgotten []DialogID) {
 	t.recent.age(now)
-	t.sipCalls.expire(now)
-	t.endpoints.expire(now)
-	t.mgcpCommands.expire(now)
-	t.contexts.expire(now)
-	t.terminations.expire(now)
-	t.h248Requests.expire(now)
-	t.nbBearers.expire(now)
-	t.nbRequests.expire(now)
-	t.radioCalls.expire(now)
-	t.assignments.expire(now)
-	t.segments.expire(now)
-	t.fragments.expire(now)
-	t.flows.expire(now)
+	for _, expire := range t.expiries {
+		expire(now)
+	}
 	forgotten, t.forgotten = t.forgotten, nil
 	return forgotten
 }

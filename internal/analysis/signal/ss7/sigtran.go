@@ -58,10 +58,10 @@ func ParseM3UA(p []byte) (Transfer, bool) {
 	return Transfer{binary.BigEndian.Uint32(v), binary.BigEndian.Uint32(v[4:]), v[8], v[12:]}, true
 }
 
-// ParseSUA reads a connection-oriented message (RFC 3868 §3.3).
+// ParseSUA reads a connection-oriented message (RFC 3868 §3.3). Any other has the kind Other.
 func ParseSUA(p []byte) (u Unit, ok bool) {
 	if !IsSUAConnection(p) {
-		return u, false
+		return u, true
 	}
 	if kinds := [...]Kind{1: Request, 2: Confirm, 3: Refused, 4: Released, 5: ReleaseComplete, 8: Data, 11: InactivityTest}; int(p[3]) < len(kinds) {
 		u.Kind = kinds[p[3]]
