@@ -130,13 +130,17 @@ func (s *Stream) judgeComfortNoise(p *media.PDU) {
 	s.heard = heard{kind: dissect.SID}
 }
 
-// judgePCMPause takes a packet that starts so many ticks after the end of the last.
-func (s *Stream) judgePCMPause(p *media.PDU, skipped int32) {
+// judgePCMPause takes a packet that starts so many ticks after the end of the last, and reports whether
+// the timestamps race the clock. While they do, any delay in the network would pass for a pause.
+func (s *Stream) judgePCMPause(p *media.PDU, skipped int32) (racing bool) {
 	t, c := p.Context, &s.clock
-	if t.Params.Codec() != layers.CodecPCM || !t.Circuit() || !c.adjacent || !c.exact {
-		return
+	if t.Params.Codec() != layers.CodecPCM || !t.Circuit() || !c.adjacent || !c.exact || c.racing {
+		return c.racing
 	}
-	if pause := time.Duration(skipped) * t.Tick; p.At-c.at > time.Duration(c.end-c.start)*t.Tick+pause/2 {
+	pause := time.Duration(skipped) * t.Tick
+	tookTime := p.At-c.at > time.Duration(c.end-c.start)*t.Tick+pause/2
+	if tookTime {
 		s.FailAs(PCMDTX, dtxSeverity(t), p.Place, func() (string, string) { return "PCM without DTX", "a pause of " + millis(pause) })
 	}
+	return !tookTime
 }

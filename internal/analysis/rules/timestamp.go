@@ -17,6 +17,8 @@ type clock struct {
 	adjacent, exact bool
 	empty           bool // it held only NO_DATA
 	multiple        bool // it held several frames
+	// racing is set from a skip that took no time, until a packet follows on with none.
+	racing bool
 	// strayed is set when it broke the rule; sound is then where it should have ended.
 	strayed    bool
 	start, end uint32
@@ -41,7 +43,7 @@ func (s *Stream) judgeTimestamp(p *media.PDU, sized bool) (repeated int) {
 		repeated = min(int(-skipped/last.Ticks), len(frames)-1)
 	case s.onGrid(p, skipped, next.empty):
 		s.Pass(TimestampStep)
-		s.judgePCMPause(p, skipped)
+		next.racing = s.judgePCMPause(p, skipped)
 	case c.strayed && (p.Timestamp == c.sound || s.onGrid(p, int32(p.Timestamp-c.sound), next.empty)):
 		// One wrong timestamp is one finding, not one more for the way back.
 		s.heard.timed, s.drift = false, drift{}
