@@ -82,7 +82,7 @@ func (s *Stream) judgePause(p *media.PDU, f *dissect.Frame, distance, slip int) 
 	case update && (late == 0 || late == -slip || distance == -slip):
 		s.Pass(SIDCadence)
 		s.cadence.onTime++
-	case contradicts(elapsed, distance) && (speech && elapsed <= time.Duration(due+1)*frameTime || update && !contradicts(elapsed, due)):
+	case contradicts(elapsed, distance) && (speech && elapsed <= time.Duration(due+1)*frameTime || update && offBy(elapsed, due) < offBy(elapsed, distance)):
 		s.Doubt(SIDCadence, "the timestamps contradict the clock")
 	case p.Context.AoIP() && late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0):
 		s.holdAbsence(p, int32((late+updatePeriod-1)/updatePeriod), text)
@@ -99,7 +99,11 @@ func (s *Stream) judgePause(p *media.PDU, f *dissect.Frame, distance, slip int) 
 }
 
 func contradicts(elapsed time.Duration, frames int) bool {
-	return (elapsed - time.Duration(frames)*frameTime).Abs() > frameTime*3/2
+	return offBy(elapsed, frames) > frameTime*3/2
+}
+
+func offBy(elapsed time.Duration, frames int) time.Duration {
+	return (elapsed - time.Duration(frames)*frameTime).Abs()
 }
 
 func (s *Stream) holdAbsence(p *media.PDU, sids int32, text Text) {
