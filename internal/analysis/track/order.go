@@ -163,6 +163,10 @@ func (s *Stream) place(a *arrival) bool {
 	back := n.number - a.number
 	ahead := int32(a.Timestamp-n.timestamp) > 0
 	switch {
+	case step == 0 && int32(a.Timestamp-n.timestamp) < 0: // overtaken by the packet that used its number again
+		s.failReuse(a.Place, a.number)
+		a.index, a.Reordered = n.index, true
+		n.credit++
 	case step == 0:
 		s.failReuse(a.Place, a.number)
 		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
