@@ -86,6 +86,9 @@ func (n *iuSession) data(s *Stream, p *media.PDU) {
 	own := &n.ends[s.side&1]
 	own.last = p.At
 	s.own().limit.confirm()
+	if asked := &n.ends[s.side.Other()].rate; asked.hidden && own.lost && own.lostAt >= asked.last {
+		s.peer().limit.lose() // the answer that is missing may be a NACK
+	}
 	if own.init.stream != nil {
 		own.init.proceeded = true
 		own.early.Hold(&s.Ledger, Breach{Rule: DataBeforeInit, Place: p.Place}, func() (string, string) {
@@ -119,10 +122,11 @@ func (n *iuSession) control(s *Stream, p *media.PDU) {
 		if own.rate.stream != nil && own.rate.number != u.FrameNumber {
 			n.settle(&own.rate)
 		}
-		if c.ModeVersion >= 1 { // version 1 has no ACK
-			own.rate.send(s, p, RateControlUnanswered)
+		refused := own.rate.unaskedNACK
+		overtaken := c.ModeVersion >= 1 && own.rate.send(s, p, RateControlUnanswered) // version 1 has no ACK
+		if !overtaken || !refused {
+			n.restrict(s, p)
 		}
-		n.restrict(s, p)
 	}
 }
 

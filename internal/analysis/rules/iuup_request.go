@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/layers"
 )
 
 const (
@@ -36,6 +37,7 @@ type request struct {
 	// unasked is the last answer that came with no request of its number waiting, and unaskedNumber its frame number.
 	unasked       moment
 	unaskedNumber uint8
+	unaskedNACK   bool
 }
 
 // send takes a request, and reports whether its answer has overtaken it.
@@ -66,6 +68,7 @@ func (r *request) answer(p *media.PDU, rule Rule) *Stream {
 	}
 	if unasked {
 		r.unasked, r.unaskedNumber = moment{true, p.At}, number
+		r.unaskedNACK = p.Payload.IuUP.Control.AckNack == layers.NACK
 	}
 	return asker
 }
