@@ -2,7 +2,6 @@ package rules_test
 
 import (
 	"cmp"
-	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,8 +48,6 @@ type fault struct {
 	// plain keeps the legs from being multiplexed; idle marks a rule that their clean calls never exercise.
 	plain, idle bool
 }
-
-var all = flag.Bool("all", false, "try each fault on all of its legs, not on one")
 
 func of(formats ...dissect.Format) (list legs) {
 	for _, f := range formats {
@@ -157,7 +154,7 @@ func tryFaults(t *testing.T, rule report.RuleID, lists ...[]fault) {
 	if !slices.ContainsFunc(faults, func(f fault) bool { return f.severity == 0 }) {
 		t.Errorf("no fault breaks %s at its own severity", rule)
 	}
-	for n, f := range faults {
+	for _, f := range faults {
 		f.rule = rule
 		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()
@@ -171,9 +168,6 @@ func tryFaults(t *testing.T, rule report.RuleID, lists ...[]fault) {
 					leg.Seed, leg.Slots = uint64(i), cmp.Or(leg.Slots, 160)
 					tried = append(tried, leg)
 				}
-			}
-			if !*all {
-				tried = tried[n*7%len(tried):][:1]
 			}
 			for _, leg := range tried {
 				t.Run(fmt.Sprintf("%v,%d", leg.Format, leg.Mux), func(t *testing.T) { f.try(t, leg) })
