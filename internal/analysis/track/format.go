@@ -1,6 +1,7 @@
 package track
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"uplens/internal/analysis/options"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 const (
@@ -18,9 +20,20 @@ const (
 	firstRecheck = 64
 )
 
+// formats finds and follows the format of each payload type of a stream.
+type formats struct {
+	direction
+	current   *use // of the last packet
+	uses      []*use
+	decodings []report.Decoding
+	// Without an RFCI table: the RFCIs seen, a bit each, and what their lengths show.
+	rfcis    uint64
+	inferred map[layers.RFCI]inferredRFC
+}
+
 // use is one payload type of a stream, for as long as it has one format.
 type use struct {
-	terms   *media.Context // nil when out of date
+	context *media.Context // nil when out of date
 	table   *dissect.RFCSet
 	packets uint64
 	// recheckAt is the count of packets from which one that does not fit sets off a new detection.
@@ -44,40 +57,40 @@ type use struct {
 	agreed     dissect.Params // what signalling said when the format was found
 }
 
-func (s *Stream) useOf(a *arrival) *use {
-	if u := s.use; u != nil && u.payloadType == a.Type && !u.retired {
+func (f *formats) useOf(a *arrival) *use {
+	if u := f.current; u != nil && u.payloadType == a.Type && !u.retired {
 		return u
 	}
-	for _, u := range s.uses {
+	for _, u := range f.uses {
 		if u.payloadType == a.Type && !u.retired {
-			s.use = u
+			f.current = u
 			return u
 		}
 	}
 	u := &use{payloadType: a.Type, params: dissect.Params{Format: dissect.Other}}
-	if !a.readable() && !a.hasPayload() && s.use != nil && s.use.decided {
-		return s.use // a keep-alive needs no format of its own
+	if !a.readable() && !a.hasPayload() && f.current != nil && f.current.decided {
+		return f.current // a keep-alive needs no format of its own
 	}
-	if len(s.uses) == maxUses {
-		return s.uses[maxUses-1]
+	if len(f.uses) == maxUses {
+		return f.uses[maxUses-1]
 	}
-	s.use, s.uses = u, append(s.uses, u)
+	f.current, f.uses = u, append(f.uses, u)
 	return u
 }
 
 // main returns the use that stands for the stream: the commonest, with speech and data before the rest.
-func (s *Stream) main() *use {
+func (f *formats) main() *use {
 	rank := func(u *use) int {
-		switch f := u.params.Format; {
+		switch {
 		case u.packets == 0:
 			return 0
-		case f.Auxiliary():
+		case u.params.Format.Auxiliary():
 			return 1
 		}
 		return 2
 	}
-	best := s.uses[0]
-	for _, u := range s.uses[1:] {
+	best := f.uses[0]
+	for _, u := range f.uses[1:] {
 		if rank(u) > rank(best) || rank(u) == rank(best) && u.packets > best.packets {
 			best = u
 		}
@@ -86,44 +99,45 @@ func (s *Stream) main() *use {
 }
 
 // detect looks for the format among the held packets, and reports whether it has decided.
-func (s *Stream) detect(u *use, held []*arrival, must bool) bool {
+func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	if !must && len(held) < u.lookAt {
 		return false
 	}
-	h := s.leg.shard
+	h := f.leg.shard
 	samples := h.samples[:0]
 	var first, last *arrival
 	for _, a := range held {
-		if a.stream == s && a.Type == u.payloadType && a.readable() && len(samples) < dissect.MaxSamples {
+		if a.stream == held[0].stream && a.Type == u.payloadType && a.readable() && len(samples) < dissect.MaxSamples {
 			samples = append(samples, dissect.Sample{SequenceNumber: a.number, Timestamp: a.Timestamp, Payload: a.data, Size: int(a.Size)})
-			if last = a; first == nil {
-				first = a
-			}
+			first, last = cmp.Or(first, a), a
 		}
 	}
 	h.samples = samples
-	if u.tryAt = max(u.tryAt, 4); !must && len(samples) < u.tryAt {
+	u.tryAt = max(u.tryAt, 4)
+	if !must && len(samples) < u.tryAt {
 		u.lookAt = len(held) + u.tryAt - len(samples)
 		return false
 	}
-	offer := s.offerFor(u.payloadType)
-	verdict, basis := s.judgeFormat(u, samples, offer)
+	offer := f.offerFor(u.payloadType)
+	verdict, basis := f.judgeFormat(u, samples, offer)
 	if !must && !verdict.Firm && len(samples) < dissect.MaxSamples {
 		u.tryAt *= 2
 		return false
 	}
 	u.decided, u.tryAt, u.lookAt = true, 0, 0
-	if u = s.adopt(u, verdict, basis, offer.agreed(), len(samples)); u.clockRate == 0 {
+	u = f.adopt(u, verdict, basis, offer.agreed(), len(samples))
+	if u.clockRate == 0 {
 		u.clockRate = clockRate(u, offer.payload, first, last)
 	}
 	snapped := slices.ContainsFunc(samples, func(s dissect.Sample) bool { return len(s.Payload) < s.Size })
-	if guessed := snapped && u.params.Format.IuFramed() && u.table == nil && (u.basis == report.Assumed || u.basis == report.Detected); guessed != u.guessed {
-		u.guessed, u.terms = guessed, nil
+	fromPackets := u.table == nil && (u.basis == report.Assumed || u.basis == report.Detected)
+	if guessed := snapped && fromPackets && u.params.Format.IuFramed(); guessed != u.guessed {
+		u.guessed, u.context = guessed, nil
 	}
 	return true
 }
 
-func (s *Stream) judgeFormat(u *use, samples []dissect.Sample, offer offer) (dissect.Verdict, report.Basis) {
+func (f *formats) judgeFormat(u *use, samples []dissect.Sample, offer offer) (dissect.Verdict, report.Basis) {
 	hint := dissect.Hint{PayloadType: u.payloadType, Expected: offer.agreed()}
 	switch {
 	case hint.Expected.Format != dissect.Unknown:
@@ -131,16 +145,16 @@ func (s *Stream) judgeFormat(u *use, samples []dissect.Sample, offer offer) (dis
 		hint.Expected = offer.payload.Params
 	case u.packets > 0 && u.basis != report.Assumed:
 		hint.Expected = u.params
-	case s.leg.Rules.Table(s.from) != nil:
+	case f.leg.Rules.Table(f.from) != nil:
 		hint.Expected.Format = dissect.IuUPAMR
 	default:
-		hint.Expected = s.inherited(u.payloadType)
+		hint.Expected = f.inherited(u.payloadType)
 	}
-	forced, isForced := options.Pick(s.leg.shard.settings.Analysis.Formats, s.Src(), s.Dst(), u.payloadType)
+	forced, isForced := options.Pick(f.leg.shard.settings.Analysis.Formats, f.Src(), f.Dst(), u.payloadType)
 	if isForced {
 		hint.Expected = dissect.Params{Format: forced.Value}
 	}
-	v := s.leg.shard.detector.Detect(samples, hint)
+	v := f.leg.shard.detector.Detect(samples, hint)
 	if v.Ambiguous && v.Params.Format == dissect.IuUPAMRWB && pacedAsPCM(samples) {
 		v.Params.Format, v.Ambiguous = dissect.IuUPPCM, false
 	}
@@ -181,44 +195,47 @@ func force(v dissect.Verdict, f dissect.Format) dissect.Verdict {
 
 // inherited returns the format that an earlier SSRC in this direction had for the payload type, or else
 // the stream's HR, which a lone packet is too little to show.
-func (s *Stream) inherited(payloadType uint8) dissect.Params {
-	for _, other := range s.leg.sides[s.from].streams {
-		for _, u := range other.uses {
-			if other != s && u.decided && u.packets > 0 && u.payloadType == payloadType && u.basis == report.Detected && u.params.Format != dissect.Other {
+func (f *formats) inherited(payloadType uint8) dissect.Params {
+	for _, other := range f.leg.sides[f.from].streams {
+		for _, u := range other.formats.uses {
+			detected := u.decided && u.packets > 0 && u.basis == report.Detected && u.params.Format != dissect.Other
+			if detected && &other.formats != f && u.payloadType == payloadType {
 				return u.params
 			}
 		}
 	}
-	if own := s.Params(); own.Format == dissect.GSMHR {
+	if own := f.main().params; own.Format == dissect.GSMHR {
 		return own
 	}
 	return dissect.Params{}
 }
 
 // adopt applies a verdict, and returns the use that holds it. A run of damage does not overturn a format.
-func (s *Stream) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed dissect.Params, samples int) *use {
+func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed dissect.Params, samples int) *use {
 	renegotiated := agreed != u.agreed
 	u.agreed = agreed
 	same := v.Params == u.params || v.Params.Format.IuFramed() && u.params.Format.IuFramed() && !u.provisional
-	overturns := renegotiated || u.provisional && (v.Params.Format != dissect.Other || u.basis == report.Assumed) ||
-		v.Verified && samples >= 4 || u.params.Format == dissect.Other && v.Firm
+	replacesGuess := u.provisional && (v.Params.Format != dissect.Other || u.basis == report.Assumed)
+	proven := v.Verified && samples >= 4 || u.params.Format == dissect.Other && v.Firm
+	overturns := renegotiated || replacesGuess || proven
 	if u.packets > 0 && (same || !overturns) {
 		u.provisional = u.provisional && !v.Firm && u.packets < dissect.MaxSamples
 		if same && (renegotiated || v.Firm) {
 			u.basis, u.evidence = basis, v.Evidence
 		}
 		u.rechecks = min(u.rechecks+1, 10)
-		if u.recheckAt = u.packets + uint64(samples); !u.provisional {
+		u.recheckAt = u.packets + uint64(samples)
+		if !u.provisional {
 			u.recheckAt += firstRecheck << u.rechecks
 		}
 		return u
 	}
-	if u.packets > 0 && len(s.uses) < maxUses {
+	if u.packets > 0 && len(f.uses) < maxUses {
 		u.retired = true
 		u = &use{payloadType: u.payloadType, decided: true, agreed: agreed}
-		s.use, s.uses = u, append(s.uses, u)
+		f.current, f.uses = u, append(f.uses, u)
 	}
-	u.params, u.basis, u.evidence, u.terms, u.clockRate = v.Params, basis, v.Evidence, nil, 0
+	u.params, u.basis, u.evidence, u.context, u.clockRate = v.Params, basis, v.Evidence, nil, 0
 	u.provisional, u.recheckAt = !v.Firm, u.packets+uint64(max(samples, 1))
 	if basis == report.Forced || basis == report.Signalled && v.Params.Format == dissect.Other {
 		u.recheckAt = 1<<64 - 1
@@ -227,15 +244,15 @@ func (s *Stream) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed dis
 }
 
 // decode reads the payload into the shard's buffer. It returns false when the format is in question again.
-func (s *Stream) decode(a *arrival, u *use) bool {
-	payload, size := &s.leg.shard.payload, int(a.Size)
+func (f *formats) decode(a *arrival, u *use) bool {
+	payload, size := &f.leg.shard.payload, int(a.Size)
 	if !a.readable() {
 		payload.Decode(dissect.Params{Format: dissect.Other}, nil, nil, 0)
 		return true
 	}
 	var table *dissect.RFCSet
 	if u.params.Format.IuFramed() {
-		table = s.decodeIu(a, u)
+		table = f.decodeIu(a, u)
 	} else {
 		payload.Decode(u.params, nil, a.data, size)
 	}
@@ -245,15 +262,15 @@ func (s *Stream) decode(a *arrival, u *use) bool {
 		return false
 	}
 	if u.packets == 0 || table != u.table {
-		s.noteDecoding(a, u, table)
+		f.noteDecoding(a, u, table)
 	}
 	return true
 }
 
-func (s *Stream) noteDecoding(a *arrival, u *use, table *dissect.RFCSet) {
+func (f *formats) noteDecoding(a *arrival, u *use, table *dissect.RFCSet) {
 	u.table = table
-	if len(s.decodings) < maxDecodings {
-		s.decodings = append(s.decodings, report.Decoding{From: a.Frame, PayloadType: u.payloadType, Params: u.params, RFCs: table})
+	if len(f.decodings) < maxDecodings {
+		f.decodings = append(f.decodings, report.Decoding{From: a.Frame, PayloadType: u.payloadType, Params: u.params, RFCs: table})
 	}
 }
 
@@ -276,7 +293,7 @@ func clockRate(u *use, signalled *signal.Payload, first, last *arrival) int {
 		return staticClocks[u.payloadType]
 	case u.payloadType >= firstVideoType && u.payloadType < firstDynamicType:
 		return 90000
-	case u.payloadType < firstVideoType || u.params.Format.Auxiliary() || first == nil || last.At-first.At < 100*time.Millisecond:
+	case u.payloadType < firstVideoType, u.params.Format.Auxiliary(), first == nil || last.At-first.At < 100*time.Millisecond:
 		return 8000
 	}
 	pace, best := float64(int32(last.Timestamp-first.Timestamp))/(last.At-first.At).Seconds(), 8000
@@ -286,4 +303,21 @@ func clockRate(u *use, signalled *signal.Payload, first, last *arrival) int {
 		}
 	}
 	return best
+}
+
+// dropContexts has each Context worked out anew when it is next needed.
+func (f *formats) dropContexts() {
+	for _, u := range f.uses {
+		u.context = nil
+	}
+}
+
+// renegotiate questions the formats for which signalling now names another.
+func (f *formats) renegotiate() {
+	f.dropContexts()
+	for _, u := range f.uses {
+		if agreed := f.offerFor(u.payloadType).agreed(); u.decided && agreed != u.agreed && agreed.Format != dissect.Unknown {
+			u.decided = false
+		}
+	}
 }

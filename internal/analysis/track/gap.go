@@ -25,8 +25,7 @@ type Gap struct {
 	number      uint16
 }
 
-func (s *Stream) isMissing(a *arrival) bool {
-	n := &s.numbering
+func (n *numbering) isMissing(a *arrival) bool {
 	back := n.number - a.number
 	if back != 0 && back <= maxMisorder {
 		return n.seen[back>>6]>>(back&63)&1 == 0
@@ -38,64 +37,62 @@ func (n *numbering) gapOf(index int64) int {
 	return slices.IndexFunc(n.gaps, func(g Gap) bool { return g.index-int64(g.Missing) <= index && index < g.index })
 }
 
-func (s *Stream) skip(a *arrival, step uint16) {
-	n := &s.numbering
+func (n *numbering) skip(a *arrival, step uint16) {
 	if step-1 <= n.credit {
-		s.advance(a, 1)
+		n.advance(a, 1)
 		return
 	}
 	since := n.at
-	s.advance(a, step)
-	s.addGap(Gap{a.Place, s, since, int(step - 1), a.index, a.number})
+	n.advance(a, step)
+	n.addGap(Gap{a.Place, a.stream, since, int(step - 1), a.index, a.number})
 }
 
-func (s *Stream) addGap(g Gap) {
-	n := &s.numbering
-	s.lost += uint64(g.Missing)
+func (n *numbering) addGap(g Gap) {
+	n.lost += uint64(g.Missing)
 	if len(n.gaps) == maxGaps {
-		s.publishGaps(n.gaps[0].At + gapWait)
+		n.publishGaps(n.gaps[0].At + gapWait)
 	}
 	n.gaps = append(n.gaps, g)
 }
 
 // fill takes a packet that later ones have overtaken.
-func (s *Stream) fill(a *arrival, back uint16) {
-	n := &s.numbering
+func (n *numbering) fill(a *arrival, back uint16) {
 	a.index = n.index - int64(back)
 	if back < 128 {
 		n.seen[back>>6] |= 1 << (back & 63)
 	}
-	s.failReordered(a)
+	n.failReordered(a)
 	if a.index < n.lowest {
 		if missing := n.lowest - a.index - 1; missing > 0 {
-			s.addGap(Gap{s.First, s, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
+			n.addGap(Gap{a.stream.First, a.stream, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
 		}
 		n.lowest = a.index
 		return
 	}
-	s.lost -= min(s.lost, 1)
+	n.lost -= min(n.lost, 1)
 	if i := n.gapOf(a.index); i >= 0 {
 		upper := n.gaps[i]
-		lower := Gap{a.Place, s, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.number}
+		lower := Gap{a.Place, a.stream, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.number}
 		upper.Missing -= lower.Missing + 1
 		n.gaps = slices.Replace(n.gaps, i, i+1, slices.DeleteFunc([]Gap{lower, upper}, func(g Gap) bool { return g.Missing == 0 })...)
 	}
 }
 
-func (s *Stream) failReordered(a *arrival) {
+func (n *numbering) failReordered(a *arrival) {
 	a.Reordered = true
-	s.reordered++
-	s.Rules.Fail(rules.Reordered, a.Place, func() (string, string) {
-		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, s.numbering.number)
+	n.reordered++
+	n.rules.Fail(rules.Reordered, a.Place, func() (string, string) {
+		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, n.number)
 	})
 }
 
 // publishGaps gives up on the packets that have been missing for long enough.
-func (s *Stream) publishGaps(now time.Duration) {
-	s.numbering.gaps = slices.DeleteFunc(s.numbering.gaps, func(g Gap) bool {
+func (n *numbering) publishGaps(now time.Duration) {
+	n.gaps = slices.DeleteFunc(n.gaps, func(g Gap) bool {
 		due := now-g.At >= gapWait
 		if due {
-			s.leg.shard.Gaps = append(s.leg.shard.Gaps, g)
+			news := &g.Stream.leg.shard.News
+			news.Gaps = append(news.Gaps, g)
 		}
 		return due
 	})

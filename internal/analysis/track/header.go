@@ -27,7 +27,7 @@ func (l *Leg) readHeader(in *Input, a *arrival) bool {
 			return false
 		}
 	case len(data) < rtpHeaderLen:
-		if s == nil || !s.readStump(in, a) {
+		if s == nil || !s.readShortHeader(in, a) {
 			return false
 		}
 	case data[0]>>6 != 2:
@@ -44,7 +44,7 @@ func (l *Leg) readHeader(in *Input, a *arrival) bool {
 	if in.Carriage != media.Plain {
 		s.mux.note(in.MuxPorts)
 	}
-	d.current, a.stream = s, s
+	d.current, a.stream, s.Last = s, s, a.Place
 	return true
 }
 
@@ -80,8 +80,8 @@ func (s *Stream) readFull(in *Input, a *arrival) {
 	}
 }
 
-// readStump takes a packet that ends inside the fixed header, if it starts as the stream's next would.
-func (s *Stream) readStump(in *Input, a *arrival) bool {
+// readShortHeader takes a packet that ends inside the fixed header, if it starts as the stream's next would.
+func (s *Stream) readShortHeader(in *Input, a *arrival) bool {
 	data := in.Data
 	if len(data) < 4 || data[0]>>6 != 2 || data[1]&0x7f != s.lastType {
 		return false
@@ -121,7 +121,7 @@ func (m *multiplexing) note(ports [2]uint16) {
 
 // learnSSRC ties the first full header to the numbers that compressed ones gave.
 func (s *Stream) learnSSRC(ssrc uint32, in *Input) {
-	if !s.hasSSRC && s.packets > 0 {
+	if !s.hasSSRC && s.numbering.packets > 0 {
 		number, timestamp := binary.BigEndian.Uint16(in.Data[2:]), binary.BigEndian.Uint32(in.Data[4:])
 		s.mux.numberBias = s.widenNumber(uint8(number), in.At) - number
 		s.mux.timestampBias = s.widenTimestamp(uint16(timestamp), in.At) - timestamp
@@ -147,7 +147,7 @@ func (s *Stream) readCompressed(in *Input, a *arrival) bool {
 		form = s.chooseForm(data, int(in.Size) > len(data))
 	}
 	a.number, a.Timestamp = uint16(data[0]), uint32(binary.BigEndian.Uint16(data[1:]))
-	if s.packets > 0 {
+	if s.numbering.packets > 0 {
 		a.number, a.Timestamp = s.widenNumber(data[0], in.At), s.widenTimestamp(uint16(a.Timestamp), in.At)
 	}
 	switch {
@@ -174,14 +174,14 @@ func (s *Stream) chooseForm(data []byte, snapped bool) uint8 {
 	sameType := s.hasType && payloadType == s.lastType
 	framed := header && (snapped || !u.Defects.Has(layers.DefectPayloadCRC) || s.lastType >= unknownType && !sameType)
 	switch {
-	case header && payload, s.hasType && !sameType && (payload || s.use != nil && s.use.params.Format.IuFramed() && framed):
+	case header && payload, s.hasType && !sameType && (payload || s.formats.current != nil && s.formats.current.params.Format.IuFramed() && framed):
 		m.form = nbForm
-		s.dropTerms() // the form gives the profile
+		s.formats.dropContexts() // the form gives the profile
 	case !framed && (sameType || !s.hasType && !payload && m.typeSeen == payloadType+1):
 		m.form = aoipForm
 	default:
 		m.typeSeen = payloadType + 1
-		if (framed || payload) && !sameType || s.use != nil && s.use.params.Format.IuFramed() {
+		if (framed || payload) && !sameType || s.formats.current != nil && s.formats.current.params.Format.IuFramed() {
 			return nbForm
 		}
 		return aoipForm
@@ -206,8 +206,8 @@ func (s *Stream) widenNumber(low uint8, at time.Duration) uint16 {
 // widenTimestamp takes the value nearest to what the time since the last packet calls for.
 func (s *Stream) widenTimestamp(low uint16, at time.Duration) uint32 {
 	expected := s.numbering.timestamp
-	if elapsed := at - s.numbering.at; elapsed > time.Second && s.clock.tick != 0 {
-		expected += uint32(elapsed / s.clock.tick)
+	if elapsed := at - s.numbering.at; elapsed > time.Second && s.tally.clock.tick != 0 {
+		expected += uint32(elapsed / s.tally.clock.tick)
 	}
 	return expected + uint32(int16(low-uint16(expected)))
 }

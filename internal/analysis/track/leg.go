@@ -53,7 +53,7 @@ func (l *Leg) Add(in *Input) {
 		}
 		*a = arrival{kind: rtcpArrival, from: in.From, data: in.Data}
 		a.Place, a.Carriage, a.Size = in.Place, in.Carriage, in.Size
-	} else if !l.readHeader(in, a) || !a.stream.order(a) {
+	} else if !l.readHeader(in, a) || !a.stream.numbering.order(a) {
 		return
 	}
 	l.submit(a)

@@ -19,6 +19,10 @@ const (
 
 // numbering follows a stream's sequence numbers in the order of arrival.
 type numbering struct {
+	packets, lost, duplicates, reordered uint64
+	// next is the index that is due to be delivered, once any packet has been.
+	next      int64
+	delivered bool
 	// The packet with the highest number.
 	index     int64
 	at        time.Duration
@@ -26,8 +30,8 @@ type numbering struct {
 	number    uint16
 	// credit counts the packets since that took no number of their own, and may have been meant to.
 	credit uint16
-	// spoken is set once a packet has had a payload.
-	spoken bool
+	// hadPayload is set once a packet has had a payload.
+	hadPayload bool
 	// seen has bit n set when the packet n before it has come.
 	seen   [2]uint64
 	lowest int64
@@ -36,6 +40,7 @@ type numbering struct {
 	recent [16]fingerprint
 	// oldest is the last packet that came too late for a place among the recent.
 	oldest fingerprint
+	rules  *rules.Stream
 }
 
 // fingerprint tells a copy from another packet with the same number.
@@ -51,7 +56,8 @@ const notWhole = 2
 func (f *fingerprint) set() bool { return f.digest != 0 }
 
 func (f *fingerprint) matches(g fingerprint) bool {
-	return f.set() && f.number == g.number && f.timestamp == g.timestamp && (f.digest == g.digest || f.digest == notWhole || g.digest == notWhole)
+	samePayload := f.digest == g.digest || f.digest == notWhole || g.digest == notWhole
+	return f.set() && f.number == g.number && f.timestamp == g.timestamp && samePayload
 }
 
 // again notes a copy, and returns the time since the last.
@@ -67,6 +73,12 @@ type stray struct {
 	before, number uint16
 	// reused marks a number that the stream has had before; resent, one whose timestamp is old too.
 	reused, resent bool
+}
+
+// resumesOld reports whether a number goes on from the one before the stray, rather than from the stray.
+func (s *stray) resumesOld(number uint16) bool {
+	afterOld, afterStray := number-s.before, number-s.number
+	return afterOld-1 < maxMisorder && (afterStray-1 >= maxMisorder || afterOld < afterStray)
 }
 
 func digest(a *arrival) uint16 {
@@ -85,33 +97,31 @@ func digest(a *arrival) uint16 {
 }
 
 // order gives the packet its place in the numbering, and reports whether it is new.
-func (s *Stream) order(a *arrival) bool {
-	n := &s.numbering
-	s.packets++
-	s.Last = a.Place
+func (n *numbering) order(a *arrival) bool {
+	n.packets++
 	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a)}
 	slot := &n.recent[a.number%16]
 	step := a.number - n.number
 	switch {
-	case s.packets == 1:
+	case n.packets == 1:
 		a.NoPredecessor = true
-		s.advance(a, 1)
+		n.advance(a, 1)
 		n.lowest = n.index
 	case step == 1 && n.stray == nil:
-		s.advance(a, 1)
+		n.advance(a, 1)
 	case slot.matches(mark):
-		s.countCopy(a, slot.again(mark))
+		n.countCopy(a, slot.again(mark))
 		return false
 	case n.oldest.matches(mark):
-		s.countCopy(a, n.oldest.again(mark))
+		n.countCopy(a, n.oldest.again(mark))
 		return false
-	case a.Size == 0 && a.Flaws&(media.Hidden|media.HeaderOverrun) == 0 && step-1 >= maxMisorder && !s.isMissing(a):
+	case a.isKeepAlive() && step-1 >= maxMisorder && !n.isMissing(a):
 		return false // a keep-alive outside the numbering
-	case !s.place(a):
+	case !n.place(a):
 		n.oldest = mark
 		return false
 	}
-	n.spoken = n.spoken || a.hasPayload()
+	n.hadPayload = n.hadPayload || a.hasPayload()
 	if !slot.set() || !a.Reordered || a.number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
@@ -120,8 +130,7 @@ func (s *Stream) order(a *arrival) bool {
 	return true
 }
 
-func (s *Stream) advance(a *arrival, step uint16) {
-	n := &s.numbering
+func (n *numbering) advance(a *arrival, step uint16) {
 	if step < 64 {
 		n.seen[1] = n.seen[1]<<step | n.seen[0]>>(64-step)
 	} else {
@@ -133,72 +142,70 @@ func (s *Stream) advance(a *arrival, step uint16) {
 	a.index = n.index
 }
 
-func (s *Stream) countCopy(a *arrival, since time.Duration) {
+func (n *numbering) countCopy(a *arrival, since time.Duration) {
 	const eventEnd = 0x80
-	s.duplicates++
+	n.duplicates++
 	switch {
-	case since <= copyWindow && a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0:
+	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
 	case since <= copyWindow:
-		s.Rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
+		n.rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
 			return "each packet once", "the same RTP packet again within 50 ms, as a mirror port or a tunnel hop records it"
 		})
-	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
 	default:
-		s.failResent(a.Place, a.number)
+		n.failResent(a.Place, a.number)
 	}
 }
 
 // place handles a packet that is neither the next nor a recent copy.
-func (s *Stream) place(a *arrival) bool {
-	n := &s.numbering
+func (n *numbering) place(a *arrival) bool {
 	if n.stray != nil && n.precedesStray(a) {
 		a.index = n.index - 1
-		s.failReordered(a)
+		n.failReordered(a)
 		return true
 	}
 	if n.stray != nil {
-		s.settleStray(a)
+		n.settleStray(a)
 	}
 	step := a.number - n.number
 	back := n.number - a.number
 	ahead := int32(a.Timestamp-n.timestamp) > 0
+	justOvertaken := back <= maxMisorder && a.At-n.at < reorderWait && n.index-int64(back) >= n.lowest-1
 	switch {
 	case step == 0 && int32(a.Timestamp-n.timestamp) < 0: // overtaken by the packet that used its number again
-		s.failReuse(a.Place, a.number)
+		n.failReuse(a.Place, a.number)
 		a.index, a.Reordered = n.index, true
 		n.credit++
 	case step == 0:
-		s.failReuse(a.Place, a.number)
+		n.failReuse(a.Place, a.number)
 		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
 		n.credit++
-	case s.isMissing(a) && (!ahead || back <= maxMisorder && a.At-n.at < reorderWait && n.index-int64(back) >= n.lowest-1):
-		s.fill(a, back)
-	case step < 1<<15 && s.couldLose(a, step):
-		s.skip(a, step)
-	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !s.contradicts(a):
-		s.countCopy(a, gapWait) // older than the fingerprints
+	case n.isMissing(a) && (!ahead || justOvertaken):
+		n.fill(a, back)
+	case step < 1<<15 && n.couldLose(a, step):
+		n.skip(a, step)
+	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !n.contradicts(a):
+		n.countCopy(a, gapWait) // older than the fingerprints
 		return false
-	case !n.spoken: // the keep-alives before it were outside the numbering
+	case !n.hadPayload: // the keep-alives before it were outside the numbering
 		a.NoPredecessor = true
-		s.advance(a, 1)
+		n.advance(a, 1)
 	default:
 		used := n.index-int64(back) >= n.lowest
 		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder, used && !ahead && back > maxMisorder}
 		a.NoPredecessor = true
-		s.advance(a, 1)
+		n.advance(a, 1)
 	}
 	return true
 }
 
 // contradicts reports whether another packet is known to have had this one's number.
-func (s *Stream) contradicts(a *arrival) bool {
-	slot := &s.numbering.recent[a.number%16]
+func (n *numbering) contradicts(a *arrival) bool {
+	slot := &n.recent[a.number%16]
 	return slot.set() && slot.number == a.number
 }
 
 // couldLose reports whether there was time to send the packets that a step forward skips.
-func (s *Stream) couldLose(a *arrival, step uint16) bool {
-	n := &s.numbering
+func (n *numbering) couldLose(a *arrival, step uint16) bool {
 	elapsed, missing := a.At-n.at, time.Duration(step-1)
 	ticks := int64(int32(a.Timestamp-n.timestamp)) / int64(step)
 	switch {
@@ -217,43 +224,43 @@ func (n *numbering) precedesStray(a *arrival) bool {
 }
 
 // settleStray takes the packet after a stray one, or nil when none came.
-func (s *Stream) settleStray(next *arrival) {
-	n, stray := &s.numbering, s.numbering.stray
+func (n *numbering) settleStray(next *arrival) {
+	stray := n.stray
 	n.stray = nil
-	resumed := next != nil && next.number-stray.before-1 < maxMisorder && (next.number-stray.number-1 >= maxMisorder || next.number-stray.before < next.number-stray.number)
+	resumed := next != nil && stray.resumesOld(next.number)
 	if resumed {
 		n.number, n.credit, next.NoPredecessor = stray.before, 1, true
 	} else {
 		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
 	}
 	if stray.resent && resumed {
-		s.duplicates++
-		s.failResent(stray.Place, stray.number)
+		n.duplicates++
+		n.failResent(stray.Place, stray.number)
 		return
 	}
 	if stray.reused && (resumed || next == nil) {
-		s.failReuse(stray.Place, stray.number)
+		n.failReuse(stray.Place, stray.number)
 		return
 	}
-	s.Rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
+	n.rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
 		return fmt.Sprintf("sequence number %d, or a new SSRC", stray.before+1), fmt.Sprintf("sequence number %d", stray.number)
 	})
 }
 
-func (s *Stream) failResent(at media.Place, number uint16) {
-	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+func (n *numbering) failResent(at media.Place, number uint16) {
+	n.rules.Fail(rules.Duplicate, at, func() (string, string) {
 		return "each sequence number once", fmt.Sprintf("packet %d sent again", number)
 	})
 }
 
-func (s *Stream) failReuse(at media.Place, number uint16) {
-	s.Rules.Fail(rules.Duplicate, at, func() (string, string) {
+func (n *numbering) failReuse(at media.Place, number uint16) {
+	n.rules.Fail(rules.Duplicate, at, func() (string, string) {
 		return "each sequence number once", fmt.Sprintf("number %d again, with other contents", number)
 	})
 }
 
 // waits reports whether packets before this one may yet come.
-func (s *Stream) waits(a *arrival) bool { return a.index > s.next && s.delivered && !a.unnumbered }
+func (n *numbering) waits(a *arrival) bool { return a.index > n.next && n.delivered && !a.unnumbered }
 
 // passed reports whether the rules have gone on without this packet.
-func (s *Stream) passed(a *arrival) bool { return a.index < s.next && s.delivered && !a.unnumbered }
+func (n *numbering) passed(a *arrival) bool { return a.index < n.next && n.delivered && !a.unnumbered }

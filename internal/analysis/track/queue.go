@@ -37,13 +37,26 @@ type arrival struct {
 	// unnumbered marks a packet that takes no place in the numbering.
 	unnumbered bool
 	released   bool
-	media      *signal.Media
+	signalled  *signal.Media
 	buffer     []byte
+}
+
+// hasPayload tells a packet from a keep-alive.
+func (a *arrival) hasPayload() bool { return a.Size > 0 || a.Flaws&media.Hidden != 0 }
+
+// readable reports whether the packet's payload has a known start and end.
+func (a *arrival) readable() bool {
+	return a.Size > 0 && a.Flaws&(media.HeaderOverrun|media.BadPadding) == 0
+}
+
+// isKeepAlive reports whether the packet is a sound header and nothing more.
+func (a *arrival) isKeepAlive() bool {
+	return a.Size == 0 && a.Flaws&(media.Hidden|media.HeaderOverrun) == 0
 }
 
 // submit judges the arrival at once if nothing stands in its way, and holds a copy otherwise.
 func (l *Leg) submit(a *arrival) {
-	if len(l.queue) == 0 && (a.kind != rtpArrival || !a.stream.waits(a)) && l.dispatch(a) {
+	if len(l.queue) == 0 && (a.kind != rtpArrival || !a.stream.numbering.waits(a)) && l.dispatch(a) {
 		return
 	}
 	h := l.shard
@@ -57,7 +70,7 @@ func (l *Leg) submit(a *arrival) {
 	*held = *a
 	held.buffer, held.data = buffer, buffer
 	at := len(l.queue)
-	if a.Reordered && !a.stream.passed(a) {
+	if a.Reordered && !a.stream.numbering.passed(a) {
 		if i := slices.IndexFunc(l.queue, func(b *arrival) bool { return b.stream == a.stream && !b.unnumbered && b.index > a.index }); i >= 0 {
 			at = i
 		}
@@ -73,16 +86,17 @@ func (l *Leg) drain(now time.Duration, all bool) {
 		a := l.queue[done]
 		force := all || len(l.queue)-done >= maxQueue
 		if s := a.stream; s != nil {
-			if !force && now-a.At < reorderWait && s.waits(a) {
+			if !force && now-a.At < reorderWait && s.numbering.waits(a) {
 				break
 			}
-			if use := s.useOf(a); !use.decided && !s.detect(use, l.queue[done:], force || now-a.At >= detectWait) {
+			if use := s.formats.useOf(a); !use.decided && !s.formats.detect(use, l.queue[done:], force || now-a.At >= detectWait) {
 				break
 			}
 		}
 		if l.dispatch(a) {
 			done++
-			if a.stream, a.media = nil, nil; len(l.shard.spare) < maxSpare {
+			a.stream, a.signalled = nil, nil
+			if len(l.shard.spare) < maxSpare {
 				l.shard.spare = append(l.shard.spare, a)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/report"
 	"uplens/layers"
 	"uplens/stats"
@@ -23,30 +24,32 @@ type receiver struct {
 
 func (s *Stream) takeReport(block layers.ReportBlock) {
 	r := &s.receiver
-	r.last, r.ours = block, int64(s.lost)
+	r.last, r.ours = block, int64(s.numbering.lost)
 	for _, g := range s.numbering.gaps {
 		if int16(g.number-s.mux.numberBias-uint16(block.HighestSequence)) > 0 {
 			r.ours -= int64(g.Missing)
 		}
 	}
-	if r.reports++; r.reports == 1 && !s.fromStart && s.First.At < time.Second && int64(block.CumulativeLost) > r.ours {
+	r.reports++
+	beganEarlier := !s.fromStart && s.First.At < time.Second
+	if r.reports == 1 && beganEarlier && int64(block.CumulativeLost) > r.ours {
 		r.theirBase, r.ourBase = int64(block.CumulativeLost), r.ours
 	}
 }
 
 // Report describes the stream so far, but for its call and its outcomes.
 func (s *Stream) Report() *report.Stream {
-	u, terms := s.main(), s.Context()
+	u, context := s.formats.main(), s.Context()
 	r := &report.Stream{
-		ID: s.ID(), Src: s.Src(), Dst: s.Dst(), Format: u.params.Format, Profile: terms.Profile, Muxed: s.Muxed(),
-		Packets: s.packets, Lost: s.lost, Duplicates: s.duplicates, Reordered: s.reordered,
+		ID: s.ID(), Src: s.Src(), Dst: s.Dst(), Format: u.params.Format, Profile: context.Profile, Muxed: s.Muxed(),
+		Packets: s.numbering.packets, Lost: s.numbering.lost, Duplicates: s.numbering.duplicates, Reordered: s.numbering.reordered,
 		Frames: s.tally.frames, Modes: map[string]uint64{}, Talkspurts: s.tally.talkspurts,
-		Jitter: report.MeanMax{Mean: report.Millis(s.jitter.Mean()), Max: report.Millis(s.jitter.Max())},
+		Jitter: report.MeanMax{Mean: report.Millis(s.tally.jitter.Mean()), Max: report.Millis(s.tally.jitter.Max())},
 		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Rules.Reaction),
 		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
 		Start: report.SecondsOf(s.First.At), End: report.SecondsOf(s.Last.At),
 		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
-		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.decodings), MuxPorts: slices.Clip(s.mux.ports), NbHeader: s.mux.form == nbForm,
+		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.formats.decodings), MuxPorts: slices.Clip(s.mux.ports), NbHeader: s.mux.form == nbForm,
 	}
 	if r.Format == dissect.ComfortNoise {
 		r.Format = dissect.Other
@@ -60,28 +63,28 @@ func (s *Stream) Report() *report.Stream {
 	if s.Reverse != nil {
 		r.Reverse = s.Reverse.ID()
 	}
-	codec := u.params.Codec()
+	c := codec.Of(u.params.Codec())
 	for mode, count := range s.tally.modes {
-		if count > 0 && codec.IsAMR() {
-			r.Modes[codec.FrameName(layers.FrameType(mode))] = count
+		if count > 0 && c.Modes != 0 {
+			r.Modes[c.ID.FrameName(layers.FrameType(mode))] = count
 		}
 	}
-	r.ModeSet = terms.Modes.String()
-	s.reportRFCIs(r, u)
+	r.ModeSet = context.Modes.String()
+	s.formats.reportRFCIs(r, u)
 	s.reportQuality(r, u)
 	return r
 }
 
-func (s *Stream) reportRFCIs(r *report.Stream, u *use) {
-	codec, table := u.params.Codec(), u.table
-	if table == nil && len(s.inferred) == 0 && u.params.Format.IuFramed() {
-		table = s.leg.Rules.Table(s.from)
+func (f *formats) reportRFCIs(r *report.Stream, u *use) {
+	id, table := u.params.Codec(), u.table
+	if table == nil && len(f.inferred) == 0 && u.params.Format.IuFramed() {
+		table = f.leg.Rules.Table(f.from)
 	}
 	if table == nil {
-		for _, rfci := range slices.Sorted(maps.Keys(s.inferred)) {
-			rfc := s.inferred[rfci]
+		for _, rfci := range slices.Sorted(maps.Keys(f.inferred)) {
+			rfc := f.inferred[rfci]
 			frame := dissect.Frame{Kind: rfc.kind, Mode: rfc.mode}
-			r.RFCIs, r.RFCIsInferred = append(r.RFCIs, report.RFC{RFCI: rfci, Sizes: []int{rfc.bits}, Frame: frame.Name(codec)}), true
+			r.RFCIs, r.RFCIsInferred = append(r.RFCIs, report.RFC{RFCI: rfci, Sizes: []int{rfc.bits}, Frame: frame.Name(id)}), true
 		}
 		return
 	}
@@ -95,7 +98,7 @@ func (s *Stream) reportRFCIs(r *report.Stream, u *use) {
 	}
 	for _, rfc := range table.RFCs() {
 		frame, _, _ := table.Lookup(rfc.RFCI)
-		row := report.RFC{RFCI: rfc.RFCI, Frame: frame.Name(codec)}
+		row := report.RFC{RFCI: rfc.RFCI, Frame: frame.Name(id)}
 		for _, size := range rfc.Sizes[:subflows] {
 			row.Sizes = append(row.Sizes, int(size))
 		}
@@ -110,9 +113,9 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 	frames := &s.tally.frames
 	if heard := frames.Speech + frames.SID; frames.Speech > 0 {
 		// A lost packet holds as many frames as the others do.
-		lost := max(float64(s.lost)*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
+		lost := max(float64(s.numbering.lost)*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
 		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes, Loss: min((lost+float64(frames.Bad))/(lost+float64(heard)), 1)}
-		in.MeanBurst = float64(s.lost) / float64(max(s.tally.bursts, 1))
+		in.MeanBurst = float64(s.numbering.lost) / float64(max(s.tally.bursts, 1))
 		if mos, ok := stats.MOS(in); ok {
 			r.MOS = new(math.Round(100*mos) / 100)
 		}

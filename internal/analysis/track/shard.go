@@ -81,7 +81,8 @@ const sleepAfter = 8 * time.Second
 func (h *Shard) Tick(now time.Duration) {
 	h.awake = slices.DeleteFunc(h.awake, func(l *Leg) bool {
 		l.tick(now)
-		if l.awake = now-l.last < sleepAfter && !l.closed; !l.awake {
+		l.awake = now-l.last < sleepAfter && !l.closed
+		if !l.awake {
 			l.sleep()
 		}
 		return !l.awake

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 )
 
@@ -35,21 +34,21 @@ type Packet struct {
 	Payload   *dissect.Payload
 }
 
-func (s *Stream) send(p *media.PDU, media time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
-	packet := &s.leg.shard.tapped
+func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
+	packet := &a.stream.leg.shard.tapped
 	*packet = Packet{
-		Frame: p.Frame, Arrival: p.At, Media: media, Marker: p.Marker && !recovered, Recovered: recovered,
-		Jitter: s.jitter.Now(), Params: params, ClockRate: cmp.Or(s.use.clockRate, 8000), Payload: payload,
+		Frame: a.Frame, Arrival: a.At, Media: mediaTime, Marker: a.Marker && !recovered, Recovered: recovered,
+		Jitter: t.jitter.Now(), Params: params, ClockRate: cmp.Or(a.stream.formats.current.clockRate, 8000), Payload: payload,
 	}
 	if !recovered {
-		packet.Lost = int(p.Gap)
+		packet.Lost = int(a.Gap)
 	}
-	s.tap.Packet(packet)
+	t.tap.Packet(packet)
 }
 
 // EndTap hands the finished stream to its tap.
 func (s *Stream) EndTap(finished *report.Stream) {
-	if s.tap != nil {
-		s.tap.End(finished)
+	if s.tally.tap != nil {
+		s.tally.tap.End(finished)
 	}
 }
