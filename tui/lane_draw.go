@@ -235,10 +235,7 @@ func drawJitter(c canvas.Canvas, l lane, slots []slot) {
 
 // describeCell says in words what a cell holds.
 func describeCell(c *browse.Cell, codec layers.Codec) string {
-	request := "none"
-	if c.Request != layers.FrameTypeNoData {
-		request = codec.FrameName(c.Request)
-	}
+	requests := c.Request != layers.FrameTypeNoData
 	good := *c
 	good.Bad = false
 	p := phrases{frameSymbol(&good, codec).name}
@@ -246,7 +243,10 @@ func describeCell(c *browse.Cell, codec layers.Codec) string {
 	case browse.Lost:
 		return fmt.Sprintf("lost, before frame %d", c.Frame)
 	case browse.RateControl:
-		p[0] = "Rate Control, up to " + request
+		p[0] = "Rate Control"
+		if requests {
+			p = append(p, "up to "+codec.FrameName(c.Request))
+		}
 	case browse.Control:
 		p[0] = "control PDU"
 	case browse.Event:
@@ -262,8 +262,8 @@ func describeCell(c *browse.Cell, codec layers.Codec) string {
 	if c.Marker {
 		p = append(p, "marker")
 	}
-	if carriesCMR(c) && c.Request != layers.FrameTypeNoData {
-		p = append(p, "CMR "+request)
+	if carriesCMR(c) && requests {
+		p = append(p, "CMR "+codec.FrameName(c.Request))
 	}
 	return fmt.Sprintf("frame %d: %s, jitter %s", c.Frame, p.span().Text, millis(c.Jitter))
 }

@@ -6,6 +6,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 // Tap receives the packets of one stream in sequence order, without copies. The taps of
@@ -20,11 +21,17 @@ type Tap interface {
 // Packet is one RTP packet, or the frames of a lost one that redundancy brought.
 type Packet struct {
 	Frame   uint64
+	Entry   uint16        // its place in a multiplexed datagram
 	Arrival time.Duration // since the start of the capture
 	// Media is the timestamp, as time since the stream's first frame. It follows the arrival
 	// time across a restart of the timestamps, and may be off the frame grid or step back.
-	Media     time.Duration
-	Lost      int // packets missing just before this one
+	Media time.Duration
+	Lost  int // packets missing just before this one
+	// Missing is the stream's loss up to this packet, as the report counts it. Unlike the sum of Lost
+	// it has the gaps before keep-alives, and falls when a packet comes too late for the tap.
+	Missing int
+	// Limit is the highest mode that the sender's Rate Control allows, or FrameTypeNoData for no limit.
+	Limit     layers.FrameType
 	Marker    bool
 	Recovered bool
 	Jitter    time.Duration // the running estimate of RFC 3550
@@ -35,10 +42,16 @@ type Packet struct {
 }
 
 func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
-	packet := &a.stream.leg.shard.tapped
+	packet, n := &a.stream.leg.shard.tapped, &a.stream.numbering
 	*packet = Packet{
 		Frame: a.Frame, Arrival: a.At, Media: mediaTime, Marker: a.Marker && !recovered, Recovered: recovered,
 		Jitter: t.jitter.Now(), Params: params, ClockRate: cmp.Or(a.stream.formats.current.clockRate, 8000), Payload: payload,
+		Entry: a.Entry, Missing: int(n.lost), Limit: a.stream.leg.Rules.Requested(a.from),
+	}
+	for _, g := range n.gaps {
+		if g.index >= n.next {
+			packet.Missing -= g.Missing
+		}
 	}
 	if !recovered {
 		packet.Lost = int(a.Gap)

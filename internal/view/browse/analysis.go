@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,9 +30,8 @@ type analysis struct {
 	engine  *engine.Engine
 	cancel  context.CancelFunc
 	ended   chan struct{}
-	first   uint64 // the oldest packet that was held at its start
 	index   occurrences
-	taken   atomic.Uint64 // the last packet that the engine has had
+	source  *follower
 	shot    atomic.Pointer[snapshot]
 }
 
@@ -72,11 +72,11 @@ func (a *analysis) run(ctx context.Context) {
 	if !a.session.opts.Batch {
 		watcher.Go(func() { a.watch(watching) })
 	}
-	r, err := a.engine.Run(ctx, &follower{analysis: a, ctx: ctx, scanner: scanner{last: a.first - 1}})
+	r, err := a.engine.Run(ctx, a.source)
 	stop()
 	watcher.Wait()
 	shot := a.snapshot(r)
-	shot.covers, shot.settled, shot.done, shot.err = a.taken.Load(), a.taken.Load(), true, err
+	shot.covers, shot.settled, shot.done, shot.err = a.source.taken.Load(), a.source.taken.Load(), true, err
 	a.publish(shot)
 }
 
@@ -89,7 +89,7 @@ func (a *analysis) watch(ctx context.Context) {
 	var history []moment
 	var settled uint64
 	for pause := snapshotEvery / 2; sleep(ctx, pause, nil); {
-		now := moment{time.Now(), a.taken.Load()}
+		now := moment{time.Now(), a.source.taken.Load()}
 		for history = append(history, now); now.at.Sub(history[0].at) >= settleAfter; history = history[1:] {
 			settled = history[0].covers
 		}
@@ -142,16 +142,28 @@ func (sc *scanner) next(s *Session, p *capture.Packet) error {
 	}
 }
 
-// follower is the engine's source: the packets of the session, as they come.
+// follower is an engine's source: the packets of the session from the oldest held, as they come.
 type follower struct {
-	*analysis
 	scanner
-	ctx  context.Context
-	time capture.Time // the latest that it gave
+	session *Session
+	ctx     context.Context
+	time    capture.Time  // the latest that it gave
+	taken   atomic.Uint64 // the last packet that it gave
+	end     atomic.Uint64 // the last that it is to give
+}
+
+func (s *Session) newFollower(ctx context.Context) *follower {
+	first, _ := s.Frames()
+	f := &follower{session: s, ctx: ctx, scanner: scanner{last: first - 1}}
+	f.end.Store(math.MaxUint64)
+	return f
 }
 
 func (f *follower) Next(p *capture.Packet) error {
 	s := f.session
+	if f.last >= f.end.Load() {
+		return io.EOF
+	}
 	for f.last >= s.last.Load() {
 		idle, ended := capture.Time(s.idle.Load()), closed(s.read)
 		switch {

@@ -53,3 +53,13 @@ func BenchmarkJump(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkTimeline(b *testing.B) {
+	s := trunk(b)
+	for b.Loop() {
+		line := s.Timeline(s.State().Report.Streams[7])
+		until(b, "the timeline", func() bool { return line.Lane().Done })
+		line.Cancel()
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/float64(s.State().Read), "ns/packet")
+}

@@ -185,7 +185,7 @@ func (s *Session) State() State {
 	a := s.analysis.Load()
 	shot := a.shot.Load()
 	st := State{
-		Report: shot.report, Version: shot.version, Done: shot.done, Err: shot.err, Analysed: a.taken.Load(),
+		Report: shot.report, Version: shot.version, Done: shot.done, Err: shot.err, Analysed: a.source.taken.Load(),
 		Read: s.last.Load(), Summary: *s.summary.Load(), Unindexed: a.index.unindexed(), Analysis: a.options,
 	}
 	switch st.Progress = float64(st.Analysed) / float64(max(st.Read, 1)); {
@@ -219,8 +219,7 @@ func (s *Session) Wait(ctx context.Context) State {
 // report is empty at first. Views and timelines that are still running follow it by themselves.
 func (s *Session) Reanalyse(with options.Analysis) {
 	ctx, cancel := context.WithCancel(s.ctx)
-	a := &analysis{session: s, options: with, cancel: cancel, ended: make(chan struct{})}
-	a.first, _ = s.Frames()
+	a := &analysis{session: s, options: with, source: s.newFollower(ctx), cancel: cancel, ended: make(chan struct{})}
 	a.engine = engine.New(engine.Options{Analysis: with, Workers: s.opts.Workers, OnOccurrence: a.index.add})
 	a.publish(a.snapshot(&report.Report{Schema: report.Schema}))
 	if old := s.analysis.Swap(a); old != nil {

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"uplens/internal/report"
-	"uplens/internal/view/inspect"
 )
 
 // Timeline is one stream frame by frame. It fills in the background, and keeps up with the capture
@@ -30,9 +29,9 @@ func (s *Session) Timeline(of *report.Stream) *Timeline {
 	t := &Timeline{cancel: cancel}
 	t.lane.Store(&Lane{Status: Status{Busy: true}})
 	s.spawn(func() {
-		err := t.fill(ctx, s, of)
+		t.fill(ctx, s, of)
 		lane := *t.Lane()
-		lane.Busy, lane.Done, lane.Err = false, true, err
+		lane.Busy, lane.Done = false, true
 		t.lane.Store(&lane)
 	})
 	return t
@@ -49,37 +48,47 @@ func same(a, b *report.Stream) bool {
 	return a != nil && a.FirstFrame == b.FirstFrame && a.Src == b.Src && a.Dst == b.Dst
 }
 
-func (t *Timeline) fill(ctx context.Context, s *Session, of *report.Stream) error {
-	const showEvery = 1 << 17 // packets
-	var ps pass
-	var cells *laneBuilder
-	return s.follow(ctx, func(shot *snapshot, anew bool) error {
-		if anew {
-			ps, cells = pass{reader: inspect.NewReader(nil, false)}, &laneBuilder{of: of}
-			ps.last = of.FirstFrame - min(of.FirstFrame, fragmentsWithin)
-		}
-		ps.reader.Guide = shot.guideFrom(s)
-		to := ps.last
-		if i := slices.IndexFunc(shot.report.Streams, func(st *report.Stream) bool { return same(st, of) }); i >= 0 {
-			to = shot.report.Streams[i].LastFrame
-		}
-		for more := true; more; {
-			before := ps.last
-			if err := ps.advance(ctx, s, min(to, before+showEvery), cells.visit); err != nil {
-				return err
-			}
-			more = before < ps.last && ps.last < to
-			if !more || len(cells.cells) >= len(t.Lane().Cells) {
-				t.show(s, cells, Status{Scanned: ps.last, Busy: more, Done: shot.done && !more})
-			}
-		}
-		return nil
-	})
+// stream returns the snapshot's own form of a stream, or nil.
+func (shot *snapshot) stream(of *report.Stream) *report.Stream {
+	if i := slices.IndexFunc(shot.report.Streams, func(s *report.Stream) bool { return same(s, of) }); i >= 0 {
+		return shot.report.Streams[i]
+	}
+	return nil
 }
 
-// show publishes a copy of the cells, with the findings that are known by now.
-func (t *Timeline) show(s *Session, b *laneBuilder, st Status) {
-	lane := &Lane{Status: st, Cells: slices.Clone(b.cells), Dropped: b.dropped}
+// fill shows what a replay has come to, and starts another for each new analysis.
+func (t *Timeline) fill(ctx context.Context, s *Session, of *report.Stream) {
+	var r *replay
+	var shown *snapshot
+	for ctx.Err() == nil {
+		a := s.analysis.Load()
+		shot := a.shot.Load()
+		if r != nil && r.analysis != a {
+			r.cancel()
+			r = nil
+		}
+		if r == nil && shot.stream(of) != nil {
+			r = startReplay(ctx, a, of)
+		}
+		if r == nil {
+			t.lane.Store(&Lane{Status: Status{Busy: !shot.done, Done: shot.done}})
+			sleep(ctx, snapshotEvery/2, nil)
+			continue
+		}
+		st, wake := Status{Scanned: r.taken.Load(), Busy: !s.realTime(shot)}, r.ended
+		if closed(r.ended) {
+			st, wake = Status{Scanned: r.taken.Load(), Done: shot.done, Err: r.err}, nil
+		}
+		if shot != shown || st != t.Lane().Status {
+			t.show(s, r.lane(st))
+		}
+		shown = shot
+		sleep(ctx, snapshotEvery, wake)
+	}
+}
+
+// show publishes a lane, with the findings that are known by now.
+func (t *Timeline) show(s *Session, lane *Lane) {
 	index := &s.analysis.Load().index
 	var found []report.Occurrence
 	for i := range lane.Cells {

@@ -1,6 +1,7 @@
 package browse
 
 import (
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -8,15 +9,103 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/input/capture"
+	"uplens/internal/report"
 	"uplens/layers"
 )
 
 func lane(t *testing.T, c *synth.Capture, of synth.Packets) []Cell {
 	t.Helper()
 	s := analysed(t, c.Pcap())
-	line := s.Timeline(streamOf(t, s, of[0]))
+	return checkedLane(t, s, streamOf(t, s, of[0]))
+}
+
+// checkedLane returns a stream's cells, which must show the loss, the speech and the peak of jitter that the report has.
+func checkedLane(t *testing.T, s *Session, of *report.Stream) []Cell {
+	t.Helper()
+	line := s.Timeline(of)
+	defer line.Cancel()
 	until(t, "the timeline", func() bool { return line.Lane().Done })
+	kinds, jitter := map[CellKind]uint64{}, time.Duration(0)
+	for _, c := range line.Lane().Cells {
+		kinds[c.Kind]++
+		jitter = max(jitter, c.Jitter)
+	}
+	// Only a packet that is reordered can be too late for a cell.
+	short := of.Reordered == 0 && (kinds[Speech] != of.Frames.Speech || report.Millis(jitter) != of.Jitter.Max)
+	if err := line.Lane().Err; err != nil || kinds[Lost] != of.Lost || short {
+		t.Errorf("stream %d has %d lost, %d of speech and %v of jitter, and in the report %d, %d and %v ms: %v",
+			of.ID, kinds[Lost], kinds[Speech], jitter, of.Lost, of.Frames.Speech, of.Jitter.Max, err)
+	}
 	return line.Lane().Cells
+}
+
+func TestTimelinesAgreeWithTheReport(t *testing.T) {
+	eachCapture(t, func(t *testing.T, s *Session) {
+		streams := s.State().Report.Streams
+		for _, of := range streams[:min(len(streams), 8)] {
+			checkedLane(t, s, of)
+		}
+	})
+}
+
+func TestTheTimelineHasTheLossOfTheReport(t *testing.T) {
+	empty := func([]byte) []byte { return nil }
+	for name, plant := range map[string]struct {
+		mux  layers.MuxSelection
+		edit func(synth.Packets)
+		lost int
+	}{
+		"an outage of 3 s": {layers.MuxCompressed, func(ps synth.Packets) {
+			for _, p := range ps[100:250] {
+				p.Lost = true
+			}
+		}, 150},
+		"before a keep-alive":      {edit: func(ps synth.Packets) { ps[100].Lost, ps[101].EditPayload = true, empty }, lost: 1},
+		"before a last keep-alive": {edit: func(ps synth.Packets) { ps[298].Lost, ps[299].EditPayload = true, empty }, lost: 1},
+		"a packet a second late":   {edit: func(ps synth.Packets) { ps[100].Time += time.Second }},
+	} {
+		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Slots: 300, NoDTX: true, Mux: plant.mux})
+		plant.edit(c.AB.Speech())
+		if got := script(lane(t, c, c.AB)); strings.Count(got, "?") != plant.lost {
+			t.Errorf("%s: %s", name, got)
+		}
+	}
+}
+
+func TestAGapIsShownWhereItIsWhileLaterPacketsWait(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMROA, Script: strings.Repeat("2", 30)})
+	c.AB[20].Lost, c.AB[23].Lost = true, true
+	if got, want := script(lane(t, c, c.AB)), "22222222222222222222?22?222222"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestTheTimelineOfAStreamWhoseStartHasLeftTheRing(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 15000, NoDTX: true})
+	c.AB.At(14900).Lost = true
+	from, to := io.Pipe()
+	file := c.Pcap()
+	go to.Write(file[:100_000]) //nolint:errcheck // it ends with the test
+	src, err := capture.NewReader(from)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := start(t, src, Options{Ring: true, ringSize: 1, Stop: src.Interrupt})
+	until(t, "the streams", func() bool { return len(s.State().Report.Streams) == 2 })
+	of := streamOf(t, s, c.AB[0])
+	if _, err := to.Write(file[100_000:]); err != nil {
+		t.Fatal(err)
+	}
+	to.Close()
+	s.Wait(t.Context())
+	line := s.Timeline(of)
+	until(t, "the timeline", func() bool { return line.Lane().Done })
+	cells := line.Lane().Cells
+	lost := slices.IndexFunc(cells, func(c Cell) bool { return c.Kind == Lost })
+	if lost < 0 || cells[0].Frame == of.FirstFrame || (cells[lost].Time-14900*synth.SlotTime).Abs() > synth.SlotTime {
+		t.Errorf("of %d cells, the lost one is at %d", len(cells), lost)
+	}
 }
 
 // script writes the frames back in the letters of synth.Leg, with ? for a lost one.
@@ -86,5 +175,18 @@ func TestTheTimelineIsBounded(t *testing.T) {
 	sorted := slices.IsSortedFunc(b.cells, func(a, b Cell) int { return int(a.Time - b.Time) })
 	if len(b.cells) > MaxCells || len(b.cells)+b.dropped != MaxCells+1 || !sorted {
 		t.Errorf("%d cells, %d dropped, sorted: %v", len(b.cells), b.dropped, sorted)
+	}
+}
+
+func TestTheTimelineGoesBySignallingLongBeforeTheStream(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 50, Signalling: synth.SIP})
+	c.EditSDP("RTP/AVP", "RTP/SAVP")
+	for _, p := range slices.Concat(c.AB, c.BA, c.RTCP, c.Signalling[3:]) {
+		p.Time += 30 * time.Second
+	}
+	between := synth.New(synth.Leg{Format: dissect.PCMA, Index: 1, Slots: fragmentsWithin, NoDTX: true})
+	cells := lane(t, synth.Join(c, between), c.AB)
+	if cells[0].Kind != Unreadable || (cells[0].Time-c.AB[0].Time+c.Signalling[0].Time).Abs() > time.Second {
+		t.Errorf("the first cell is %+v", cells[0])
 	}
 }
