@@ -112,3 +112,19 @@ func TestALegThatJoinsLateIsPaired(t *testing.T) {
 	c.BC.Omit(append(slices.Clone(c.BC[:500]), c.BC.At(800))...)
 	checktest.Run(t, c, "").Want(checktest.Warning("gateway.frame-dropped", c.AB.At(800)))
 }
+
+func TestAPairSharesFourFrames(t *testing.T) {
+	for shared, want := range map[int]int{3: 0, 4: 1} {
+		in, out := synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 60), OneWay: true}, synth.Leg{Format: dissect.AMROA}
+		c := synth.Gateway(in, out)
+		in.Seed++
+		for slot, p := range synth.Gateway(in, out).BC {
+			if slot < 30 || slot >= 30+shared {
+				c.BC[slot].AMR.Frames = p.AMR.Frames
+			}
+		}
+		if r := checktest.Run(t, c, ""); len(r.Gateways) != want {
+			t.Errorf("%d frames in common make %d pairs, want %d", shared, len(r.Gateways), want)
+		}
+	}
+}

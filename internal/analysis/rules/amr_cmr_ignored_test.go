@@ -3,6 +3,7 @@ package rules_test
 import (
 	"testing"
 
+	"uplens/dissect"
 	"uplens/layers"
 )
 
@@ -17,4 +18,8 @@ func TestFaultsOfAMRCMRIgnored(t *testing.T) {
 			return span(76, 100)(c)
 		}, hide: func(c *capture, _ packets) packets { return c.BA.From(70)[:31] }},
 	})
+}
+
+func TestAnEncoderHasSixFramesToObeyACMR(t *testing.T) {
+	sides[int]{6: none, 7: warning}.try(t, "amr.cmr-ignored", "", func(n int) *capture { return askedDown(dissect.AMRBE, slowAfterPause(n)) })
 }

@@ -14,3 +14,13 @@ func TestCopiesAreTheCapturesDoing(t *testing.T) {
 	copies := packets{c.Repeat(c.AB.At(0), time.Microsecond), c.Repeat(c.AB.At(40), time.Microsecond)}
 	checktest.Run(t, c, "").Want(checktest.Finding{Rule: "capture.duplicate", Severity: info, At: copies})
 }
+
+func TestACopyComesWithin50ms(t *testing.T) {
+	again := func(after time.Duration) *capture {
+		c := alone(dissect.AMRBE, talk(40))
+		c.Repeat(c.AB.At(20), after)
+		return c
+	}
+	sides[time.Duration]{50 * ms: info, 51 * ms: none}.try(t, "capture.duplicate", "", again)
+	sides[time.Duration]{50 * ms: none, 51 * ms: warning}.try(t, "rtp.duplicate", "", again)
+}

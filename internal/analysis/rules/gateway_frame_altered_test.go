@@ -6,6 +6,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestAlteredFrames(t *testing.T) {
@@ -38,5 +39,15 @@ func TestAnAnnouncementIsInsertedNotAltered(t *testing.T) {
 	r.Want()
 	if g := r.Pair(c); g.Inserted != 100 {
 		t.Errorf("%+v", *g)
+	}
+}
+
+func TestTheBitsOfABadFrameMayChange(t *testing.T) {
+	for _, bit := range []int{16, 259} { // of an octet-aligned payload: the frame's first, and its last
+		sides[string]{"x": none, "7": report.Error}.try(t, "gateway.frame-altered", "", func(frame string) *capture {
+			c := relayed(synth.Talk(7, 50) + frame + synth.Talk(7, 20))
+			c.BC.At(50).EditPayload = synth.Flip(bit)
+			return c
+		})
 	}
 }

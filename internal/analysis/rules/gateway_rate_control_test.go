@@ -42,3 +42,14 @@ func TestGatewayRateControl(t *testing.T) {
 	}
 	checktest.Run(t, c, "").Want(checktest.Error("gateway.rate-control", c.CB.Control()[1]))
 }
+
+// A gateway has the 500 ms of the reaction time, and 200 ms for a packet to carry the request.
+func TestARequestThatIsTakenBackInTimeNeedNotBePassedOn(t *testing.T) {
+	sides[int]{34: none, 35: report.Error}.try(t, "gateway.rate-control", "", func(lasts int) *capture {
+		c := relayed(talk(250))
+		for _, p := range c.CB.From(60)[:lasts] {
+			p.AMR.CMR = 2
+		}
+		return c
+	})
+}

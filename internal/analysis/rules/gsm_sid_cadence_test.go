@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"uplens/dissect"
 )
 
 // silent has a SID in slot 40, and the next in slot 70.
@@ -13,5 +15,13 @@ func TestFaultsOfGSMSIDCadence(t *testing.T) {
 	tryFaults(t, "gsm.sid-cadence", []fault{
 		{name: "600 ms between SIDs", legs: slices.Concat(gsmAoIP, iuOther[:3]), script: silent, plant: inScript(70), hide: itself},
 		{name: "one SID in a long pause", legs: gsmAoIP, script: pause("U" + strings.Repeat(".", 59)), plant: inScript(100), hide: slots(40)},
+	})
+}
+
+func TestGSMSIDsMayBe24FramesApart(t *testing.T) {
+	sides[int]{24: none, 25: warning}.try(t, "gsm.sid-cadence", "", func(distance int) *capture {
+		c := alone(dissect.GSMFR, pause("U"+quiet(distance-1)+"U"))
+		c.AB.At(40 + distance).Time += ms // so that the timestamps decide
+		return c
 	})
 }
