@@ -1,6 +1,10 @@
 package dissect
 
-import "fmt"
+import (
+	"fmt"
+
+	"uplens/internal/analysis/codec"
+)
 
 // Sample is one RTP packet offered to Detect.
 type Sample struct {
@@ -74,7 +78,7 @@ func (d *Detector) Detect(samples []Sample, hint Hint) Verdict {
 
 // named reports whether signalling or the payload type number stands for the format's codec.
 func (d *Detector) named(f Format) bool {
-	if expected := d.hint.Expected.Format; expected == f || f.Codec() == expected.Codec() && (f.Codec().IsAMR() || f.Codec().IsGSM()) {
+	if expected := d.hint.Expected.Format; expected == f || f.Codec() == expected.Codec() && codec.Of(f.Codec()).DTX != codec.NoDTX {
 		return true
 	}
 	pt, ok := f.AoIPPayloadType()

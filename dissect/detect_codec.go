@@ -3,19 +3,22 @@ package dissect
 import (
 	"fmt"
 
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
 // tally is how the samples read under one candidate.
 type tally struct {
 	params Params
-	fit    int // read whole
-	good   int // fit, and marked good
-	clean  int // good, with no defect at all
-	near   int // do not fit, but look like a damaged payload of this format
-	usual  int // AMR, fit or near: no CMR
-	filled int // fit, with a frame that holds bits
-	sids   int
+	// named and signalled are set by accepts: the hint stands for the codec, or for this very format.
+	named, signalled bool
+	fit              int // read whole
+	good             int // fit, and marked good
+	clean            int // good, with no defect at all
+	near             int // do not fit, but look like a damaged payload of this format
+	usual            int // AMR, fit or near: no CMR
+	filled           int // fit, with a frame that holds bits
+	sids             int
 	// Of the steps from a speech packet to the next: all, those that match its duration,
 	// those far above it, and those that leave room for an SRTP tag.
 	steps, timed, slow, tagged int
@@ -45,7 +48,7 @@ func (d *Detector) codec() (Verdict, bool) {
 		consider(expected)
 	}
 	for _, f := range codecCandidates {
-		if opaque(f) && f != GSMHRRaw && !d.named(f) {
+		if codec.Of(f.Codec()).Samples && !d.named(f) {
 			continue
 		}
 		consider(Params{Format: f})
@@ -66,7 +69,7 @@ func (d *Detector) codec() (Verdict, bool) {
 	return Verdict{
 		Params: best.params, Evidence: d.evidence(&best), Ambiguous: tied,
 		Firm:     (best.filled > 0 || best.fit == 0) && (best.clean == n && n >= need && !tied || n >= MaxSamples),
-		Verified: !opaque(best.params.Format) && 2*best.fit > n,
+		Verified: !specs[best.params.Format].detect.opaque && 2*best.fit > n,
 	}, true
 }
 
@@ -82,13 +85,11 @@ func (d *Detector) likelyScore() int {
 	return 0
 }
 
-// opaque reports whether any octets of the right length are a payload of the format.
-func opaque(f Format) bool { return f == GSMHRRaw || f == PCMA || f == PCMU || f == CSData }
-
 // tally returns nothing for a candidate that cannot reach the score.
 func (d *Detector) tally(params Params, score int) tally {
 	t, p := tally{params: params}, &d.payload
-	isAMR := params.Codec().IsAMR()
+	isAMR, near := params.Format.PackedAMR(), specs[params.Format].detect.near
+	likely := params == Params{Format: params.Format} || params == d.hint.Expected // no options, or the signalled ones
 	for i := range d.samples {
 		if bestEach := 16; d.score(&t)+bestEach*(len(d.samples)-i) < score {
 			return tally{params: params}
@@ -101,7 +102,7 @@ func (d *Detector) tally(params Params, score int) tally {
 			if step, ok := d.step(i); ok {
 				t.addStep(p.Frames, step)
 			}
-		case d.isNear(params, s):
+		case near != nil && likely && near(p, s):
 			t.near++
 		default:
 			continue
@@ -146,54 +147,29 @@ func (t *tally) addStep(frames []Frame, step int32) {
 	}
 }
 
-// isNear judges the payload just decoded: a sound header with a length a little off, or the reverse.
-func (d *Detector) isNear(params Params, s *Sample) bool {
-	p := &d.payload
-	within := func(want int) bool { return s.Size >= want-2 && s.Size <= want+2 }
-	switch f := params.Format; {
-	case f.Codec().IsAMR():
-		if params != (Params{Format: f}) && params != d.hint.Expected {
-			return false
-		}
-		return len(p.AMR.Frames) == 1 && p.AMR.Frames[0].Q && within(p.AMR.Size) && !p.Defects.Has(layers.DefectReservedType) &&
-			(!f.OctetAligned() || s.Payload[0]&0x0f == 0)
-	case f == GSMFR || f == GSMEFR:
-		return s.Size == p.GSM.Packing.FrameLen() || len(s.Payload) > 0 && within(p.GSM.Packing.FrameLen()) && !p.Defects.Has(layers.DefectSignature)
-	case f == GSMHR:
-		return len(s.Payload) > 0 && s.Payload[0]&^0x20 == 0 && within(15)
-	}
-	return false
-}
+func (t *tally) mostlyTimed() bool { return 2*t.timed > t.steps }
+
+func (t *tally) nearlyAll(n int) bool { return 10*(t.fit+t.near) >= 9*n }
 
 // accepts asks more of a format that nothing names, and most of one that only a length shows.
 func (d *Detector) accepts(t *tally) bool {
 	n, f := len(d.samples), t.params.Format
-	named, signalled := d.named(f), f == d.hint.Expected.Format
-	timed := 2*t.timed > t.steps
-	nearlyAll := 10*(t.fit+t.near) >= 9*n
+	how := &specs[f].detect
+	t.named, t.signalled = d.named(f), f == d.hint.Expected.Format
+	slow := t.steps >= 3 && 4*t.slow > 3*t.steps && !codec.Of(f.Codec()).Samples
 	switch {
-	case f == PCMA || f == PCMU:
-		return 2*t.tagged <= t.steps
-	case f == CSData:
-		return 2*t.tagged <= t.steps && (signalled || timed || d.most(func(s *Sample) bool { return s.Size == 160 }))
-	case t.steps >= 3 && 4*t.slow > 3*t.steps && !signalled && (!named || !f.Codec().IsAMR()):
+	case slow && !t.signalled && (!t.named || !how.anyClock):
 		return false // the clock of another codec, such as Opus
-	case f == GSMHRRaw:
-		return 2*t.fit > n && (named || 2*t.sids > n || timed && n >= 3 && d.most(func(s *Sample) bool { return s.Size == 14 }))
-	case named:
-		return 2*t.fit > n || nearlyAll || t.clean >= 3 && 4*t.clean >= n
-	case f.Codec().IsAMR():
-		return 2*t.good > n || nearlyAll && 10*t.usual >= 9*n && n >= 3
-	case f == GSMHR:
-		return 2*t.clean > n && (timed || 2*t.sids > n)
+	case t.named && !how.opaque:
+		return 2*t.fit > n || t.nearlyAll(n) || t.clean >= 3 && 4*t.clean >= n
 	}
-	return 2*t.fit > n
+	return how.accepts(d, *t, n)
 }
 
 // score ranks the candidates by what they explain. Being named only settles a tie.
 func (d *Detector) score(t *tally) int {
 	score := 2*t.fit + t.near
-	if !opaque(t.params.Format) {
+	if !specs[t.params.Format].detect.opaque {
 		score += t.good + t.clean
 	}
 	score *= 4
@@ -208,17 +184,8 @@ func (d *Detector) score(t *tally) int {
 
 func (d *Detector) evidence(t *tally) string {
 	f, n := t.params.Format, len(d.samples)
-	var what string
-	switch {
-	case f.Codec().IsAMR():
-		what = "have the length that their table of contents calls for"
-	case f == GSMHR:
-		what = "have the table of contents and length of RFC 5993"
-	case f == GSMHRRaw:
-		what = "are 14-octet frames with no table of contents"
-	case f.Codec().IsGSM():
-		what = "have the signature and length of " + f.Codec().String()
-	default:
+	what := specs[f].detect.shows
+	if what == "" {
 		return fmt.Sprintf("payload type %d is %v; %d of %d timestamp steps match the payload's length", d.hint.PayloadType, f, t.timed, t.steps)
 	}
 	return fmt.Sprintf("%d of %d packets %s; %d of %d timestamp steps match", t.fit, n, what, t.timed, t.steps)

@@ -89,7 +89,7 @@ func (t *iuTally) addData(u *layers.IuUP, octets int, short bool) (sized bool) {
 		t.speech++
 	}
 	for _, format := range iuFormats {
-		frame, ok := iuFrameOfOctets(format, octets)
+		frame, ok := specs[format].iuFrameOfOctets(octets)
 		if !ok {
 			continue
 		}

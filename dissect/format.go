@@ -38,37 +38,57 @@ const (
 	formatCount
 )
 
-const noAoIPType = -1
+// framing is what stands between the RTP header and a format's frames.
+type framing uint8
 
-var formats = [formatCount]struct {
+const (
+	plain              framing = iota // nothing, or a header of the format's own
+	auxiliary                         // the same, in a stream of another format
+	bandwidthEfficient                // RFC 4867 §4.3
+	octetAligned                      // RFC 4867 §4.4
+	iuSupportMode                     // TS 25.415 §6
+)
+
+// spec is all that makes a format. Its functions must not call the methods of Format, which read specs.
+type spec struct {
 	name     string
+	encoding string // in SDP
 	codec    layers.Codec
+	framing  framing
 	clock    int
 	aoipType int // TS 48.103 table 5.4.2.2.1
-}{
-	Unknown:         {"unknown", layers.CodecNone, 0, noAoIPType},
-	Other:           {"other", layers.CodecNone, 0, noAoIPType},
-	AMRBE:           {"amr-be", layers.CodecAMR, 8000, 112},
-	AMROA:           {"amr-oa", layers.CodecAMR, 8000, 112},
-	AMRWBBE:         {"amrwb-be", layers.CodecAMRWB, 16000, 113},
-	AMRWBOA:         {"amrwb-oa", layers.CodecAMRWB, 16000, 113},
-	GSMFR:           {"gsm-fr", layers.CodecFR, 8000, 3},
-	GSMEFR:          {"gsm-efr", layers.CodecEFR, 8000, 110},
-	GSMHR:           {"gsm-hr", layers.CodecHR, 8000, 111},
-	GSMHRRaw:        {"gsm-hr-raw", layers.CodecHR, 8000, 111},
-	PCMA:            {"pcma", layers.CodecPCM, 8000, 8},
-	PCMU:            {"pcmu", layers.CodecPCM, 8000, 0},
-	CSData:          {"csdata", layers.CodecCSData, 8000, 120},
-	RED:             {"red", layers.CodecNone, 0, 121},
-	TelephoneEvent:  {"telephone-event", layers.CodecNone, 0, noAoIPType},
-	ComfortNoise:    {"comfort-noise", layers.CodecNone, 0, noAoIPType},
-	IuUPAMR:         {"iuup-amr", layers.CodecAMR, 16000, noAoIPType},
-	IuUPAMRWB:       {"iuup-amrwb", layers.CodecAMRWB, 16000, noAoIPType},
-	IuUPEFR:         {"iuup-efr", layers.CodecEFR, 16000, noAoIPType},
-	IuUPFR:          {"iuup-fr", layers.CodecFR, 16000, noAoIPType},
-	IuUPHR:          {"iuup-hr", layers.CodecHR, 16000, noAoIPType},
-	IuUPPCM:         {"iuup-pcm", layers.CodecPCM, 16000, noAoIPType},
-	IuUPTransparent: {"iuup-transparent", layers.CodecCSData, 16000, noAoIPType},
+	decode   decoder
+	detect   detection         // of one of the codecCandidates
+	packing  layers.GSMPacking // for decodeGSM
+	iuFrames []iuFrame         // under iuSupportMode, where they also tell the codecs apart
+}
+
+const noAoIPType = -1
+
+var specs = [formatCount]spec{
+	Unknown:         {name: "unknown", aoipType: noAoIPType},
+	Other:           {name: "other", aoipType: noAoIPType},
+	AMRBE:           {name: "amr-be", encoding: "AMR", codec: layers.CodecAMR, framing: bandwidthEfficient, clock: 8000, aoipType: 112, decode: decodeAMR, detect: detectAMR},
+	AMROA:           {name: "amr-oa", encoding: "AMR", codec: layers.CodecAMR, framing: octetAligned, clock: 8000, aoipType: 112, decode: decodeAMR, detect: detectAMR},
+	AMRWBBE:         {name: "amrwb-be", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: bandwidthEfficient, clock: 16000, aoipType: 113, decode: decodeAMR, detect: detectAMR},
+	AMRWBOA:         {name: "amrwb-oa", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: octetAligned, clock: 16000, aoipType: 113, decode: decodeAMR, detect: detectAMR},
+	GSMFR:           {name: "gsm-fr", encoding: "GSM", codec: layers.CodecFR, clock: 8000, aoipType: 3, packing: layers.PackingFR, decode: decodeGSM, detect: detectSigned(layers.CodecFR)},
+	GSMEFR:          {name: "gsm-efr", encoding: "GSM-EFR", codec: layers.CodecEFR, clock: 8000, aoipType: 110, packing: layers.PackingEFR, decode: decodeGSM, detect: detectSigned(layers.CodecEFR)},
+	GSMHR:           {name: "gsm-hr", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, aoipType: 111, packing: layers.PackingHR, decode: decodeGSM, detect: detectHR},
+	GSMHRRaw:        {name: "gsm-hr-raw", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, aoipType: 111, packing: layers.PackingHRBare, decode: decodeGSM, detect: detectBareHR},
+	PCMA:            {name: "pcma", encoding: "PCMA", codec: layers.CodecPCM, clock: 8000, aoipType: 8, decode: octetDecoder(Speech, 1), detect: detectPCM},
+	PCMU:            {name: "pcmu", encoding: "PCMU", codec: layers.CodecPCM, clock: 8000, aoipType: 0, decode: octetDecoder(Speech, 1), detect: detectPCM},
+	CSData:          {name: "csdata", encoding: "CLEARMODE", codec: layers.CodecCSData, clock: 8000, aoipType: 120, decode: octetDecoder(Data, 1), detect: detectCSData},
+	RED:             {name: "red", encoding: "red", aoipType: 121},
+	TelephoneEvent:  {name: "telephone-event", encoding: "telephone-event", framing: auxiliary, aoipType: noAoIPType, decode: decodeEvent},
+	ComfortNoise:    {name: "comfort-noise", encoding: "CN", framing: auxiliary, aoipType: noAoIPType, decode: octetDecoder(SID, 0)},
+	IuUPAMR:         iuSpec("iuup-amr", layers.CodecAMR),
+	IuUPAMRWB:       iuSpec("iuup-amrwb", layers.CodecAMRWB),
+	IuUPEFR:         iuSpec("iuup-efr", layers.CodecEFR),
+	IuUPFR:          iuSpec("iuup-fr", layers.CodecFR),
+	IuUPHR:          iuSpec("iuup-hr", layers.CodecHR),
+	IuUPPCM:         iuSpec("iuup-pcm", layers.CodecPCM),
+	IuUPTransparent: {name: "iuup-transparent", encoding: iuEncoding, codec: layers.CodecCSData, clock: iuClock, aoipType: noAoIPType, decode: octetDecoder(Data, 0)},
 }
 
 // Formats returns the formats that a stream can have.
@@ -85,7 +105,7 @@ func Formats() []Format {
 // ParseFormat reads a format's name, such as "amr-be".
 func ParseFormat(name string) (Format, error) { return parseName("format", name, Formats()) }
 
-func (f Format) String() string { return formats[f].name }
+func (f Format) String() string { return specs[f].name }
 
 // MarshalText writes the format's name.
 func (f Format) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
@@ -97,24 +117,30 @@ func (f *Format) UnmarshalText(text []byte) (err error) {
 }
 
 // Codec returns the codec whose frames the format carries.
-func (f Format) Codec() layers.Codec { return formats[f].codec }
+func (f Format) Codec() layers.Codec { return specs[f].codec }
+
+// Encoding returns the name that SDP gives the format, such as "AMR". Formats may share one.
+func (f Format) Encoding() string { return specs[f].encoding }
 
 // ClockRate returns the RTP clock in Hz, or 0 where the format does not fix it.
-func (f Format) ClockRate() int { return formats[f].clock }
+func (f Format) ClockRate() int { return specs[f].clock }
 
 // AoIPPayloadType returns the number that TS 48.103 §5.4.2.2 fixes for the format's codec.
 func (f Format) AoIPPayloadType() (uint8, bool) {
-	return uint8(formats[f].aoipType), formats[f].aoipType != noAoIPType
+	return uint8(specs[f].aoipType), specs[f].aoipType != noAoIPType
 }
 
 // IuFramed reports whether the payload is an Iu UP or Nb UP PDU in support mode.
-func (f Format) IuFramed() bool { return f >= IuUPAMR && f <= IuUPPCM }
+func (f Format) IuFramed() bool { return specs[f].framing == iuSupportMode }
+
+// PackedAMR reports whether the payload is that of RFC 4867, in either mode.
+func (f Format) PackedAMR() bool { return specs[f].framing == bandwidthEfficient || f.OctetAligned() }
 
 // OctetAligned reports whether the format is the octet-aligned mode of RFC 4867.
-func (f Format) OctetAligned() bool { return f == AMROA || f == AMRWBOA }
+func (f Format) OctetAligned() bool { return specs[f].framing == octetAligned }
 
 // Auxiliary reports whether the format rides along in a stream of another format.
-func (f Format) Auxiliary() bool { return f == TelephoneEvent || f == ComfortNoise }
+func (f Format) Auxiliary() bool { return specs[f].framing == auxiliary }
 
 func parseName[T fmt.Stringer](kind, name string, all []T) (T, error) {
 	names := make([]string, len(all))

@@ -1,6 +1,9 @@
 package dissect
 
-import "uplens/layers"
+import (
+	"uplens/internal/analysis/codec"
+	"uplens/layers"
+)
 
 // Kind is what a frame carries.
 type Kind uint8
@@ -38,6 +41,7 @@ type Frame struct {
 	SID     SIDType
 	Mode    layers.FrameType // AMR: the mode of speech, or the mode indication of a SID
 	Quality layers.FQC       // Q = 0 and SPEECH_LOST are FQCBad
+	Codec   layers.Codec     // that Mode and Bits belong to
 	// Offset is the frame's time against the packet's timestamp, and Ticks its duration,
 	// in ticks of the RTP clock.
 	Offset, Ticks int32
@@ -46,18 +50,18 @@ type Frame struct {
 }
 
 // Name describes the frame in a word or two, as in "speech 12.2" or "SID_FIRST".
-func (f *Frame) Name(codec layers.Codec) string {
+func (f *Frame) Name(id layers.Codec) string {
 	switch {
 	case f.Kind == SID:
 		return f.SID.String()
-	case f.Kind == Speech && codec.IsAMR():
-		return "speech " + codec.FrameName(f.Mode)
+	case f.Kind == Speech && codec.Of(id).Modes != 0:
+		return "speech " + id.FrameName(f.Mode)
 	}
 	return f.Kind.String()
 }
 
-func (f *Frame) readSID(codec layers.Codec) {
-	if info, ok := codec.DecodeSID(f.Bits); ok {
+func (f *Frame) readSID() {
+	if info, ok := f.Codec.DecodeSID(f.Bits); ok {
 		f.SID, f.Mode = SIDFirst, info.Mode
 		if info.Update {
 			f.SID = SIDUpdate

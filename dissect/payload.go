@@ -3,6 +3,7 @@ package dissect
 import (
 	"slices"
 
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -58,28 +59,27 @@ func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
 		}
 		format = params.Block
 	}
-	switch format {
-	case AMRBE, AMROA, AMRWBBE, AMRWBOA:
-		p.decodeAMR(format, &params, data, size)
-	case IuUPAMR, IuUPAMRWB, IuUPEFR, IuUPFR, IuUPHR, IuUPPCM:
-		p.decodeIuUP(format, table, data, size)
-	case GSMFR, GSMEFR, GSMHR, GSMHRRaw:
-		p.decodeGSM(layers.GSMPacking(format-GSMFR), data, size)
-	case PCMA, PCMU:
-		p.Frames = append(p.Frames, Frame{Kind: Speech, Ticks: int32(size), Bits: layers.Octets(data)})
-	case CSData:
-		p.Frames = append(p.Frames, Frame{Kind: Data, Ticks: int32(size), Bits: layers.Octets(data)})
-	case IuUPTransparent:
-		p.Frames = append(p.Frames, Frame{Kind: Data, Bits: layers.Octets(data)})
-	case ComfortNoise:
-		p.Frames = append(p.Frames, Frame{Kind: SID, Bits: layers.Octets(data)})
-	case TelephoneEvent:
-		p.Unreadable = p.Event.DecodeFromBytes(data, nil) != nil
-		p.Defects = p.unsnapped(p.Event.Defects)
+	if format < formatCount && specs[format].decode != nil {
+		specs[format].decode(p, &specs[format], table, data, size, params)
 	}
 	if p.Unreadable = p.Unreadable || p.Defects.Has(fatalDefects) || p.RFCFault != RFCFits; p.Unreadable {
 		p.Frames = p.Frames[:0]
 	}
+}
+
+// decoder adds a payload's frames and defects to p, which Decode has emptied.
+type decoder func(p *Payload, s *spec, table *RFCSet, data []byte, size int, params Params)
+
+// octetDecoder takes a whole payload for one frame.
+func octetDecoder(kind Kind, ticksPerOctet int) decoder {
+	return func(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) {
+		p.Frames = append(p.Frames, Frame{Kind: kind, Codec: s.codec, Ticks: int32(size * ticksPerOctet), Bits: layers.Octets(data)})
+	}
+}
+
+func decodeEvent(p *Payload, _ *spec, _ *RFCSet, data []byte, _ int, _ Params) {
+	p.Unreadable = p.Event.DecodeFromBytes(data, nil) != nil
+	p.Defects = p.unsnapped(p.Event.Defects)
 }
 
 // unsnapped drops the defects that a snap length causes.
@@ -114,10 +114,10 @@ func (p *Payload) decodeRED(data []byte, size int) (primary []byte, primarySize 
 	return p.RED.Payload, size
 }
 
-func (p *Payload) decodeAMR(format Format, params *Params, data []byte, size int) {
-	a, aligned := &p.AMR, format.OctetAligned()
-	a.Packing = layers.AMRPacking{}
-	if a.Packing.Wideband, a.Packing.OctetAligned = format == AMRWBBE || format == AMRWBOA, aligned; aligned {
+func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int, params Params) {
+	a := &p.AMR
+	a.Packing = layers.AMRPacking{Wideband: s.codec == layers.CodecAMRWB, OctetAligned: s.framing == octetAligned}
+	if a.Packing.OctetAligned {
 		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = params.CRC, params.RobustSorting, params.Interleaving
 	}
 	p.Unreadable = a.DecodeFromBytes(data, nil) != nil || a.Size == 0
@@ -125,15 +125,12 @@ func (p *Payload) decodeAMR(format Format, params *Params, data []byte, size int
 	if p.Snapped && a.Size != 0 {
 		p.checkSize(a.Size, size)
 	}
-	ticks, sid := int32(160), layers.FrameTypeSID
-	if a.Packing.Wideband {
-		ticks, sid = 320, layers.FrameTypeWBSID
-	}
+	ticks, sid := int32(s.clock/50), s.codec.SID()
 	frames := slices.Grow(p.Frames, len(a.Frames))[:len(a.Frames)]
 	p.Frames = frames
 	for i := range frames {
 		from, f := &a.Frames[i], &frames[i]
-		f.Kind, f.Mode, f.SID, f.Quality = NoData, 0, SIDPlain, layers.FQCGood
+		f.Codec, f.Kind, f.Mode, f.SID, f.Quality = s.codec, NoData, 0, SIDPlain, layers.FQCGood
 		f.Offset, f.Ticks = int32(i)*(int32(a.ILL)+1)*ticks, ticks
 		f.Bits.Data, f.Bits.Offset, f.Bits.Len = from.Bits.Data, from.Bits.Offset, from.Bits.Len
 		if !from.Q || from.Type == layers.FrameTypeSpeechLost {
@@ -143,21 +140,21 @@ func (p *Payload) decodeAMR(format Format, params *Params, data []byte, size int
 			f.Kind, f.Mode = Speech, from.Type
 		} else if from.Type == sid {
 			f.Kind = SID
-			f.readSID(a.Packing.Codec())
+			f.readSID()
 		}
 	}
 }
 
-func (p *Payload) decodeGSM(packing layers.GSMPacking, data []byte, size int) {
+func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) {
 	const ticks = 160
-	g := &p.GSM
+	g, packing := &p.GSM, s.packing
 	g.Packing = packing
 	p.Unreadable = g.DecodeFromBytes(data, nil) != nil
 	p.Defects = p.unsnapped(g.Defects)
 	want := 0
 	for i := range g.Frames {
 		from := &g.Frames[i]
-		f := Frame{Kind: Speech, Offset: int32(i) * ticks, Ticks: ticks, Bits: layers.Octets(from.Data)}
+		f := Frame{Kind: Speech, Codec: s.codec, Offset: int32(i) * ticks, Ticks: ticks, Bits: layers.Octets(from.Data)}
 		whole := len(from.Data) == packing.FrameLen()
 		switch {
 		case from.Type == layers.HRNoData:
@@ -184,12 +181,12 @@ func (p *Payload) decodeGSM(packing layers.GSMPacking, data []byte, size int) {
 		p.Defects |= layers.DefectShort
 	default:
 		for i := len(p.Frames); i < size/packing.FrameLen(); i++ {
-			p.Frames = append(p.Frames, Frame{Offset: int32(i) * ticks, Ticks: ticks})
+			p.Frames = append(p.Frames, Frame{Codec: s.codec, Offset: int32(i) * ticks, Ticks: ticks})
 		}
 	}
 }
 
-func (p *Payload) decodeIuUP(format Format, table *RFCSet, data []byte, size int) {
+func decodeIuUP(p *Payload, s *spec, table *RFCSet, data []byte, size int, _ Params) {
 	u := &p.IuUP
 	p.Unreadable = u.DecodeFromBytes(data, nil) != nil || u.Defects.Has(layers.DefectShort)
 	p.Defects = p.unsnapped(u.Defects)
@@ -200,7 +197,7 @@ func (p *Payload) decodeIuUP(format Format, table *RFCSet, data []byte, size int
 	var frame iuFrame
 	if table == nil {
 		var known bool
-		if frame, known = iuFrameOfOctets(format, size); !known {
+		if frame, known = s.iuFrameOfOctets(size); !known {
 			p.RFCFault = RFCNoSize
 		}
 	} else if at := table.index[u.RFCI]; at == 0 {
@@ -210,9 +207,9 @@ func (p *Payload) decodeIuUP(format Format, table *RFCSet, data []byte, size int
 	}
 	p.Frames = append(p.Frames, Frame{})
 	f := &p.Frames[0]
-	f.Kind, f.Mode, f.Quality, f.Ticks = frame.kind, frame.mode, u.FQC, int32(frame.ticks)
+	f.Codec, f.Kind, f.Mode, f.Quality, f.Ticks = s.codec, frame.kind, frame.mode, u.FQC, int32(frame.ticks)
 	f.Bits = layers.Octets(u.Payload).Slice(0, int(frame.bits))
-	if codec := format.Codec(); f.Kind == SID && codec.IsAMR() && frame.bits >= 39 && frame.bits <= 40 {
-		f.readSID(codec)
+	if f.Kind == SID && codec.Of(s.codec).DTX == codec.AMRDTX && frame.bits >= 39 && frame.bits <= 40 {
+		f.readSID()
 	}
 }

@@ -3,6 +3,7 @@ package dissect
 import (
 	"slices"
 
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -14,37 +15,43 @@ type iuFrame struct {
 	mode  layers.FrameType
 }
 
-const iuTicks = 320 // 20 ms: the clock is 16 kHz for every codec
+const (
+	iuEncoding = "VND.3GPP.IUFP"
+	iuClock    = 16000 // for every codec
+	iuTicks    = 320   // 20 ms
+)
 
 // iuFormats is in the order of preference, where sizes cannot tell two codecs apart.
-var iuFormats = []Format{IuUPAMR, IuUPAMRWB, IuUPEFR, IuUPFR, IuUPHR, IuUPPCM}
+var iuFormats = slices.DeleteFunc(Formats(), func(f Format) bool { return !f.IuFramed() })
 
-// iuFrames holds the sizes of TS 26.102 §6.2 and §8.2, and of TS 26.202 §6.2.
-var iuFrames = func() (all [formatCount][]iuFrame) {
-	for _, f := range []Format{IuUPAMR, IuUPAMRWB} {
-		for ft := range f.Codec().SID() + 1 {
-			n, _ := f.Codec().FrameBits(ft)
-			frame := iuFrame{uint16(n), iuTicks, Speech, ft}
-			if ft == f.Codec().SID() {
-				frame.kind, frame.mode = SID, 0
-			}
-			all[f] = append(all[f], frame)
+// iuSpec describes a codec under Iu framing. The sizes are those of TS 26.102 §6.2 and §8.2, and of TS 26.202 §6.2.
+func iuSpec(name string, id layers.Codec) spec {
+	s := spec{name: name, encoding: iuEncoding, codec: id, framing: iuSupportMode, clock: iuClock, aoipType: noAoIPType, decode: decodeIuUP}
+	add := func(bits int, kind Kind, mode layers.FrameType) {
+		s.iuFrames = append(s.iuFrames, iuFrame{uint16(bits), iuTicks, kind, mode})
+	}
+	switch c := codec.Of(id); {
+	case c.Samples:
+		s.iuFrames = []iuFrame{{320, iuTicks / 4, Speech, 0}, {1280, iuTicks, Speech, 0}}
+	case c.GSM != nil:
+		add(c.GSM.SpeechBits, Speech, 0)
+		add(c.GSM.SIDBits(), SID, 0)
+	default:
+		for _, mode := range c.Modes.List() {
+			bits, _ := id.FrameBits(mode)
+			add(bits, Speech, mode)
 		}
+		bits, _ := id.FrameBits(id.SID())
+		add(bits, SID, 0)
 	}
-	for f, bits := range map[Format][2]uint16{IuUPEFR: {244, 43}, IuUPFR: {264, 42}, IuUPHR: {112, 33}} {
-		all[f] = []iuFrame{{bits[0], iuTicks, Speech, 0}, {bits[1], iuTicks, SID, 0}}
-	}
-	all[IuUPPCM] = []iuFrame{{320, iuTicks / 4, Speech, 0}, {1280, iuTicks, Speech, 0}}
-	for _, f := range iuFormats {
-		all[f] = append(all[f], iuFrame{0, iuTicks, NoData, 0})
-	}
-	return all
-}()
+	add(0, NoData, 0)
+	return s
+}
 
 func (f iuFrame) octets() int { return (int(f.bits) + 7) / 8 }
 
-func iuFrameOfOctets(format Format, octets int) (iuFrame, bool) {
-	for _, f := range iuFrames[format] {
+func (s *spec) iuFrameOfOctets(octets int) (iuFrame, bool) {
+	for _, f := range s.iuFrames {
 		if f.octets() == octets {
 			return f, true
 		}
@@ -52,14 +59,12 @@ func iuFrameOfOctets(format Format, octets int) (iuFrame, bool) {
 	return iuFrame{}, false
 }
 
-func iuFrameOfBits(format Format, bits int) (iuFrame, bool) {
-	for _, f := range iuFrames[format] {
-		if int(f.bits) == bits {
-			return f, true
-		}
+func (s *spec) iuFrameOfBits(bits int) (iuFrame, bool) {
+	if i := slices.IndexFunc(s.iuFrames, func(f iuFrame) bool { return int(f.bits) == bits }); i >= 0 {
+		return s.iuFrames[i], true
 	}
 	// Table 6-3 of TS 26.102 lets AMR sets hold the SIDs of GSM, TDMA and PDC EFR.
-	if format == IuUPAMR && (bits == 43 || bits == 38 || bits == 37) {
+	if s.codec == layers.CodecAMR && (bits == 43 || bits == 38 || bits == 37) {
 		return iuFrame{uint16(bits), iuTicks, SID, 0}, true
 	}
 	return iuFrame{}, false
@@ -88,11 +93,11 @@ func NewRFCSet(rfcs []layers.RFC) *RFCSet {
 	}
 	s.chooseFormat()
 	for _, rfc := range s.rfcs {
-		frame, ok := iuFrameOfBits(s.format, rfc.Bits())
+		frame, ok := specs[s.format].iuFrameOfBits(rfc.Bits())
 		if !ok {
 			frame = iuFrame{bits: uint16(min(rfc.Bits(), 0xffff)), ticks: iuTicks}
 		}
-		if frame.kind == Speech && s.format.Codec().IsAMR() {
+		if frame.kind == Speech && codec.Of(s.format.Codec()).Modes != 0 {
 			s.modes |= layers.Modes(frame.mode)
 		}
 		s.frames = append(s.frames, frame)
@@ -107,7 +112,7 @@ func (s *RFCSet) chooseFormat() {
 		for _, rfc := range s.rfcs {
 			if bits := rfc.Bits(); bits > 0 {
 				sized++
-				if slices.ContainsFunc(iuFrames[format], func(f iuFrame) bool { return int(f.bits) == bits }) {
+				if slices.ContainsFunc(specs[format].iuFrames, func(f iuFrame) bool { return int(f.bits) == bits }) {
 					explained++
 				}
 			}
@@ -135,5 +140,5 @@ func (s *RFCSet) Lookup(rfci layers.RFCI) (frame Frame, bits int, ok bool) {
 		return Frame{}, 0, false
 	}
 	f := s.frames[at-1]
-	return Frame{Kind: f.kind, Mode: f.mode, Ticks: int32(f.ticks)}, int(f.bits), true
+	return Frame{Codec: s.format.Codec(), Kind: f.kind, Mode: f.mode, Ticks: int32(f.ticks)}, int(f.bits), true
 }

@@ -1,6 +1,9 @@
 package stats
 
-import "uplens/layers"
+import (
+	"uplens/internal/analysis/codec"
+	"uplens/layers"
+)
 
 // Impairments is what the E-model needs to know of a stream.
 type Impairments struct {
@@ -13,56 +16,33 @@ type Impairments struct {
 	MeanBurst float64
 }
 
-// The equipment impairment factors of ITU-T G.113 appendix I, and published fits for the AMR
-// modes. Those of AMR-WB are on the scale of G.107.1.
-var (
-	amrIe   = [9]float64{29, 27, 23, 20, 16, 15, 9, 5}
-	amrWBIe = [9]float64{41, 26, 13, 10, 7, 5, 3, 1, 8}
-)
-
 // MOS estimates listening quality from 1 to 4.5 with the E-model of ITU-T G.107. It knows
 // nothing of delay, echo or a jitter buffer. It returns false for a codec without figures.
 func MOS(in Impairments) (float64, bool) {
-	ie, ok := in.equipment()
+	c := codec.Of(in.Codec)
+	ie, ok := in.equipment(c)
 	if !ok {
 		return 0, false
 	}
-	best, worst, scale, bpl := 93.2, 95.0, 1.0, 10.0
-	switch in.Codec {
-	case layers.CodecAMRWB:
+	best, worst, scale := 93.2, 95.0, 1.0
+	if c.Wideband {
 		best, worst, scale = 129, 129, 1.29
-	case layers.CodecPCM:
-		bpl = 25.1 // with concealment
 	}
 	ppl := 100 * in.Loss
 	burstR := min(max(in.MeanBurst*(1-in.Loss), 1), 2) // G.107 holds up to a ratio of 2
-	r := (best - ie - (worst-ie)*ppl/(ppl/burstR+bpl)) / scale
+	r := (best - ie - (worst-ie)*ppl/(ppl/burstR+c.Bpl)) / scale
 	r = min(max(r, 0), 100)
 	return max(1, 1+0.035*r+7e-6*r*(r-60)*(100-r)), true
 }
 
-func (in *Impairments) equipment() (float64, bool) {
-	switch in.Codec {
-	case layers.CodecPCM:
-		return 0, true
-	case layers.CodecEFR:
-		return 5, true
-	case layers.CodecFR:
-		return 20, true
-	case layers.CodecHR:
-		return 23, true
-	case layers.CodecAMR:
-		return in.weighted(&amrIe)
-	case layers.CodecAMRWB:
-		return in.weighted(&amrWBIe)
+// equipment returns the codec's impairment factor, weighted by the use of its modes.
+func (in *Impairments) equipment(c *codec.Codec) (float64, bool) {
+	if len(c.Ie) == 1 {
+		return c.Ie[0], true
 	}
-	return 0, false
-}
-
-func (in *Impairments) weighted(ie *[9]float64) (float64, bool) {
 	var sum, frames float64
-	for mode, n := range in.Modes {
-		sum, frames = sum+ie[mode]*float64(n), frames+float64(n)
+	for mode, n := range in.Modes[:min(len(in.Modes), len(c.Ie))] {
+		sum, frames = sum+c.Ie[mode]*float64(n), frames+float64(n)
 	}
 	return sum / max(frames, 1), frames > 0
 }

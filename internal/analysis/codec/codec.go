@@ -27,16 +27,27 @@ type Codec struct {
 	QualityBit bool
 	// Samples is set where a packet holds any number of octets, on no grid of frames.
 	Samples bool
+	GSM     *GSM // nil for the other codecs
+	// Ie is the E-model's equipment impairment factor, by mode, and Bpl its robustness to loss: from
+	// ITU-T G.113 appendix I, and published fits for the AMR modes. Wideband puts Ie on the scale of G.107.1.
+	Ie       []float64
+	Bpl      float64
+	Wideband bool
 }
 
 var all = [...]Codec{
-	layers.CodecNone:   {},
-	layers.CodecAMR:    {ID: layers.CodecAMR, Modes: layers.CodecAMR.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true},
-	layers.CodecAMRWB:  {ID: layers.CodecAMRWB, Modes: layers.CodecAMRWB.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true},
-	layers.CodecFR:     {ID: layers.CodecFR, DTX: GSMDTX},
-	layers.CodecEFR:    {ID: layers.CodecEFR, DTX: GSMDTX},
-	layers.CodecHR:     {ID: layers.CodecHR, DTX: GSMDTX},
-	layers.CodecPCM:    {ID: layers.CodecPCM, Samples: true},
+	layers.CodecAMR: {
+		ID: layers.CodecAMR, Modes: layers.CodecAMR.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true,
+		Ie: []float64{29, 27, 23, 20, 16, 15, 9, 5}, Bpl: 10,
+	},
+	layers.CodecAMRWB: {
+		ID: layers.CodecAMRWB, Modes: layers.CodecAMRWB.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true,
+		Ie: []float64{41, 26, 13, 10, 7, 5, 3, 1, 8}, Bpl: 10, Wideband: true,
+	},
+	layers.CodecFR:     {ID: layers.CodecFR, DTX: GSMDTX, GSM: &fr, Ie: []float64{20}, Bpl: 10},
+	layers.CodecEFR:    {ID: layers.CodecEFR, DTX: GSMDTX, GSM: &efr, Ie: []float64{5}, Bpl: 10},
+	layers.CodecHR:     {ID: layers.CodecHR, DTX: GSMDTX, GSM: &hr, Ie: []float64{23}, Bpl: 10},
+	layers.CodecPCM:    {ID: layers.CodecPCM, Samples: true, Ie: []float64{0}, Bpl: 25.1}, // with concealment
 	layers.CodecCSData: {ID: layers.CodecCSData, Samples: true},
 }
 

@@ -24,25 +24,15 @@ var staticTypes = [128]struct {
 	31: {"H261", 90000}, 32: {"MPV", 90000}, 33: {"MP2T", 90000}, 34: {"H263", 90000},
 }
 
-type encoding struct {
-	name   string
-	format dissect.Format
-}
+var formats = append(dissect.Formats(), dissect.ComfortNoise)
 
-var encodings = []encoding{
-	{"AMR", dissect.AMRBE}, {"AMR-WB", dissect.AMRWBBE},
-	{"GSM", dissect.GSMFR}, {"GSM-EFR", dissect.GSMEFR}, {"GSM-HR-08", dissect.GSMHR},
-	{"PCMA", dissect.PCMA}, {"PCMU", dissect.PCMU}, {"CLEARMODE", dissect.CSData}, {"red", dissect.RED},
-	{"telephone-event", dissect.TelephoneEvent}, {"CN", dissect.ComfortNoise}, {"VND.3GPP.IUFP", dissect.IuUPAMR},
-}
-
-// formatOf returns the format of an encoding name, and a copy of the name that is safe to hold.
+// formatOf returns the first format of an encoding name, and a copy of the name that is safe to hold.
 func formatOf(name string) (dissect.Format, string) {
-	for _, e := range encodings {
-		if e.name == name {
-			return e.format, e.name
-		} else if len(e.name) == len(name) && strings.EqualFold(e.name, name) {
-			return e.format, keep(name)
+	for _, f := range formats {
+		if known := f.Encoding(); known == name {
+			return f, known
+		} else if len(known) == len(name) && strings.EqualFold(known, name) {
+			return f, keep(name)
 		}
 	}
 	return dissect.Other, keep(name)
@@ -121,9 +111,7 @@ func newPayload(f sdp.Format) Payload {
 	return p
 }
 
-func (p *Payload) packedAMR() bool {
-	return p.Params.Format.Codec().IsAMR() && !p.Params.Format.IuFramed()
-}
+func (p *Payload) packedAMR() bool { return p.Params.Format.PackedAMR() }
 
 // readAMR reads the parameters of RFC 4867 §8.1.
 func (p *Payload) readAMR(f sdp.Format) {

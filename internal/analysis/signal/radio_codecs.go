@@ -32,9 +32,9 @@ func configModes(configs []layers.ModeSet, bits uint16) (modes layers.ModeSet) {
 	return modes
 }
 
-func aoipPayload(format dissect.Format, encoding string, modes layers.ModeSet) Payload {
+func aoipPayload(format dissect.Format, modes layers.ModeSet) Payload {
 	pt, _ := format.AoIPPayloadType()
-	return Payload{Type: pt, Encoding: encoding, Params: dissect.Params{Format: format}, ClockRate: format.ClockRate(), Modes: modes}
+	return Payload{Type: pt, Encoding: format.Encoding(), Params: dissect.Params{Format: format}, ClockRate: format.ClockRate(), Modes: modes}
 }
 
 // aoipPayloads returns the payload types of TS 48.103 §5.4.2.2 for the codecs of a BSSMAP
@@ -52,7 +52,7 @@ func aoipPayloads(b ss7.Bearer) (all []Payload, redundancy int) {
 			all = union(all, []Payload{compressedPayload(c)})
 		}
 		if c.PI { // the law is not signalled
-			all = union(all, []Payload{aoipPayload(dissect.PCMA, "PCMA", 0), aoipPayload(dissect.PCMU, "PCMU", 0)})
+			all = union(all, []Payload{aoipPayload(dissect.PCMA, 0), aoipPayload(dissect.PCMU, 0)})
 		}
 	}
 	return all, redundancy
@@ -61,22 +61,22 @@ func aoipPayloads(b ss7.Bearer) (all []Payload, redundancy int) {
 func compressedPayload(c ss7.Codec) Payload {
 	switch c.Type {
 	case ss7.GSMFR:
-		return aoipPayload(dissect.GSMFR, "GSM", 0)
+		return aoipPayload(dissect.GSMFR, 0)
 	case ss7.GSMHR:
-		return aoipPayload(dissect.GSMHR, "GSM-HR-08", 0)
+		return aoipPayload(dissect.GSMHR, 0)
 	case ss7.GSMEFR:
-		return aoipPayload(dissect.GSMEFR, "GSM-EFR", 0)
+		return aoipPayload(dissect.GSMEFR, 0)
 	case ss7.FRAMR, ss7.OHRAMR:
-		return aoipPayload(dissect.AMRBE, "AMR", configModes(narrowbandConfigs, c.Config))
+		return aoipPayload(dissect.AMRBE, configModes(narrowbandConfigs, c.Config))
 	case ss7.HRAMR:
-		return aoipPayload(dissect.AMRBE, "AMR", configModes(narrowbandConfigs, c.Config)&halfRateModes)
+		return aoipPayload(dissect.AMRBE, configModes(narrowbandConfigs, c.Config)&halfRateModes)
 	}
-	return aoipPayload(dissect.AMRWBBE, "AMR-WB", configModes(widebandConfigs, c.Config))
+	return aoipPayload(dissect.AMRWBBE, configModes(widebandConfigs, c.Config))
 }
 
 func csdataPayloads(c ss7.Codec) (payloads []Payload, level int) {
 	const r2, r3 = 0x80, 0x40 // TS 48.008 §3.2.2.103
-	plain, red := aoipPayload(dissect.CSData, "CLEARMODE", 0), aoipPayload(dissect.RED, "red", 0)
+	plain, red := aoipPayload(dissect.CSData, 0), aoipPayload(dissect.RED, 0)
 	red.Params.Block, red.ClockRate = dissect.CSData, plain.ClockRate
 	switch c.Config & (r2 | r3) {
 	case 0:
@@ -107,7 +107,7 @@ func union(a, b []Payload) []Payload {
 
 // iuPayloads tells the codec and its modes from the sizes of a RAB's formats (TS 26.102 §6.2).
 func iuPayloads(b ss7.Bearer) []Payload {
-	p := Payload{AnyType: true, Encoding: "VND.3GPP.IUFP", ClockRate: dissect.IuUPAMR.ClockRate()}
+	p := Payload{AnyType: true, Encoding: dissect.IuUPAMR.Encoding(), ClockRate: dissect.IuUPAMR.ClockRate()}
 	narrow, wide := modesOfSize(layers.CodecAMR, b.Sizes), modesOfSize(layers.CodecAMRWB, b.Sizes)
 	switch {
 	case b.Mode == ss7.ModeUnsaid && narrow|wide == 0:

@@ -19,20 +19,16 @@ func (l *Leg) rfcs() []layers.RFC {
 	add := func(a, b, c int) {
 		list = append(list, layers.RFC{RFCI: layers.RFCI(len(list)), Sizes: [7]uint16{uint16(a), uint16(b), uint16(c)}})
 	}
-	switch codec := l.Format.Codec(); {
-	case codec.IsAMR():
+	switch c := l.codec(); {
+	case c.Modes != 0:
 		for _, mode := range slices.Backward(l.Modes.List()) {
-			add(codec.ClassBits(mode))
+			add(c.ID.ClassBits(mode))
 		}
-		add(codec.ClassBits(codec.SID()))
+		add(c.ID.ClassBits(c.ID.SID()))
 		add(0, 0, 0)
-	case codec.IsGSM():
-		speech := 8 * packingOf(codec).FrameLen()
-		if codec == layers.CodecEFR {
-			speech -= 4
-		}
-		add(speech, 0, 0)
-		add(gsmSIDs[codec].spectrumLen+gsmSIDs[codec].gainLen, 0, 0)
+	case c.GSM != nil:
+		add(c.GSM.SpeechBits, 0, 0)
+		add(c.GSM.SIDBits(), 0, 0)
 	case l.PCM5ms:
 		add(320, 0, 0)
 	default:
@@ -43,7 +39,7 @@ func (l *Leg) rfcs() []layers.RFC {
 
 // sendPDUs sends one slot's frame. One that the Initialisation lacks gets an undefined RFCI.
 func (s *sender) sendPDUs(slot int, f *frame) {
-	data, parts := f.subflows(s.Format.Codec()), 1
+	data, parts := f.subflows(s.codec()), 1
 	if s.PCM5ms {
 		parts = 4
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -130,6 +131,8 @@ func (l *Leg) setDefaults() {
 func (l *Leg) random(use uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(l.Seed, uint64(l.Index)<<8|use))
 }
+
+func (l *Leg) codec() *codec.Codec { return codec.Of(l.Format.Codec()) }
 
 // ticks returns the RTP clock's ticks in a slot.
 func (l *Leg) ticks() int {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -18,13 +19,12 @@ func Pause(n int) string { return ("F.." + strings.Repeat("U.......", n/8+1))[:n
 // generate writes a conformant script. Modes change on even slots only, one step at a time.
 func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 	const keySlots, keyEvery = 5, 20
-	codec := l.Format.Codec()
 	if l.Format == dissect.TelephoneEvent {
 		return strings.Repeat("ddddd.....", l.Slots/10+1)[:l.Slots]
 	}
 	modes := l.Modes.List()
 	at, ceiling := initialMode(modes), layers.FrameTypeNoData
-	dtx := !l.NoDTX && (codec.IsAMR() || codec.IsGSM())
+	dtx := !l.NoDTX && l.codec().DTX != codec.NoDTX
 	script := make([]byte, 0, l.Slots)
 	talk, pause, held, nextKey := 25+r.IntN(40), "", 0, keyEvery
 	for slot := range l.Slots {
@@ -34,7 +34,8 @@ func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 		tooHigh := at > 0 && modes[at] > ceiling
 		if talk--; talk < 0 && dtx && held == 0 && !tooHigh {
 			n := 10 + r.IntN(50)
-			if pause, talk = Pause(n), n+25+r.IntN(40); codec.IsGSM() {
+			pause, talk = Pause(n), n+25+r.IntN(40)
+			if l.codec().DTX == codec.GSMDTX {
 				pause = strings.Repeat("U"+strings.Repeat(".", 23), 3)[:n]
 			}
 		}
@@ -91,11 +92,11 @@ type frame struct {
 
 // frames fills a script with random bits.
 func (l *Leg) frames(r *rand.Rand, script string) []frame {
-	codec, modes := l.Format.Codec(), l.Modes.List()
-	mode, quiet := modes[initialMode(modes)], codec.IsAMR() || codec.IsGSM()
+	c, modes := l.codec(), l.Modes.List()
+	mode, quiet := modes[initialMode(modes)], c.DTX != codec.NoDTX
 	frames := make([]frame, 0, len(script))
 	for _, letter := range []byte(strings.ReplaceAll(script, " ", "")) {
-		if letter >= '0' && letter <= '8' && codec.IsAMR() {
+		if letter >= '0' && letter <= '8' && c.Modes != 0 {
 			mode = layers.FrameType(letter - '0')
 		}
 		f := frame{letter: letter, mode: mode}
@@ -106,8 +107,8 @@ func (l *Leg) frames(r *rand.Rand, script string) []frame {
 				f.quality = layers.FQCBadRadio
 			}
 		case isSID(letter):
-			f.bits, quiet = sid(r, codec, letter == 'U', mode), true
-		case letter == 'O', letter == '.' && codec == layers.CodecPCM:
+			f.bits, quiet = sid(r, c, letter == 'U', mode), true
+		case letter == 'O', letter == '.' && c.ID == layers.CodecPCM:
 			quiet = true
 		case letter != '.' && letter != 'N' && letter != 'd':
 			panic(fmt.Sprintf("synth: %q is no letter of a script", letter))

@@ -86,16 +86,16 @@ func (s *sender) joins(first, next *frame) bool {
 }
 
 func (s *sender) pack(slot int, frames []frame) {
-	first, codec := &frames[0], s.Format.Codec()
+	first := &frames[0]
 	p := s.add(slot, first.letter)
 	p.Time += time.Duration(s.FramesPerPacket-1) * SlotTime
 	p.onset, p.Marker = first.onset, first.onset || first.letter == 'O'
 	switch {
-	case codec.IsAMR():
+	case s.Format.PackedAMR():
 		p.AMR = s.amr(slot, frames)
 	case first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR:
 		panic(fmt.Sprintf("synth: %v cannot carry %q", s.Format, first.letter))
-	case codec.IsGSM():
+	case s.codec().GSM != nil:
 		p.GSM = s.gsm(frames)
 	case isSID(first.letter):
 		p.PayloadType, p.Data = noiseType, first.bits.Data
@@ -134,7 +134,7 @@ func (f *frame) amrType(codec layers.Codec) layers.FrameType {
 }
 
 func (s *sender) gsm(frames []frame) *layers.GSM {
-	g := &layers.GSM{Packing: packingOf(s.Format.Codec())}
+	g := &layers.GSM{Packing: s.codec().GSM.Packing}
 	if s.Format == dissect.GSMHRRaw {
 		g.Packing = layers.PackingHRBare
 	}

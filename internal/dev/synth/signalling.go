@@ -6,9 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"uplens/dissect"
 	"uplens/internal/dev/wrap"
-	"uplens/layers"
 )
 
 // Signalling is what sets a leg up and releases it.
@@ -27,18 +25,10 @@ func lines(format string, args ...any) string {
 }
 
 func (l *Leg) encoding() string {
-	switch f := l.Format; {
-	case f.IuFramed() || f == dissect.IuUPTransparent:
-		return "VND.3GPP.IUFP/16000"
-	case f.Codec() == layers.CodecPCM:
-		return strings.ToUpper(f.String()) + "/8000"
-	case f == dissect.TelephoneEvent:
-		return "telephone-event/8000"
+	if l.Format.Encoding() == "" {
+		return "opus/48000/2"
 	}
-	return map[layers.Codec]string{
-		layers.CodecNone: "opus/48000/2", layers.CodecAMR: "AMR/8000/1", layers.CodecAMRWB: "AMR-WB/16000/1",
-		layers.CodecFR: "GSM/8000", layers.CodecEFR: "GSM-EFR/8000", layers.CodecHR: "GSM-HR-08/8000", layers.CodecCSData: "CLEARMODE/8000",
-	}[l.Format.Codec()]
+	return fmt.Sprint(l.Format.Encoding(), "/", 50*l.ticks(), when(l.Format.PackedAMR(), "/1"))
 }
 
 func when(set bool, s string) string {
@@ -52,7 +42,7 @@ func when(set bool, s string) string {
 func (l *Leg) sdp(end netip.AddrPort) string {
 	pt, clock := l.PayloadType, 50*l.ticks()
 	types, attributes := fmt.Sprint(pt), lines("a=rtpmap:%d %s\n", pt, l.encoding())
-	if l.Format.Codec().IsAMR() && !l.Format.IuFramed() {
+	if l.Format.PackedAMR() {
 		options := when(l.Format.OctetAligned(), "octet-align=1;") + when(!l.Format.OctetAligned(), "octet-align=0;") +
 			when(l.CRC, "crc=1;") + when(l.RobustSorting, "robust-sorting=1;") + when(l.Interleaving, fmt.Sprintf("interleaving=%d;", l.FramesPerPacket))
 		attributes += lines("a=fmtp:%d %smode-set=%v;mode-change-period=2;mode-change-neighbor=1\n", pt, options, l.Modes)

@@ -112,7 +112,7 @@ func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload)
 		if p.IuUP.Type == layers.PDUControl {
 			sample.Marks |= Control
 		}
-	case format.Codec().IsAMR() && codec.IsMode(p.AMR.CMR):
+	case format.PackedAMR() && codec.IsMode(p.AMR.CMR):
 		s.Codec, sample.CMR = codec, layers.Modes(p.AMR.CMR)
 	}
 	for i := range p.Frames {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -64,19 +65,17 @@ func (c *coding) framed() bool { return c.unit == frameTime }
 
 // appendFrame appends a frame as its native file holds it; nothing for one that is empty or cut short.
 func appendFrame(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
-	switch codec := format.Codec(); {
-	case codec == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
+	switch c := codec.Of(f.Codec); {
+	case c.ID == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
 		return append(dst, amrHeader(layers.FrameTypeSpeechLost, false))
 	case f.Kind == dissect.NoData || f.Kind == dissect.Unclassified:
 		return dst
-	case codec.IsAMR():
-		return appendAMR(dst, codec, f)
-	case codec == layers.CodecEFR:
+	case c.ID.IsAMR():
+		return appendAMR(dst, f)
+	case c.ID == layers.CodecEFR:
 		return appendEFR(dst, format, f)
-	case codec == layers.CodecFR:
-		return appendGSM(dst, layers.PackingFR, format, f)
-	case codec == layers.CodecHR:
-		return appendGSM(dst, layers.PackingHRBare, format, f)
+	case c.GSM != nil:
+		return appendGSM(dst, c.GSM, format, f)
 	}
 	samples := int(f.Ticks) * narrowRate / format.ClockRate()
 	if f.Bits.Len < 8*samples {
@@ -93,21 +92,19 @@ func amrHeader(ft layers.FrameType, good bool) byte {
 	return byte(ft) << 3
 }
 
-const mode122 layers.FrameType = 7
-
 // sidFirst stands for an EFR SID, which RFC 4867 cannot store. It makes the decoder
 // work the comfort noise out from the speech before it.
-var sidFirst = []byte{amrHeader(layers.FrameTypeSID, true), 0, 0, 0, 0, byte(mode122) << 1}
+var sidFirst = []byte{amrHeader(layers.FrameTypeSID, true), 0, 0, 0, 0, byte(codec.EFRMode) << 1}
 
-func appendAMR(dst []byte, codec layers.Codec, f *dissect.Frame) []byte {
+func appendAMR(dst []byte, f *dissect.Frame) []byte {
 	ft := f.Mode
 	if f.Kind == dissect.SID {
-		ft = codec.SID()
+		ft = f.Codec.SID()
 	}
-	switch size, _ := codec.FrameBits(ft); {
+	switch size, _ := f.Codec.FrameBits(ft); {
 	case f.Bits.Len == size:
 		return f.Bits.AppendTo(append(dst, amrHeader(ft, f.Quality == layers.FQCGood)))
-	case f.Kind == dissect.SID && codec == layers.CodecAMR:
+	case f.Kind == dissect.SID && f.Codec == layers.CodecAMR:
 		return append(dst, sidFirst...)
 	}
 	return dst
@@ -116,53 +113,29 @@ func appendAMR(dst []byte, codec layers.Codec, f *dissect.Frame) []byte {
 // appendEFR stores EFR as AMR 12.2. Nb UP has it in that order already (TS 26.102 §8.2.3);
 // RTP has a signature and the encoder's order (RFC 3551 §4.5.9).
 func appendEFR(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
-	const signatureBits, speechBits = 4, 244
 	frame := *f
-	frame.Mode = mode122
+	frame.Codec, frame.Mode = layers.CodecAMR, codec.EFRMode
 	switch {
 	case f.Kind == dissect.SID:
 		return append(dst, sidFirst...)
 	case format.IuFramed():
-	case f.Bits.Len < signatureBits+speechBits:
+	case f.Bits.Len < 8*layers.PackingEFR.FrameLen():
 		return dst
 	default:
-		var sorted [(speechBits + 7) / 8]byte
-		for j := range speechBits {
-			at, _ := layers.EncoderBit(mode122, j)
-			sorted[j/8] |= byte(f.Bits.Uint(signatureBits+at, 1)) << (7 - j%8)
-		}
-		frame.Bits = layers.Octets(sorted[:]).Slice(0, speechBits)
+		frame.Bits = codec.SortEFR(f.Bits, new([31]byte))
 	}
-	return appendAMR(dst, layers.CodecAMR, &frame)
+	return appendAMR(dst, &frame)
 }
 
 // appendGSM gives the short SIDs of Nb UP (TS 26.102 §8.2.4, §8.2.5) the full size that they have in RTP.
-func appendGSM(dst []byte, packing layers.GSMPacking, format dissect.Format, f *dissect.Frame) []byte {
-	if f.Bits.Len == 8*packing.FrameLen() {
+func appendGSM(dst []byte, g *codec.GSM, format dissect.Format, f *dissect.Frame) []byte {
+	if f.Bits.Len == 8*g.Packing.FrameLen() {
 		return f.Bits.AppendTo(dst)
 	}
 	if f.Kind != dissect.SID || !format.IuFramed() {
 		return dst
 	}
-	frame := make([]byte, packing.FrameLen())
-	if signature, isFR := packing.Signature(); isFR {
-		const larBits, xmaxBits, firstXmax, subframeBits = 36, 6, 51, 56
-		frame[0] = signature << 4
-		putBits(frame, 4, f.Bits.Slice(0, larBits))
-		for subframe := range 4 {
-			putBits(frame, firstXmax+subframe*subframeBits, f.Bits.Slice(larBits, xmaxBits))
-		}
-	} else {
-		putBits(frame, 0, f.Bits)
-	}
-	packing.SetCodeWord(frame)
-	return append(dst, frame...)
-}
-
-func putBits(dst []byte, at int, bits layers.Bits) {
-	for i := range bits.Len {
-		dst[(at+i)/8] |= byte(bits.Uint(i, 1)) << (7 - (at+i)%8)
-	}
+	return append(dst, g.WholeSID(f.Bits.Uint(0, g.SIDBits()))...)
 }
 
 // fromALaw expands a sample by G.711 table 1, to 16 bits.

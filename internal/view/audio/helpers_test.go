@@ -29,7 +29,7 @@ func record(t *testing.T, src capture.Source) (*Recorder, *report.Report) {
 
 func sample(t *testing.T, name string) capture.Source {
 	t.Helper()
-	src, err := capture.Open(filepath.Join("..", "..", "samples", name))
+	src, err := capture.Open(filepath.Join("..", "..", "..", "samples", name))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -215,7 +215,7 @@ func TestFramesOfOtherLayouts(t *testing.T) {
 		{dissect.AMRWBOA, dissect.Speech, 40, "1234567890", ""},
 	} {
 		sent, _ := hex.DecodeString(test.sent)
-		f := &dissect.Frame{Kind: test.kind, Bits: layers.Octets(sent).Slice(0, test.bits)}
+		f := &dissect.Frame{Kind: test.kind, Codec: test.format.Codec(), Bits: layers.Octets(sent).Slice(0, test.bits)}
 		if got := hex.EncodeToString(appendFrame(nil, test.format, f)); got != test.want {
 			t.Errorf("%v %v:\n got %s\nwant %s", test.format, test.kind, got, test.want)
 		}

@@ -58,7 +58,7 @@ func (c *cursor) decode(d report.Decoding, size int) {
 	switch codec := f.Codec(); {
 	case f.IuFramed():
 		c.iuup(d, size)
-	case codec.IsAMR():
+	case f.PackedAMR():
 		c.amr(&p.AMR)
 	case codec.IsGSM():
 		c.gsm(&p.GSM)

@@ -143,10 +143,8 @@ func protocolName(f dissect.Format) string {
 		return "RTP event"
 	case f == dissect.RED:
 		return "RED"
-	case f == dissect.PCMA:
-		return "PCMA"
-	case f == dissect.PCMU:
-		return "PCMU"
+	case f.Codec() == layers.CodecPCM:
+		return f.Encoding()
 	case f.Codec() != layers.CodecNone:
 		return f.Codec().String()
 	}
@@ -201,7 +199,7 @@ func appendFrames(dst []byte, p *dissect.Payload, params dissect.Params) []byte 
 	case p.Unreadable:
 		return append(dst, ", damaged"...)
 	}
-	if codec.IsAMR() && !params.Format.IuFramed() && p.AMR.CMR != layers.FrameTypeNoData {
+	if params.Carried().PackedAMR() && p.AMR.CMR != layers.FrameTypeNoData {
 		dst = append(append(dst, ", CMR "...), codec.FrameName(p.AMR.CMR)...)
 	}
 	return dst
