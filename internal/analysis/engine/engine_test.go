@@ -338,3 +338,31 @@ func FuzzRun(f *testing.F) {
 		}
 	})
 }
+
+func TestADropExplainsAGapWithin200ms(t *testing.T) {
+	for slot, excused := range map[int]bool{38: false, 39: true, 62: true, 63: false} {
+		c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 80), OneWay: true})
+		c.AB.At(50).Lost = true
+		after := c.Number(c.AB.At(slot))
+		got := verdicts(run(t, &edited{Source: c.Source(), dropped: 1, edit: func(p *capture.Packet) error {
+			if p.Dropped = 0; p.Number == after {
+				p.Dropped = 1
+			}
+			return nil
+		}}, engine.Options{}))
+		if slices.Contains(got, "warning rtp.sequence-gap") == excused {
+			t.Errorf("a drop before slot %d: %v", slot, got)
+		}
+	}
+}
+
+func TestDropsAtNoKnownPlaceMustCoverTheLoss(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 80), OneWay: true})
+	c.AB.At(30).Lost, c.AB.At(50).Lost = true, true
+	for dropped, excused := range map[uint64]bool{1: false, 2: true} {
+		got := verdicts(run(t, &edited{Source: c.Source(), dropped: dropped}, engine.Options{}))
+		if slices.Contains(got, "warning rtp.sequence-gap") == excused {
+			t.Errorf("%d drops for 2 lost packets: %v", dropped, got)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -125,6 +126,45 @@ func TestAPairSharesFourFrames(t *testing.T) {
 		}
 		if r := checktest.Run(t, c, ""); len(r.Gateways) != want {
 			t.Errorf("%d frames in common make %d pairs, want %d", shared, len(r.Gateways), want)
+		}
+	}
+}
+
+func TestTheTransitThatMakesAPair(t *testing.T) {
+	const ms = time.Millisecond
+	for _, limit := range []struct {
+		name           string
+		signalling     synth.Signalling
+		within, beyond time.Duration
+	}{
+		{"any two streams", synth.NoSignalling, 200 * ms, 201 * ms},
+		{"one call", synth.MGCP, 1000 * ms, 1001 * ms},
+		{"two calls", synth.SIP, 60 * ms, 61 * ms},
+		{"merged captures", synth.NoSignalling, -2 * ms, -3 * ms},
+	} {
+		for transit, want := range map[time.Duration]bool{limit.within: true, limit.beyond: false} {
+			leg := synth.Leg{Format: dissect.AMRBE, Signalling: limit.signalling, Script: synth.Talk(7, 200), OneWay: true}
+			c := synth.Gateway(leg, leg)
+			for i, p := range c.BC {
+				p.Time = c.AB[i].Time + transit
+			}
+			if r := checktest.Run(t, c, ""); (len(r.Gateways) > 0) != want {
+				t.Errorf("%s, %v apart: %d pairs", limit.name, transit, len(r.Gateways))
+			}
+		}
+	}
+}
+
+func TestTheTransitAtWhichAPairStillFindsAFrame(t *testing.T) {
+	const ms = time.Millisecond
+	for transit, want := range map[time.Duration]uint64{-201 * ms: 40, -200 * ms: 60, 1000 * ms: 60, 1001 * ms: 40} {
+		leg := synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 40) + strings.Repeat(".", 20) + synth.Talk(7, 20), OneWay: true}
+		c := synth.Gateway(leg, leg)
+		for _, p := range c.BC.From(60) {
+			p.Time = c.AB.At(p.Slot).Time + transit
+		}
+		if got := checktest.Run(t, c, "").Pair(c).Forwarded; got != want {
+			t.Errorf("%v apart: %d frames forwarded, want %d", transit, got, want)
 		}
 	}
 }

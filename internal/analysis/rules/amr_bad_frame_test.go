@@ -3,6 +3,8 @@ package rules_test
 import (
 	"strings"
 	"testing"
+
+	"uplens/dissect"
 )
 
 func TestFaultsOfAMRBadFrame(t *testing.T) {
@@ -10,5 +12,12 @@ func TestFaultsOfAMRBadFrame(t *testing.T) {
 		{name: "a few", legs: amrAll, script: "x" + talk(29) + "xx" + talk(30) + "x", plant: inScript(0, 30, 31, 62)},
 		{name: "most", severity: warning, legs: amrAll, script: talk(10) + strings.Repeat("x", 70), plant: span(10, 79)},
 		{name: "all", severity: warning, legs: amrAll, script: strings.Repeat("x", 80), plant: span(0, 79)},
+	})
+}
+
+func TestMostOfTenFramesMustBeBadForAWarning(t *testing.T) {
+	type frames struct{ good, bad int }
+	sides[frames]{{0, 9}: info, {0, 10}: warning, {40, 40}: info, {39, 41}: warning}.try(t, "amr.bad-frame", "", func(n frames) *capture {
+		return alone(dissect.IuUPAMR, talk(n.good)+strings.Repeat("x", n.bad))
 	})
 }

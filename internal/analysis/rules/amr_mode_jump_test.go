@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 )
@@ -23,3 +24,9 @@ func TestFaultsOfAMRModeJump(t *testing.T) {
 }
 
 func neighbourless(c *capture) { c.EditSDP(";mode-change-neighbor=1", "") }
+
+func TestTheModeIsFreeAfterOneMissingFrame(t *testing.T) {
+	sides[int]{0: warning, 1: none}.try(t, "amr.mode-jump", "--mode-set 0,1,2", func(missing int) *capture {
+		return alone(dissect.AMRBE, synth.Talk(2, 20)+quiet(missing)+talk(20))
+	})
+}

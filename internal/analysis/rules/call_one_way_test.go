@@ -3,6 +3,7 @@ package rules_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
@@ -42,4 +43,33 @@ func TestWhatIsNotOneWay(t *testing.T) {
 	for _, c := range []*synth.Capture{announcement, ringing, hangsUpFirst, suppressed, synth.New(synth.Leg{Format: dissect.AMRBE, OneWay: true})} {
 		checktest.Run(t, c, "").Want()
 	}
+}
+
+func TestTheSilenceThatEndsACall(t *testing.T) {
+	silence := func(leg synth.Leg) func(time.Duration) *capture {
+		return func(lasts time.Duration) *capture {
+			leg.Signalling, leg.Script = synth.SIP, talk(len(leg.Back)+int(lasts/synth.SlotTime)+1)
+			c := synth.New(leg)
+			since := c.AB[0].Time
+			if len(c.BA) > 0 {
+				since = c.BA[len(c.BA)-1].Time
+			}
+			lose(c.AB.Where(func(p *packet) bool { return p.Time > since+lasts })...)
+			heard := c.AB.Where(func(p *packet) bool { return !p.Lost })
+			heard[len(heard)-1].Time = since + lasts
+			return c
+		}
+	}
+	sides[time.Duration]{999 * ms: none, 1000 * ms: warning}.try(t, "call.one-way", "", silence(synth.Leg{Format: dissect.AMRBE, OneWay: true}))
+	sides[time.Duration]{2499 * ms: none, 2500 * ms: warning}.try(t, "call.one-way", "", silence(synth.Leg{Format: dissect.AMRBE, Back: talk(20)}))
+	// PCM sends nothing in a pause.
+	sides[time.Duration]{29999 * ms: none, 30000 * ms: warning}.try(t, "call.one-way", "", silence(synth.Leg{Format: dissect.PCMA, Back: talk(20) + "F"}))
+}
+
+func TestASilenceOfFiveSecondsInACall(t *testing.T) {
+	// Calls are looked at once a second.
+	sides[int]{249: none, 300 + tickSlots: warning}.try(t, "call.one-way", "", func(slots int) *capture {
+		back := pause(quiet(slots - 1))
+		return sipCall(synth.Leg{Script: talk(len(back)), Back: back})
+	})
 }

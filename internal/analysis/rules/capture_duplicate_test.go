@@ -7,6 +7,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
+	"uplens/layers"
 )
 
 func TestCopiesAreTheCapturesDoing(t *testing.T) {
@@ -23,4 +24,14 @@ func TestACopyComesWithin50ms(t *testing.T) {
 	}
 	sides[time.Duration]{50 * ms: info, 51 * ms: none}.try(t, "capture.duplicate", "", again)
 	sides[time.Duration]{50 * ms: none, 51 * ms: warning}.try(t, "rtp.duplicate", "", again)
+}
+
+func TestACopyOfRTCPIsReadOnceWithin50ms(t *testing.T) {
+	for after, want := range map[time.Duration]uint64{50 * ms: 1, 51 * ms: 2} {
+		c := synth.New(synth.Leg{Format: dissect.AMRBE, Mux: layers.MuxFullHeaders, Slots: 40})
+		c.Repeat(offers(c, c.AB, 1, func(m *layers.RTCPMux) { m.Selection = layers.MuxReserved })[0], after)
+		if f := checktest.Run(t, c, "").Finding("mux.negotiation"); f.Count != want {
+			t.Errorf("again after %v:%s", after, checktest.Describe(f))
+		}
+	}
 }

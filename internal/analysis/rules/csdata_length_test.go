@@ -6,6 +6,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfCSDataLength(t *testing.T) {
@@ -18,4 +19,10 @@ func TestFaultsOfCSDataLength(t *testing.T) {
 			}), plain: true},
 		},
 	)
+}
+
+func TestADataBlockHas160Octets(t *testing.T) {
+	sides[int]{159: report.Error, 160: none, 161: report.Error}.try(t, "csdata.length", "", func(octets int) *capture {
+		return lastOfSize(synth.Leg{Format: dissect.CSData}, octets)
+	})
 }

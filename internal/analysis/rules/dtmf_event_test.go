@@ -3,7 +3,9 @@ package rules_test
 import (
 	"slices"
 	"testing"
+	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
 )
 
@@ -31,5 +33,42 @@ func TestFaultsOfDTMFEvent(t *testing.T) {
 			c.AB.Omit(c.AB.Events()[11:]...)
 			return c.AB.Events()[10:11]
 		}},
+	})
+}
+
+// endless is a call with an event in slots 40 to 44 that has no end bit.
+func endless(after string) *capture {
+	c := alone(dissect.AMROA, talk(40)+"ddddd"+after)
+	for _, p := range c.AB.Events() {
+		p.Event.End = false
+	}
+	return c
+}
+
+func TestAnEventIsAbandonedAfter300msAndFivePackets(t *testing.T) {
+	sides[time.Duration]{299 * ms: none, 300 * ms: warning}.try(t, "dtmf.event", "", func(silence time.Duration) *capture {
+		c := endless(talk(15))
+		c.AB.At(59).Time = c.AB.Events()[6].Time + silence
+		return c
+	})
+	sides[int]{4: none, 5: warning}.try(t, "dtmf.event", "", func(n int) *capture { return endless(quiet(20) + talk(n)) })
+}
+
+func TestADurationMayStandStill(t *testing.T) {
+	sides[uint16]{0: none, 1: warning}.try(t, "dtmf.event", "", func(less uint16) *capture {
+		c := alone(dissect.AMROA, pause("ddddd"))
+		c.AB.Events()[2].Event.Duration = c.AB.Events()[1].Event.Duration - less
+		return c
+	})
+}
+
+func TestOnlyAFullDurationStartsANewSegment(t *testing.T) {
+	sides[uint16]{0xfffe: warning, 0xffff: none}.try(t, "dtmf.event", "", func(duration uint16) *capture {
+		c := alone(dissect.AMROA, pause("ddddd"))
+		c.AB.Events()[1].Event.Duration = duration
+		for _, p := range c.AB.Events()[2:] {
+			p.Timestamp += frames(c, 2)
+		}
+		return c
 	})
 }

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
@@ -50,4 +51,26 @@ func TestTheBitsOfABadFrameMayChange(t *testing.T) {
 			return c
 		})
 	}
+}
+
+func TestMoreThan25ForeignFramesAreAnAnnouncement(t *testing.T) {
+	for _, after := range []int{20, 0} {
+		sides[int]{25: report.Error, 26: none}.try(t, "gateway.frame-altered", "", func(n int) *capture {
+			c := relayed(synth.Talk(7, 40+n+after))
+			for _, p := range c.BC.From(40)[:n] {
+				p.EditPayload = synth.Flip(16)
+			}
+			return c
+		})
+	}
+}
+
+func TestAFrameThatLeavesWithin10msOfItsTimeIsTheSame(t *testing.T) {
+	sides[time.Duration]{10 * ms: report.Error, 11 * ms: none}.try(t, "gateway.frame-altered", "", func(early time.Duration) *capture {
+		c := relayed(synth.Talk(7, 60))
+		c.BC.Omit(c.BC.At(41)) // so that counting cannot tell which frame it was
+		c.BC.At(40).EditPayload = synth.Flip(16)
+		c.BC.At(40).Time -= early
+		return c
+	})
 }

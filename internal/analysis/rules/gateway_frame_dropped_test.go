@@ -49,3 +49,12 @@ func TestAKindOfFrameThatNeverLeavesCountsToTheEnd(t *testing.T) {
 	c.BC.Omit(c.BC.SIDs()...)
 	checktest.Run(t, c, "").Want(checktest.Warning("gateway.frame-dropped", c.AB.SIDs()...))
 }
+
+func TestAfter1000FramesAGatewayHasStoppedRelaying(t *testing.T) {
+	const unsearched = 125 // the frames that enter in the 2.5 s before the next to leave is looked for
+	sides[int]{1000 - tickSlots: warning, 1001: none}.try(t, "gateway.frame-dropped", "", func(n int) *capture {
+		c := synth.Gateway(synth.Leg{Format: dissect.AMRBE, Script: talk(n + 60), OneWay: true}, synth.Leg{Format: dissect.AMROA})
+		c.BC.Omit(c.BC.From(40)[:n-unsearched]...)
+		return c
+	})
+}

@@ -3,6 +3,7 @@ package rules_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
@@ -50,6 +51,31 @@ func TestARequestThatIsTakenBackInTimeNeedNotBePassedOn(t *testing.T) {
 		for _, p := range c.CB.From(60)[:lasts] {
 			p.AMR.CMR = 2
 		}
+		return c
+	})
+}
+
+func TestAGatewayHas700msToPassARequestOn(t *testing.T) {
+	sides[time.Duration]{700 * ms: none, 701 * ms: report.Error}.try(t, "gateway.rate-control", "", func(taken time.Duration) *capture {
+		in := synth.Leg{Format: dissect.IuUPAMR, NoDTX: true, Requests: []synth.Request{{At: 95, Mode: 2}}}
+		c := synth.Gateway(in, synth.Leg{Format: dissect.AMROA})
+		for _, p := range c.CB.From(60) {
+			p.AMR.CMR = 2
+		}
+		c.BA.Control()[1].Time = c.CB.At(60).Time + taken
+		return c
+	})
+}
+
+func TestTheGatewayMustSendUntilTheRequestIsDue(t *testing.T) {
+	sides[time.Duration]{699 * ms: none, 700 * ms: report.Error}.try(t, "gateway.rate-control", "", func(last time.Duration) *capture {
+		in := synth.Leg{Format: dissect.AMROA, NoDTX: true, Requests: []synth.Request{{At: 60, Mode: 2}}}
+		c := synth.Gateway(in, synth.Leg{Format: dissect.IuUPAMR})
+		for _, p := range c.BA {
+			p.AMR.CMR = layers.FrameTypeNoData
+		}
+		lose(c.BA.From(96)...)
+		c.BA.At(95).Time = c.CB.Control()[1].Time + last
 		return c
 	})
 }

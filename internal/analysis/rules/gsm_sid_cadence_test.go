@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 )
@@ -22,6 +23,14 @@ func TestGSMSIDsMayBe24FramesApart(t *testing.T) {
 	sides[int]{24: none, 25: warning}.try(t, "gsm.sid-cadence", "", func(distance int) *capture {
 		c := alone(dissect.GSMFR, pause("U"+quiet(distance-1)+"U"))
 		c.AB.At(40 + distance).Time += ms // so that the timestamps decide
+		return c
+	})
+}
+
+func TestGSMSIDsThatArriveWithin480msAreInTime(t *testing.T) {
+	sides[time.Duration]{480 * ms: none, 481 * ms: warning}.try(t, "gsm.sid-cadence", "", func(apart time.Duration) *capture {
+		c := alone(dissect.GSMFR, pause("U"+quiet(24)+"U"))
+		c.AB.At(65).Time = c.AB.At(40).Time + apart
 		return c
 	})
 }

@@ -3,6 +3,8 @@ package rules_test
 import (
 	"testing"
 	"time"
+
+	"uplens/dissect"
 )
 
 func TestFaultsOfIuUPDataBeforeInit(t *testing.T) {
@@ -16,4 +18,13 @@ func delayACK(c *capture) packets {
 		p.Time += 90 * time.Millisecond
 	}
 	return span(0, 2)(c)
+}
+
+func TestDisorderMayDelayAnACKByLessThan250ms(t *testing.T) {
+	sides[time.Duration]{249 * ms: none, 250 * ms: warning}.try(t, "iuup.data-before-init", "", func(late time.Duration) *capture {
+		c := alone(dissect.IuUPAMR, talk(60))
+		c.BA[0].Time = c.AB.At(0).Time + late
+		c.AB.At(40).Time += 25 * ms
+		return c
+	})
 }

@@ -3,6 +3,7 @@ package rules_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
@@ -36,4 +37,20 @@ func TestWrongTimestampsAreNotHeldAgainstFrameNumbers(t *testing.T) {
 	if !slices.Contains(found, "rtp.timestamp-step") || slices.Contains(found, "iuup.frame-number") {
 		t.Errorf("found %v", found)
 	}
+}
+
+func TestTheClockExplainsAStepOfThreeOrMore(t *testing.T) {
+	type step struct {
+		numbers uint8
+		time    time.Duration
+	}
+	sides[step]{
+		{2, 40 * ms}: warning,
+		{3, 49 * ms}: warning, {3, 50 * ms}: none, {3, 69 * ms}: none, {3, 70 * ms}: warning,
+	}.try(t, "iuup.frame-number", "", func(s step) *capture {
+		c := alone(dissect.IuUPAMR, talk(60))
+		onwards(40, func(p *packet) { p.IuUP.FrameNumber = (p.IuUP.FrameNumber + s.numbers - 1) & 15 })(c)
+		delay(c.AB.From(40), s.time-synth.SlotTime)
+		return c
+	})
 }

@@ -4,7 +4,9 @@ import (
 	"testing"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfIuUPInitUnanswered(t *testing.T) {
@@ -34,4 +36,13 @@ func repeatInit(c *capture) packets {
 		sends = append(sends, again)
 	}
 	return sends
+}
+
+func TestAnInitialisationIsRepeatedAfter100msOrMore(t *testing.T) {
+	sides[time.Duration]{99 * ms: none, 100 * ms: report.Error}.try(t, "iuup.init-unanswered", "", func(after time.Duration) *capture {
+		c := alone(dissect.IuUPAMR, talk(1))
+		lose(c.AB[1], c.BA[0])
+		c.Repeat(c.AB[0], after).SequenceNumber++
+		return c
+	})
 }

@@ -3,6 +3,7 @@ package rules_test
 import (
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
 	"uplens/layers"
 )
@@ -23,5 +24,14 @@ func TestFaultsOfIuUPNACK(t *testing.T) {
 		{name: "an Error Event", legs: iuAll, script: talk(80), plant: func(c *capture) packets {
 			return packets{insert(c, c.AB, 30, 1, layers.IuUPControl{Procedure: layers.ProcedureErrorEvent, Cause: 19})}
 		}},
+	})
+}
+
+func TestTimeAlignmentMayBeRefusedAsNotSupported(t *testing.T) {
+	sides[layers.Cause]{46: warning, 47: info, 48: warning}.try(t, "iuup.nack", "", func(cause layers.Cause) *capture {
+		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Slots: 40, TimeAlignAt: 20})
+		answer := &c.BA.Control()[1].IuUP.Control
+		answer.AckNack, answer.Cause = layers.NACK, cause
+		return c
 	})
 }

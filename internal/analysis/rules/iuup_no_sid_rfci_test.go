@@ -4,7 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
 )
 
 func TestFaultsOfIuUPNoSIDRFCI(t *testing.T) {
@@ -14,5 +17,13 @@ func TestFaultsOfIuUPNoSIDRFCI(t *testing.T) {
 			init.RFCs = slices.Delete(init.RFCs, 3, 4)
 			return c.AB[:1]
 		}},
+	})
+}
+
+func TestAWrongSizeBelow64BitsMayBeMeantForTheSID(t *testing.T) {
+	sides[uint16]{63: none, 64: report.Error}.try(t, "iuup.no-sid-rfci", "", func(bits uint16) *capture {
+		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Modes: layers.Modes(0, 1, 2), Script: talk(20), OneWay: true})
+		initialisation(c).RFCs[3].Sizes[0] = bits
+		return c
 	})
 }

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
@@ -19,4 +20,30 @@ func TestFaultsOfIuUPRateControlIgnored(t *testing.T) {
 
 func TestAnEncoderHasSixFramesToObeyARateControl(t *testing.T) {
 	sides[int]{6: none, 7: warning}.try(t, "iuup.rate-control-ignored", "", func(n int) *capture { return askedDown(dissect.IuUPAMR, slowAfterPause(n)) })
+}
+
+func TestARateControlIsDueAfter500ms(t *testing.T) {
+	sides[time.Duration]{500 * ms: none, 501 * ms: warning}.try(t, "iuup.rate-control-ignored", "", func(taken time.Duration) *capture {
+		c := askedDown(dissect.IuUPAMR, synth.Talk(2, 76)+synth.Talk(1, 20))
+		c.AB.At(75).Time = c.BA.Control()[1].Time + taken
+		return c
+	})
+}
+
+func TestFrameNumbersShowThat15LostPDUsWereData(t *testing.T) {
+	sides[int]{15: warning, 16: none}.try(t, "iuup.rate-control-ignored", "", func(n int) *capture {
+		c := askedDown(dissect.IuUPAMR, synth.Talk(2, 100))
+		lose(c.BA.From(55)[:n]...)
+		return c
+	})
+}
+
+func TestAPeerThatIsSilentFor500msMayHaveLiftedItsLimitUnseen(t *testing.T) {
+	sides[time.Duration]{500 * ms: warning, 501 * ms: none}.try(t, "iuup.rate-control-ignored", "", func(silence time.Duration) *capture {
+		c := askedDown(dissect.IuUPAMR, synth.Talk(1, 145)+synth.Talk(2, 10))
+		lose(c.BA.From(121)...)
+		lose(c.AB.From(129)[:16]...) // one may be the ACK to another Rate Control
+		c.AB.At(145).Time = c.BA.At(120).Time + silence
+		return c
+	})
 }

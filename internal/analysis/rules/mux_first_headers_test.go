@@ -5,7 +5,10 @@ import (
 	"testing"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
 )
 
 func TestFaultsOfMuxFirstHeaders(t *testing.T) {
@@ -29,4 +32,12 @@ func compressFrom(first int) func(*capture) packets {
 		}
 		return c.AB[first:2]
 	}
+}
+
+func TestTheThirdHeaderMayBeCompressed(t *testing.T) {
+	sides[int]{1: report.Error, 2: none}.try(t, "mux.first-headers", "", func(first int) *capture {
+		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Mux: layers.MuxCompressed, Slots: 40})
+		compressFrom(first)(c)
+		return c
+	})
 }

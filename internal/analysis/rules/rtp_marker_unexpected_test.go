@@ -3,6 +3,10 @@ package rules_test
 import (
 	"slices"
 	"testing"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfRTPMarkerUnexpected(t *testing.T) {
@@ -16,3 +20,26 @@ func TestFaultsOfRTPMarkerUnexpected(t *testing.T) {
 }
 
 func mark(p *packet) { p.Marker = true }
+
+func TestTheRadioMayLose25FramesOfATalkspurt(t *testing.T) {
+	sides[int]{25: report.Error, 26: none}.try(t, "rtp.marker-unexpected", "", func(lost int) *capture {
+		c := alone(dissect.AMRBE, pause(quiet(lost)))
+		mark(c.AB.At(40 + lost))
+		return c
+	})
+}
+
+func TestWithAWrongTimestampATalkspurtEndsAfter30ms(t *testing.T) {
+	sides[time.Duration]{29 * ms: report.Error, 30 * ms: none}.try(t, "rtp.marker-unexpected", "", func(apart time.Duration) *capture {
+		c := alone(dissect.AMRBE, talk(40))
+		p := c.AB.At(39)
+		p.Marker, p.Timestamp, p.Time = true, p.Timestamp+37, c.AB.At(38).Time+apart
+		return c
+	})
+}
+
+func TestSpeechMustFollowAnONSETInTheNextSlot(t *testing.T) {
+	sides[string]{"OU": report.Error, "O.U": none}.try(t, "rtp.marker-unexpected", "", func(script string) *capture {
+		return alone(dissect.AMRBE, pause("F..U..."+script))
+	})
+}

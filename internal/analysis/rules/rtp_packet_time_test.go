@@ -4,7 +4,9 @@ import (
 	"slices"
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfRTPPacketTime(t *testing.T) {
@@ -31,4 +33,14 @@ func join(slots ...int) func(*capture) packets {
 			c.AB.Omit(c.AB.At(p.Slot + 1))
 		}, slots...)(c)
 	}
+}
+
+func TestTheLengthsOfPCM(t *testing.T) {
+	const wrong = report.Error
+	sized := func(s synth.Signalling) func(int) *capture {
+		return func(octets int) *capture { return lastOfSize(synth.Leg{Format: dissect.PCMA, Signalling: s}, octets) }
+	}
+	sides[int]{40: wrong, 159: wrong, 160: none, 161: wrong}.try(t, "rtp.packet-time", aoip, sized(synth.NoSignalling))
+	sides[int]{39: wrong, 40: none, 41: wrong, 159: wrong, 160: none, 161: wrong}.try(t, "rtp.packet-time", nbSIP, sized(synth.NoSignalling))
+	sides[int]{159: none, 160: none, 161: wrong}.try(t, "rtp.packet-time", "", sized(synth.SIP)) // a maxptime of 20
 }

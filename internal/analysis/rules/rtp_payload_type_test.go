@@ -3,9 +3,11 @@ package rules_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfRTPPayloadType(t *testing.T) {
@@ -26,3 +28,26 @@ func TestFaultsOfRTPPayloadType(t *testing.T) {
 }
 
 func ownType(p *packet) { p.PayloadType = 99 }
+
+func TestOnlyADynamicTypeOf160OctetsIsTakenForData(t *testing.T) {
+	type sent struct {
+		payloadType uint8
+		octets      int
+	}
+	sides[sent]{{95, 160}: none, {96, 160}: report.Error, {96, 159}: none, {96, 161}: none}.try(t, "rtp.payload-type", aoip, func(s sent) *capture {
+		c := alone(dissect.CSData, talk(60))
+		every(func(p *packet) {
+			p.PayloadType, p.Marker, p.EditPayload = s.payloadType, false, synth.Resize(s.octets-160)
+		})(c)
+		return c
+	})
+}
+
+func TestNewPayloadTypesBindAfterASecond(t *testing.T) {
+	sides[time.Duration]{999 * ms: none, 1000 * ms: report.Error}.try(t, "rtp.payload-type", "", func(since time.Duration) *capture {
+		c := sipCall(synth.Leg{Script: talk(90)})
+		renegotiate(c, c.AB.At(80).Time-since)
+		ownType(c.AB.At(80))
+		return c
+	})
+}

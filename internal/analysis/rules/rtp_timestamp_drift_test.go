@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
 )
 
@@ -34,4 +35,53 @@ func stopClockInPause(c *capture) packets {
 		p.Timestamp = c.AB.At(0).Timestamp + frames(c, 60+i)
 	}
 	return packets{c.AB.At(79)} // the first that is more than 300 ms behind
+}
+
+func TestTimestampsMayDrift300ms(t *testing.T) {
+	sides[time.Duration]{300 * ms: none, 301 * ms: warning, -300 * ms: none, -301 * ms: warning}.try(t, "rtp.timestamp-drift", "", func(by time.Duration) *capture {
+		c := alone(dissect.AMRBE, talk(60)+synth.Pause(4)+quiet(20)+talk(60))
+		delay(c.AB.From(84), by)
+		return c
+	})
+}
+
+func TestClocksMayDifferBy100ppm(t *testing.T) {
+	sides[time.Duration]{310 * ms: none, 311 * ms: warning}.try(t, "rtp.timestamp-drift", "", func(by time.Duration) *capture {
+		c := alone(dissect.AMRBE, talk(20)+quiet(4980)+talk(60))
+		delay(c.AB.From(5000), by) // after 100 s
+		return c
+	})
+}
+
+func TestADelayIsADriftOnceItLasts(t *testing.T) {
+	held := func(after int) func(time.Duration) *capture {
+		return func(lasts time.Duration) *capture {
+			n := int(lasts/synth.SlotTime) + 1
+			c := alone(dissect.AMRBE, talk(60+n+after))
+			delay(c.AB.From(60)[:n], 400*ms)
+			for _, p := range c.AB.From(60 + n) {
+				p.Time = max(p.Time, c.AB.At(59+n).Time)
+			}
+			return c
+		}
+	}
+	sides[time.Duration]{980 * ms: none, 1000 * ms: warning}.try(t, "rtp.timestamp-drift", "", held(30))
+	sides[time.Duration]{380 * ms: none, 400 * ms: warning}.try(t, "rtp.timestamp-drift", "", held(0)) // the stream ends first
+}
+
+func TestADelayThatEndsInTheFirstSecondIsForgotten(t *testing.T) {
+	sides[int]{49: none, 50: warning}.try(t, "rtp.timestamp-drift", "", func(slot int) *capture {
+		c := alone(dissect.AMRBE, talk(160))
+		shift(slot, 10)(c)
+		shift(100, 10)(c)
+		return c
+	})
+}
+
+func TestALeapOfMoreThanAnHourIsTheCapturesClock(t *testing.T) {
+	sides[time.Duration]{time.Hour: warning, time.Hour + ms: none}.try(t, "rtp.timestamp-drift", "", func(by time.Duration) *capture {
+		c := alone(dissect.AMRBE, talk(160))
+		delay(c.AB.From(80), by)
+		return c
+	})
 }

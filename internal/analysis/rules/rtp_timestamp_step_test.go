@@ -2,8 +2,12 @@ package rules_test
 
 import (
 	"testing"
+	"time"
 
+	"uplens/dissect"
+	"uplens/internal/dev/synth"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 func TestFaultsOfRTPTimestampStep(t *testing.T) {
@@ -38,4 +42,26 @@ func steps(list legs, severity report.Severity) []fault {
 		f.legs, f.severity, f.script = list, severity, talk(120)
 	}
 	return found
+}
+
+func TestTheGridOfPCM(t *testing.T) {
+	skip := func(format dissect.Format) func(uint32) *capture {
+		return func(ticks uint32) *capture {
+			c := alone(format, talk(60))
+			onwards(40, func(p *packet) { p.Timestamp += ticks })(c)
+			return c
+		}
+	}
+	sides[uint32]{40: warning, 79: warning, 80: none, 81: warning}.try(t, "rtp.timestamp-step", "", skip(dissect.IuUPPCM))
+	sides[uint32]{80: report.Error, 160: none, 161: report.Error}.try(t, "rtp.timestamp-step", aoip, skip(dissect.PCMA))
+	sides[uint32]{159: report.Error, 160: none, 161: none}.try(t, "rtp.timestamp-step", "", skip(dissect.PCMA))
+}
+
+func TestAfterASecondTheClockHelpsToReadACompressedTimestamp(t *testing.T) {
+	sides[time.Duration]{1000 * ms: report.Error, 1001 * ms: none}.try(t, "rtp.timestamp-step", "", func(silence time.Duration) *capture {
+		c := synth.New(synth.Leg{Format: dissect.AMRBE, Mux: layers.MuxCompressed, Script: talk(40), OneWay: true})
+		shift(30, 210)(c) // more than half of what its 16 bits count
+		delay(c.AB.From(30), silence-synth.SlotTime)
+		return c
+	})
 }

@@ -15,6 +15,9 @@ import (
 
 const ms = time.Millisecond
 
+// tickSlots is longer than the 250 ms between the ticks on which a wait runs out.
+const tickSlots = 14
+
 // none is the verdict of a rule that finds nothing.
 const none report.Severity = 0
 
@@ -63,4 +66,29 @@ func slowAfterPause(n int) string {
 // relayed is a call in which B passes A's frames on from Iu framing to RFC 4867.
 func relayed(script string) *capture {
 	return synth.Gateway(synth.Leg{Format: dissect.IuUPAMR, Script: script, Back: talk(len(script))}, synth.Leg{Format: dissect.AMROA})
+}
+
+func delay(list packets, by time.Duration) {
+	for _, p := range list {
+		p.Time += by
+	}
+}
+
+func lose(list ...*packet) {
+	for _, p := range list {
+		p.Lost = true
+	}
+}
+
+// renegotiate has the answer to a new offer come at a time.
+func renegotiate(c *capture, when time.Duration) {
+	reinvite(c, when-(c.Signalling[2].Time-c.Signalling[0].Time))
+}
+
+// lastOfSize is a call in which A's last payload has so many octets.
+func lastOfSize(leg synth.Leg, octets int) *capture {
+	leg.Script = talk(40)
+	c := synth.New(leg)
+	c.AB.At(39).EditPayload = func(b []byte) []byte { return synth.Resize(octets - len(b))(b) }
+	return c
 }
