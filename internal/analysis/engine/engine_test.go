@@ -159,7 +159,8 @@ func TestDropsThatTheSourceReportsAreNotTheNetworks(t *testing.T) {
 	after := c.Number(c.AB.At(101))
 	for name, src := range map[string]*edited{
 		"at a known place": {Source: c.Source(), dropped: 1, edit: func(p *capture.Packet) error {
-			if p.Dropped = 0; p.Number == after {
+			p.Dropped = 0
+			if p.Number == after {
 				p.Dropped = 1
 			}
 			return nil
@@ -345,7 +346,8 @@ func TestADropExplainsAGapWithin200ms(t *testing.T) {
 		c.AB.At(50).Lost = true
 		after := c.Number(c.AB.At(slot))
 		got := verdicts(run(t, &edited{Source: c.Source(), dropped: 1, edit: func(p *capture.Packet) error {
-			if p.Dropped = 0; p.Number == after {
+			p.Dropped = 0
+			if p.Number == after {
 				p.Dropped = 1
 			}
 			return nil

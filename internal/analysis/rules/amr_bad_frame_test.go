@@ -1,10 +1,13 @@
 package rules_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/report"
 )
 
 func TestFaultsOfAMRBadFrame(t *testing.T) {
@@ -20,4 +23,16 @@ func TestMostOfTenFramesMustBeBadForAWarning(t *testing.T) {
 	sides[frames]{{0, 9}: info, {0, 10}: warning, {40, 40}: info, {39, 41}: warning}.try(t, "amr.bad-frame", "", func(n frames) *capture {
 		return alone(dissect.IuUPAMR, talk(n.good)+strings.Repeat("x", n.bad))
 	})
+}
+
+func TestWhileAStreamLastsItTakes50FramesToWarn(t *testing.T) {
+	var told []report.Severity
+	listen := func(o report.Occurrence) { told = append(told, o.Severity) }
+	c := alone(dissect.IuUPAMR, strings.Repeat("x", 51))
+	if _, err := engine.Run(t.Context(), c.Source(), engine.Options{OnOccurrence: listen}); err != nil {
+		t.Fatal(err)
+	}
+	if want := append(slices.Repeat([]report.Severity{info}, 49), warning, warning); !slices.Equal(told, want) {
+		t.Errorf("told %v", told)
+	}
 }

@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -71,5 +72,14 @@ func TestASilenceOfFiveSecondsInACall(t *testing.T) {
 	sides[int]{249: none, 300 + tickSlots: warning}.try(t, "call.one-way", "", func(slots int) *capture {
 		back := pause(quiet(slots - 1))
 		return sipCall(synth.Leg{Script: talk(len(back)), Back: back})
+	})
+}
+
+func TestAfterAnOutageTheWayBackHasASecondToReturn(t *testing.T) {
+	// One look sees that media has returned, and the next judges.
+	sides[int]{49: none, 100 + 2*tickSlots: warning}.try(t, "call.one-way", "", func(later int) *capture {
+		c := sipCall(synth.Leg{Script: talk(500), Back: talk(500)})
+		lose(slices.Concat(c.AB[40:340], c.BA[40:340+later])...)
+		return c
 	})
 }

@@ -20,7 +20,8 @@ func TestAFileThatEndsInsideAPacket(t *testing.T) {
 			t.Fatal(err)
 		}
 		r, err := engine.Run(t.Context(), src, engine.Options{})
-		if src.Close(); err != nil {
+		src.Close()
+		if err != nil {
 			t.Fatal(err)
 		}
 		var found []report.RuleID

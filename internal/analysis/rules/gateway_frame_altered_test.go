@@ -74,3 +74,13 @@ func TestAFrameThatLeavesWithin10msOfItsTimeIsTheSame(t *testing.T) {
 		return c
 	})
 }
+
+func TestASIDThatStartsAlikeWithin30msIsTheSame(t *testing.T) {
+	sides[time.Duration]{30 * ms: report.Error, 31 * ms: none}.try(t, "gateway.frame-altered", "", func(late time.Duration) *capture {
+		c := relayed(pause(synth.Pause(30)))
+		c.BC.Omit(c.BC.At(59)) // so that counting cannot tell which frame it was
+		c.BC.At(51).EditPayload = synth.Flip(50)
+		c.BC.At(51).Time += late
+		return c
+	})
+}

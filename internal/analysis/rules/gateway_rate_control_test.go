@@ -79,3 +79,14 @@ func TestTheGatewayMustSendUntilTheRequestIsDue(t *testing.T) {
 		return c
 	})
 }
+
+func TestOnlyALimitThatBarsAModeMustBePassedOn(t *testing.T) {
+	// The Iu leg has modes 0, 2, 4 and 7, so that a CMR of 7 bars none of them.
+	sides[layers.FrameType]{6: report.Error, 7: none}.try(t, "gateway.rate-control", "", func(mode layers.FrameType) *capture {
+		c := relayed(talk(250))
+		for _, p := range c.CB.From(60) {
+			p.AMR.CMR = mode
+		}
+		return c
+	})
+}

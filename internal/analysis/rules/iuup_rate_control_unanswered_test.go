@@ -60,3 +60,11 @@ func TestThePeerMustGoOnFor500msWithoutAnswering(t *testing.T) {
 		return c
 	})
 }
+
+func TestOnALossyLegTheAnswerMayPrecedeAStreamThatBeganWithin250ms(t *testing.T) {
+	sides[int]{37: report.Error, 38: none}.try(t, "iuup.rate-control-unanswered", "", func(first int) *capture {
+		c, _ := unanswered(120)
+		lose(c.AB.Where(func(p *packet) bool { return p.Slot < first || p.Slot == 110 })...)
+		return c
+	})
+}

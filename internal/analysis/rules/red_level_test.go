@@ -4,6 +4,9 @@ import (
 	"slices"
 	"testing"
 
+	"uplens/dissect"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 	"uplens/layers"
 )
 
@@ -40,3 +43,9 @@ func (f fault) unhidden() fault {
 }
 
 func dropOldest(p *packet) { p.RED.Blocks = p.RED.Blocks[1:] }
+
+func TestThreeIsTheHighestLevel(t *testing.T) {
+	sides[int]{3: none, 4: report.Error}.try(t, "red.level", "", func(level int) *capture {
+		return synth.New(synth.Leg{Format: dissect.CSData, Redundancy: level, Slots: 20})
+	})
+}
