@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
@@ -86,7 +87,7 @@ func (v *callsView) draw(c canvas.Canvas) {
 		return lines
 	})
 	v.ladder.set(v.rungs(v.call()))
-	v.ladder.draw(v.pane(rest, ladderPane, "Call "+number(v.call().ID)), v.focus == ladderPane)
+	v.ladder.draw(v.pane(rest, ladderPane, "Call "+words.Number(v.call().ID)), v.focus == ladderPane)
 }
 
 func (v *callsView) cells(call *report.Call) canvas.Line {
@@ -107,8 +108,8 @@ func (v *callsView) cells(call *report.Call) canvas.Line {
 		state = "answered"
 	}
 	return canvas.Line{
-		canvas.Plain.Of(number(call.ID)), canvas.Plain.Sprintf("%.3f", call.Start), canvas.Plain.Sprintf("%.1f s", end-call.Start),
-		canvas.Plain.Of(strings.Join(call.Protocols, ", ")), canvas.Plain.Of(state), canvas.Plain.Of(number(len(call.Streams))),
+		canvas.Plain.Of(words.Number(call.ID)), canvas.Plain.Sprintf("%.3f", call.Start), canvas.Plain.Sprintf("%.1f s", end-call.Start),
+		canvas.Plain.Of(strings.Join(call.Protocols, ", ")), canvas.Plain.Of(state), canvas.Plain.Of(words.Number(len(call.Streams))),
 		verdict, canvas.Plain.Of(call.Name),
 	}
 }

@@ -1,10 +1,7 @@
 package tui
 
 import (
-	"cmp"
-	"maps"
-	"slices"
-
+	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
 
@@ -15,15 +12,10 @@ func (u *ui) describeCapture(p *canvas.Page) {
 	if u.state.Err != nil {
 		p.Item("Error", canvas.Grave.Of(u.state.Err.Error()))
 	}
-	var held phrases
-	held.add(in.Voice, "%s voice")
-	held.add(in.Signalling, "%s signalling")
-	for _, why := range slices.SortedFunc(maps.Keys(in.Skipped), func(a, b string) int {
-		return cmp.Or(cmp.Compare(in.Skipped[b], in.Skipped[a]), cmp.Compare(a, b))
-	}) {
-		held = append(held, grouped(in.Skipped[why])+" skipped ("+why+")")
-	}
-	p.Item("Packets", held.span())
+	held := words.NonZero(nil, words.Grouped(in.Voice), "%v voice")
+	held = words.NonZero(held, words.Grouped(in.Signalling), "%v signalling")
+	held = append(held, words.ByCount[words.Grouped](in.Skipped, "%v skipped (%s)")...)
+	p.Item("Packets", canvas.Plain.Of(words.Join(held)))
 	if in.Dropped > 0 {
 		p.Item("Dropped", canvas.Wary.Of(count(in.Dropped, "packet")+" by the kernel or the capturing tool, not by a sender"))
 	}
@@ -50,28 +42,18 @@ func (o *overview) drawNoVoice(c canvas.Canvas) {
 	for _, f := range o.report.Findings {
 		p.Item("Finding", severityOf(f), canvas.Plain.Sprintf(" %s: %s", f.Rule, f.Seen))
 	}
-	advise := func(advice ...string) {
-		p.Heading("What to try")
-		for _, text := range advice {
-			p.Prose(canvas.Plain.Of(text))
-		}
-	}
-	switch in := &o.report.Input; {
+	switch {
 	case o.live():
 		p.Gap()
 		p.Prose(canvas.Plain.Of("Listening. A stream appears within three seconds of its first packet."))
 	case !o.state.Done:
 		p.Gap()
 		p.Prose(canvas.Plain.Of("Reading…"))
-	case in.Packets == 0:
-		advise("The capture has no packets. Check the interface and the capture filter, and that a call was up.")
-	case in.Signalling > 0:
-		advise("There is signalling but no media, which may take another path. Capture where it passes, and let all UDP through.",
-			"6 shows the calls that were signalled, and Enter the packets.")
 	default:
-		advise("Capture while a call is up, and let all UDP through. Encrypted tunnels cannot be read: capture inside them.",
-			"If this is RTP too short or too damaged to recognise, name its format and port, as in --decode-as amr-be@:4000.",
-			"Enter shows the packets.")
+		p.Heading("What to try")
+		for _, text := range words.Advice(&o.report.Input, "6 shows the calls that were signalled, and Enter the packets.", "Enter shows the packets.") {
+			p.Prose(canvas.Plain.Of(text))
+		}
 	}
 	o.about.Draw(c, p.Lines)
 }

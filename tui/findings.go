@@ -5,6 +5,7 @@ import (
 
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
 
@@ -183,7 +184,7 @@ func (v *findingsView) draw(c canvas.Canvas) {
 	p := canvas.NewPage(detail, labelWidth)
 	p.Prose(canvas.Strong.Of(ruleOf(row.Finding).Title))
 	if s := v.report.Stream(row.StreamID()); s != nil {
-		p.Item("Stream", canvas.Plain.Of(number(s.ID)), streamSubtitle(s))
+		p.Item("Stream", canvas.Plain.Of(words.Number(s.ID)), streamSubtitle(s))
 	}
 	describeFinding(p, row.Finding)
 	explainRule(p, row.Finding)
@@ -194,7 +195,7 @@ func (v *findingsView) drawRow(c canvas.Canvas, i int) {
 	row := v.rows[i]
 	where := "the capture"
 	if s := v.report.Stream(row.StreamID()); s != nil {
-		where = "stream " + number(s.ID) + "  " + route(s)
+		where = "stream " + words.Number(s.ID) + "  " + route(s)
 	}
 	if row.group == nil {
 		if v.byStream {
@@ -238,7 +239,7 @@ func describeFinding(p *canvas.Page, f *report.Finding) {
 	p.Item("Expected", canvas.Plain.Of(f.Expected))
 	p.Item("Seen", canvas.Strong.Of(f.Seen))
 	p.Item("Clause", canvas.Plain.Of(f.Clause))
-	frames := joined(f.Frames[:min(len(f.Frames), listed)])
+	frames := words.Join(f.Frames[:min(len(f.Frames), listed)])
 	if len(f.Frames) > listed {
 		frames += " and " + grouped(f.Count-listed) + " more"
 	}

@@ -8,6 +8,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
 	"uplens/layers"
 	"uplens/tui/internal/canvas"
@@ -238,7 +239,7 @@ func describeCell(c *browse.Cell, codec layers.Codec) string {
 	requests := c.Request != layers.FrameTypeNoData
 	good := *c
 	good.Bad = false
-	p := phrases{frameSymbol(&good, codec).name}
+	p := []string{frameSymbol(&good, codec).name}
 	switch c.Kind {
 	case browse.Lost:
 		return fmt.Sprintf("lost, before frame %d", c.Frame)
@@ -265,5 +266,5 @@ func describeCell(c *browse.Cell, codec layers.Codec) string {
 	if carriesCMR(c) && requests {
 		p = append(p, "CMR "+codec.FrameName(c.Request))
 	}
-	return fmt.Sprintf("frame %d: %s, jitter %s", c.Frame, p.span().Text, millis(c.Jitter))
+	return fmt.Sprintf("frame %d: %s, jitter %s", c.Frame, words.Join(p), millis(c.Jitter))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
 
@@ -36,7 +37,7 @@ func formatOf(s *report.Stream) string  { return s.Format.String() }
 func profileOf(s *report.Stream) string { return s.Profile.String() }
 
 var streamColumns = []streamColumn{
-	{canvas.Column{Title: "#"}, func(s *report.Stream) string { return number(s.ID) },
+	{canvas.Column{Title: "#"}, func(s *report.Stream) string { return words.Number(s.ID) },
 		ascending(func(s *report.Stream) report.StreamID { return s.ID })},
 	{canvas.Column{Title: "Source"}, func(s *report.Stream) string { return s.Src.String() },
 		func(a, b *streamRow) int { return a.stream.Src.Compare(b.stream.Src) }},

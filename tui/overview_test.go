@@ -7,6 +7,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
 	"uplens/internal/input/capture"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -23,7 +24,7 @@ func twoLegs() (all, faulty *synth.Capture) {
 
 func (s setup) twoLegs(t *testing.T) (u *user, firstFault, secondFault string) {
 	all, faulty := twoLegs()
-	return s.open(t, all.Source()), number(all.Number(faulty.AB.Onsets()[1])), number(all.Number(faulty.AB.Onsets()[2]))
+	return s.open(t, all.Source()), words.Number(all.Number(faulty.AB.Onsets()[1])), words.Number(all.Number(faulty.AB.Onsets()[2]))
 }
 
 func TestTwoKeysLeadToTheOffendingBit(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
 	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
@@ -12,10 +13,10 @@ import (
 func describeSelection(sel browse.Selection) string {
 	var parts []string
 	if len(sel.Streams) > 0 {
-		parts = append(parts, "stream "+joined(sel.Streams))
+		parts = append(parts, "stream "+words.Join(sel.Streams))
 	}
 	if len(sel.Calls) > 0 {
-		parts = append(parts, "call "+joined(sel.Calls))
+		parts = append(parts, "call "+words.Join(sel.Calls))
 	}
 	if sel.Filter != "" {
 		parts = append(parts, sel.Filter)
@@ -41,7 +42,7 @@ func (v *packetsView) draw(c canvas.Canvas) {
 	if c.W >= wide {
 		tree, octets = rest.Beside(c.W - octetsWidth - 2)
 	}
-	v.tree.draw(v.pane(tree, treePane, "Frame "+number(v.frame)), v.focus == treePane)
+	v.tree.draw(v.pane(tree, treePane, "Frame "+words.Number(v.frame)), v.focus == treePane)
 	v.octets.draw(v.pane(octets, bytesPane, "Bytes", v.tree.place()), &v.tree)
 }
 
@@ -72,7 +73,7 @@ func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
 	// The rows of one stream need not name it.
 	known, info := "", &v.list.Columns[len(v.list.Columns)-1]
 	if info.Room = infoRoom; len(v.selection().Streams) == 1 {
-		known, info.Room = "Stream "+number(v.selection().Streams[0])+", ", infoRoom+10
+		known, info.Room = "Stream "+words.Number(v.selection().Streams[0])+", ", infoRoom+10
 	}
 	v.list.Draw(c, v.listed, v.focus == packetListPane, func(from, n int) (lines []canvas.Line) {
 		for _, row := range v.rows.Rows(from, n) {
@@ -89,7 +90,7 @@ func packetCells(r *inspect.Row) canvas.Line {
 		info = severityTones[r.Severity]
 	}
 	return canvas.Line{
-		canvas.Plain.Of(number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds()), canvas.Plain.Of(r.Source), canvas.Plain.Of(r.Destination),
-		canvas.Plain.Of(r.Protocol), canvas.Faint.Of(number(r.Length)), severityMark(r.Severity), info.Of(r.Info),
+		canvas.Plain.Of(words.Number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds()), canvas.Plain.Of(r.Source), canvas.Plain.Of(r.Destination),
+		canvas.Plain.Of(r.Protocol), canvas.Faint.Of(words.Number(r.Length)), severityMark(r.Severity), info.Of(r.Info),
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
+	"uplens/internal/report/words"
 	"uplens/internal/view/filter"
 	"uplens/tui/internal/canvas"
 )
@@ -84,7 +85,7 @@ func (u *ui) askFrame() {
 		first, last := u.session.Frames()
 		frame, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), ",", ""), 10, 64)
 		if err != nil || frame < first || frame > last {
-			return errors.New("give a frame number from " + number(first) + " to " + number(last))
+			return errors.New("give a frame number from " + words.Number(first) + " to " + words.Number(last))
 		}
 		u.packets.goTo(frame)
 		return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/internal/view/audio"
 	"uplens/internal/view/browse"
 )
@@ -32,7 +33,7 @@ func (u *ui) audioKey(s *report.Stream) binding {
 			dir = expandHome(cmp.Or(strings.TrimSpace(dir), "."))
 			entries, _ := os.ReadDir(dir) // the export makes the folder, or says what is wrong with it
 			for _, e := range entries {
-				ext, ours := strings.CutPrefix(e.Name(), "stream-"+number(s.ID)+".")
+				ext, ours := strings.CutPrefix(e.Name(), "stream-"+words.Number(s.ID)+".")
 				if ours && (ext == "wav") == (format == audio.WAV) && !strings.HasPrefix(ext, "pcap") {
 					if err := confirmed.replace(filepath.Join(dir, e.Name())); err != nil {
 						return err
@@ -40,9 +41,9 @@ func (u *ui) audioKey(s *report.Stream) binding {
 					break
 				}
 			}
-			u.background("Exporting stream "+number(s.ID), func() (string, error) {
+			u.background("Exporting stream "+words.Number(s.ID), func() (string, error) {
 				paths, err := u.session.SaveAudio(u.ctx, s, dir, format)
-				return "Wrote " + joined(paths) + ".", err
+				return "Wrote " + words.Join(paths) + ".", err
 			})
 			return nil
 		})
@@ -69,9 +70,9 @@ func (c *confirmation) replace(path string) error {
 func fileStem(sel browse.Selection) string {
 	switch {
 	case len(sel.Streams) > 0:
-		return "stream-" + number(sel.Streams[0])
+		return "stream-" + words.Number(sel.Streams[0])
 	case len(sel.Calls) > 0:
-		return "call-" + number(sel.Calls[0])
+		return "call-" + words.Number(sel.Calls[0])
 	}
 	return "packets"
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
 
@@ -15,7 +16,7 @@ func describeFormat(p *canvas.Page, s *report.Stream) {
 	p.Item("Format", canvas.Strong.Of(formatOf(s)), canvas.Plain.Sprintf(", %s: %s", s.Detection.Basis, s.Detection.Evidence))
 	p.Item("Profile", canvas.Strong.Of(profileOf(s)), canvas.Plain.Of(": "+s.Detection.Profile))
 	p.Item("Mode set", canvas.Plain.Of(s.ModeSet))
-	var header phrases
+	var header []string
 	if s.SSRC != nil {
 		header = append(header, "SSRC "+s.SSRC.String())
 	}
@@ -26,29 +27,19 @@ func describeFormat(p *canvas.Page, s *report.Stream) {
 		header = append(header, "multiplexed")
 	}
 	if s.Call != nil {
-		header = append(header, "call "+number(*s.Call))
+		header = append(header, "call "+words.Number(*s.Call))
 	}
-	p.Item("RTP", header.span())
+	p.Item("RTP", canvas.Plain.Of(words.Join(header)))
 }
 
 func describeTraffic(p *canvas.Page, s *report.Stream) {
-	packets := phrases{fmt.Sprintf("%s from %.3f s to %.3f s", grouped(s.Packets), s.Start, s.End), grouped(s.Lost) + " lost"}
-	packets.add(s.Duplicates, "%s copies")
-	packets.add(s.Reordered, "%s reordered")
-	p.Item("Packets", packets.span())
-	var frames phrases
-	frames.add(s.Frames.Speech, "%s speech in "+count(s.Talkspurts, "talkspurt"))
-	frames.add(s.Frames.Data, "%s data")
-	frames.add(s.Frames.SID, "%s SID")
-	frames.add(s.Frames.NoData, "%s NO_DATA")
-	frames.add(s.Frames.Bad, "%s bad")
-	frames.add(s.Frames.Recovered, "%s recovered")
-	frames.add(s.Frames.Unreadable, "%s unreadable")
-	p.Item("Frames", frames.span())
+	packets := []string{fmt.Sprintf("%s from %.3f s to %.3f s", grouped(s.Packets), s.Start, s.End), grouped(s.Lost) + " lost"}
+	packets = words.NonZero(packets, words.Grouped(s.Duplicates), "%v copies")
+	packets = words.NonZero(packets, words.Grouped(s.Reordered), "%v reordered")
+	p.Item("Packets", canvas.Plain.Of(words.Join(packets)))
+	p.Item("Frames", canvas.Plain.Of(words.Frames[words.Grouped](s)))
 	p.Item("Quality", canvas.Plain.Sprintf("MOS %s, jitter %.1f ms (at most %.1f)", mosOf(s), s.Jitter.Mean, s.Jitter.Max))
-	if r := s.RTCP; r != nil {
-		p.Item("RTCP", canvas.Plain.Sprintf("the receiver reports %d lost and %.1f ms of jitter", r.Lost, r.Jitter))
-	}
+	p.Item("RTCP", canvas.Plain.Of(words.RTCP(s)))
 	p.Item("DTMF", canvas.Plain.Of(s.DTMF))
 }
 
@@ -79,7 +70,7 @@ func describeRFCIs(p *canvas.Page, s *report.Stream) {
 	}
 	p.Add(canvas.Faint.Sprintf("%-*s%-16s%s", labelWidth, "RFCI", "Frame", "Sub-flow bits"))
 	for _, r := range s.RFCIs {
-		p.Add(canvas.Plain.Sprintf("%-*d%-16s%s", labelWidth, r.RFCI, r.Frame, joined(r.Sizes)))
+		p.Add(canvas.Plain.Sprintf("%-*d%-16s%s", labelWidth, r.RFCI, r.Frame, words.Join(r.Sizes)))
 	}
 }
 
@@ -92,12 +83,12 @@ func outcomesText(s *report.Stream) string {
 func describeOutcomes(p *canvas.Page, s *report.Stream) {
 	p.Heading("Rules")
 	p.Prose(canvas.Plain.Of(outcomesText(s)))
-	p.Item("Failed", canvas.Strong.Of(joined(s.Outcomes.Failed)))
+	p.Item("Failed", canvas.Strong.Of(words.Join(s.Outcomes.Failed)))
 	for _, d := range s.Outcomes.Inconclusive {
 		p.Item("Unjudged", canvas.Plain.Sprintf("%s: %s", d.Rule, d.Reason))
 	}
 	for _, d := range s.Outcomes.Partial {
 		p.Item("In part", canvas.Plain.Sprintf("%s, unjudged %s: %s", d.Rule, count(d.Count, "time"), d.Reason))
 	}
-	p.Item("Passed", canvas.Plain.Of(joined(s.Outcomes.Passed)))
+	p.Item("Passed", canvas.Plain.Of(words.Join(s.Outcomes.Passed)))
 }

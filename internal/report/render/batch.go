@@ -7,12 +7,13 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
+	"uplens/internal/report/words"
 )
 
 var resultColumns = []column[*gate.Result]{
 	{title: "input", text: func(r *gate.Result) string { return r.Report.Input.Name }},
-	{title: "packets", number: true, text: func(r *gate.Result) string { return number(r.Report.Input.Packets) }},
-	{title: "streams", number: true, text: func(r *gate.Result) string { return number(r.Tally.Streams) }},
+	{title: "packets", number: true, text: func(r *gate.Result) string { return words.Number(r.Report.Input.Packets) }},
+	{title: "streams", number: true, text: func(r *gate.Result) string { return words.Number(r.Tally.Streams) }},
 	{
 		title: "verdict",
 		text:  func(r *gate.Result) string { return verdicts[r.Tally.Verdict].word },
@@ -43,9 +44,9 @@ var senderColumns = []column[*senderRow]{
 	},
 	{title: "rule", text: func(r *senderRow) string { return string(r.rule) }},
 	{title: "sender", text: func(r *senderRow) string { return string(r.sender.AppendTo(nil)) }},
-	{title: "inputs", number: true, text: func(r *senderRow) string { return number(r.inputs) }},
-	{title: "findings", number: true, text: func(r *senderRow) string { return number(r.findings) }},
-	{title: "count", number: true, text: func(r *senderRow) string { return number(r.times) }},
+	{title: "inputs", number: true, text: func(r *senderRow) string { return words.Number(r.inputs) }},
+	{title: "findings", number: true, text: func(r *senderRow) string { return words.Number(r.findings) }},
+	{title: "count", number: true, text: func(r *senderRow) string { return words.Number(r.times) }},
 }
 
 func senderRows(run *gate.Run) (rows []*senderRow) {

@@ -10,6 +10,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
+	"uplens/internal/report/words"
 )
 
 // Calls lists the calls of a report as Text, JSON or CSV. Verbose text has each call's messages.
@@ -115,19 +116,19 @@ func shorten(text string, most int) string {
 }
 
 var callColumns = []column[*callRow]{
-	{title: "id", number: true, text: func(c *callRow) string { return number(c.ID) }},
+	{title: "id", number: true, text: func(c *callRow) string { return words.Number(c.ID) }},
 	{title: "start", number: true, text: func(c *callRow) string { return seconds(c.Start) }},
 	{title: "length", number: true, text: func(c *callRow) string { return seconds(c.end() - c.Start) }},
-	{title: "signalling", text: func(c *callRow) string { return join(c.Protocols) }},
+	{title: "signalling", text: func(c *callRow) string { return words.Join(c.Protocols) }},
 	{title: "name", text: func(c *callRow) string { return shorten(c.Name, 60) }},
 	{title: "state", text: (*callRow).state},
-	{title: "streams", text: func(c *callRow) string { return listOf(c.Streams, 8) }},
+	{title: "streams", text: func(c *callRow) string { return words.List(c.Streams, 8) }},
 	{
 		title: "findings",
 		text:  func(c *callRow) string { return cmp.Or(describeTally(c.tally), "none") },
 		tone:  func(c *callRow) tone { return toneOf(c.worst) },
 	},
-	{title: "legs", text: func(c *callRow) string { return listOf(c.legs(), 4) }},
+	{title: "legs", text: func(c *callRow) string { return words.List(c.legs(), 4) }},
 }
 
 // New columns go at the end.
@@ -140,13 +141,13 @@ var csvCallColumns = []column[*callRow]{
 	{title: "answered", text: func(c *callRow) string { return strconv.FormatBool(c.Answered) }},
 	{title: "released", text: func(c *callRow) string { return strconv.FormatBool(c.Released) }},
 	{title: "streams", text: func(c *callRow) string { return spaced(c.Streams) }},
-	{title: "legs", text: func(c *callRow) string { return join(c.legs()) }},
-	{title: "errors", number: true, text: func(c *callRow) string { return number(c.tally.Errors) }},
-	{title: "warnings", number: true, text: func(c *callRow) string { return number(c.tally.Warnings) }},
+	{title: "legs", text: func(c *callRow) string { return words.Join(c.legs()) }},
+	{title: "errors", number: true, text: func(c *callRow) string { return words.Number(c.tally.Errors) }},
+	{title: "warnings", number: true, text: func(c *callRow) string { return words.Number(c.tally.Warnings) }},
 }
 
 var messageColumns = []column[report.Message]{
-	{title: "frame", number: true, text: func(m report.Message) string { return number(m.Frame) }},
+	{title: "frame", number: true, text: func(m report.Message) string { return words.Number(m.Frame) }},
 	{title: "time", number: true, text: func(m report.Message) string { return decimal(float64(m.Time), 3) }},
 	{title: "src", text: func(m report.Message) string { return string(m.Src.AppendTo(nil)) }},
 	{title: "dst", text: func(m report.Message) string { return string(m.Dst.AppendTo(nil)) }},

@@ -10,6 +10,7 @@ import (
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
+	"uplens/internal/report/words"
 )
 
 // The arrangement of a report that the text and the HTML form share.
@@ -89,9 +90,9 @@ func (g *group) spread() string {
 			senders[f.Sender.Addr().String()]++
 		}
 	}
-	text := count(times, "time") + " in " + count(len(g.findings), "finding")
+	text := words.Count(times, "time") + " in " + words.Count(len(g.findings), "finding")
 	if len(senders) > 0 {
-		text += ", from " + listOf(byCount(senders, "%[2]s (%[1]d)"), 8)
+		text += ", from " + words.List(words.ByCount[uint64](senders, "%[2]s (%[1]d)"), 8)
 	}
 	return text
 }
@@ -142,8 +143,8 @@ type fact struct{ Label, Text string }
 // facts is all that is known of a stream but its findings, without the empty values.
 func (s streamRow) facts() []fact {
 	o := &s.Outcomes
-	packets := nonZero([]string{fmt.Sprintf("%d, in frames %d to %d", s.Packets, s.FirstFrame, s.LastFrame)}, s.Lost, "%d lost")
-	packets = nonZero(nonZero(packets, s.Duplicates, "%d sent or captured again"), s.Reordered, "%d reordered")
+	packets := words.NonZero([]string{fmt.Sprintf("%d, in frames %d to %d", s.Packets, s.FirstFrame, s.LastFrame)}, s.Lost, "%d lost")
+	packets = words.NonZero(words.NonZero(packets, s.Duplicates, "%d sent or captured again"), s.Reordered, "%d reordered")
 	if s.Muxed {
 		packets = append(packets, "multiplexed")
 	}
@@ -157,24 +158,24 @@ func (s streamRow) facts() []fact {
 	all := []fact{
 		{"format", fmt.Sprintf("%v, %s: %s", s.Format, s.Detection.Basis, s.Detection.Evidence)},
 		{"profile", fmt.Sprintf("%v: %s", s.Profile, s.Detection.Profile)},
-		{"packets", join(packets)},
-		{"frames", describeFrames(s.Stream)},
-		{"modes", join(byCount(s.Modes, "%[2]s (%[1]d)"))},
+		{"packets", words.Join(packets)},
+		{"frames", words.Frames[uint64](s.Stream)},
+		{"modes", words.Join(words.ByCount[uint64](s.Modes, "%[2]s (%[1]d)"))},
 		{"mode set", s.ModeSet},
-		{"RFCIs", join(rfcis)},
+		{"RFCIs", words.Join(rfcis)},
 		{"jitter", fmt.Sprintf("%.2f ms on average, %.2f ms at most", s.Jitter.Mean, s.Jitter.Max)},
-		{"RTCP", describeRTCP(s.Stream)},
+		{"RTCP", words.RTCP(s.Stream)},
 		{"reaction", describeReaction(s.Stream)},
 		{"DTMF", s.DTMF},
-		{"failed", join(o.Failed)},
+		{"failed", words.Join(o.Failed)},
 	}
 	for _, d := range o.Inconclusive {
 		all = append(all, fact{"inconclusive", fmt.Sprintf("%s: %s", d.Rule, d.Reason)})
 	}
 	for _, d := range o.Partial {
-		all = append(all, fact{"in part", fmt.Sprintf("%s, not judged %s: %s", d.Rule, count(d.Count, "time"), d.Reason)})
+		all = append(all, fact{"in part", fmt.Sprintf("%s, not judged %s: %s", d.Rule, words.Count(d.Count, "time"), d.Reason)})
 	}
-	all = append(all, fact{"passed", join(o.Passed)}, fact{"not applicable", join(o.NotApplicable)})
+	all = append(all, fact{"passed", words.Join(o.Passed)}, fact{"not applicable", words.Join(o.NotApplicable)})
 	return slices.DeleteFunc(all, func(f fact) bool { return f.Text == "" })
 }
 
@@ -222,37 +223,24 @@ func doubtLines(r *report.Report) (lines []string) {
 	}
 	for _, reason := range reasons {
 		d := doubts[reason]
-		lines = append(lines, fmt.Sprintf("%s on %s: %s", join(d.rules), streamList(d.streams), reason))
+		lines = append(lines, fmt.Sprintf("%s on %s: %s", words.Join(d.rules), streamList(d.streams), reason))
 	}
 	return lines
 }
 
 func streamList(ids []report.StreamID) string {
-	return pluralOf("stream", len(ids)) + " " + listOf(ids, 6)
+	return words.Plural("stream", len(ids)) + " " + words.List(ids, 6)
 }
 
 // contentLines accounts for the packets of the capture.
 func contentLines(in *report.Input) []string {
-	lines := nonZero(nil, in.Voice, "%d voice")
-	lines = nonZero(lines, in.Signalling, "%d signalling")
-	lines = append(lines, byCount(in.Skipped, "%d skipped: %s")...)
-	return nonZero(lines, in.Dropped, "%d more were dropped by the kernel or the capturing tool")
+	lines := words.NonZero(nil, in.Voice, "%d voice")
+	lines = words.NonZero(lines, in.Signalling, "%d signalling")
+	lines = append(lines, words.ByCount[uint64](in.Skipped, "%d skipped: %s")...)
+	return words.NonZero(lines, in.Dropped, "%d more were dropped by the kernel or the capturing tool")
 }
 
 // adviceLines says what to try with a capture that has no stream.
 func adviceLines(r *report.Report) []string {
-	switch in := &r.Input; {
-	case in.Packets == 0:
-		return []string{"The capture has no packets. Check the interface and the capture filter, and that a call was up."}
-	case in.Signalling > 0:
-		return []string{
-			"There is signalling but no media. The media may take another path: capture where it passes, with a filter that lets all UDP through.",
-			`"uplens calls" lists the calls that were signalled.`,
-		}
-	}
-	return []string{
-		"Capture while a call is up, with a filter that lets all UDP through. Encrypted tunnels cannot be read: capture inside them.",
-		"If this is RTP that was too short or too damaged to recognise, name its format and port, as in --decode-as amr-be@:4000.",
-		`"uplens dump" shows the packets.`,
-	}
+	return words.Advice(&r.Input, `"uplens calls" lists the calls that were signalled.`, `"uplens dump" shows the packets.`)
 }

@@ -12,6 +12,7 @@ import (
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
 	"uplens/internal/report/series"
+	"uplens/internal/report/words"
 	"uplens/internal/sys/plaintext"
 )
 
@@ -122,7 +123,7 @@ func newHTMLTable[T any](columns []column[T], rows []T, most int, link func(T) s
 func writeHTML(w io.Writer, run *gate.Run, opts Options) error {
 	v := verdictOf(run)
 	page := htmlPage{
-		Title: count(len(run.Results), "input"), Verdict: v.word, Tone: v.tone, Summary: describeRun(run),
+		Title: words.Count(len(run.Results), "input"), Verdict: v.word, Tone: v.tone, Summary: describeRun(run),
 		Lists: []htmlList{
 			newHTMLList("Unused waivers", each(run.Summary.UnusedWaivers, describeWaiver)),
 			newHTMLList("In the baseline, and not seen again", each(run.Summary.Gone, describeFault)),

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 // Streams lists the streams of a report as Text, JSON or CSV.
@@ -62,15 +63,15 @@ func mos(s streamRow) string {
 }
 
 var (
-	idColumn      = figure("id", func(s streamRow) string { return number(s.ID) })
+	idColumn      = figure("id", func(s streamRow) string { return words.Number(s.ID) })
 	srcColumn     = word("src", func(s streamRow) string { return s.Src.String() })
 	dstColumn     = word("dst", func(s streamRow) string { return s.Dst.String() })
 	ssrcColumn    = word("ssrc", func(s streamRow) string { return optional(s.SSRC) })
 	formatColumn  = word("format", func(s streamRow) string { return s.Format.String() })
 	profileColumn = word("profile", func(s streamRow) string { return s.Profile.String() })
 	callColumn    = sparse(figure("call", func(s streamRow) string { return optional(s.Call) }))
-	packetsColumn = figure("packets", func(s streamRow) string { return number(s.Packets) })
-	lostColumn    = figure("lost", func(s streamRow) string { return number(s.Lost) })
+	packetsColumn = figure("packets", func(s streamRow) string { return words.Number(s.Packets) })
+	lostColumn    = figure("lost", func(s streamRow) string { return words.Number(s.Lost) })
 	jitterColumn  = figure("jitter", func(s streamRow) string { return decimal(s.Jitter.Max, 1) + " ms" })
 	mosColumn     = figure("mos", mos)
 	dtmfColumn    = sparse(word("dtmf", func(s streamRow) string { return s.DTMF }))
@@ -106,12 +107,12 @@ var csvStreamColumns = []column[streamRow]{
 	formatColumn, profileColumn,
 	word("muxed", func(s streamRow) string { return strconv.FormatBool(s.Muxed) }),
 	callColumn, packetsColumn, lostColumn,
-	figure("duplicates", func(s streamRow) string { return number(s.Duplicates) }),
-	figure("reordered", func(s streamRow) string { return number(s.Reordered) }),
-	figure("speech", func(s streamRow) string { return number(s.Frames.Speech) }),
-	figure("sid", func(s streamRow) string { return number(s.Frames.SID) }),
-	figure("no_data", func(s streamRow) string { return number(s.Frames.NoData) }),
-	figure("bad", func(s streamRow) string { return number(s.Frames.Bad) }),
+	figure("duplicates", func(s streamRow) string { return words.Number(s.Duplicates) }),
+	figure("reordered", func(s streamRow) string { return words.Number(s.Reordered) }),
+	figure("speech", func(s streamRow) string { return words.Number(s.Frames.Speech) }),
+	figure("sid", func(s streamRow) string { return words.Number(s.Frames.SID) }),
+	figure("no_data", func(s streamRow) string { return words.Number(s.Frames.NoData) }),
+	figure("bad", func(s streamRow) string { return words.Number(s.Frames.Bad) }),
 	figure("jitter_mean_ms", func(s streamRow) string { return decimal(s.Jitter.Mean, 3) }),
 	figure("jitter_max_ms", func(s streamRow) string { return decimal(s.Jitter.Max, 3) }),
 	figure("mos", func(s streamRow) string { return optional(s.MOS) }),
@@ -119,13 +120,13 @@ var csvStreamColumns = []column[streamRow]{
 		if s.RTCP == nil {
 			return ""
 		}
-		return number(s.RTCP.Lost)
+		return words.Number(s.RTCP.Lost)
 	}),
 	dtmfColumn,
 	figure("start_s", func(s streamRow) string { return decimal(float64(s.Start), 3) }),
 	figure("end_s", func(s streamRow) string { return decimal(float64(s.End), 3) }),
-	figure("errors", func(s streamRow) string { return number(s.tally().Errors) }),
-	figure("warnings", func(s streamRow) string { return number(s.tally().Warnings) }),
+	figure("errors", func(s streamRow) string { return words.Number(s.tally().Errors) }),
+	figure("warnings", func(s streamRow) string { return words.Number(s.tally().Warnings) }),
 	word("rules", func(s streamRow) string {
 		return spaced(slices.Compact(each(s.findings, func(f *report.Finding) string { return string(f.Rule) })))
 	}),

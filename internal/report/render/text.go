@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
+	"uplens/internal/report/words"
 )
 
 // How much a report lists without Verbose.
@@ -156,7 +157,7 @@ func rtcpLines(r *report.Report) []string {
 		}
 	}
 	slices.SortStableFunc(lossy, func(a, b *report.Stream) int { return cmp.Compare(b.RTCP.Lost, a.RTCP.Lost) })
-	lines := each(lossy, func(s *report.Stream) string { return fmt.Sprintf("stream %d: %s", s.ID, describeRTCP(s)) })
+	lines := each(lossy, func(s *report.Stream) string { return fmt.Sprintf("stream %d: %s", s.ID, words.RTCP(s)) })
 	if len(whole) > 0 {
 		lines = append(lines, streamList(whole)+": no loss at the receiver, and none in this capture")
 	}

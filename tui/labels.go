@@ -1,0 +1,76 @@
+package tui
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"uplens/internal/report"
+	"uplens/internal/report/words"
+	"uplens/tui/internal/canvas"
+)
+
+func grouped[T words.Integer](n T) string { return words.Grouped(n).String() }
+
+func count[T words.Integer](n T, noun string) string { return words.Count(words.Grouped(n), noun) }
+
+func baseName(name string) string {
+	if name == "" {
+		return ""
+	}
+	return filepath.Base(name)
+}
+
+func millis(d time.Duration) string { return fmt.Sprintf("%.1f ms", report.Millis(d)) }
+
+// bar pictures a share from 0 to 1.
+func bar(share float64, width int) canvas.Line {
+	n := min(max(int(share*float64(width)+0.5), 0), width)
+	return canvas.Line{canvas.Accent.Of(strings.Repeat("■", n)), canvas.Faint.Of(strings.Repeat("·", width-n))}
+}
+
+var severityTones = [...]canvas.Tone{report.Info: canvas.Accent, report.Warning: canvas.Wary, report.Error: canvas.Grave}
+
+// severityMark is a severity in one column.
+func severityMark(s report.Severity) canvas.Span {
+	return severityTones[s].Of(string(" iWE"[s]))
+}
+
+func severityOf(f *report.Finding) canvas.Span {
+	if f.Excused() {
+		return canvas.Faint.Of("waived")
+	}
+	return severityTones[f.Severity].Of(f.Severity.String())
+}
+
+func route(s *report.Stream) string { return fmt.Sprintf("%v → %v", s.Src, s.Dst) }
+
+func streamTitle(s *report.Stream) string { return "Stream " + words.Number(s.ID) }
+
+// streamSubtitle follows a streamTitle.
+func streamSubtitle(s *report.Stream) canvas.Span {
+	return canvas.Plain.Sprintf("  %s  %v on %v", route(s), s.Format, s.Profile)
+}
+
+func lossOf(s *report.Stream) string {
+	switch loss := s.LossPercent(); {
+	case s.Lost == 0:
+		return "0"
+	case loss < 0.05:
+		return "<0.1%"
+	default:
+		return fmt.Sprintf("%.1f%%", loss)
+	}
+}
+
+func mosOf(s *report.Stream) string {
+	if s.MOS == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.1f", *s.MOS)
+}
+
+func gatewayText(g *report.Gateway) canvas.Span {
+	return canvas.Plain.Sprintf("%v, stream %d → %d: %s", g.Host, g.In, g.Out, words.Gateway[words.Grouped](g))
+}
