@@ -77,7 +77,7 @@ func weight(f *report.Finding) report.Severity {
 // reverse returns the other direction of a stream's leg: of several, the one with the most packets.
 func (d *digest) reverse(s *report.Stream) (other *report.Stream) {
 	for _, o := range d.legs[legOf(s)] {
-		if o.Src != s.Src && together(o, s) && (other == nil || o.Packets > other.Packets) {
+		if o.Src != s.Src && overlapInTime(o, s) && (other == nil || o.Packets > other.Packets) {
 			other = o
 		}
 	}
@@ -87,8 +87,8 @@ func (d *digest) reverse(s *report.Stream) (other *report.Stream) {
 	return other
 }
 
-// together tells the streams of one leg from those of a later call on the same ports.
-func together(a, b *report.Stream) bool {
+// overlapInTime tells the streams of one leg from those of a later call on the same ports.
+func overlapInTime(a, b *report.Stream) bool {
 	const slack = 5 // seconds
 	return a.Start <= b.End+slack && b.Start <= a.End+slack
 }

@@ -38,11 +38,11 @@ func (u *ui) askFilter(text string) {
 	})
 	p.advice = p.listSuggestions
 	p.more = func() []binding {
-		return []binding{bindPair("Tab Backtab", "Tab", "complete", "", p.complete), bindPair("Down Up", "↑↓", "history", "", p.recall)}
+		return []binding{bindPair("Tab Backtab", "Tab", "complete", "", p.complete), bindPair("Down Up", "↑↓", "history", "", p.stepHistory)}
 	}
 }
 
-func (p *filterPrompt) recall(by int) {
+func (p *filterPrompt) stepHistory(by int) {
 	history := append(slices.Clip(p.ui.filters), "")
 	p.recalled = min(max(p.recalled+by, 0), len(history)-1)
 	p.setText(history[p.recalled])

@@ -123,7 +123,7 @@ func (v *findingsView) step(by int) {
 			return
 		}
 	}
-	v.say(noMore(by))
+	v.showMessage(noMore(by))
 }
 
 func noMore(by int) string {

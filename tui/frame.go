@@ -115,14 +115,14 @@ func (u *ui) drawKeys(c canvas.Canvas) {
 	keys := slices.DeleteFunc(u.keys(), func(b binding) bool { return b.hint == "" })
 	room := c.W + 2
 	for _, b := range keys {
-		if b.pinned {
+		if b.alwaysShown {
 			room -= b.label().Width() + 2
 		}
 	}
 	x := 0
 	for _, b := range keys {
 		width := b.label().Width()
-		if !b.pinned {
+		if !b.alwaysShown {
 			if room -= width + 2; room < 0 {
 				continue
 			}

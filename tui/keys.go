@@ -15,12 +15,12 @@ import (
 
 // binding is keys and what they do. The same list drives the keyboard, the key bar and the help.
 type binding struct {
-	keys   []string
-	shown  string // in place of the keys
-	hint   string // in the key bar; without one it is only in the help
-	help   string
-	pinned bool        // never gives way in the key bar
-	do     func(i int) // for keys[i]
+	keys        []string
+	shown       string // in place of the keys
+	hint        string // in the key bar; without one it is only in the help
+	help        string
+	alwaysShown bool        // never gives way in the key bar
+	do          func(i int) // for keys[i]
 }
 
 func bind(key, hint, help string, do func()) binding {
@@ -106,27 +106,27 @@ func (u *ui) commonKeys() []binding {
 	keys := []binding{
 		tabs,
 		bind(":", "go to", "go to a frame by its number", u.askFrame),
-		pin(bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) })),
+		alwaysShown(bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) })),
 		bind("Ctrl-L", "", "draw the screen again", u.repaint),
 	}
 	if u.live() {
 		keys = slices.Insert(keys, 0, bind("x", "stop", "end the capture, and stay to browse it", u.session.Stop))
 	}
 	if len(u.trail) > 1 {
-		keys = append(keys, pin(bind("Esc", "back", "back to where you came from", u.back)))
+		keys = append(keys, alwaysShown(bind("Esc", "back", "back to where you came from", u.back)))
 	}
-	return append(keys, pin(bind("?", "help", "this help", u.showHelp)), pin(bind("q", "quit", "quit; also Ctrl-C", u.leave)))
+	return append(keys, alwaysShown(bind("?", "help", "this help", u.showHelp)), alwaysShown(bind("q", "quit", "quit; also Ctrl-C", u.leave)))
 }
 
-func pin(b binding) binding {
-	b.pinned = true
+func alwaysShown(b binding) binding {
+	b.alwaysShown = true
 	return b
 }
 
 func (u *ui) leave() {
 	if u.running > 0 && !u.warned {
 		u.warned = true
-		u.say("A file is still being written. q again abandons it.")
+		u.showMessage("A file is still being written. q again abandons it.")
 		return
 	}
 	u.quit()

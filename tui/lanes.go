@@ -53,9 +53,9 @@ type lane struct {
 	*browse.Lane
 }
 
-// companions lists the streams that share a timeline with one: those of its leg and, through a
+// relatedStreams lists the streams that share a timeline with one: those of its leg and, through a
 // gateway, of the other leg. What enters a gateway stands just above what leaves it.
-func (d *digest) companions(s *report.Stream) []*report.Stream {
+func (d *digest) relatedStreams(s *report.Stream) []*report.Stream {
 	const most = 8
 	all := []*report.Stream{s}
 	add := func(o *report.Stream) {
@@ -75,7 +75,7 @@ func (d *digest) companions(s *report.Stream) []*report.Stream {
 		}
 	}
 	for _, o := range d.legs[legOf(s)] {
-		if together(o, s) && o.Packets > uint64(len(o.Control)) {
+		if overlapInTime(o, s) && o.Packets > uint64(len(o.Control)) {
 			add(o)
 		}
 	}

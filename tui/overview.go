@@ -113,7 +113,7 @@ func (o *overview) step(by int) {
 			return
 		}
 	}
-	o.say(noMore(by))
+	o.showMessage(noMore(by))
 }
 
 func (o *overview) keys() []binding {
@@ -129,7 +129,7 @@ func (o *overview) keys() []binding {
 		keys = append(moves(&o.streams), bind("Enter", "findings", "the stream's findings", o.open))
 	default:
 		keys = append(moves(&o.found), bind("Enter", "show the bits", "the first packet with this finding", o.openFinding),
-			pin(bind("Esc", "back", "back to the streams", func() { o.focus = streamsPane })))
+			alwaysShown(bind("Esc", "back", "back to the streams", func() { o.focus = streamsPane })))
 	}
 	if len(o.report.Findings) > 0 {
 		keys = append(keys, findingKeys("finding", o.step))

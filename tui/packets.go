@@ -83,7 +83,7 @@ func (v *packetsView) narrow(sel browse.Selection) error {
 // open shows a frame among the packets of streams or calls, or among all if it is not one of theirs.
 func (v *packetsView) open(sel browse.Selection, frame uint64) bool {
 	if first, last := v.session.Frames(); frame < first || frame > last {
-		v.say(fmt.Sprintf("Frame %d is not held: there are frames %d to %d.", frame, first, last))
+		v.showMessage(fmt.Sprintf("Frame %d is not held: there are frames %d to %d.", frame, first, last))
 		return false
 	}
 	v.frame, v.following, v.sought, v.focus = frame, false, findingKey{}, packetListPane
@@ -97,7 +97,7 @@ func (v *packetsView) open(sel browse.Selection, frame uint64) bool {
 
 func (v *packetsView) openFinding(f *report.Finding) {
 	if len(f.Frames) == 0 {
-		v.say("This finding is on no single packet.")
+		v.showMessage("This finding is on no single packet.")
 		return
 	}
 	var sel browse.Selection
@@ -112,7 +112,7 @@ func (v *packetsView) openFinding(f *report.Finding) {
 	}
 	if v.open(sel, frame) {
 		v.sought, v.focus = key, treePane
-		v.tree.toFault(key, 1, true)
+		v.tree.goToFinding(key, 1, true)
 	}
 }
 
@@ -134,7 +134,7 @@ func (v *packetsView) step(by int) {
 	if sought.rule == "" && len(sel.Streams) == 1 {
 		sought.stream = sel.Streams[0]
 	}
-	if v.tree.toFault(sought, by, false) {
+	if v.tree.goToFinding(sought, by, false) {
 		return
 	}
 	keep := sought.matches
@@ -149,16 +149,16 @@ func (v *packetsView) step(by int) {
 	}
 	o, ok := seek(v.frame, keep)
 	if !ok && sought.rule == "" && v.rows.Status().Busy {
-		v.say(stillSearching)
+		v.showMessage(stillSearching)
 		return
 	}
 	if !ok {
-		v.say(noMore(by))
+		v.showMessage(noMore(by))
 		return
 	}
 	v.frame, v.following = o.Frame, false
 	v.load()
-	v.tree.toFault(sought, by, true)
+	v.tree.goToFinding(sought, by, true)
 }
 
 func (v *packetsView) load() {
@@ -216,7 +216,7 @@ func (v *packetsView) keys() []binding {
 // neighbour stays put while the list's cursor is not yet on the packet on show.
 func (v *packetsView) neighbour(by int) {
 	if v.drawn.frame != v.frame && !v.drawn.done {
-		v.say(stillSearching)
+		v.showMessage(stillSearching)
 		return
 	}
 	v.list.Move(by)

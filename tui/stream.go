@@ -80,7 +80,7 @@ func override[T fmt.Stringer](u *ui, s *report.Stream, flag string, values []T, 
 	end := slices.MaxFunc([]netip.AddrPort{s.Src, s.Dst}, func(a, b netip.AddrPort) int { return cmp.Or(cmp.Compare(a.Port(), b.Port()), a.Compare(b)) })
 	selector, err := options.ParseSelector(end.String())
 	if err != nil {
-		u.complain(err)
+		u.showError(err)
 		return
 	}
 	choices := []string{"automatic"}
@@ -91,9 +91,9 @@ func override[T fmt.Stringer](u *ui, s *report.Stream, flag string, values []T, 
 		with := u.session.State().Analysis
 		list := setting(&with)
 		*list = slices.DeleteFunc(slices.Clone(*list), func(old options.Scoped[T]) bool { return old.Selector.String() == selector.String() })
-		if u.say("Analysing again."); i > 0 {
+		if u.showMessage("Analysing again."); i > 0 {
 			*list = append(*list, options.Scoped[T]{Value: values[i-1], Selector: selector})
-			u.say(fmt.Sprintf("Analysing again, as with %s %s@%v", flag, choices[i], selector))
+			u.showMessage(fmt.Sprintf("Analysing again, as with %s %s@%v", flag, choices[i], selector))
 		}
 		u.choose(s)
 		u.paused = false
@@ -117,7 +117,7 @@ func (v *streamView) draw(c canvas.Canvas) {
 	}
 	var rungs []rung
 	for _, o := range v.legs[legOf(s)] {
-		if together(o, s) {
+		if overlapInTime(o, s) {
 			rungs = appendMessages(rungs, o.Control)
 		}
 	}

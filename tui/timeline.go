@@ -130,7 +130,7 @@ func (v *timelineView) open() {
 	if c == nil || !v.packets.open(browse.Selection{Streams: []report.StreamID{l.stream.ID}}, c.Frame) {
 		return
 	}
-	if v.seenPacket = c.Frame; v.packets.tree.toFault(findingKey{stream: l.stream.ID}, 1, true) {
+	if v.seenPacket = c.Frame; v.packets.tree.goToFinding(findingKey{stream: l.stream.ID}, 1, true) {
 		v.packets.focus = treePane
 	}
 }
@@ -143,7 +143,7 @@ func (v *timelineView) keys() []binding {
 		bindPair("+ - = _", "+/-", "zoom", "zoom in and out, down to single frames; also the wheel", v.zoom),
 		findingKeys("finding of the lane", func(by int) {
 			if !v.seek(by, func(c *browse.Cell) bool { return c.Severity > 0 }) {
-				v.say(noMore(by))
+				v.showMessage(noMore(by))
 			}
 		}),
 		bind("Enter", "packet", "the packet under the cursor", v.open),

@@ -11,7 +11,7 @@ import (
 
 // settle fetches the lanes, and lays the axis so that the cursor is in sight.
 func (v *timelineView) settle(s *report.Stream, columns int) {
-	streams := v.companions(s)
+	streams := v.relatedStreams(s)
 	if lanes := v.lanesOf(streams); !v.paused || !slices.EqualFunc(lanes, v.shown, func(a, b lane) bool { return a.stream == b.stream && len(b.Cells) > 0 }) {
 		v.shown = lanes
 	}
@@ -147,7 +147,7 @@ func (v *timelineView) drawPreview(c canvas.Canvas, s *report.Stream, enough int
 	if c.H-enough < each+around || s.LastFrame-s.FirstFrame > mostPackets {
 		return c
 	}
-	streams := v.companions(s)
+	streams := v.relatedStreams(s)
 	if len(streams)*each+around > c.H-enough {
 		streams = slices.DeleteFunc(streams, func(o *report.Stream) bool { return o != s && (o != v.reverse(s) || 2*each+around > c.H-enough) })
 	}

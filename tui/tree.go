@@ -162,9 +162,9 @@ func (t *fieldTree) unfoldAbove(node int) {
 	}
 }
 
-// toFault goes to the field of the next finding in the packet that fits the parts of key that are
+// goToFinding goes to the field of the next finding in the packet that fits the parts of key that are
 // set. It starts anew at one end, or else goes on from the last; then there must be a last.
-func (t *fieldTree) toFault(key findingKey, by int, anew bool) bool {
+func (t *fieldTree) goToFinding(key findingKey, by int, anew bool) bool {
 	i := t.fault + by
 	if anew {
 		i = max(-by*(len(t.keyOf)-1), 0)

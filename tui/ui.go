@@ -108,7 +108,7 @@ func (u *ui) update(st browse.State, d *digest) bool {
 // background runs a job, whose result goes to the status line.
 func (u *ui) background(doing string, job func() (done string, err error)) {
 	u.running++
-	u.say(doing + "…")
+	u.showMessage(doing + "…")
 	u.jobs.Go(func() {
 		done, err := job()
 		result := canvas.Good.Of(done)
@@ -122,9 +122,9 @@ func (u *ui) background(doing string, job func() (done string, err error)) {
 	})
 }
 
-func (u *ui) say(text string) { u.message = canvas.Strong.Of(text) }
+func (u *ui) showMessage(text string) { u.message = canvas.Strong.Of(text) }
 
-func (u *ui) complain(err error) { u.message = canvas.Grave.Of(err.Error()) }
+func (u *ui) showError(err error) { u.message = canvas.Grave.Of(err.Error()) }
 
 func (u *ui) view() view { return u.trail[len(u.trail)-1].view }
 

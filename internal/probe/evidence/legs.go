@@ -44,13 +44,13 @@ var legRoom = [shelves]room{
 	opening: {first: 20}, initialisation: {latest: 12}, rateControl: {latest: 4}, muxOffer: {first: 2, latest: 4}, beat: {first: 320},
 }
 
-// pinboard copies packets out of the ring, within a budget.
-type pinboard struct {
+// retained copies packets out of the ring, within a budget.
+type retained struct {
 	ring *ring
 	left int64 // octets
 }
 
-func (b *pinboard) put(s *shelf, r room, frame, ordinal uint64) {
+func (b *retained) put(s *shelf, r room, frame, ordinal uint64) {
 	p := pin{ordinal: ordinal}
 	if n := len(*s); n > 0 && (*s)[n-1].Number == frame || n == r.first && r.latest == 0 || b.left <= 0 || !b.ring.get(frame, &p.packet) {
 		return
@@ -63,7 +63,7 @@ func (b *pinboard) put(s *shelf, r room, frame, ordinal uint64) {
 }
 
 // free returns the room of shelves to the budget. A file that is due may still use their pins.
-func (b *pinboard) free(all ...shelf) {
+func (b *retained) free(all ...shelf) {
 	for _, s := range all {
 		for i := range s {
 			b.left += s[i].size()
@@ -90,7 +90,7 @@ func (r *Recorder) notePacket(key *rules.Leg, in *track.Input) {
 	l.packets++
 	r.carriers.claim(in.Frame)
 	if kind, ok := r.shelfFor(l, in); ok {
-		r.board.put(&l.pins[kind], legRoom[kind], in.Frame, l.packets)
+		r.retained.put(&l.pins[kind], legRoom[kind], in.Frame, l.packets)
 	}
 }
 

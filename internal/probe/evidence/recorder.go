@@ -61,7 +61,7 @@ type Recorder struct {
 	opts     Options
 	ring     *ring
 	trail    trail
-	board    pinboard
+	retained retained
 	carriers carriers
 	writer   *writer
 
@@ -102,7 +102,7 @@ func New(opts Options) (*Recorder, error) {
 	packets := &ring{span: hindsight + 2*opts.Window + opts.Idle, maxChunks: int(buffer * 3 / 4 / chunkSize)}
 	return &Recorder{
 		opts: opts, ring: packets, writer: w, trail: trail{maxPages: int(buffer / 4 / pageSize)},
-		board: pinboard{packets, buffer}, carriers: carriers{ring: packets},
+		retained: retained{packets, buffer}, carriers: carriers{ring: packets},
 		legs: map[*rules.Leg]*leg{}, dialogs: map[signal.DialogID]*shelf{}, files: map[culprit]int{},
 	}, nil
 }
@@ -126,7 +126,7 @@ func (r *Recorder) Begin(b *route.Batch) {
 		}
 		for _, frame := range frames {
 			for _, part := range r.carriers.partsOf(frame) {
-				r.board.put(r.dialogs[m.Dialog], dialogRoom, part, 0)
+				r.retained.put(r.dialogs[m.Dialog], dialogRoom, part, 0)
 			}
 		}
 	}
@@ -176,7 +176,7 @@ func (r *Recorder) End(b *route.Batch, scene engine.Scene) {
 	})
 	for _, key := range r.closed {
 		if l := r.legs[key]; l != nil {
-			r.board.free(l.pins[:]...)
+			r.retained.free(l.pins[:]...)
 			delete(r.legs, key)
 		}
 	}
@@ -192,7 +192,7 @@ func (r *Recorder) sweep(now time.Duration, scene engine.Scene) {
 	r.sweptAt = now
 	for id, d := range r.dialogs {
 		if !scene.Follows(id) {
-			r.board.free(*d)
+			r.retained.free(*d)
 			delete(r.dialogs, id)
 		}
 	}

@@ -137,7 +137,7 @@ func (t *laneTap) Packet(p *engine.Packet) {
 	if !t.known {
 		held, err := r.session.load(r.analysis.shot.Load().guide, p.Frame, p.Frame)
 		t.known = err == nil
-		t.wanted = t.known && int(p.Entry) < len(held.PDUs) && same(held.PDUs[p.Entry].Stream, r.of)
+		t.wanted = t.known && int(p.Entry) < len(held.PDUs) && sameStream(held.PDUs[p.Entry].Stream, r.of)
 	}
 	if t.wanted && !p.Recovered {
 		r.mu.Lock()

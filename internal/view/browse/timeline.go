@@ -43,14 +43,14 @@ func (t *Timeline) Lane() *Lane { return t.lane.Load() }
 // Cancel stops the filling. The Lane stays.
 func (t *Timeline) Cancel() { t.cancel() }
 
-// same tells a stream in another report, whatever its ID is there.
-func same(a, b *report.Stream) bool {
+// sameStream tells a stream in another report, whatever its ID is there.
+func sameStream(a, b *report.Stream) bool {
 	return a != nil && a.FirstFrame == b.FirstFrame && a.Src == b.Src && a.Dst == b.Dst
 }
 
 // stream returns the snapshot's own form of a stream, or nil.
 func (shot *snapshot) stream(of *report.Stream) *report.Stream {
-	if i := slices.IndexFunc(shot.report.Streams, func(s *report.Stream) bool { return same(s, of) }); i >= 0 {
+	if i := slices.IndexFunc(shot.report.Streams, func(s *report.Stream) bool { return sameStream(s, of) }); i >= 0 {
 		return shot.report.Streams[i]
 	}
 	return nil

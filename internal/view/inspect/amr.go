@@ -18,13 +18,13 @@ var (
 		"AMR-WB 6.60 kbit/s", "AMR-WB 8.85 kbit/s", "AMR-WB 12.65 kbit/s", "AMR-WB 14.25 kbit/s", "AMR-WB 15.85 kbit/s",
 		"AMR-WB 18.25 kbit/s", "AMR-WB 19.85 kbit/s", "AMR-WB 23.05 kbit/s", "AMR-WB 23.85 kbit/s",
 	}
-	narrowTypes = filledUp(append(slices.Clip(narrowModes), "AMR SID (Comfort Noise Frame)", "GSM-EFR SID", "TDMA-EFR SID", "PDC-EFR SID"),
+	narrowTypes = paddedNames(append(slices.Clip(narrowModes), "AMR SID (Comfort Noise Frame)", "GSM-EFR SID", "TDMA-EFR SID", "PDC-EFR SID"),
 		"Illegal Frametype - for future use", noData)
-	wideTypes = filledUp(append(slices.Clip(wideModes), "AMR-WB SID (Comfort Noise Frame)"), "Illegal Frametype", "Speech lost", noData)
+	wideTypes = paddedNames(append(slices.Clip(wideModes), "AMR-WB SID (Comfort Noise Frame)"), "Illegal Frametype", "Speech lost", noData)
 )
 
-// filledUp returns the names of 16 values: the first, a filler, and the last.
-func filledUp(first []string, filler string, last ...string) []string {
+// paddedNames returns the names of 16 values: the first, a filler, and the last.
+func paddedNames(first []string, filler string, last ...string) []string {
 	return slices.Concat(first, slices.Repeat([]string{filler}, 16-len(first)-len(last)), last)
 }
 
@@ -37,7 +37,7 @@ type amrFields struct {
 func newAMRFields(band string, modeBits int, modes, types []string) *amrFields {
 	prefix := "amr." + band
 	return &amrFields{
-		cmr:        amr.Uint(prefix+".cmr", "CMR", 4).Listing(filledUp(modes, "Illegal Frametype - For future use", "No mode request")...),
+		cmr:        amr.Uint(prefix+".cmr", "CMR", 4).Listing(paddedNames(modes, "Illegal Frametype - For future use", "No mode request")...),
 		toc:        amr.Uint(prefix+".toc.ft", "FT bits", 4).Listing(types...),
 		if1:        amr.Uint(prefix+".if1.ft", "Frame Type", 4).Listing(types...),
 		if2:        amr.Uint(prefix+".if2.ft", "Frame Type", 4).Listing(types...),

@@ -48,44 +48,44 @@ var (
 type header struct {
 	protocol *field.Field
 	read     func(c *cursor)
-	// gist is the fields whose values its own line repeats.
-	gist []*field.Field
+	// summary is the fields whose values its own line repeats.
+	summary []*field.Field
 }
 
-// plainly is a header of fixed fields, from the given bit on.
-func plainly(skip int, fields ...*field.Field) header {
+// fixedHeader is a header of fixed fields, from the given bit on.
+func fixedHeader(skip int, fields ...*field.Field) header {
 	return header{protocol: fields[0].Protocol, read: func(c *cursor) {
 		c.at += skip
 		c.show(fields...)
 	}}
 }
 
-func (h header) telling(names ...string) header {
+func (h header) withSummary(names ...string) header {
 	for _, name := range names {
-		h.gist = append(h.gist, Fields.Get(name))
+		h.summary = append(h.summary, Fields.Get(name))
 	}
 	return h
 }
 
 var headers = [...]header{
 	unwrap.KindEthernet: {eth, readEthernet, []*field.Field{ethSrc, ethDst}},
-	unwrap.KindLLC: plainly(0, llc.Hex("llc.dsap", "DSAP", 8), llc.Hex("llc.ssap", "SSAP", 8),
+	unwrap.KindLLC: fixedHeader(0, llc.Hex("llc.dsap", "DSAP", 8), llc.Hex("llc.ssap", "SSAP", 8),
 		llc.Hex("llc.control", "Control field", 8).Wide(4), llc.Uint("llc.oui", "Organization Code", 24),
 		llc.Hex("llc.type", "Type", 16).Named(etherTypes)),
-	unwrap.KindVLAN: plainly(0, vlan.Uint("vlan.priority", "Priority", 3), vlan.Bool("vlan.dei", "DEI", "Ineligible", "Eligible"),
-		vlan.Uint("vlan.id", "ID", 12), vlan.Hex("vlan.etype", "Type", 16).Named(etherTypes)).telling("vlan.id"),
+	unwrap.KindVLAN: fixedHeader(0, vlan.Uint("vlan.priority", "Priority", 3), vlan.Bool("vlan.dei", "DEI", "Ineligible", "Eligible"),
+		vlan.Uint("vlan.id", "ID", 12), vlan.Hex("vlan.etype", "Type", 16).Named(etherTypes)).withSummary("vlan.id"),
 	unwrap.KindSLL:      {sll, readSLL, nil},
 	unwrap.KindSLL2:     {sll, readSLL2, nil},
 	unwrap.KindLoopback: {loopback, readLoopback, nil},
 	unwrap.KindPPP:      {ppp, readPPP, nil},
-	unwrap.KindCiscoHDLC: plainly(0, chdlc.Hex("chdlc.address", "Address", 8), chdlc.Hex("chdlc.control", "Control", 8),
+	unwrap.KindCiscoHDLC: fixedHeader(0, chdlc.Hex("chdlc.address", "Address", 8), chdlc.Hex("chdlc.control", "Control", 8),
 		chdlc.Hex("chdlc.protocol", "Protocol", 16).Named(etherTypes)),
-	unwrap.KindPPPoE: plainly(0, pppoe.Uint("pppoe.version", "Version", 4), pppoe.Uint("pppoe.type", "Type", 4),
+	unwrap.KindPPPoE: fixedHeader(0, pppoe.Uint("pppoe.version", "Version", 4), pppoe.Uint("pppoe.type", "Type", 4),
 		pppoe.Hex("pppoe.code", "Code", 8), pppoe.Hex("pppoe.session_id", "Session ID", 16),
 		pppoe.Uint("pppoe.payload_length", "Payload Length", 16)),
-	unwrap.KindMPLS: plainly(0, mpls.Uint("mpls.label", "Label", 20), mpls.Uint("mpls.exp", "Experimental Bits", 3),
-		mpls.Uint("mpls.bottom", "Bottom Of Label Stack", 1), mpls.Uint("mpls.ttl", "TTL", 8)).telling("mpls.label"),
-	unwrap.KindControlWord: plainly(16, pwWord.Uint("pweth.cw.sequence_number", "Sequence Number", 16)),
+	unwrap.KindMPLS: fixedHeader(0, mpls.Uint("mpls.label", "Label", 20), mpls.Uint("mpls.exp", "Experimental Bits", 3),
+		mpls.Uint("mpls.bottom", "Bottom Of Label Stack", 1), mpls.Uint("mpls.ttl", "TTL", 8)).withSummary("mpls.label"),
+	unwrap.KindControlWord: fixedHeader(16, pwWord.Uint("pweth.cw.sequence_number", "Sequence Number", 16)),
 	unwrap.KindIPv4:        {ip, readIPv4, []*field.Field{ipSrc, ipDst}},
 	unwrap.KindIPv6:        {ipv6, readIPv6, []*field.Field{ipv6Src, ipv6Dst}},
 	unwrap.KindHopByHop:    extension("ipv6.hopopts", "IPv6 Hop-by-Hop Option"),

@@ -59,7 +59,7 @@ var (
 	_           = ipv6.Either("ipv6.addr", "Source or destination address", ipv6Src, ipv6Dst)
 
 	fragment       = Fields.Protocol("ipv6.fraghdr", "Fragment Header for IPv6")
-	fragmentHeader = plainly(0, fragment.Uint("ipv6.fraghdr.nxt", "Next header", 8).Named(ipProtocols),
+	fragmentHeader = fixedHeader(0, fragment.Uint("ipv6.fraghdr.nxt", "Next header", 8).Named(ipProtocols),
 		fragment.Hex("ipv6.fraghdr.reserved_octet", "Reserved octet", 8), fragment.Uint("ipv6.fraghdr.offset", "Offset, in 8 octets", 13),
 		fragment.Uint("ipv6.fraghdr.reserved_bits", "Reserved bits", 2), fragment.Bool("ipv6.fraghdr.more", "More Fragments", "No", "Yes"),
 		fragment.Hex("ipv6.fraghdr.ident", "Identification", 32))
@@ -94,8 +94,8 @@ var (
 	sctpSrc    = sctp.Uint("sctp.srcport", "Source Port", 16)
 	sctpDst    = sctp.Uint("sctp.dstport", "Destination Port", 16)
 	_          = sctp.Either("sctp.port", "Source or destination port", sctpSrc, sctpDst)
-	sctpHeader = plainly(0, sctpSrc, sctpDst, sctp.Hex("sctp.verification_tag", "Verification tag", 32),
-		sctp.Hex("sctp.checksum", "Checksum", 32)).telling("sctp.srcport", "sctp.dstport")
+	sctpHeader = fixedHeader(0, sctpSrc, sctpDst, sctp.Hex("sctp.verification_tag", "Verification tag", 32),
+		sctp.Hex("sctp.checksum", "Checksum", 32)).withSummary("sctp.srcport", "sctp.dstport")
 )
 
 func readIPv4(c *cursor) {
@@ -114,7 +114,7 @@ func readIPv6(c *cursor) {
 
 func extension(name, title string) header {
 	p := Fields.Protocol(name, title)
-	return plainly(0, p.Uint(name+".nxt", "Next Header", 8).Named(ipProtocols), p.Uint(name+".len", "Length", 8))
+	return fixedHeader(0, p.Uint(name+".nxt", "Next Header", 8).Named(ipProtocols), p.Uint(name+".len", "Length", 8))
 }
 
 func readUDP(c *cursor) {
@@ -122,7 +122,7 @@ func readUDP(c *cursor) {
 	length := int(c.take(udpSrc, udpDst, udpLength))
 	c.show(udpChecksum)
 	if length > headerLen {
-		payload := c.beyond()
+		payload := c.afterLimit()
 		payload.blob(udpPayload, 8*(length-headerLen))
 	}
 }
@@ -133,7 +133,7 @@ func readTCP(c *cursor) {
 	c.show(tcpWindow, tcpChecksum)
 }
 
-// beyond returns a cursor on the rest of the buffer, after the part in hand.
-func (c *cursor) beyond() cursor {
+// afterLimit returns a cursor on the rest of the buffer, after the part in hand.
+func (c *cursor) afterLimit() cursor {
 	return cursor{c.builder, c.in, c.Buffers[c.in].Data, 8 * len(c.data)}
 }

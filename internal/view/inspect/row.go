@@ -39,7 +39,7 @@ func (r *Reader) Row(only Only) Row {
 	switch r.Content {
 	case Skipped:
 		r.skipped(&row)
-		if f := r.bystander(); f != nil {
+		if f := r.fieldlessProtocol(); f != nil {
 			row.Protocol, info = strings.ToUpper(f.Name), append(info, f.Title...)
 		} else {
 			info = append(append(info, "Skipped: "...), r.Skip.String()...)

@@ -167,7 +167,7 @@ func (c *cursor) header(h *header, size int) {
 	if own.close(node); !c.whole() {
 		return
 	}
-	for _, f := range h.gist {
+	for _, f := range h.summary {
 		if i := slices.IndexFunc(c.Nodes[node:], func(n field.Node) bool { return n.Field == f }); i >= 0 {
 			c.note(node, ", %s: %s", f.Title, f.Append(nil, c.Nodes[int(node)+i].Value))
 		}
@@ -213,8 +213,8 @@ func (r *Reader) content(c cursor) {
 		c.rtcp(r.Datagram.Length > len(r.Datagram.Payload))
 	case r.Content == Signalling && r.Message.Protocol != "":
 		c.signalling(&r.Message, r.Datagram.Transport)
-	case r.bystander() != nil:
-		c.add(r.bystander(), field.Value{Bytes: c.rest()}, c.span(c.left()))
+	case r.fieldlessProtocol() != nil:
+		c.add(r.fieldlessProtocol(), field.Value{Bytes: c.rest()}, c.span(c.left()))
 	case r.Content == Skipped:
 		c.note(c.opaque(), ": %v", r.Skip)
 		if r.Skip == unwrap.Damaged {
@@ -226,8 +226,8 @@ func (r *Reader) content(c cursor) {
 	r.verdicts(first, 0, nil)
 }
 
-// bystander names the protocols that have no fields here, but that filters commonly leave out.
-func (r *Reader) bystander() *field.Field {
+// fieldlessProtocol names the protocols that have no fields here, but that filters commonly leave out.
+func (r *Reader) fieldlessProtocol() *field.Field {
 	const etherARP = "\x08\x06"
 	if r.Content != Skipped || len(r.trace.Headers) == 0 {
 		return nil

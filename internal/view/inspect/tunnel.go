@@ -2,11 +2,11 @@ package inspect
 
 var (
 	ah       = Fields.Protocol("ah", "Authentication Header")
-	ahHeader = plainly(0, ah.Uint("ah.next_header", "Next header", 8).Named(ipProtocols), ah.Uint("ah.length", "Length", 8),
+	ahHeader = fixedHeader(0, ah.Uint("ah.next_header", "Next header", 8).Named(ipProtocols), ah.Uint("ah.length", "Length", 8),
 		ah.Hex("ah.reserved", "Reserved", 16), ah.Hex("ah.spi", "SPI", 32), ah.Uint("ah.sequence", "Sequence", 32))
 
 	esp       = Fields.Protocol("esp", "Encapsulating Security Payload")
-	espHeader = plainly(0, esp.Hex("esp.spi", "SPI", 32), esp.Uint("esp.sequence", "Sequence", 32))
+	espHeader = fixedHeader(0, esp.Hex("esp.spi", "SPI", 32), esp.Uint("esp.sequence", "Sequence", 32))
 
 	gre         = Fields.Protocol("gre", "Generic Routing Encapsulation")
 	greFlags    = gre.Hex("gre.flags_and_version", "Flags and Version", 16)
@@ -16,7 +16,7 @@ var (
 	greSequence = gre.Uint("gre.sequence_number", "Sequence Number", 32)
 
 	erspan       = Fields.Protocol("erspan", "Encapsulated Remote Switch Packet ANalysis")
-	erspanHeader = plainly(0, erspan.Uint("erspan.version", "Version", 4), erspan.Uint("erspan.vlan", "Vlan", 12),
+	erspanHeader = fixedHeader(0, erspan.Uint("erspan.version", "Version", 4), erspan.Uint("erspan.vlan", "Vlan", 12),
 		erspan.Uint("erspan.cos", "COS", 3), erspan.Uint("erspan.encap", "Encapsulation", 2),
 		erspan.Uint("erspan.truncated", "Truncated", 1), erspan.Uint("erspan.spanid", "SpanID", 10))
 
@@ -32,7 +32,7 @@ var (
 	geneveVNI      = geneve.Hex("geneve.vni", "VNI", 24)
 
 	tzsp       = Fields.Protocol("tzsp", "Tazmen Sniffer Protocol")
-	tzspHeader = plainly(0, tzsp.Uint("tzsp.version", "Version", 8), tzsp.Uint("tzsp.type", "Type", 8),
+	tzspHeader = fixedHeader(0, tzsp.Uint("tzsp.version", "Version", 8), tzsp.Uint("tzsp.type", "Type", 8),
 		tzsp.Uint("tzsp.encap", "Encapsulation", 16))
 
 	gtp         = Fields.Protocol("gtp", "GPRS Tunneling Protocol")
