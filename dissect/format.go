@@ -56,10 +56,12 @@ type spec struct {
 	codec    layers.Codec
 	framing  framing
 	clock    int
-	aoipType int // TS 48.103 table 5.4.2.2.1
+	ticks    int32 // of a frame; under decodeOctets, of an octet
+	aoipType int   // TS 48.103 table 5.4.2.2.1
 	decode   decoder
 	detect   detection         // of one of the codecCandidates
 	packing  layers.GSMPacking // for decodeGSM
+	kind     Kind              // for decodeOctets
 	iuFrames []iuFrame         // under iuSupportMode, where they also tell the codecs apart
 }
 
@@ -68,27 +70,27 @@ const noAoIPType = -1
 var specs = [formatCount]spec{
 	Unknown:         {name: "unknown", aoipType: noAoIPType},
 	Other:           {name: "other", aoipType: noAoIPType},
-	AMRBE:           {name: "amr-be", encoding: "AMR", codec: layers.CodecAMR, framing: bandwidthEfficient, clock: 8000, aoipType: 112, decode: decodeAMR, detect: detectAMR},
-	AMROA:           {name: "amr-oa", encoding: "AMR", codec: layers.CodecAMR, framing: octetAligned, clock: 8000, aoipType: 112, decode: decodeAMR, detect: detectAMR},
-	AMRWBBE:         {name: "amrwb-be", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: bandwidthEfficient, clock: 16000, aoipType: 113, decode: decodeAMR, detect: detectAMR},
-	AMRWBOA:         {name: "amrwb-oa", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: octetAligned, clock: 16000, aoipType: 113, decode: decodeAMR, detect: detectAMR},
-	GSMFR:           {name: "gsm-fr", encoding: "GSM", codec: layers.CodecFR, clock: 8000, aoipType: 3, packing: layers.PackingFR, decode: decodeGSM, detect: detectSigned(layers.CodecFR)},
-	GSMEFR:          {name: "gsm-efr", encoding: "GSM-EFR", codec: layers.CodecEFR, clock: 8000, aoipType: 110, packing: layers.PackingEFR, decode: decodeGSM, detect: detectSigned(layers.CodecEFR)},
-	GSMHR:           {name: "gsm-hr", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, aoipType: 111, packing: layers.PackingHR, decode: decodeGSM, detect: detectHR},
-	GSMHRRaw:        {name: "gsm-hr-raw", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, aoipType: 111, packing: layers.PackingHRBare, decode: decodeGSM, detect: detectBareHR},
-	PCMA:            {name: "pcma", encoding: "PCMA", codec: layers.CodecPCM, clock: 8000, aoipType: 8, decode: octetDecoder(Speech, 1), detect: detectPCM},
-	PCMU:            {name: "pcmu", encoding: "PCMU", codec: layers.CodecPCM, clock: 8000, aoipType: 0, decode: octetDecoder(Speech, 1), detect: detectPCM},
-	CSData:          {name: "csdata", encoding: "CLEARMODE", codec: layers.CodecCSData, clock: 8000, aoipType: 120, decode: octetDecoder(Data, 1), detect: detectCSData},
+	AMRBE:           {name: "amr-be", encoding: "AMR", codec: layers.CodecAMR, framing: bandwidthEfficient, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR},
+	AMROA:           {name: "amr-oa", encoding: "AMR", codec: layers.CodecAMR, framing: octetAligned, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR},
+	AMRWBBE:         {name: "amrwb-be", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: bandwidthEfficient, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR},
+	AMRWBOA:         {name: "amrwb-oa", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: octetAligned, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR},
+	GSMFR:           {name: "gsm-fr", encoding: "GSM", codec: layers.CodecFR, clock: 8000, ticks: 160, aoipType: 3, packing: layers.PackingFR, decode: decodeGSM, detect: detectSigned(layers.CodecFR)},
+	GSMEFR:          {name: "gsm-efr", encoding: "GSM-EFR", codec: layers.CodecEFR, clock: 8000, ticks: 160, aoipType: 110, packing: layers.PackingEFR, decode: decodeGSM, detect: detectSigned(layers.CodecEFR)},
+	GSMHR:           {name: "gsm-hr", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, ticks: 160, aoipType: 111, packing: layers.PackingHR, decode: decodeGSM, detect: detectHR},
+	GSMHRRaw:        {name: "gsm-hr-raw", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, ticks: 160, aoipType: 111, packing: layers.PackingHRBare, decode: decodeGSM, detect: detectBareHR},
+	PCMA:            {name: "pcma", encoding: "PCMA", codec: layers.CodecPCM, clock: 8000, aoipType: 8, ticks: 1, kind: Speech, decode: decodeOctets, detect: detectPCM},
+	PCMU:            {name: "pcmu", encoding: "PCMU", codec: layers.CodecPCM, clock: 8000, aoipType: 0, ticks: 1, kind: Speech, decode: decodeOctets, detect: detectPCM},
+	CSData:          {name: "csdata", encoding: "CLEARMODE", codec: layers.CodecCSData, clock: 8000, aoipType: 120, ticks: 1, kind: Data, decode: decodeOctets, detect: detectCSData},
 	RED:             {name: "red", encoding: "red", aoipType: 121},
 	TelephoneEvent:  {name: "telephone-event", encoding: "telephone-event", framing: auxiliary, aoipType: noAoIPType, decode: decodeEvent},
-	ComfortNoise:    {name: "comfort-noise", encoding: "CN", framing: auxiliary, aoipType: noAoIPType, decode: octetDecoder(SID, 0)},
+	ComfortNoise:    {name: "comfort-noise", encoding: "CN", framing: auxiliary, aoipType: noAoIPType, kind: SID, decode: decodeOctets},
 	IuUPAMR:         iuSpec("iuup-amr", layers.CodecAMR),
 	IuUPAMRWB:       iuSpec("iuup-amrwb", layers.CodecAMRWB),
 	IuUPEFR:         iuSpec("iuup-efr", layers.CodecEFR),
 	IuUPFR:          iuSpec("iuup-fr", layers.CodecFR),
 	IuUPHR:          iuSpec("iuup-hr", layers.CodecHR),
 	IuUPPCM:         iuSpec("iuup-pcm", layers.CodecPCM),
-	IuUPTransparent: {name: "iuup-transparent", encoding: iuEncoding, codec: layers.CodecCSData, clock: iuClock, aoipType: noAoIPType, decode: octetDecoder(Data, 0)},
+	IuUPTransparent: {name: "iuup-transparent", encoding: iuEncoding, codec: layers.CodecCSData, clock: iuClock, aoipType: noAoIPType, kind: Data, decode: decodeOctets},
 }
 
 // Formats returns the formats that a stream can have.

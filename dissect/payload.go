@@ -44,6 +44,8 @@ type Payload struct {
 	GSM   layers.GSM
 	RED   layers.RED
 	Event layers.TelephoneEvent
+
+	params Params // of the last Decode
 }
 
 // Decode reads a payload that had size octets on the wire, of which data was captured.
@@ -52,15 +54,16 @@ type Payload struct {
 func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
 	p.Frames, p.Defects, p.RFCFault = p.Frames[:0], 0, RFCFits
 	p.Unreadable, p.Snapped, p.REDDamaged = false, size > len(data), false
+	p.params = params
 	format := params.Format
 	if format == RED {
 		if data, size = p.decodeRED(data, size); p.Unreadable {
 			return
 		}
-		format = params.Block
+		format = p.params.Block
 	}
 	if format < formatCount && specs[format].decode != nil {
-		specs[format].decode(p, &specs[format], table, data, size, params)
+		specs[format].decode(p, &specs[format], table, data, size)
 	}
 	if p.Unreadable = p.Unreadable || p.Defects.Has(fatalDefects) || p.RFCFault != RFCFits; p.Unreadable {
 		p.Frames = p.Frames[:0]
@@ -68,16 +71,17 @@ func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
 }
 
 // decoder adds a payload's frames and defects to p, which Decode has emptied.
-type decoder func(p *Payload, s *spec, table *RFCSet, data []byte, size int, params Params)
+type decoder func(p *Payload, s *spec, table *RFCSet, data []byte, size int)
 
-// octetDecoder takes a whole payload for one frame.
-func octetDecoder(kind Kind, ticksPerOctet int) decoder {
-	return func(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) {
-		p.Frames = append(p.Frames, Frame{Kind: kind, Codec: s.codec, Ticks: int32(size * ticksPerOctet), Bits: layers.Octets(data)})
-	}
+// decodeOctets takes a whole payload for one frame.
+func decodeOctets(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
+	p.Frames = append(p.Frames, Frame{})
+	f := &p.Frames[0]
+	f.Codec, f.Kind, f.Ticks = s.codec, s.kind, int32(size)*s.ticks
+	f.Bits.Data, f.Bits.Len = data, 8*len(data)
 }
 
-func decodeEvent(p *Payload, _ *spec, _ *RFCSet, data []byte, _ int, _ Params) {
+func decodeEvent(p *Payload, _ *spec, _ *RFCSet, data []byte, _ int) {
 	p.Unreadable = p.Event.DecodeFromBytes(data, nil) != nil
 	p.Defects = p.unsnapped(p.Event.Defects)
 }
@@ -114,18 +118,19 @@ func (p *Payload) decodeRED(data []byte, size int) (primary []byte, primarySize 
 	return p.RED.Payload, size
 }
 
-func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int, params Params) {
+func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	a := &p.AMR
-	a.Packing = layers.AMRPacking{Wideband: s.codec == layers.CodecAMRWB, OctetAligned: s.framing == octetAligned}
+	a.Packing = layers.AMRPacking{}
+	a.Packing.Wideband, a.Packing.OctetAligned = s.codec == layers.CodecAMRWB, s.framing == octetAligned
 	if a.Packing.OctetAligned {
-		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = params.CRC, params.RobustSorting, params.Interleaving
+		a.Packing.CRC, a.Packing.RobustSorting, a.Packing.Interleaving = p.params.CRC, p.params.RobustSorting, p.params.Interleaving
 	}
 	p.Unreadable = a.DecodeFromBytes(data, nil) != nil || a.Size == 0
 	p.Defects = p.unsnapped(a.Defects)
 	if p.Snapped && a.Size != 0 {
 		p.checkSize(a.Size, size)
 	}
-	ticks, sid := int32(s.clock/50), s.codec.SID()
+	ticks, sid := s.ticks, s.codec.SID()
 	frames := slices.Grow(p.Frames, len(a.Frames))[:len(a.Frames)]
 	p.Frames = frames
 	for i := range frames {
@@ -145,16 +150,18 @@ func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int, params Par
 	}
 }
 
-func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) {
-	const ticks = 160
-	g, packing := &p.GSM, s.packing
+func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
+	g, packing, ticks := &p.GSM, s.packing, s.ticks
 	g.Packing = packing
 	p.Unreadable = g.DecodeFromBytes(data, nil) != nil
 	p.Defects = p.unsnapped(g.Defects)
 	want := 0
 	for i := range g.Frames {
 		from := &g.Frames[i]
-		f := Frame{Kind: Speech, Codec: s.codec, Offset: int32(i) * ticks, Ticks: ticks, Bits: layers.Octets(from.Data)}
+		p.Frames = append(p.Frames, Frame{})
+		f := &p.Frames[i]
+		f.Codec, f.Kind, f.Offset, f.Ticks = s.codec, Speech, int32(i)*ticks, ticks
+		f.Bits.Data, f.Bits.Len = from.Data, 8*len(from.Data)
 		whole := len(from.Data) == packing.FrameLen()
 		switch {
 		case from.Type == layers.HRNoData:
@@ -169,7 +176,6 @@ func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) 
 		if want++; f.Kind != NoData {
 			want += packing.FrameLen()
 		}
-		p.Frames = append(p.Frames, f)
 	}
 	switch {
 	case !p.Snapped:
@@ -186,7 +192,7 @@ func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int, _ Params) 
 	}
 }
 
-func decodeIuUP(p *Payload, s *spec, table *RFCSet, data []byte, size int, _ Params) {
+func decodeIuUP(p *Payload, s *spec, table *RFCSet, data []byte, size int) {
 	u := &p.IuUP
 	p.Unreadable = u.DecodeFromBytes(data, nil) != nil || u.Defects.Has(layers.DefectShort)
 	p.Defects = p.unsnapped(u.Defects)
