@@ -52,15 +52,17 @@ const (
 // PDU is one stream's share of a packet: in sequence order, once, and decoded.
 type PDU struct {
 	Place
+	Data      []byte // the payload, as far as it was captured
 	Timestamp uint32
 	Size      int32 // of the payload on the wire
 	// Gap is how many PDUs are missing just before this one.
 	Gap      int32
+	Number   uint16 // in the sequence, as sent
+	Flaws    Flaws
+	MuxPort  uint16 // the destination of its multiplexed datagram
 	Type     uint8
 	Marker   bool
 	Carriage Carriage
-	Flaws    Flaws
-	MuxPort  uint16 // the destination of its multiplexed datagram
 	// NoPredecessor marks the first PDU, and one after a restart of the numbering.
 	NoPredecessor bool
 	// Reordered marks a PDU that arrived after a later one; Late, one that was too late to be put in its place.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
@@ -33,7 +34,7 @@ const (
 
 // item is one piece of work for a leg.
 type item struct {
-	input track.Input
+	input bearer.Input
 	media *signal.Media
 	group int32
 	kind  itemKind
@@ -128,7 +129,7 @@ type Counts struct {
 	Skipped                             [unwrap.SkipCount]uint64
 	Fragments                           unwrap.FragmentCounts
 	Signalling                          signal.Counters
-	// Refused counts the packets of legs beyond the limit, and Shed the flows that were forgotten while on probation.
+	// Refused counts the packets of legs beyond the limit, and Shed the flows that were forgotten as candidates.
 	Refused, Shed uint64
 	// Placed is the part of Summary.Dropped that came with a place in the capture.
 	Placed    uint64

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
@@ -151,7 +152,7 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 
 func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
 	item := r.batch.add(l, kind)
-	item.media, item.input = m, track.Input{Place: media.Place{At: now}}
+	item.media, item.input = m, bearer.Input{Place: media.Place{At: now}}
 	if end != l.flows[0].src {
 		item.input.From = 1
 	}
@@ -175,7 +176,7 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		return true
 	})
 	t.trunks = slices.DeleteFunc(t.trunks, func(f *flow) bool {
-		replaced, idle := t.find(f.src, f.dst) != f, r.clock.now-f.last > r.idle
+		replaced, idle := t.find(f.src, f.dst) != f, r.clock.Now-f.last > r.idle
 		if idle && !replaced {
 			t.remove(f)
 		}
@@ -185,7 +186,7 @@ func (r *Router) closeLinks(due func(*link) bool) {
 
 // readSignalling reports whether the datagram in hand is signalling.
 func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
-	messages, is := r.signalling.Feed(p.Number, r.clock.epoch+capture.Time(at.At), &r.datagram)
+	messages, is := r.signalling.Feed(p.Number, r.clock.Epoch+capture.Time(at.At), &r.datagram)
 	for _, m := range messages {
 		if m.Dialog == 0 {
 			continue
@@ -196,8 +197,8 @@ func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
 			r.withdraw(m.Dialog, end, at.At)
 			r.links.dialogs[m.Dialog] = slices.DeleteFunc(r.links.dialogs[m.Dialog], func(other netip.AddrPort) bool { return other == end })
 		}
-		for _, media := range m.Media {
-			r.announce(media, at.At)
+		for _, announced := range m.Media {
+			r.announce(announced, at.At)
 		}
 		if m.Released {
 			r.release(m.Dialog, at.At)
@@ -212,7 +213,8 @@ func (r *Router) announce(m *signal.Media, now time.Duration) {
 		t.dialogs[m.Dialog] = append(t.dialogs[m.Dialog], m.Endpoint)
 	}
 	e := t.endpoint(m.Endpoint)
-	if e.media = slices.DeleteFunc(e.media, func(old *signal.Media) bool { return old.Dialog == m.Dialog }); len(e.media) == maxShared {
+	e.media = slices.DeleteFunc(e.media, func(old *signal.Media) bool { return old.Dialog == m.Dialog })
+	if len(e.media) == maxShared {
 		e.media = slices.Delete(e.media, 0, 1)
 	}
 	e.media = append(e.media, m)

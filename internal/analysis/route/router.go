@@ -7,13 +7,14 @@ import (
 	"net/netip"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
-	"uplens/layers"
 )
 
 const (
@@ -27,17 +28,17 @@ const (
 type Router struct {
 	shards []*track.Shard
 	idle   time.Duration
-	// forced lists the selectors of --decode-as, which vouch for a flow.
+	// forced lists the selectors of --decode-as, which count as signalling for a flow.
 	forced []options.Selector
 
 	decoder    unwrap.Decoder
 	datagram   unwrap.Datagram
-	input      track.Input
 	signalling *signal.Tracker
-	clock      clock
+	clock      vantage.Clock
 	links      links
-	probation  probation
-	entries    []entry
+	candidates candidates
+	entries    []bearer.Entry
+	entryFlows []*flow // nil for a stream that is not known yet
 	counts     Counts
 	batch      *Batch
 
@@ -69,7 +70,8 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 	send := func() {
 		r.sum(src)
 		last := r.batch.Last
-		if filled <- r.batch; !last {
+		filled <- r.batch
+		if !last {
 			take()
 		}
 	}
@@ -80,16 +82,18 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 		if err = src.Next(&p); err == nil {
 			r.read(&p)
 		} else if errors.Is(err, capture.ErrIdle) {
-			if err = nil; r.clock.started {
-				r.clock.read(p.Time)
+			err = nil
+			if r.clock.Started {
+				r.clock.Read(p.Time)
 			}
 		}
-		if r.clock.now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
+		if r.clock.Now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
 			r.tick()
 		} else if !r.batch.full() && r.counts.Packets < sendAt && src.Ready() {
 			continue
 		}
-		if send(); err == nil && ctx.Err() != nil {
+		send()
+		if err == nil && ctx.Err() != nil {
 			err = io.EOF
 		}
 	}
@@ -104,20 +108,20 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 
 func (r *Router) sum(src capture.Source) {
 	c := &r.counts
-	c.Start, c.Epoch, c.Now, c.StepsBack = r.clock.start, r.clock.epoch, r.clock.now, r.clock.stepsBack
-	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.probation.shed
+	c.Start, c.Epoch, c.Now, c.StepsBack = r.clock.Start, r.clock.Epoch, r.clock.Now, r.clock.StepsBack
+	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.candidates.shed
 	r.batch.Counts = *c
 }
 
 func (r *Router) tick() {
-	now := r.clock.now
+	now := r.clock.Now
 	r.batch.Tick, r.nextTick, r.tickedAt = true, now+tickPeriod, r.counts.Packets
 	if now < r.nextSweep {
 		return
 	}
 	r.nextSweep = now + sweepPeriod
-	r.probation.age(now)
-	r.batch.Forgotten = r.signalling.Expire(r.clock.epoch + capture.Time(now))
+	r.candidates.age(now)
+	r.batch.Forgotten = r.signalling.Expire(r.clock.Epoch + capture.Time(now))
 	for _, dialog := range r.batch.Forgotten {
 		r.release(dialog, now)
 	}
@@ -130,8 +134,8 @@ func (r *Router) read(p *capture.Packet) {
 		r.counts.Skipped[unwrap.UnknownLink]++
 		return
 	}
-	before := r.clock.now
-	at := media.Place{Frame: p.Number, At: r.clock.read(p.Time)}
+	before := r.clock.Now
+	at := media.Place{Frame: p.Number, At: r.clock.Read(p.Time)}
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
 		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: before, Dropped: p.Dropped})
@@ -157,32 +161,23 @@ func (r *Router) read(p *capture.Packet) {
 	case r.readSignalling(p, at):
 		r.counts.Messages++
 	case d.Transport == unwrap.UDP:
-		voice = r.stranger(at)
+		voice = r.unknownFlow(at)
 	}
 	if voice {
 		r.counts.Voice++
 	}
 }
 
-// LooksLikeRTP tells RTP and RTCP from what else shares their ports: STUN, ZRTP, DTLS and keep-alives.
-func LooksLikeRTP(data []byte) bool { return len(data) >= 4 && data[0]>>6 == 2 }
-
-func (r *Router) plainInput(at media.Place) *track.Input {
-	d := &r.datagram
-	r.input = track.Input{Place: at, Data: d.Payload, Size: int32(d.Length)}
-	return &r.input
-}
-
 // deliverPlain leaves out keep-alives, and other protocols that share the port.
 func (r *Router) deliverPlain(f *flow, at media.Place) {
-	if d := &r.datagram; LooksLikeRTP(d.Payload) {
+	if d := &r.datagram; bearer.LooksLikeRTP(d.Payload) {
 		f.dscp = d.DSCP + 1
 		r.deliver(f, at, d.Payload).Size = int32(d.Length)
 	}
 }
 
 // deliver adds a plain packet to the batch, and returns it for the caller to complete.
-func (r *Router) deliver(f *flow, at media.Place, data []byte) *track.Input {
+func (r *Router) deliver(f *flow, at media.Place, data []byte) *bearer.Input {
 	in := &r.batch.add(f.link, packetItem).input
 	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, r.batch.keep(data), f.from
 	in.Flaws, in.Carriage, in.MuxPorts = 0, media.Plain, [2]uint16{}
@@ -190,27 +185,18 @@ func (r *Router) deliver(f *flow, at media.Place, data []byte) *track.Input {
 	return in
 }
 
-func (r *Router) deliverInput(f *flow, from *track.Input) {
+func (r *Router) deliverInput(f *flow, from *bearer.Input) {
 	in := r.deliver(f, from.Place, from.Data)
 	in.Size, in.Flaws, in.Carriage, in.MuxPorts = from.Size, from.Flaws, from.Carriage, from.MuxPorts
 }
 
-// stranger takes a UDP datagram of no known flow, and reports whether it is now known to be voice.
-func (r *Router) stranger(at media.Place) bool {
+// unknownFlow takes a UDP datagram of no known flow, and reports whether it is now known to be voice.
+func (r *Router) unknownFlow(at media.Place) bool {
 	d := &r.datagram
-	if layers.IsRTCP(d.Payload) && d.Src.Port()&d.Dst.Port()&1 != 0 {
+	in := &bearer.Input{Place: at, Data: d.Payload, Size: int32(d.Length)}
+	if oddPorts := d.Src.Port()&d.Dst.Port()&1 != 0; oddPorts && bearer.LooksLikeRTCP(d.Payload, d.Length) {
 		src, dst := netip.AddrPortFrom(d.Src.Addr(), d.Src.Port()-1), netip.AddrPortFrom(d.Dst.Addr(), d.Dst.Port()-1)
-		if isWholeRTCP(d.Payload, d.Length) {
-			return r.offer(src, dst, r.plainInput(at), true)
-		}
+		return r.offer(src, dst, in, true)
 	}
-	if r.demultiplex(at, nil) {
-		return true
-	}
-	return LooksLikeRTP(d.Payload) && len(d.Payload) >= rtpHeaderLen && r.offer(d.Src, d.Dst, r.plainInput(at), true)
-}
-
-// isWholeRTCP tells RTCP from a multiplexed datagram that starts alike.
-func isWholeRTCP(data []byte, size int) bool {
-	return len(data) >= 8 && 4+4*(int(data[2])<<8|int(data[3])) <= size
+	return r.demultiplex(at, nil) || bearer.LooksLikeRTP(d.Payload) && in.HasHeader() && r.offer(d.Src, d.Dst, in, true)
 }

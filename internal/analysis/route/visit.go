@@ -1,13 +1,13 @@
 package route
 
 import (
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/rules"
-	"uplens/internal/analysis/track"
 )
 
 // Visit calls packet for each packet of a leg, and closed for each leg that ends. The calls for one leg
 // are in the order of the capture.
-func (b *Batch) Visit(packet func(*rules.Leg, *track.Input), closed func(*rules.Leg)) {
+func (b *Batch) Visit(packet func(*rules.Leg, *bearer.Input), closed func(*rules.Leg)) {
 	for _, w := range b.work {
 		for i := range w.items {
 			switch item := &w.items[i]; item.kind {

@@ -131,7 +131,7 @@ func (b binder) profile() (dissect.Profile, string) {
 		}
 	}
 	switch {
-	case format.IuFramed() && s.mux.form == nbForm:
+	case format.IuFramed() && s.sender.NbHeader():
 		return dissect.ProfileNb, "it is multiplexed with the 3-octet headers of Nb"
 	case format == dissect.IuUPFR || format == dissect.IuUPHR || format == dissect.IuUPPCM:
 		return dissect.ProfileNb, fmt.Sprintf("it has Iu framing and carries %v, which Iu does not", u.params.Codec())

@@ -108,7 +108,7 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	var first, last *arrival
 	for _, a := range held {
 		if a.stream == held[0].stream && a.Type == u.payloadType && a.readable() && len(samples) < dissect.MaxSamples {
-			samples = append(samples, dissect.Sample{SequenceNumber: a.number, Timestamp: a.Timestamp, Payload: a.data, Size: int(a.Size)})
+			samples = append(samples, dissect.Sample{SequenceNumber: a.Number, Timestamp: a.Timestamp, Payload: a.Data, Size: int(a.Size)})
 			first, last = cmp.Or(first, a), a
 		}
 	}
@@ -254,7 +254,7 @@ func (f *formats) decode(a *arrival, u *use) bool {
 	if u.params.Format.IuFramed() {
 		table = f.decodeIu(a, u)
 	} else {
-		payload.Decode(u.params, nil, a.data, size)
+		payload.Decode(u.params, nil, a.Data, size)
 	}
 	misfit := payload.Unreadable && !payload.Snapped && payload.RFCFault == dissect.RFCFits || u.params.Format == dissect.Other
 	if (misfit || u.provisional) && u.packets >= u.recheckAt && !a.Late {

@@ -26,7 +26,7 @@ type Gap struct {
 }
 
 func (n *numbering) isMissing(a *arrival) bool {
-	back := n.number - a.number
+	back := n.Number - a.Number
 	if back != 0 && back <= maxMisorder {
 		return n.seen[back>>6]>>(back&63)&1 == 0
 	}
@@ -42,9 +42,9 @@ func (n *numbering) skip(a *arrival, step uint16) {
 		n.advance(a, 1)
 		return
 	}
-	since := n.at
+	since := n.At
 	n.advance(a, step)
-	n.addGap(Gap{a.Place, a.stream, since, int(step - 1), a.index, a.number})
+	n.addGap(Gap{a.Place, a.stream, since, int(step - 1), a.index, a.Number})
 }
 
 func (n *numbering) addGap(g Gap) {
@@ -64,7 +64,7 @@ func (n *numbering) fill(a *arrival, back uint16) {
 	n.failReordered(a)
 	if a.index < n.lowest {
 		if missing := n.lowest - a.index - 1; missing > 0 {
-			n.addGap(Gap{a.stream.First, a.stream, a.At, int(missing), n.lowest, a.number + uint16(missing) + 1})
+			n.addGap(Gap{a.stream.First, a.stream, a.At, int(missing), n.lowest, a.Number + uint16(missing) + 1})
 		}
 		n.lowest = a.index
 		return
@@ -72,7 +72,7 @@ func (n *numbering) fill(a *arrival, back uint16) {
 	n.lost -= min(n.lost, 1)
 	if i := n.gapOf(a.index); i >= 0 {
 		upper := n.gaps[i]
-		lower := Gap{a.Place, a.stream, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.number}
+		lower := Gap{a.Place, a.stream, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.Number}
 		upper.Missing -= lower.Missing + 1
 		n.gaps = slices.Replace(n.gaps, i, i+1, slices.DeleteFunc([]Gap{lower, upper}, func(g Gap) bool { return g.Missing == 0 })...)
 	}
@@ -82,7 +82,7 @@ func (n *numbering) failReordered(a *arrival) {
 	a.Reordered = true
 	n.reordered++
 	n.rules.Fail(rules.Reordered, a.Place, func() (string, string) {
-		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.number, n.number)
+		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.Number, n.Number)
 	})
 }
 

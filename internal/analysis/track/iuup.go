@@ -20,7 +20,7 @@ type inferredRFC struct {
 func (f *formats) decodeIu(a *arrival, u *use) *dissect.RFCSet {
 	payload, table := &f.leg.shard.payload, f.leg.Rules.Table(f.from)
 	f.followTable(u, table)
-	payload.Decode(u.params, table, a.data, int(a.Size))
+	payload.Decode(u.params, table, a.Data, int(a.Size))
 	if payload.RFCFault == dissect.RFCFits {
 		return table
 	}
@@ -29,11 +29,11 @@ func (f *formats) decodeIu(a *arrival, u *use) *dissect.RFCSet {
 		return nil
 	}
 	if other, ok := f.leg.Rules.OtherTable(f.from, a.At); ok && (other == nil || other.Format() == table.Format()) {
-		payload.Decode(u.params, other, a.data, int(a.Size))
+		payload.Decode(u.params, other, a.Data, int(a.Size))
 		if payload.RFCFault == dissect.RFCFits {
 			return other
 		}
-		payload.Decode(u.params, table, a.data, int(a.Size))
+		payload.Decode(u.params, table, a.Data, int(a.Size))
 	}
 	return table
 }
@@ -62,7 +62,7 @@ func (f *formats) followLength(a *arrival, u *use) {
 	payload := &f.leg.shard.payload
 	for _, format := range iuFormats {
 		params := dissect.Params{Format: format}
-		payload.Decode(params, nil, a.data, int(a.Size))
+		payload.Decode(params, nil, a.Data, int(a.Size))
 		if payload.RFCFault == dissect.RFCFits && f.reinfer(params, &a.stream.tally.modes) {
 			u.params, u.context, u.guessed, u.basis = params, nil, false, report.Detected
 			for i := range f.decodings {
@@ -74,7 +74,7 @@ func (f *formats) followLength(a *arrival, u *use) {
 			return
 		}
 	}
-	payload.Decode(u.params, nil, a.data, int(a.Size))
+	payload.Decode(u.params, nil, a.Data, int(a.Size))
 }
 
 // reinfer reads the lengths seen so far as another codec's, if they all are, and moves the counts to its modes.

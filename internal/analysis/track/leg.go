@@ -5,13 +5,15 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
-	"uplens/layers"
 )
 
 // MaxSSRCs is how many streams one direction of a leg may have at a time.
 const MaxSSRCs = 16
+
+const maxMuxPorts = 8 // that a stream lists
 
 // Leg is the two directions between a pair of endpoints.
 type Leg struct {
@@ -44,19 +46,34 @@ func (h *Shard) NewLeg(ends [2]netip.AddrPort) *Leg {
 }
 
 // Add takes the leg's next packet in the capture. It keeps nothing of in.
-func (l *Leg) Add(in *Input) {
+func (l *Leg) Add(in *bearer.Input) {
 	l.wake(in.At)
-	a := &l.shard.arrival
-	if in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data) {
-		if l.sides[in.From].rtcp.holds(in) {
-			return
+	a, d := &l.shard.arrival, &l.sides[in.From&1]
+	// Here and on the rest of a packet's way, fields are set one by one: copying a literal stalls the processor.
+	a.PDU = media.PDU{}
+	a.Place, a.Carriage, a.from, a.unnumbered = in.Place, in.Carriage, in.From, false
+	if in.IsRTCP() {
+		if !d.rtcp.holds(in) {
+			a.kind, a.stream, a.Data, a.Size = rtcpArrival, nil, in.Data, in.Size
+			l.submit(a)
 		}
-		*a = arrival{kind: rtcpArrival, from: in.From, data: in.Data}
-		a.Place, a.Carriage, a.Size = in.Place, in.Carriage, in.Size
-	} else if !l.readHeader(in, a) || !a.stream.numbering.order(a) {
 		return
 	}
-	l.submit(a)
+	s := d.current
+	if ssrc, named := in.SSRC(); s == nil || named && (s.sender.SSRC != ssrc || !s.sender.HasSSRC) {
+		s = l.streamOf(in)
+	}
+	a.kind, a.stream, a.Flaws, a.MuxPort = pduArrival, s, in.Flaws, in.MuxPorts[1]
+	if s == nil || !l.shard.headers.Read(&s.sender, in, &a.PDU) {
+		return
+	}
+	if in.Carriage != media.Plain && !slices.Contains(s.muxPorts, in.MuxPorts) && len(s.muxPorts) < maxMuxPorts {
+		s.muxPorts = append(s.muxPorts, in.MuxPorts)
+	}
+	d.current, s.Last = s, in.Place
+	if s.numbering.order(a) {
+		l.submit(a)
+	}
 }
 
 func (l *Leg) wake(now time.Duration) {
@@ -68,22 +85,18 @@ func (l *Leg) wake(now time.Duration) {
 	}
 }
 
-// streamOf returns the stream of an SSRC, or nil at the limit.
-func (l *Leg) streamOf(from media.Side, ssrc uint32, at media.Place) *Stream {
-	d := &l.sides[from]
+// streamOf finds or starts the input's stream. It returns nil at the limit, and for a header that is cut short.
+func (l *Leg) streamOf(in *bearer.Input) *Stream {
+	d, at := &l.sides[in.From], in.Place
+	ssrc, named := in.SSRC()
 	for _, s := range d.streams {
-		if s.ssrc == ssrc && s.hasSSRC {
+		if named && s.sender.HasSSRC && s.sender.SSRC == ssrc {
 			return s
 		}
 	}
-	if s := d.current; s != nil && !s.hasSSRC {
+	if s := d.current; !in.HasHeader() || s != nil && !s.sender.HasSSRC {
 		return s
 	}
-	return l.newStream(from, at)
-}
-
-func (l *Leg) newStream(from media.Side, at media.Place) *Stream {
-	d := &l.sides[from]
 	if len(d.streams) == MaxSSRCs {
 		oldest := slices.MinFunc(d.streams, func(a, b *Stream) int { return int(a.Last.At - b.Last.At) })
 		if at.At-oldest.Last.At < detectWait+time.Second {
@@ -93,7 +106,7 @@ func (l *Leg) newStream(from media.Side, at media.Place) *Stream {
 		l.drain(at.At, true)
 		l.end(oldest)
 	}
-	s := newStream(l, from, at)
+	s := newStream(l, in.From, at)
 	d.streams = append(d.streams, s)
 	return s
 }

@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
 )
 
 const (
-	// The limits of RFC 3550 A.1.
-	maxDropout  = 3000
-	maxMisorder = 100
+	maxDropout, maxMisorder = bearer.MaxDropout, bearer.MaxMisorder
 	// copyWindow is how soon a packet must come again to be the capture's doing.
 	copyWindow = 50 * time.Millisecond
 )
@@ -23,11 +22,8 @@ type numbering struct {
 	// next is the index that is due to be delivered, once any packet has been.
 	next      int64
 	delivered bool
-	// The packet with the highest number.
-	index     int64
-	at        time.Duration
-	timestamp uint32
-	number    uint16
+	bearer.Latest
+	index int64 // of the latest
 	// credit counts the packets since that took no number of their own, and may have been meant to.
 	credit uint16
 	// hadPayload is set once a packet has had a payload.
@@ -82,14 +78,14 @@ func (s *stray) resumesOld(number uint16) bool {
 }
 
 func digest(a *arrival) uint16 {
-	if len(a.data) < int(a.Size) || a.Flaws&media.Hidden != 0 {
+	if len(a.Data) < int(a.Size) || a.Flaws&media.Hidden != 0 {
 		return notWhole
 	}
 	sum := uint64(a.Size)
-	if n := len(a.data); n >= 8 {
-		sum += binary.LittleEndian.Uint64(a.data) + 31*binary.LittleEndian.Uint64(a.data[n-8:])
+	if n := len(a.Data); n >= 8 {
+		sum += binary.LittleEndian.Uint64(a.Data) + 31*binary.LittleEndian.Uint64(a.Data[n-8:])
 	} else {
-		for _, octet := range a.data {
+		for _, octet := range a.Data {
 			sum = sum<<8 | uint64(octet)
 		}
 	}
@@ -99,9 +95,9 @@ func digest(a *arrival) uint16 {
 // order gives the packet its place in the numbering, and reports whether it is new.
 func (n *numbering) order(a *arrival) bool {
 	n.packets++
-	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.number, digest(a)}
-	slot := &n.recent[a.number%16]
-	step := a.number - n.number
+	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.Number, digest(a)}
+	slot := &n.recent[a.Number%16]
+	step := a.Number - n.Number
 	switch {
 	case n.packets == 1:
 		a.NoPredecessor = true
@@ -122,7 +118,7 @@ func (n *numbering) order(a *arrival) bool {
 		return false
 	}
 	n.hadPayload = n.hadPayload || a.hasPayload()
-	if !slot.set() || !a.Reordered || a.number-slot.number < 1<<15 {
+	if !slot.set() || !a.Reordered || a.Number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
 		n.oldest = mark
@@ -138,7 +134,7 @@ func (n *numbering) advance(a *arrival, step uint16) {
 	}
 	n.seen[0] = n.seen[0]<<step | 1
 	n.index += int64(step)
-	n.number, n.timestamp, n.at, n.credit = a.number, a.Timestamp, a.At, 0
+	n.Number, n.Timestamp, n.At, n.credit = a.Number, a.Timestamp, a.At, 0
 	a.index = n.index
 }
 
@@ -146,13 +142,13 @@ func (n *numbering) countCopy(a *arrival, since time.Duration) {
 	const eventEnd = 0x80
 	n.duplicates++
 	switch {
-	case a.Size == 4 && len(a.data) == 4 && a.data[1]&eventEnd != 0: // the end of an event is sent three times
+	case a.Size == 4 && len(a.Data) == 4 && a.Data[1]&eventEnd != 0: // the end of an event is sent three times
 	case since <= copyWindow:
 		n.rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
 			return "each packet once", "the same RTP packet again within 50 ms, as a mirror port or a tunnel hop records it"
 		})
 	default:
-		n.failResent(a.Place, a.number)
+		n.failResent(a.Place, a.Number)
 	}
 }
 
@@ -166,24 +162,24 @@ func (n *numbering) place(a *arrival) bool {
 	if n.stray != nil {
 		n.settleStray(a)
 	}
-	step := a.number - n.number
-	back := n.number - a.number
-	ahead := int32(a.Timestamp-n.timestamp) > 0
-	justOvertaken := back <= maxMisorder && a.At-n.at < reorderWait && n.index-int64(back) >= n.lowest-1
+	step := a.Number - n.Number
+	back := n.Number - a.Number
+	ahead := int32(a.Timestamp-n.Timestamp) > 0
+	justOvertaken := back <= maxMisorder && a.At-n.At < reorderWait && n.index-int64(back) >= n.lowest-1
 	switch {
-	case step == 0 && int32(a.Timestamp-n.timestamp) < 0: // overtaken by the packet that used its number again
-		n.failReuse(a.Place, a.number)
+	case step == 0 && int32(a.Timestamp-n.Timestamp) < 0: // overtaken by the packet that used its number again
+		n.failReuse(a.Place, a.Number)
 		a.index, a.Reordered = n.index, true
 		n.credit++
 	case step == 0:
-		n.failReuse(a.Place, a.number)
-		a.unnumbered, n.timestamp, n.at = true, a.Timestamp, a.At
+		n.failReuse(a.Place, a.Number)
+		a.unnumbered, n.Timestamp, n.At = true, a.Timestamp, a.At
 		n.credit++
 	case n.isMissing(a) && (!ahead || justOvertaken):
 		n.fill(a, back)
 	case step < 1<<15 && n.couldLose(a, step):
 		n.skip(a, step)
-	case back <= maxMisorder && !ahead && a.Timestamp != n.timestamp && !n.contradicts(a):
+	case back <= maxMisorder && !ahead && a.Timestamp != n.Timestamp && !n.contradicts(a):
 		n.countCopy(a, gapWait) // older than the fingerprints
 		return false
 	case !n.hadPayload: // the keep-alives before it were outside the numbering
@@ -191,7 +187,7 @@ func (n *numbering) place(a *arrival) bool {
 		n.advance(a, 1)
 	default:
 		used := n.index-int64(back) >= n.lowest
-		n.stray = &stray{a.Place, n.number, a.number, back <= maxMisorder, used && !ahead && back > maxMisorder}
+		n.stray = &stray{a.Place, n.Number, a.Number, back <= maxMisorder, used && !ahead && back > maxMisorder}
 		a.NoPredecessor = true
 		n.advance(a, 1)
 	}
@@ -200,14 +196,14 @@ func (n *numbering) place(a *arrival) bool {
 
 // contradicts reports whether another packet is known to have had this one's number.
 func (n *numbering) contradicts(a *arrival) bool {
-	slot := &n.recent[a.number%16]
-	return slot.set() && slot.number == a.number
+	slot := &n.recent[a.Number%16]
+	return slot.set() && slot.number == a.Number
 }
 
 // couldLose reports whether there was time to send the packets that a step forward skips.
 func (n *numbering) couldLose(a *arrival, step uint16) bool {
-	elapsed, missing := a.At-n.at, time.Duration(step-1)
-	ticks := int64(int32(a.Timestamp-n.timestamp)) / int64(step)
+	elapsed, missing := a.At-n.At, time.Duration(step-1)
+	ticks := int64(int32(a.Timestamp-n.Timestamp)) / int64(step)
 	switch {
 	case step <= maxMisorder:
 		return true
@@ -220,16 +216,16 @@ func (n *numbering) couldLose(a *arrival, step uint16) bool {
 // precedesStray reports whether a packet of the old numbering was sent just before the stray one.
 func (n *numbering) precedesStray(a *arrival) bool {
 	const ticks = 8 * 320
-	return a.number-n.stray.before-1 < 8 && n.timestamp-a.Timestamp-1 < ticks && !n.stray.reused
+	return a.Number-n.stray.before-1 < 8 && n.Timestamp-a.Timestamp-1 < ticks && !n.stray.reused
 }
 
 // settleStray takes the packet after a stray one, or nil when none came.
 func (n *numbering) settleStray(next *arrival) {
 	stray := n.stray
 	n.stray = nil
-	resumed := next != nil && stray.resumesOld(next.number)
+	resumed := next != nil && stray.resumesOld(next.Number)
 	if resumed {
-		n.number, n.credit, next.NoPredecessor = stray.before, 1, true
+		n.Number, n.credit, next.NoPredecessor = stray.before, 1, true
 	} else {
 		n.seen = [2]uint64{1<<64 - 1, 1<<64 - 1} // no packet of the new numbering is missing
 	}

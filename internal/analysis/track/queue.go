@@ -20,18 +20,16 @@ const (
 type arrivalKind uint8
 
 const (
-	rtpArrival arrivalKind = iota
+	pduArrival arrivalKind = iota
 	rtcpArrival
 	signalArrival
 )
 
-// arrival is a packet, or a change in signalling, on its way to the rules.
+// arrival is a PDU, an RTCP packet or a change in signalling, on its way to the rules.
 type arrival struct {
 	media.PDU
 	stream *Stream
-	data   []byte // the RTP payload, or the RTCP packet
-	index  int64  // the sequence number, extended and made to count on through restarts
-	number uint16 // the sequence number as sent
+	index  int64 // the sequence number, extended and made to count on through restarts
 	kind   arrivalKind
 	from   media.Side
 	// unnumbered marks a packet that takes no place in the numbering.
@@ -56,7 +54,7 @@ func (a *arrival) isKeepAlive() bool {
 
 // submit judges the arrival at once if nothing stands in its way, and holds a copy otherwise.
 func (l *Leg) submit(a *arrival) {
-	if len(l.queue) == 0 && (a.kind != rtpArrival || !a.stream.numbering.waits(a)) && l.dispatch(a) {
+	if len(l.queue) == 0 && (a.kind != pduArrival || !a.stream.numbering.waits(a)) && l.dispatch(a) {
 		return
 	}
 	h := l.shard
@@ -66,9 +64,9 @@ func (l *Leg) submit(a *arrival) {
 	} else {
 		held = new(arrival)
 	}
-	buffer := append(held.buffer[:0], a.data...)
+	buffer := append(held.buffer[:0], a.Data...)
 	*held = *a
-	held.buffer, held.data = buffer, buffer
+	held.buffer, held.Data = buffer, buffer
 	at := len(l.queue)
 	if a.Reordered && !a.stream.numbering.passed(a) {
 		if i := slices.IndexFunc(l.queue, func(b *arrival) bool { return b.stream == a.stream && !b.unnumbered && b.index > a.index }); i >= 0 {

@@ -26,7 +26,7 @@ func (s *Stream) takeReport(block layers.ReportBlock) {
 	r := &s.receiver
 	r.last, r.ours = block, int64(s.numbering.lost)
 	for _, g := range s.numbering.gaps {
-		if int16(g.number-s.mux.numberBias-uint16(block.HighestSequence)) > 0 {
+		if int16(s.sender.AsSent(g.number)-uint16(block.HighestSequence)) > 0 {
 			r.ours -= int64(g.Missing)
 		}
 	}
@@ -49,15 +49,15 @@ func (s *Stream) Report() *report.Stream {
 		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
 		Start: report.SecondsOf(s.First.At), End: report.SecondsOf(s.Last.At),
 		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
-		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.formats.decodings), MuxPorts: slices.Clip(s.mux.ports), NbHeader: s.mux.form == nbForm,
+		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.formats.decodings), MuxPorts: slices.Clip(s.muxPorts), NbHeader: s.sender.NbHeader(),
 	}
 	if r.Format == dissect.ComfortNoise {
 		r.Format = dissect.Other
 	}
-	if s.hasSSRC {
-		r.SSRC = new(report.SSRC(s.ssrc))
+	if s.sender.HasSSRC {
+		r.SSRC = new(report.SSRC(s.sender.SSRC))
 	}
-	if s.hasType {
+	if s.sender.HasType {
 		r.PayloadType = new(u.payloadType)
 	}
 	if s.Reverse != nil {

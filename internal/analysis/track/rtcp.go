@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
@@ -15,7 +16,7 @@ type recentRTCP [2]struct {
 }
 
 // holds reports whether the packet is the capture's copy of a recent one, and notes it if not.
-func (r *recentRTCP) holds(in *Input) bool {
+func (r *recentRTCP) holds(in *bearer.Input) bool {
 	sum := crc32.ChecksumIEEE(in.Data)
 	for _, known := range r {
 		if known.sum == sum && in.At-known.at <= copyWindow {
@@ -30,7 +31,7 @@ func (r *recentRTCP) holds(in *Input) bool {
 // readRTCP takes a compound packet.
 func (l *Leg) readRTCP(a *arrival) {
 	r := &l.shard.rtcp
-	data := a.data
+	data := a.Data
 	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
 		// What follows the first header of SRTCP is encrypted, and seldom has a length that fits.
 		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
@@ -49,13 +50,13 @@ func (l *Leg) readRTCP(a *arrival) {
 		}
 		for _, block := range r.Blocks {
 			for _, s := range l.sides[a.from.Other()].streams {
-				if s.ssrc == block.SSRC {
+				if s.sender.SSRC == block.SSRC {
 					s.takeReport(block)
 				}
 			}
 		}
 	}
-	if len(data) == 0 && len(a.data) == int(a.Size) {
+	if len(data) == 0 && len(a.Data) == int(a.Size) {
 		l.Rules.WholeRTCP(a.from, a.At)
 	}
 }

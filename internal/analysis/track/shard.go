@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/layers"
@@ -23,17 +24,6 @@ type Settings struct {
 	Listening bool
 	Thorough  bool
 	NewTap    func(firstFrame uint64) Tap
-}
-
-// Input is a UDP payload, or one PDU of a multiplexed datagram.
-type Input struct {
-	media.Place
-	Data     []byte
-	Size     int32 // on the wire
-	MuxPorts [2]uint16
-	Flaws    media.Flaws
-	From     media.Side
-	Carriage media.Carriage
 }
 
 // News is what the legs of a shard have for their owner, in no particular order.
@@ -62,9 +52,8 @@ type Shard struct {
 	arrival  arrival
 	payload  dissect.Payload
 	block    dissect.Payload
-	rtp      layers.RTP
+	headers  bearer.Reader
 	rtcp     layers.RTCP
-	iuup     layers.IuUP
 	tapped   Packet
 	detector dissect.Detector
 	samples  []dissect.Sample

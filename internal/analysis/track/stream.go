@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/path"
@@ -31,16 +32,13 @@ func (d direction) Dst() netip.AddrPort { return d.leg.Rules.Ends[d.from.Other()
 // Stream is the packets of one SSRC in one direction of a leg.
 type Stream struct {
 	direction
-	ssrc uint32
-	// Compressed headers carry no SSRC, and those of Nb no payload type.
-	hasSSRC, hasType bool
-	lastType         uint8
+	sender bearer.Sender
 	// begun is set by its first payload. Keep-alives alone make no stream.
 	begun bool
 	// First and Last are its first and its latest packet in the capture.
 	Last, First media.Place
 
-	mux       multiplexing
+	muxPorts  [][2]uint16
 	formats   formats
 	tally     tally
 	numbering numbering
@@ -60,10 +58,26 @@ type Stream struct {
 
 func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s := &Stream{direction: direction{l, from}, First: at, Last: at}
+	s.sender.Latest, s.sender.Tracker = &s.numbering.Latest, history{s}
 	s.formats.direction, s.numbering.rules, s.tally.rules = s.direction, &s.Rules, &s.Rules
 	s.Rules.Init(&l.Rules, from, l.shard.settings.Listening)
 	s.Relay.Init(&l.Rules, from, &s.Rules)
 	return s
+}
+
+// history is the stream as a bearer.Tracker.
+type history struct{ *Stream }
+
+func (h history) ProfileChanged() { h.formats.dropContexts() }
+func (h history) IuFramed() bool {
+	return h.formats.current != nil && h.formats.current.params.Format.IuFramed()
+}
+
+func (h history) Ticks(d time.Duration) uint32 {
+	if h.tally.clock.tick == 0 {
+		return 0
+	}
+	return uint32(d / h.tally.clock.tick)
 }
 
 // Leg is the leg of which the stream is one direction.
@@ -73,7 +87,7 @@ func (s *Stream) Leg() *rules.Leg { return &s.leg.Rules }
 func (s *Stream) ID() report.StreamID { return s.Relay.ID }
 
 // Muxed reports whether any of its packets was multiplexed.
-func (s *Stream) Muxed() bool { return len(s.mux.ports) > 0 }
+func (s *Stream) Muxed() bool { return len(s.muxPorts) > 0 }
 
 // Lost counts the sequence numbers that have not come.
 func (s *Stream) Lost() uint64 { return s.numbering.lost }
@@ -170,7 +184,7 @@ func (s *Stream) settleReplacement() {
 		severity, why = report.Info, ", after a change in the signalling"
 	}
 	s.Rules.FailAs(rules.SSRCChange, severity, r.Place, func() (string, string) {
-		return "SSRC " + report.SSRC(r.old.ssrc).String() + " for the whole session", "SSRC " + report.SSRC(s.ssrc).String() + why
+		return "SSRC " + report.SSRC(r.old.sender.SSRC).String() + " for the whole session", "SSRC " + report.SSRC(s.sender.SSRC).String() + why
 	})
 }
 

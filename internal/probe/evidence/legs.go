@@ -5,10 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/engine"
-	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rules"
-	"uplens/internal/analysis/track"
 	"uplens/layers"
 )
 
@@ -80,7 +79,7 @@ type leg struct {
 }
 
 // notePacket takes a packet of a leg.
-func (r *Recorder) notePacket(key *rules.Leg, in *track.Input) {
+func (r *Recorder) notePacket(key *rules.Leg, in *bearer.Input) {
 	l := r.legs[key]
 	if l == nil {
 		l = &leg{nextBeat: [2]time.Duration{in.At + beatEvery, in.At + beatEvery}}
@@ -95,8 +94,8 @@ func (r *Recorder) notePacket(key *rules.Leg, in *track.Input) {
 }
 
 // shelfFor says whether a later packet of the leg may not make sense without this one.
-func (r *Recorder) shelfFor(l *leg, in *track.Input) (kind int, ok bool) {
-	if in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data) {
+func (r *Recorder) shelfFor(l *leg, in *bearer.Input) (kind int, ok bool) {
+	if in.IsRTCP() {
 		return muxOffer, bytes.Contains(in.Data, []byte("3GPP")) // TS 48.103 §5.5.3.3
 	}
 	if c := r.control(in); c != nil {
@@ -117,19 +116,12 @@ func (r *Recorder) shelfFor(l *leg, in *track.Input) (kind int, ok bool) {
 }
 
 // control returns the Initialisation or the Rate Control, or the answer to one, that a packet holds.
-func (r *Recorder) control(in *track.Input) *layers.IuUPControl {
-	var payload []byte
-	switch data := in.Data; {
-	case in.Carriage == media.MuxCompressed:
-		payload = data[min(len(data), 3):]
-	case len(data) > 12 && data[0] == 0x80:
-		payload = data[12:]
-	case r.rtp.DecodeFromBytes(data, nil) == nil:
-		payload = r.rtp.Payload
+func (r *Recorder) control(in *bearer.Input) *layers.IuUPControl {
+	u, payload := &r.iuup, r.headers.Peek(in).Data
+	if len(payload) == 0 || layers.PDUType(payload[0]>>4) != layers.PDUControl || u.DecodeFromBytes(payload, nil) != nil {
+		return nil
 	}
-	u := &r.iuup
-	if len(payload) == 0 || layers.PDUType(payload[0]>>4) != layers.PDUControl || u.DecodeFromBytes(payload, nil) != nil ||
-		u.Defects.Has(layers.DefectHeaderCRC|layers.DefectPayloadCRC) || u.Control.Procedure > layers.ProcedureRateControl {
+	if u.Defects.Has(layers.DefectHeaderCRC|layers.DefectPayloadCRC) || u.Control.Procedure > layers.ProcedureRateControl {
 		return nil
 	}
 	return &u.Control

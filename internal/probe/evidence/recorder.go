@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/options"
 	"uplens/internal/analysis/route"
@@ -75,8 +76,8 @@ type Recorder struct {
 	sweptAt    time.Duration
 	periodFrom time.Duration
 
-	rtp  layers.RTP
-	iuup layers.IuUP
+	headers bearer.Reader
+	iuup    layers.IuUP
 }
 
 type culprit struct {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/route"
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
@@ -123,7 +123,7 @@ func (r *Reader) classify() Content {
 		if f != nil && r.plain(f) {
 			return RTP
 		}
-		if f != nil && f.muxed && (d.Length >= muxHeaderLen || len(r.Findings) > 0) && !wholeRTCP(d.Payload) {
+		if f != nil && f.muxed && (d.Length >= bearer.MuxHeaderLen || len(r.Findings) > 0) && !wholeRTCP(d.Payload) {
 			r.split(p)
 			return Mux
 		}
@@ -149,10 +149,7 @@ func (r *Reader) classify() Content {
 	return Opaque
 }
 
-const (
-	muxHeaderLen = 5
-	stunCookie   = 0x2112a442 // RFC 8489 §5
-)
+const stunCookie = 0x2112a442 // RFC 8489 §5
 
 // wholeRTCP reports that the lengths of a compound add up to the datagram (RFC 3550 §A.2).
 func wholeRTCP(data []byte) bool {
@@ -169,7 +166,7 @@ func wholeRTCP(data []byte) bool {
 // plain takes a datagram that is one RTP packet of a stream.
 func (r *Reader) plain(f *flow) bool {
 	data := r.Datagram.Payload
-	if !route.LooksLikeRTP(data) {
+	if !bearer.LooksLikeRTP(data) {
 		return false
 	}
 	r.PDUs = append(r.PDUs, PDU{end: len(data)})
@@ -230,8 +227,8 @@ func (r *Reader) split(outer path) {
 			return
 		}
 		u := &r.PDUs[len(r.PDUs)-1]
-		size := min(int(m.Length), r.Datagram.Length-u.start-muxHeaderLen)
-		counted = counted && route.PlausibleEntry(&m, size)
+		size := min(int(m.Length), r.Datagram.Length-u.start-bearer.MuxHeaderLen)
+		counted = counted && bearer.PlausibleEntry(&m, size)
 		var f *flow
 		if counted {
 			f = r.Guide.flows[outer.withPorts(m.SrcPort, m.DstPort)]

@@ -3,6 +3,7 @@ package inspect
 import (
 	"strconv"
 
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/view/field"
 )
 
@@ -91,13 +92,13 @@ func (c *cursor) mux(u *PDU, room int) {
 	switch {
 	case src < 0:
 	case !u.Compressed:
-		c.rtp(u, min(length, room-muxHeaderLen))
+		c.rtp(u, min(length, room-bearer.MuxHeaderLen))
 	case u.HasHeader:
 		c.compressed(u)
 	default:
 		c.tail(muxData)
 	}
-	if muxHeaderLen+max(length, 0) > room {
+	if bearer.MuxHeaderLen+max(length, 0) > room {
 		c.mark(malformed)
 	}
 	whole.at += whole.left()

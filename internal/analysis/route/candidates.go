@@ -1,23 +1,21 @@
 package route
 
 import (
-	"encoding/binary"
 	"net/netip"
 	"slices"
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/track"
 	"uplens/layers"
 )
 
 const (
-	rtpHeaderLen = 12
 	// maxHeld is how many packets of one flow wait for it to prove itself.
 	maxHeld = 32
-	// A generation of flows on probation ends at any of these. Each flow lives through two.
+	// A generation of candidates ends at any of these. Each flow lives through two.
 	generationTime   = 15 * time.Second
 	generationFlows  = 1 << 17
 	generationOctets = 24 << 20
@@ -28,13 +26,14 @@ const (
 	enoughDecoded = 8
 )
 
-// probation holds the first packets of flows that look like RTP, until they show that they are.
-type probation struct {
+// candidates holds the first packets of flows that look like RTP, until they show that they are.
+type candidates struct {
 	young, old map[key]*candidate
 	octets     int
 	since      time.Duration
 	shed       uint64
 
+	headers  bearer.Reader
 	iuup     layers.IuUP
 	detector dissect.Detector
 }
@@ -47,25 +46,28 @@ type candidate struct {
 }
 
 type held struct {
-	track.Input
+	bearer.Input
 	// counted is set on the input that stands for its datagram in the count of voice packets.
 	counted bool
 	dscp    uint8
 	points  uint8
 	run     uint8 // of packets with its SSRC
+	// The sequence number and the timestamp, or the low parts that a compressed header has.
+	number    uint16
+	timestamp uint32
 }
 
-func (p *probation) age(now time.Duration) {
+func (p *candidates) age(now time.Duration) {
 	if now-p.since >= generationTime {
 		p.rotate(now)
 	}
 }
 
-func (p *probation) rotate(now time.Duration) {
+func (p *candidates) rotate(now time.Duration) {
 	p.old, p.young, p.octets, p.since = p.young, nil, 0, now
 }
 
-func (p *probation) find(k key, now time.Duration) *candidate {
+func (p *candidates) find(k key, now time.Duration) *candidate {
 	if c := p.young[k]; c != nil {
 		return c
 	}
@@ -91,24 +93,24 @@ func (p *probation) find(k key, now time.Duration) *candidate {
 func heldSize(h *held) int { return 128 + len(h.Data) }
 
 // offer takes a packet between two endpoints that may have no leg yet, and reports whether they have one now.
-func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) bool {
+func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) bool {
 	if f := r.links.find(src, dst); f != nil {
 		if f.link != nil {
 			r.deliverInput(f, in)
 		}
 		return f.link != nil
 	}
-	if src.Compare(dst) > 0 {
-		src, dst, in.From = dst, src, 1
-	}
-	k, p := keyOf(src, dst), &r.probation
-	c := p.find(k, in.At)
 	h := held{Input: *in, counted: counted}
-	rtcp := in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data)
+	if src.Compare(dst) > 0 {
+		src, dst, h.From = dst, src, 1
+	}
+	k, p := keyOf(src, dst), &r.candidates
+	c := p.find(k, in.At)
+	rtcp := in.IsRTCP()
 	if in.Carriage == media.Plain && !rtcp {
 		h.dscp = r.datagram.DSCP + 1
 	}
-	if rtcp || !p.convinces(c, &h) && !r.vouched(src, dst, &h) {
+	if rtcp || !p.convinces(c, &h) && !r.signalled(src, dst, &h) {
 		p.hold(c, h)
 		return false
 	}
@@ -122,7 +124,8 @@ func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) b
 	for _, h := range append(c.held, h) {
 		p.octets -= heldSize(&h)
 		f := &l.flows[h.From]
-		if f.dscp = max(f.dscp, h.dscp); h.counted {
+		f.dscp = max(f.dscp, h.dscp)
+		if h.counted {
 			r.counts.Voice++
 		}
 		r.deliverInput(f, &h.Input)
@@ -130,7 +133,7 @@ func (r *Router) offer(src, dst netip.AddrPort, in *track.Input, counted bool) b
 	return true
 }
 
-func (p *probation) hold(c *candidate, h held) {
+func (p *candidates) hold(c *candidate, h held) {
 	var buffer []byte
 	if len(c.held) == maxHeld || p.octets >= 2*generationOctets && len(c.held) > 0 {
 		buffer, c.crcBits, c.crcs = c.held[0].Data[:0], 0, 0
@@ -142,8 +145,8 @@ func (p *probation) hold(c *candidate, h held) {
 	c.held = append(c.held, h)
 }
 
-// vouched reports whether signalling or the user has named an end of the flow.
-func (r *Router) vouched(a, b netip.AddrPort, h *held) bool {
+// signalled reports whether signalling or the user has named an end of the flow.
+func (r *Router) signalled(a, b netip.AddrPort, h *held) bool {
 	if h.Carriage != media.Plain { // a misread datagram may hit on one port, but hardly on two
 		return r.links.signalled(a) && r.links.signalled(b)
 	}
@@ -152,7 +155,10 @@ func (r *Router) vouched(a, b netip.AddrPort, h *held) bool {
 }
 
 // convinces weighs one more packet of a flow.
-func (p *probation) convinces(c *candidate, h *held) bool {
+func (p *candidates) convinces(c *candidate, h *held) bool {
+	pdu := p.headers.Peek(&h.Input)
+	h.number, h.timestamp = pdu.Number, pdu.Timestamp
+	payloadType := pdu.Type
 	var last *held
 	for i := len(c.held) - 1; i >= 0 && last == nil; i-- {
 		if sameSource(&c.held[i], h) {
@@ -166,29 +172,18 @@ func (p *probation) convinces(c *candidate, h *held) bool {
 		}
 		h.points, h.run = last.points+points(last, h), last.run+1
 	}
-	return h.points >= enoughPoints || p.showsIu(c, h) || h.run%enoughDecoded == enoughDecoded-1 && p.decodes(c, h)
+	return h.points >= enoughPoints || p.showsIu(c, plainPayload(pdu)) || h.run%enoughDecoded == enoughDecoded-1 && p.decodes(c, h, payloadType)
 }
 
 func sameSource(a, b *held) bool {
-	if a.From != b.From || a.Carriage != media.MuxCompressed && layers.IsRTCP(a.Data) {
-		return false
-	}
-	return a.Carriage == media.MuxCompressed || b.Carriage == media.MuxCompressed || [4]byte(a.Data[8:]) == [4]byte(b.Data[8:])
-}
-
-// numbers returns the sequence number and the timestamp, or the low parts that a compressed header has.
-func numbers(h *held) (uint16, uint32) {
-	if h.Carriage == media.MuxCompressed {
-		return uint16(h.Data[0]), uint32(binary.BigEndian.Uint16(h.Data[1:]))
-	}
-	return binary.BigEndian.Uint16(h.Data[2:]), binary.BigEndian.Uint32(h.Data[4:])
+	first, firstNamed := a.SSRC()
+	second, secondNamed := b.SSRC()
+	return a.From == b.From && !a.IsRTCP() && (first == second || !firstNamed || !secondNamed)
 }
 
 // points rates how well a sequence number and a timestamp advance together.
 func points(last, next *held) uint8 {
-	lastNumber, lastTime := numbers(last)
-	number, timestamp := numbers(next)
-	packets, ticks := int64(int16(number-lastNumber)), int64(int32(timestamp-lastTime))
+	packets, ticks := int64(int16(next.number-last.number)), int64(int32(next.timestamp-last.timestamp))
 	if last.Carriage == media.MuxCompressed || next.Carriage == media.MuxCompressed {
 		packets, ticks = int64(int8(packets)), int64(int16(ticks))
 	}
@@ -199,7 +194,7 @@ func points(last, next *held) uint8 {
 	switch {
 	case packets == 0 || packets > 32:
 		return 0
-	case ticks == 0 && packets == 1 && next.Size == rtpHeaderLen+4: // a telephone event
+	case ticks == 0 && packets == 1 && next.Size == bearer.RTPHeaderLen+4: // a telephone event
 		return 1
 	case ticks < 20*packets || ticks > longestPause:
 		return 0
@@ -209,22 +204,20 @@ func points(last, next *held) uint8 {
 	return 1
 }
 
-// payloadOf leaves out headers with options, which no format needs in order to be recognised.
-func payloadOf(h *held) []byte {
-	switch {
-	case h.Carriage == media.MuxCompressed:
-		return h.Data[3:]
-	case h.Data[0] == 0x80:
-		return h.Data[rtpHeaderLen:]
+// plainPayload leaves out headers with options, which no format needs in order to be recognised.
+func plainPayload(pdu *media.PDU) []byte {
+	if pdu.Flaws&(media.HasPadding|media.HasExtension|media.HasCSRC) != 0 {
+		return nil
 	}
-	return nil
+	return pdu.Data
 }
 
-func (p *probation) showsIu(c *candidate, h *held) bool {
-	u, payload := &p.iuup, payloadOf(h)
-	// Zeros pass both CRCs.
-	if len(payload) < 4 || payload[0]>>4 > 1 && payload[0]>>4 != 14 || payload[0]|payload[1] == 0 && payload[3] == 0 ||
-		u.DecodeFromBytes(payload, nil) != nil || u.Defects.Has(layers.DefectHeaderCRC|layers.DefectReservedType) {
+func (p *candidates) showsIu(c *candidate, payload []byte) bool {
+	if len(payload) < 4 || payload[0]|payload[1]|payload[3] == 0 { // zeros pass both CRCs
+		return false
+	}
+	u, reserved := &p.iuup, payload[0]>>4 > 1 && layers.PDUType(payload[0]>>4) != layers.PDUControl
+	if reserved || u.DecodeFromBytes(payload, nil) != nil || u.Defects.Has(layers.DefectHeaderCRC|layers.DefectReservedType) {
 		return false
 	}
 	bits := 0
@@ -241,18 +234,19 @@ func (p *probation) showsIu(c *candidate, h *held) bool {
 }
 
 // decodes admits a sender whose counters are broken, by its payloads.
-func (p *probation) decodes(c *candidate, h *held) bool {
+func (p *candidates) decodes(c *candidate, h *held, payloadType uint8) bool {
 	var samples []dissect.Sample
 	for i := range c.held {
 		if other := &c.held[i]; other.Carriage != media.MuxCompressed && sameSource(other, h) {
-			number, timestamp := numbers(other)
-			if payload := payloadOf(other); len(payload) > 0 {
-				samples = append(samples, dissect.Sample{SequenceNumber: number, Timestamp: timestamp, Payload: payload, Size: int(other.Size) - rtpHeaderLen})
+			if pdu := p.headers.Peek(&other.Input); len(plainPayload(pdu)) > 0 {
+				samples = append(samples, dissect.Sample{SequenceNumber: pdu.Number, Timestamp: pdu.Timestamp, Payload: pdu.Data, Size: int(pdu.Size)})
 			}
 		}
 	}
-	if len(samples) < enoughDecoded-1 || h.Carriage == media.MuxCompressed || string(samples[0].Payload) == string(samples[len(samples)-1].Payload) && samples[0].SequenceNumber == samples[len(samples)-1].SequenceNumber {
+	if len(samples) < enoughDecoded-1 || h.Carriage == media.MuxCompressed {
 		return false
 	}
-	return p.detector.Detect(samples, dissect.Hint{PayloadType: h.Data[1] & 0x7f}).Verified
+	first, last := samples[0], samples[len(samples)-1]
+	repeats := string(first.Payload) == string(last.Payload) && first.SequenceNumber == last.SequenceNumber
+	return !repeats && p.detector.Detect(samples, dissect.Hint{PayloadType: payloadType}).Verified
 }

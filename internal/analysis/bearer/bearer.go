@@ -1,0 +1,75 @@
+// Package bearer knows how PDUs travel: in RTP, or in its multiplex. It splits a datagram into Inputs
+// for the router, and reads each into a media.PDU for the tracker, which knows no header.
+package bearer
+
+import (
+	"time"
+
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// Input is one stream's share of a packet, with its bearer's header still on it.
+type Input struct {
+	media.Place
+	Data     []byte
+	Size     int32 // on the wire
+	MuxPorts [2]uint16
+	Flaws    media.Flaws
+	From     media.Side
+	Carriage media.Carriage
+}
+
+// Latest is the PDU with the highest number that a stream has had.
+type Latest struct {
+	At        time.Duration
+	Timestamp uint32
+	Number    uint16
+}
+
+// Tracker answers for a stream where its headers leave something open. A steady PDU asks nothing.
+type Tracker interface {
+	Ticks(time.Duration) uint32 // of its timestamps; 0 while their rate is unknown
+	IuFramed() bool             // of its last PDU
+	ProfileChanged()
+}
+
+// Sender is what has to be remembered of a stream in order to read its headers.
+type Sender struct {
+	Latest  *Latest // which the tracker keeps up to date
+	Tracker Tracker
+	SSRC    uint32
+	// Compressed headers carry no SSRC, and those of Nb no payload type.
+	HasSSRC, HasType bool
+	lastType         uint8
+	compression
+}
+
+// Reader reads headers without allocating. It is for one goroutine at a time.
+type Reader struct {
+	rtp    layers.RTP
+	iuup   layers.IuUP
+	peeked media.PDU
+}
+
+// Read sets what the header says in p, and reports whether the input is a PDU of the sender.
+func (r *Reader) Read(s *Sender, in *Input, p *media.PDU) bool {
+	switch {
+	case in.Carriage == media.MuxCompressed:
+		return r.readCompressed(s, in, p)
+	case len(in.Data) < RTPHeaderLen:
+		return s.readShortHeader(in, p)
+	}
+	r.readFull(s, in, p)
+	return true
+}
+
+// Peek reads an input of no known stream. The result lasts until the next call, and has no Data unless the
+// header is whole. A compressed header gives the low bits of its numbers, and is taken for that of Nb.
+func (r *Reader) Peek(in *Input) *media.PDU {
+	r.peeked.Flaws, r.peeked.Data = 0, nil
+	if in.HasHeader() {
+		r.Read(&Sender{compression: compression{form: nbForm}}, in, &r.peeked)
+	}
+	return &r.peeked
+}

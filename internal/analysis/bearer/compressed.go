@@ -1,0 +1,116 @@
+package bearer
+
+import (
+	"encoding/binary"
+	"time"
+
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+const (
+	// The sizes of a compressed header, in TS 29.414 and in TS 48.103 §5.5.2.2.
+	nbForm, aoipForm = 3, 4
+	// unknownType stands in for the payload type that the Nb form leaves out.
+	unknownType = 96
+)
+
+// compression is what a stream keeps in order to read compressed headers.
+type compression struct {
+	// What to add to a full header's fields, when the stream began with compressed ones.
+	timestampBias uint32
+	numberBias    uint16
+	form          uint8 // the size of its compressed header, once that is certain
+	typeSeen      uint8 // plus one
+	started       bool  // by a header of any kind
+}
+
+// NbHeader reports whether the sender's compressed headers are certainly those of Nb.
+func (s *Sender) NbHeader() bool { return s.form == nbForm }
+
+// learnSSRC takes the first full header, and ties its numbers to those that compressed ones gave.
+func (s *Sender) learnSSRC(in *Input, p *media.PDU) {
+	if s.started {
+		s.numberBias = s.widenNumber(uint8(p.Number), in.At) - p.Number
+		s.timestampBias = s.widenTimestamp(uint16(p.Timestamp), in.At) - p.Timestamp
+		p.Number, p.Timestamp = p.Number+s.numberBias, p.Timestamp+s.timestampBias
+	}
+	s.SSRC, s.HasSSRC = in.SSRC()
+	s.HasType, s.started = true, true
+}
+
+// AsSent undoes the bias of a PDU's number, for comparing it with one that RTCP reports.
+func (s *Sender) AsSent(number uint16) uint16 { return number - s.numberBias }
+
+func (r *Reader) readCompressed(s *Sender, in *Input, p *media.PDU) bool {
+	data, form := in.Data, s.form
+	if len(data) < aoipForm {
+		return false
+	}
+	if form == 0 {
+		form = s.chooseForm(&r.iuup, data, int(in.Size) > len(data))
+	}
+	p.Number, p.Timestamp = uint16(data[0]), uint32(binary.BigEndian.Uint16(data[1:]))
+	if s.started {
+		p.Number, p.Timestamp = s.widenNumber(data[0], in.At), s.widenTimestamp(uint16(p.Timestamp), in.At)
+	}
+	switch {
+	case form == aoipForm:
+		p.Marker, p.Type = markerAndType(data[3])
+		s.lastType, s.HasType = p.Type, s.HasType || s.form == aoipForm
+	case s.HasType:
+		p.Type = s.lastType
+	default:
+		p.Type = unknownType
+	}
+	p.Data, p.Size, s.started = data[form:], in.Size-int32(form), true
+	return true
+}
+
+// chooseForm goes by the CRCs of Nb UP, or by a payload type that stays the same.
+func (s *Sender) chooseForm(u *layers.IuUP, data []byte, snapped bool) uint8 {
+	decoded := u.DecodeFromBytes(data[nbForm:], nil) == nil && !u.Defects.Has(layers.DefectReservedType)
+	header := decoded && !u.Defects.Has(layers.DefectHeaderCRC)
+	payload := decoded && u.HasPayloadCRC() && !u.Defects.Has(layers.DefectPayloadCRC|layers.DefectShort) && u.PayloadCRC != 0
+	// In the Nb form this octet starts the PDU, and is a payload type only by chance.
+	_, payloadType := markerAndType(data[3])
+	sameType, repeated := s.HasType && payloadType == s.lastType, !s.HasType && s.typeSeen == payloadType+1
+	framed := header && (snapped || !u.Defects.Has(layers.DefectPayloadCRC) || s.lastType >= unknownType && !sameType)
+	switch wasFramed, otherType := s.Tracker.IuFramed(), s.HasType && !sameType; {
+	case header && payload, otherType && (payload || wasFramed && framed):
+		s.form = nbForm
+		s.Tracker.ProfileChanged()
+	case !framed && (sameType || repeated && !payload):
+		s.form = aoipForm
+	default:
+		s.typeSeen = payloadType + 1
+		if (framed || payload) && !sameType || wasFramed {
+			return nbForm
+		}
+		return aoipForm
+	}
+	return s.form
+}
+
+func (s *Sender) widenNumber(low uint8, at time.Duration) uint16 {
+	last := s.Latest
+	step := low - uint8(last.Number)
+	if elapsed := at - last.At; elapsed > 2*time.Second { // too long for a packet to be late: it is ahead
+		// Unless the source paused, a packet was due every 20 ms, and the low octet may have wrapped.
+		const frame, slack = 20 * time.Millisecond, 3
+		if due := int(elapsed.Round(frame) / frame); step > 1 && due < MaxDropout && uint8(due+slack)-step <= 2*slack {
+			return last.Number + uint16(due+int(int8(step-uint8(due))))
+		}
+		return last.Number + uint16(step)
+	}
+	return last.Number + uint16(int8(step))
+}
+
+// widenTimestamp takes the value nearest to what the time since the last packet calls for.
+func (s *Sender) widenTimestamp(low uint16, at time.Duration) uint32 {
+	expected := s.Latest.Timestamp
+	if elapsed := at - s.Latest.At; elapsed > time.Second {
+		expected += s.Tracker.Ticks(elapsed)
+	}
+	return expected + uint32(int16(low-uint16(expected)))
+}
