@@ -69,12 +69,13 @@ func TestOtherTrafficIsLeftAlone(t *testing.T) {
 	tracker := NewTracker()
 	for name, d := range otherTraffic() {
 		allocations := testing.AllocsPerRun(10, func() {
-			if messages, signalling := tracker.Feed(1, 0, &d); signalling || len(messages) > 0 {
+			messages, signalling := tracker.Feed(1, 0, &d)
+			if _, described := Describe(&d); signalling || described || len(messages) > 0 {
 				t.Errorf("%s was taken for signalling", name)
 			}
 		})
-		if _, described := Describe(&d); allocations != 0 || described {
-			t.Errorf("%s: %v allocations, described %v", name, allocations, described)
+		if allocations != 0 {
+			t.Errorf("%s: %v allocations", name, allocations)
 		}
 	}
 }

@@ -1,11 +1,13 @@
 package signal
 
 import (
+	"bytes"
 	"encoding/binary"
 	"net/netip"
 
 	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
+	"uplens/internal/analysis/signal/trace"
 )
 
 // content is what a datagram, an SCTP message or a TCP stream holds.
@@ -71,7 +73,7 @@ func chunkContent(c *ss7.Chunk) content {
 }
 
 func isRUA(p []byte) bool {
-	u, ok := ss7.ParseRUA(p)
+	u, ok := ss7.ParseRUA(p, nil)
 	return ok && u.Kind != ss7.Other
 }
 
@@ -104,14 +106,14 @@ func unframe(c content, p []byte) (content, []byte) {
 }
 
 // parseUnit reads a message of SCCP, SUA or RUA.
-func parseUnit(c content, p []byte) (u ss7.Unit, sound bool) {
+func parseUnit(c content, p []byte, sink *trace.Sink) (u ss7.Unit, sound bool) {
 	switch c {
 	case contentSUA:
-		return ss7.ParseSUA(p)
+		return ss7.ParseSUA(p, sink)
 	case contentRUA:
-		return ss7.ParseRUA(p)
+		return ss7.ParseRUA(p, sink)
 	}
-	return ss7.ParseSCCP(p)
+	return ss7.ParseSCCP(p, sink)
 }
 
 func ipaLength(p []byte) int { return ipaHeaderLen + int(binary.BigEndian.Uint16(p)) }
@@ -132,7 +134,7 @@ func isIPA(p []byte) bool {
 	case size > len(p):
 		return p[0] < 2 && (len(body) == 0 || ss7.IsSCCPType(body[0]))
 	}
-	_, ok := ss7.ParseSCCP(body)
+	_, ok := ss7.ParseSCCP(body, nil)
 	return ok && ss7.IsSCCPType(body[0])
 }
 
@@ -158,9 +160,4 @@ func streamContent(p []byte) content {
 }
 
 // skipKeepAlive drops the empty lines that may stand between SIP messages (RFC 5626 §4.4.1).
-func skipKeepAlive(p []byte) []byte {
-	for len(p) > 0 && (p[0] == '\r' || p[0] == '\n') {
-		p = p[1:]
-	}
-	return p
-}
+func skipKeepAlive(p []byte) []byte { return bytes.TrimLeft(p, "\r\n") }

@@ -3,35 +3,38 @@ package signal
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"uplens/internal/analysis/signal/sdp"
 	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
+	"uplens/internal/analysis/signal/trace"
 	"uplens/internal/input/unwrap"
 )
 
 // Description is a signalling packet as a packet list shows it. Its text comes from the wire: escape it.
 type Description struct {
-	Protocol string // such as "SIP", "BSSMAP" or "M3UA"
-	Summary  string
-	Lines    []string // of a text protocol
+	Protocol   string // the topmost, such as "SIP", "BSSMAP" or "M3UA"
+	Summary    string
+	trace.Sink      // what the parsers reported, in the order of the payload
+	OfFirst    int  // how many of the Fields are of the first message
+	Unnamed    bool // SCTP's payload protocol identifier is 0
 }
 
 // Describe says what a packet holds, judging by that packet alone. It is false for other
 // traffic, and for a TCP segment that starts inside a message.
 func Describe(d *unwrap.Datagram) (Description, bool) {
-	var all Description
+	all := Description{Sink: trace.Sink{Payload: d.Payload}}
 	switch d.Transport {
 	case unwrap.UDP:
-		all = describe(textContent(d.Payload), d.Payload)
+		all.add(textContent(d.Payload), d.Payload, true)
 	case unwrap.SCTP:
 		for c, rest, ok := ss7.NextData(d.Payload); ok; c, rest, ok = ss7.NextData(rest) {
-			if found := chunkContent(&c); c.First {
-				all.add(describe(found, c.Data))
-			} else if found != foreign {
-				all.add(Description{Protocol: "SCTP", Summary: "Fragment"})
+			if all.Protocol == "" {
+				all.Unnamed = c.PPID == ss7.PPIDNone
 			}
+			all.add(chunkContent(&c), c.Data, c.First)
 		}
 	case unwrap.TCP:
 		f := flow{content: streamContent(d.Payload)}
@@ -39,108 +42,115 @@ func Describe(d *unwrap.Datagram) (Description, bool) {
 			size, message := f.measure(p)
 			size = min(cmp.Or(size, len(p)), len(p))
 			if message {
-				all.add(describe(f.content, p[:size]))
+				all.add(f.content, p[:size], true)
 			}
 			p = p[size:]
 		}
 	}
+	slices.SortStableFunc(all.Fields, func(a, b trace.Field) int { return cmp.Compare(a.Start, b.Start) })
 	return all, all.Protocol != ""
 }
 
-// add takes in the next message of the same packet.
-func (d *Description) add(next Description) {
-	switch {
-	case d.Protocol == "":
-		*d = next
-	case next.Protocol != "":
-		if len(d.Summary) < maxName {
-			d.Summary += "; " + next.Summary
-		}
-		d.Lines = append(d.Lines, next.Lines...)
+// add takes in the next message of the packet, or a fragment from inside one.
+func (d *Description) add(c content, p []byte, fromStart bool) {
+	c, p = unframe(c, p)
+	if c == foreign {
+		return
+	}
+	protocol, summary := "SCTP", "Fragment"
+	if fromStart {
+		protocol, summary = describe(c, p, &d.Sink)
+	} else if name := unitNames[c]; name != "" {
+		d.Octets(trace.Name(strings.ToLower(name)), p)
+	}
+	if d.Protocol == "" {
+		d.Protocol, d.Summary, d.OfFirst = protocol, summary, len(d.Fields)
+	} else if protocol != "" && len(d.Summary) < maxName {
+		d.Summary += "; " + summary
 	}
 }
 
-func describe(c content, p []byte) Description {
-	c, p = unframe(c, p)
+var unitNames = map[content]string{contentM3UA: "M3UA", contentSCCP: "SCCP", contentSUA: "SUA", contentRUA: "RUA"}
+
+// describe runs the analysis's parsers on one message.
+func describe(c content, p []byte, sink *trace.Sink) (protocol, summary string) {
 	switch c {
 	case contentSIP:
-		return describeText(SIP, string(p), "")
+		message := sink.Text(p)
+		text.ParseSIP(message, sink)
+		return string(SIP), firstLine(message)
 	case contentMGCP:
-		return describeText(MGCP, string(p), "")
+		message := sink.Text(p)
+		text.ParseMGCP(message, sink) // the first of those that are piggybacked
+		return string(MGCP), firstLine(message)
 	case contentH248:
-		return describeText(H248, string(p), summariseH248(string(p)))
-	case contentIPBCP:
-		return describeIPBCP(p, Description{})
-	case contentBinaryH248:
-		return describeIPBCP(p, Description{Protocol: string(H248), Summary: "Binary encoding"})
-	case contentBICC:
-		cic, kind, _ := parseBICC(p)
-		return describeIPBCP(p, Description{Protocol: "BICC", Summary: fmt.Sprintf("%s, CIC %d", cmp.Or(biccNames[kind], "Message"), cic)})
+		message := sink.Text(p)
+		return string(H248), cmp.Or(summariseH248(message), firstLine(message))
 	case contentM3UA:
-		return describeM3UA(p)
+		return describeM3UA(p, sink)
 	case contentSCCP, contentSUA, contentRUA:
-		return describeUnit(c, p)
+		return describeUnit(c, p, sink)
 	}
-	return Description{}
+	switch tunnelled := text.FindIPBCP(p); {
+	case tunnelled != nil:
+		message := sink.Text(tunnelled)
+		return string(IPBCP), keep(cmp.Or(sdp.Parse(message).IPBCP, firstLine(message)))
+	case c == contentBICC:
+		cic, kind, _ := parseBICC(p)
+		return "BICC", fmt.Sprintf("%s, CIC %d", cmp.Or(biccNames[kind], "Message"), cic)
+	case c == contentBinaryH248:
+		return string(H248), "Binary encoding"
+	}
+	return "", ""
 }
 
-// describeText uses the first line where the summary is empty.
-func describeText(protocol Protocol, message, summary string) Description {
-	lines := strings.Split(strings.TrimSpace(strings.ReplaceAll(message, "\r\n", "\n")), "\n")
-	return Description{string(protocol), keep(cmp.Or(summary, lines[0])), lines}
+func firstLine(message string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(message), "\n")
+	return keep(strings.TrimSuffix(line, "\r"))
 }
 
 func summariseH248(message string) string {
 	transactions, _ := text.ParseH248(message)
 	var parts []string
 	for _, x := range transactions {
-		part := fmt.Sprint("Transaction ", x.ID)
+		kind := "Transaction "
 		if x.Reply {
-			part = fmt.Sprint("Reply ", x.ID)
+			kind = "Reply "
 		}
-		parts = append(parts, part)
+		parts = append(parts, fmt.Sprint(kind, x.ID))
 		for _, a := range x.Actions {
 			parts = append(parts, contextName(a.Context)+": "+verbs(&a))
 		}
 	}
-	return strings.Join(parts, ", ")
+	return keep(strings.Join(parts, ", "))
 }
 
-func describeIPBCP(p []byte, carrier Description) Description {
-	if message := text.FindIPBCP(p); message != "" {
-		return describeText(IPBCP, message, sdp.Parse(message).IPBCP)
-	}
-	return carrier
-}
-
-func describeM3UA(p []byte) Description {
-	d := Description{Protocol: "M3UA"}
-	switch x, ok := ss7.ParseM3UA(p); {
+func describeM3UA(p []byte, sink *trace.Sink) (protocol, summary string) {
+	x, ok := ss7.ParseM3UA(p, sink)
+	switch {
 	case !ss7.IsM3UAData(p):
-		d.Summary = "Management"
+		return "M3UA", "Management"
 	case !ok:
-		d.Summary = "Incomplete message"
+		return "M3UA", "Incomplete message"
 	case x.Service == ss7.ServiceSCCP:
-		return describeUnit(contentSCCP, x.Data)
+		return describe(contentSCCP, x.Data, sink)
 	case x.Service == ss7.ServiceBICC:
-		return describe(contentBICC, x.Data)
-	default:
-		d.Summary = fmt.Sprint("Data for service ", x.Service)
+		return describe(contentBICC, x.Data, sink)
 	}
-	return d
+	return "M3UA", fmt.Sprint("Data for service ", x.Service)
 }
 
-func describeUnit(c content, p []byte) Description {
-	protocol := [...]string{contentSCCP: "SCCP", contentSUA: "SUA", contentRUA: "RUA"}[c]
-	u, sound := parseUnit(c, p)
-	switch a, ok := ss7.ParseApplication(u.Data); {
-	case !sound:
-		return Description{Protocol: protocol, Summary: "Incomplete message"}
-	case !ok || u.More:
-		return Description{Protocol: protocol, Summary: u.Kind.String()}
-	case a.RANAP:
-		return Description{Protocol: string(RANAP), Summary: a.Name}
-	default:
-		return Description{Protocol: string(BSSMAP), Summary: a.Name}
+func describeUnit(c content, p []byte, sink *trace.Sink) (protocol, summary string) {
+	u, sound := parseUnit(c, p, sink)
+	if !sound {
+		return unitNames[c], "Incomplete message"
 	}
+	if !u.More {
+		if a, ok := ss7.ParseApplication(u.Data, sink); a.RANAP {
+			return string(RANAP), a.Name
+		} else if ok {
+			return string(BSSMAP), a.Name
+		}
+	}
+	return unitNames[c], u.Kind.String()
 }

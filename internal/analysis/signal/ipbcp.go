@@ -63,7 +63,7 @@ func (t *ipbcpTracker) readBICC(l link, p []byte) {
 	if kind == biccIAM {
 		t.bearers.remove(key)
 	}
-	b, session := t.bearers.get(key), sdp.Parse(text.FindIPBCP(p))
+	b, session := t.bearers.get(key), sdp.Parse(string(text.FindIPBCP(p)))
 	switch {
 	case session.IPBCP != "":
 		if b == nil || b.released {
@@ -84,7 +84,7 @@ func (t *ipbcpTracker) readBICC(l link, p []byte) {
 // read takes a message from a carrier whose calls cannot be told apart. A reply is paired with
 // a Request only when that is the only one outstanding between the two hosts.
 func (t *ipbcpTracker) read(payload []byte, snapped bool) {
-	message := text.FindIPBCP(payload)
+	message := string(text.FindIPBCP(payload))
 	if snapped {
 		t.counters.Damaged++
 	}

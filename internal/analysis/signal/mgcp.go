@@ -63,7 +63,7 @@ type mgcpCommand struct {
 
 func (t *mgcpTracker) read(payload []byte, snapped bool) {
 	for s := range text.SplitMGCP(string(payload)) {
-		m, ok := text.ParseMGCP(s)
+		m, ok := text.ParseMGCP(s, nil)
 		if !ok || snapped {
 			t.counters.Damaged++
 			m.SDP = ""

@@ -39,7 +39,7 @@ type radioCall struct {
 
 // read follows a message of a connection. In RUA, both directions have the same reference.
 func (t *radioTracker) read(l link, carrier content, p []byte) {
-	u, ok := parseUnit(carrier, p)
+	u, ok := parseUnit(carrier, p, nil)
 	if !ok {
 		t.counters.Damaged++
 	}
@@ -151,7 +151,7 @@ func (t *radioTracker) application(to reference, u ss7.Unit) ss7.Application {
 		t.segments.put(to, data, brief)
 		return ss7.Application{}
 	}
-	a, ok := ss7.ParseApplication(data)
+	a, ok := ss7.ParseApplication(data, nil)
 	if a.Damaged || !ok && len(data) > 0 {
 		t.counters.Damaged++
 	}

@@ -43,7 +43,7 @@ type sipTransaction struct {
 }
 
 func (t *sipTracker) read(payload []byte, snapped bool) {
-	m, ok := text.ParseSIP(string(payload))
+	m, ok := text.ParseSIP(string(payload), nil)
 	if !ok || m.Short || snapped {
 		t.counters.Damaged++
 	}

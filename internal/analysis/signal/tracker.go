@@ -117,7 +117,7 @@ func (t *Tracker) read(c content, p []byte, snapped bool) {
 
 // readM3UA passes on a message between two point codes.
 func (t *Tracker) readM3UA(p []byte) {
-	x, ok := ss7.ParseM3UA(p)
+	x, ok := ss7.ParseM3UA(p, nil)
 	switch l := (link{blank.number(x.OPC), blank.number(x.DPC)}); {
 	case !ok && ss7.IsM3UAData(p):
 		t.counters.Damaged++

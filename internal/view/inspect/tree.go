@@ -212,7 +212,7 @@ func (r *Reader) content(c cursor) {
 	case r.Content == RTCP:
 		c.rtcp(r.Datagram.Length > len(r.Datagram.Payload))
 	case r.Content == Signalling && r.Message.Protocol != "":
-		c.signalling(&r.Message, r.Datagram.Transport)
+		c.signalling(&r.Message)
 	case r.fieldlessProtocol() != nil:
 		c.add(r.fieldlessProtocol(), field.Value{Bytes: c.rest()}, c.span(c.left()))
 	case r.Content == Skipped:

@@ -1,6 +1,10 @@
 package ss7
 
-import "net/netip"
+import (
+	"net/netip"
+
+	"uplens/internal/analysis/signal/trace"
+)
 
 // Step is what a message of BSSAP or RANAP means for the call.
 type Step uint8
@@ -59,7 +63,7 @@ var callControl = map[byte]meaning{
 
 // ParseApplication reads the data of a connection. The subsystem number is not on every
 // message and may be any, so BSSAP and RANAP are told apart by their framing.
-func ParseApplication(p []byte) (a Application, ok bool) {
+func ParseApplication(p []byte, sink *trace.Sink) (a Application, ok bool) {
 	if pdu, ok := parsePDU(p); ok {
 		return parseRANAP(pdu), true
 	}
@@ -67,13 +71,14 @@ func ParseApplication(p []byte) (a Application, ok bool) {
 	case len(p) > 2 && p[0] == 0 && p[1] != 0:
 		a = parseBSSMAP(p[2:min(2+int(p[1]), len(p))])
 		a.Damaged = a.Damaged || 2+int(p[1]) > len(p)
-		return a, true
 	case len(p) > 3 && p[0] == 1:
 		a.Name = "DTAP"
 		a.layer3(p[3:])
-		return a, true
+	default:
+		return a, false
 	}
-	return a, false
+	sink.Octets("bssap", p)
+	return a, true
 }
 
 func (a *Application) layer3(p []byte) {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/hex"
 	"testing"
+
+	"uplens/internal/analysis/signal/trace"
 )
 
 func seed(f *testing.F, vectors ...string) {
@@ -31,16 +33,16 @@ func FuzzSCTP(f *testing.F) {
 func FuzzM3UA(f *testing.F) {
 	seed(f, "010001010000001c"+"02100013000000010000000203020000aabbcc00")
 	f.Fuzz(func(t *testing.T, p []byte) {
-		if x, ok := ParseM3UA(p); ok && !IsM3UAData(p) || !bytes.Contains(p, x.Data) {
+		if x, ok := ParseM3UA(p, nil); ok && !IsM3UAData(p) || !bytes.Contains(p, x.Data) {
 			t.Fatalf("%+v", x)
 		}
 	})
 }
 
-func fuzzUnit(f *testing.F, parse func([]byte) (Unit, bool), vectors ...string) {
+func fuzzUnit(f *testing.F, parse func([]byte, *trace.Sink) (Unit, bool), vectors ...string) {
 	seed(f, vectors...)
 	f.Fuzz(func(t *testing.T, p []byte) {
-		if u, _ := parse(p); u.Kind.String() == "" || u.More && u.Kind != Data || !bytes.Contains(p, u.Data) {
+		if u, _ := parse(p, nil); u.Kind.String() == "" || u.More && u.Kind != Data || !bytes.Contains(p, u.Data) {
 			t.Fatalf("%+v", u)
 		}
 	})
@@ -65,7 +67,7 @@ func FuzzApplication(f *testing.F) {
 			"6740005740003f40003540000063205044003c40000040000040000040000000503d02000627c03500010a000009000000000000000000"+
 			"00000000401b580000400100")
 	f.Fuzz(func(t *testing.T, p []byte) {
-		a, ok := ParseApplication(p)
+		a, ok := ParseApplication(p, nil)
 		if ok == (a.Name == "") {
 			t.Fatalf("%+v", a)
 		}

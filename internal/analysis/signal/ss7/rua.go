@@ -1,7 +1,10 @@
 package ss7
 
+import "uplens/internal/analysis/signal/trace"
+
 // ParseRUA reads a message of TS 25.468. Both references are its context, with the domain above it.
-func ParseRUA(p []byte) (u Unit, ok bool) {
+func ParseRUA(p []byte, sink *trace.Sink) (u Unit, ok bool) {
+	sink.Octets("rua", p)
 	m, ok := parsePDU(p)
 	if !ok {
 		return u, false

@@ -1,5 +1,7 @@
 package ss7
 
+import "uplens/internal/analysis/signal/trace"
+
 // Kind is what a message does to a signalling connection.
 type Kind uint8
 
@@ -58,7 +60,8 @@ var sccpLayouts = [...]struct {
 func IsSCCPType(octet byte) bool { return int(octet) < len(sccpLayouts) && sccpLayouts[octet].size > 0 }
 
 // ParseSCCP reads a message.
-func ParseSCCP(p []byte) (u Unit, ok bool) {
+func ParseSCCP(p []byte, sink *trace.Sink) (u Unit, ok bool) {
+	sink.Octets("sccp", p)
 	if len(p) == 0 || p[0] == 0 || int(p[0]) >= len(sccpLayouts) || len(p) < sccpLayouts[p[0]].size {
 		return u, false
 	}

@@ -1,6 +1,10 @@
 package ss7
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"uplens/internal/analysis/signal/trace"
+)
 
 const (
 	commonHeaderLen = 8
@@ -47,7 +51,8 @@ func parameter(message []byte, tag uint16) []byte {
 }
 
 // ParseM3UA reads a DATA message.
-func ParseM3UA(p []byte) (Transfer, bool) {
+func ParseM3UA(p []byte, sink *trace.Sink) (Transfer, bool) {
+	sink.Octets("m3ua", p)
 	if !IsM3UAData(p) {
 		return Transfer{}, false
 	}
@@ -59,7 +64,8 @@ func ParseM3UA(p []byte) (Transfer, bool) {
 }
 
 // ParseSUA reads a connection-oriented message (RFC 3868 §3.3). Any other has the kind Other.
-func ParseSUA(p []byte) (u Unit, ok bool) {
+func ParseSUA(p []byte, sink *trace.Sink) (u Unit, ok bool) {
+	sink.Octets("sua", p)
 	if !IsSUAConnection(p) {
 		return u, true
 	}

@@ -147,7 +147,7 @@ func (n item) tunnelled() string {
 		if err != nil {
 			octets = []byte(n.value)
 		}
-		return FindIPBCP(octets)
+		return string(FindIPBCP(octets))
 	}
 	for _, c := range n.items {
 		if s := c.tunnelled(); s != "" {

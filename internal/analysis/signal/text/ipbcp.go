@@ -9,16 +9,16 @@ func IsIPBCP(p []byte) bool {
 
 var ipbcpAttribute = []byte("a=ipbcp:")
 
-// FindIPBCP returns the IPBCP message (Q.1970) inside a binary message, or "".
-func FindIPBCP(p []byte) string {
+// FindIPBCP returns the IPBCP message (Q.1970) inside a binary message, or nil.
+func FindIPBCP(p []byte) []byte {
 	before, _, found := bytes.Cut(p, ipbcpAttribute)
 	start := bytes.LastIndex(before, []byte("v=0"))
 	if !found || start < 0 {
-		return ""
+		return nil
 	}
 	end := start
 	for end < len(p) && (isSpace(p[end]) || p[end] >= ' ' && p[end] <= '~') {
 		end++
 	}
-	return string(p[start:end])
+	return p[start:end]
 }

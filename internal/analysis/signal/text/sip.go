@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strconv"
 	"strings"
+
+	"uplens/internal/analysis/signal/trace"
 )
 
 const (
@@ -80,8 +82,18 @@ func SIPLength(p []byte) int {
 }
 
 // ParseSIP reads a message. It fails when the Call-ID or the CSeq is missing or unreadable.
-func ParseSIP(s string) (m SIP, ok bool) {
+func ParseSIP(s string, sink *trace.Sink) (m SIP, ok bool) {
 	line, s := cutLine(s)
+	first, line := cutWord(line)
+	response := hasPrefix(first, "sip/")
+	if response {
+		code, reason := cutWord(line)
+		m.Status, _ = strconv.Atoi(code)
+		m.Reason = reason
+		sink.Decimal("sip.Status-Code", code)
+	} else {
+		sink.String("sip.Method", first)
+	}
 	var contentType, cseq string
 	length := 0
 	body, ended := headers(s, func(name, value string) {
@@ -90,6 +102,7 @@ func ParseSIP(s string) (m SIP, ok bool) {
 			m.via(value)
 		case is(name, "call-id", "i"):
 			m.CallID = value
+			sink.String("sip.Call-ID", value)
 		case is(name, "from", "f"):
 			m.FromTag = tag(value)
 		case is(name, "to", "t"):
@@ -109,14 +122,8 @@ func ParseSIP(s string) (m SIP, ok bool) {
 	number, method := cutWord(cseq)
 	n, err := strconv.ParseUint(number, 10, 32)
 	m.CSeq, m.Method = uint32(n), strings.ToUpper(method)
-	ok = err == nil && m.CallID != "" && method != ""
-	if hasPrefix(line, "sip/") {
-		_, line = cutWord(line)
-		number, m.Reason = cutWord(line)
-		m.Status, _ = strconv.Atoi(number)
-		ok = ok && m.Status >= 100 && m.Status < 700
-	}
-	return m, ok
+	soundStart := !response || m.Status >= 100 && m.Status < 700
+	return m, soundStart && err == nil && m.CallID != "" && method != ""
 }
 
 func (m *SIP) via(value string) {

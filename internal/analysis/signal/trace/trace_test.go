@@ -1,0 +1,33 @@
+package trace
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestPartsAreFoundByPlaceNotByContent(t *testing.T) {
+	s := Sink{Payload: []byte("\x01\x0220 20 x")}
+	s.Octets("octet", s.Payload[1:2])
+	message := s.Text(s.Payload[2:])
+	s.Decimal("second", message[3:5])
+	s.Decimal("no number", message[6:])
+	s.String("last", message[6:])
+	s.String("copy", strings.Clone(message))
+	want := []Field{{"octet", 1, 1, 0}, {"signalling.line", 2, 7, 0}, {"second", 5, 2, 20}, {"last", 8, 1, 0}}
+	if !slices.Equal(s.Fields, want) {
+		t.Errorf("got %v, want %v", s.Fields, want)
+	}
+}
+
+func TestNilSinkAllocatesNothing(t *testing.T) {
+	var s *Sink
+	p := []byte("not a number")
+	if n := testing.AllocsPerRun(10, func() {
+		s.Octets("a", p)
+		s.String("b", s.Text(p))
+		s.Decimal("c", s.Text(p))
+	}); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
