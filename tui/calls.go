@@ -23,7 +23,7 @@ type callsView struct {
 	panes
 	list   canvas.Table
 	ladder ladder
-	shown  streamKey // the chosen stream when the cursor last went to its call
+	shown  browse.StreamKey // the chosen stream when the cursor last went to its call
 }
 
 func newCallsView(u *ui) *callsView {

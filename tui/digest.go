@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"net/netip"
 	"slices"
 
 	"uplens/internal/report"
@@ -10,31 +9,13 @@ import (
 	"uplens/tui/internal/canvas"
 )
 
-// streamKey tells a stream from one report to the next, whatever its ID is there.
-type streamKey struct {
-	first    uint64
-	src, dst netip.AddrPort
-}
-
-func keyOf(s *report.Stream) streamKey { return streamKey{s.FirstFrame, s.Src, s.Dst} }
-
-// legKey is the two ends of a leg, the lower first.
-type legKey [2]netip.AddrPort
-
-func legOf(s *report.Stream) legKey {
-	if s.Src.Compare(s.Dst) > 0 {
-		return legKey{s.Dst, s.Src}
-	}
-	return legKey{s.Src, s.Dst}
-}
-
 // digest is a graded report, arranged for the views. It is made off the event loop, and never changes.
 type digest struct {
 	version uint64
 	report  *report.Report
 	total   tally
-	byKey   map[streamKey]*report.Stream
-	legs    map[legKey][]*report.Stream
+	byKey   map[browse.StreamKey]*report.Stream
+	legs    map[browse.Leg][]*report.Stream
 	// found has each stream's findings, worst first, and under 0 those of the capture.
 	found map[report.StreamID][]*report.Finding
 }
@@ -44,11 +25,11 @@ func newDigest(st *browse.State, g *gate.Gate) *digest {
 	r.Streams, r.Findings = cloneAll(r.Streams), cloneAll(r.Findings)
 	g.Apply(&r)
 	d := &digest{
-		version: st.Version, report: &r, total: tallyOf(r.Findings), byKey: make(map[streamKey]*report.Stream, len(r.Streams)),
-		legs: map[legKey][]*report.Stream{}, found: map[report.StreamID][]*report.Finding{},
+		version: st.Version, report: &r, total: tallyOf(r.Findings), byKey: make(map[browse.StreamKey]*report.Stream, len(r.Streams)),
+		legs: map[browse.Leg][]*report.Stream{}, found: map[report.StreamID][]*report.Finding{},
 	}
 	for _, s := range r.Streams {
-		d.byKey[keyOf(s)], d.legs[legOf(s)] = s, append(d.legs[legOf(s)], s)
+		d.byKey[browse.KeyOf(s)], d.legs[browse.LegOf(s)] = s, append(d.legs[browse.LegOf(s)], s)
 	}
 	// What is excused goes last.
 	slices.SortStableFunc(r.Findings, func(a, b *report.Finding) int { return int(weight(b)) - int(weight(a)) })
@@ -76,7 +57,7 @@ func weight(f *report.Finding) report.Severity {
 
 // reverse returns the other direction of a stream's leg: of several, the one with the most packets.
 func (d *digest) reverse(s *report.Stream) (other *report.Stream) {
-	for _, o := range d.legs[legOf(s)] {
+	for _, o := range d.legs[browse.LegOf(s)] {
 		if o.Src != s.Src && overlapInTime(o, s) && (other == nil || o.Packets > other.Packets) {
 			other = o
 		}
@@ -95,24 +76,7 @@ func overlapInTime(a, b *report.Stream) bool {
 
 type tally struct{ gate.Tally }
 
-func tallyOf(findings []*report.Finding) (t tally) {
-	for _, f := range findings {
-		t.Count(f)
-	}
-	return t
-}
-
-func (t tally) worst() report.Severity {
-	switch {
-	case t.Errors > 0:
-		return report.Error
-	case t.Warnings > 0:
-		return report.Warning
-	case t.Infos > 0:
-		return report.Info
-	}
-	return 0
-}
+func tallyOf(findings []*report.Finding) tally { return tally{gate.TallyOf(findings)} }
 
 // line gives the worst few of the counts.
 func (t tally) line(most int) (line canvas.Line) {

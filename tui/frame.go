@@ -77,7 +77,7 @@ func (u *ui) drawStatus(c canvas.Canvas) {
 	if dropped := max(st.Summary.Dropped, u.report.Input.Dropped); dropped > 0 {
 		right = append(right, canvas.Wary.Sprintf("%s dropped in capture  ", grouped(dropped)))
 	}
-	if st.Done || u.total.worst() > 0 {
+	if st.Done || u.total.Worst() > 0 {
 		right = append(right, u.verdict()...)
 	}
 	left := c.Sub(0, 0, c.Right(0, right...), 1)
@@ -104,7 +104,7 @@ func (u *ui) activity() canvas.Line {
 }
 
 func (u *ui) verdict() canvas.Line {
-	if len(u.report.Streams) == 0 && u.total.worst() == 0 {
+	if len(u.report.Streams) == 0 && u.total.Worst() == 0 {
 		return canvas.Line{canvas.Wary.Of("no voice")}
 	}
 	return u.total.line(2)

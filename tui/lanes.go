@@ -15,7 +15,7 @@ const frameTime = 20 * time.Millisecond
 // lanePool keeps the timelines of the streams that are on screen, and no others.
 type lanePool struct {
 	session *browse.Session
-	running map[streamKey]*pooledLane
+	running map[browse.StreamKey]*pooledLane
 }
 
 type pooledLane struct {
@@ -25,12 +25,12 @@ type pooledLane struct {
 
 func (p *lanePool) get(s *report.Stream) *browse.Lane {
 	if p.running == nil {
-		p.running = map[streamKey]*pooledLane{}
+		p.running = map[browse.StreamKey]*pooledLane{}
 	}
-	l := p.running[keyOf(s)]
+	l := p.running[browse.KeyOf(s)]
 	if l == nil {
 		l = &pooledLane{Timeline: p.session.Timeline(s)}
-		p.running[keyOf(s)] = l
+		p.running[browse.KeyOf(s)] = l
 	}
 	l.used = true
 	return l.Lane()
@@ -74,7 +74,7 @@ func (d *digest) relatedStreams(s *report.Stream) []*report.Stream {
 			}
 		}
 	}
-	for _, o := range d.legs[legOf(s)] {
+	for _, o := range d.legs[browse.LegOf(s)] {
 		if overlapInTime(o, s) && o.Packets > uint64(len(o.Control)) {
 			add(o)
 		}

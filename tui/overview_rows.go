@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/words"
+	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 
@@ -80,14 +81,14 @@ func (d *digest) streamRows(compare func(a, b *streamRow) int) []streamRow {
 		sorted[i] = &streamRow{stream: s, findings: d.found[s.ID], tally: tallyOf(d.found[s.ID])}
 	}
 	slices.SortFunc(sorted, func(a, b *streamRow) int { return cmp.Or(compare(a, b), cmp.Compare(a.stream.ID, b.stream.ID)) })
-	legs := make(map[legKey][]*streamRow, len(d.legs))
+	legs := make(map[browse.Leg][]*streamRow, len(d.legs))
 	for _, r := range sorted {
-		legs[legOf(r.stream)] = append(legs[legOf(r.stream)], r)
+		legs[browse.LegOf(r.stream)] = append(legs[browse.LegOf(r.stream)], r)
 	}
 	rows := make([]streamRow, 0, len(sorted)+1)
 	for _, first := range sorted {
-		leg := legs[legOf(first.stream)]
-		delete(legs, legOf(first.stream))
+		leg := legs[browse.LegOf(first.stream)]
+		delete(legs, browse.LegOf(first.stream))
 		for i, r := range leg {
 			switch r.bracket = "├"; {
 			case len(leg) == 1:
@@ -102,7 +103,7 @@ func (d *digest) streamRows(compare func(a, b *streamRow) int) []streamRow {
 	}
 	if found := d.found[0]; len(found) > 0 {
 		capture, at := streamRow{findings: found, tally: tallyOf(found)}, len(rows)
-		if at == 0 || capture.tally.worst() >= rows[0].tally.worst() {
+		if at == 0 || capture.tally.Worst() >= rows[0].tally.Worst() {
 			at = 0
 		}
 		rows = slices.Insert(rows, at, capture)

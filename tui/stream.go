@@ -116,7 +116,7 @@ func (v *streamView) draw(c canvas.Canvas) {
 		return
 	}
 	var rungs []rung
-	for _, o := range v.legs[legOf(s)] {
+	for _, o := range v.legs[browse.LegOf(s)] {
 		if overlapInTime(o, s) {
 			rungs = appendMessages(rungs, o.Control)
 		}

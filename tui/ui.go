@@ -30,7 +30,7 @@ type overlay interface {
 
 // subject is what the views are about.
 type subject struct {
-	chosen streamKey // zero for the stream that the overview lists first
+	chosen browse.StreamKey // zero for the stream that the overview lists first
 	// onCapture is set while the overview's cursor is on the findings that have no stream.
 	onCapture bool
 }
@@ -162,7 +162,7 @@ func (u *ui) stream() *report.Stream {
 
 func (u *ui) choose(s *report.Stream) {
 	if s != nil {
-		u.subject = subject{chosen: keyOf(s)}
+		u.subject = subject{chosen: browse.KeyOf(s)}
 	}
 }
 

@@ -43,6 +43,27 @@ type Tally struct {
 	InBaseline int     `json:"in_baseline"`
 }
 
+// TallyOf counts findings.
+func TallyOf(findings []*report.Finding) (t Tally) {
+	for _, f := range findings {
+		t.Count(f)
+	}
+	return t
+}
+
+// Worst is the highest severity that is not excused, or 0.
+func (t Tally) Worst() report.Severity {
+	switch {
+	case t.Errors > 0:
+		return report.Error
+	case t.Warnings > 0:
+		return report.Warning
+	case t.Infos > 0:
+		return report.Info
+	}
+	return 0
+}
+
 // Count adds a finding.
 func (t *Tally) Count(f *report.Finding) {
 	switch {

@@ -36,7 +36,6 @@ type callRow struct {
 	*report.Call
 	streams []streamRow
 	tally   gate.Tally
-	worst   report.Severity
 }
 
 func callRows(r *report.Report) []*callRow {
@@ -62,7 +61,7 @@ func callRows(r *report.Report) []*callRow {
 			all.findings = append(all.findings, unplaced[m.Frame]...)
 			delete(unplaced, m.Frame)
 		}
-		row.tally, row.worst = all.tally(), all.worst()
+		row.tally = all.tally()
 		rows[i] = row
 	}
 	return rows
@@ -126,7 +125,7 @@ var callColumns = []column[*callRow]{
 	{
 		title: "findings",
 		text:  func(c *callRow) string { return cmp.Or(describeTally(c.tally), "none") },
-		tone:  func(c *callRow) tone { return toneOf(c.worst) },
+		tone:  func(c *callRow) tone { return toneOf(c.tally.Worst()) },
 	},
 	{title: "legs", text: func(c *callRow) string { return words.List(c.legs(), 4) }},
 }

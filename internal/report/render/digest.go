@@ -120,22 +120,9 @@ func worstFirst(rows []streamRow) []streamRow {
 	return rows
 }
 
-// worst is the highest severity that is not excused, or 0.
-func (s streamRow) worst() (severity report.Severity) {
-	for _, f := range s.findings {
-		if !f.Excused() {
-			severity = max(severity, f.Severity)
-		}
-	}
-	return severity
-}
+func (s streamRow) tally() gate.Tally { return gate.TallyOf(s.findings) }
 
-func (s streamRow) tally() (t gate.Tally) {
-	for _, f := range s.findings {
-		t.Count(f)
-	}
-	return t
-}
+func (s streamRow) worst() report.Severity { return s.tally().Worst() }
 
 // fact is a labelled value.
 type fact struct{ Label, Text string }

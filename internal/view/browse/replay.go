@@ -48,25 +48,21 @@ func startReplay(ctx context.Context, a *analysis, of *report.Stream) *replay {
 	return r
 }
 
-// firstFrameOfLeg is where all begins that bears on a stream: the streams between its ends, and their calls.
+// firstFrameOfLeg is the first frame that bears on a stream: of any stream on its leg, or of their calls.
 func firstFrameOfLeg(r *report.Report, of *report.Stream) uint64 {
 	first := of.FirstFrame
 	for _, s := range r.Streams {
-		if sameLeg(s, of) {
+		if LegOf(s) == LegOf(of) {
 			first = min(first, s.FirstFrame)
 		}
 	}
 	for _, c := range r.Calls {
-		onLeg := func(id report.StreamID) bool { return r.Stream(id) != nil && sameLeg(r.Stream(id), of) }
+		onLeg := func(id report.StreamID) bool { return r.Stream(id) != nil && LegOf(r.Stream(id)) == LegOf(of) }
 		if len(c.Messages) > 0 && slices.ContainsFunc(c.Streams, onLeg) {
 			first = min(first, c.Messages[0].Frame)
 		}
 	}
 	return first
-}
-
-func sameLeg(a, b *report.Stream) bool {
-	return a.Src == b.Src && a.Dst == b.Dst || a.Src == b.Dst && a.Dst == b.Src
 }
 
 // Next keeps behind the first run, whose report tells the voice of other legs. Those packets are
@@ -110,7 +106,7 @@ func (r *replay) follow() {
 func (r *replay) Ready() bool { return r.shot == nil || r.shot.done || r.last < r.shot.covers }
 
 // needs reports whether a PDU may be of the stream's leg.
-func (r *replay) needs(u inspect.PDU) bool { return u.Stream == nil || sameLeg(u.Stream, r.of) }
+func (r *replay) needs(u inspect.PDU) bool { return u.Stream == nil || LegOf(u.Stream) == LegOf(r.of) }
 
 // lane returns a copy of the cells so far.
 func (r *replay) lane(st Status) *Lane {
@@ -137,7 +133,10 @@ func (t *laneTap) Packet(p *engine.Packet) {
 	if !t.known {
 		held, err := r.session.load(r.analysis.shot.Load().guide, p.Frame, p.Frame)
 		t.known = err == nil
-		t.wanted = t.known && int(p.Entry) < len(held.PDUs) && sameStream(held.PDUs[p.Entry].Stream, r.of)
+		if t.known && int(p.Entry) < len(held.PDUs) {
+			s := held.PDUs[p.Entry].Stream
+			t.wanted = s != nil && KeyOf(s) == KeyOf(r.of)
+		}
 	}
 	if t.wanted && !p.Recovered {
 		r.mu.Lock()

@@ -2,6 +2,7 @@ package browse
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 	"sync/atomic"
 
@@ -43,14 +44,29 @@ func (t *Timeline) Lane() *Lane { return t.lane.Load() }
 // Cancel stops the filling. The Lane stays.
 func (t *Timeline) Cancel() { t.cancel() }
 
-// sameStream tells a stream in another report, whatever its ID is there.
-func sameStream(a, b *report.Stream) bool {
-	return a != nil && a.FirstFrame == b.FirstFrame && a.Src == b.Src && a.Dst == b.Dst
+// StreamKey tells a stream from one report to the next, whatever its ID is there.
+type StreamKey struct {
+	first    uint64
+	src, dst netip.AddrPort
+}
+
+// KeyOf returns the key of a stream.
+func KeyOf(s *report.Stream) StreamKey { return StreamKey{s.FirstFrame, s.Src, s.Dst} }
+
+// Leg is the two ends of a leg, the lower first.
+type Leg [2]netip.AddrPort
+
+// LegOf returns the leg of a stream.
+func LegOf(s *report.Stream) Leg {
+	if s.Src.Compare(s.Dst) > 0 {
+		return Leg{s.Dst, s.Src}
+	}
+	return Leg{s.Src, s.Dst}
 }
 
 // stream returns the snapshot's own form of a stream, or nil.
 func (shot *snapshot) stream(of *report.Stream) *report.Stream {
-	if i := slices.IndexFunc(shot.report.Streams, func(s *report.Stream) bool { return sameStream(s, of) }); i >= 0 {
+	if i := slices.IndexFunc(shot.report.Streams, func(s *report.Stream) bool { return KeyOf(s) == KeyOf(of) }); i >= 0 {
 		return shot.report.Streams[i]
 	}
 	return nil
