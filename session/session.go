@@ -6,13 +6,10 @@ import (
 	"errors"
 	"io"
 
-	"uplens/dissect"
-	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/options"
-	"uplens/internal/input/capture"
+	"uplens/internal/check"
 	"uplens/internal/report/config"
 	"uplens/internal/report/gate"
-	"uplens/layers"
 )
 
 // Options say what the capture does not show. The zero value suits an ordinary capture.
@@ -29,57 +26,41 @@ type Options struct {
 // short is no error: see Report.Truncated. If ctx ends first, it returns the report so far and
 // the context's error.
 func CheckFile(ctx context.Context, path string, opts Options) (*Report, error) {
-	return check(ctx, path, opts, func() (*capture.Reader, error) { return capture.OpenContext(ctx, path) })
+	return run(ctx, path, check.Inputs{Paths: []string{path}}, opts)
 }
 
 // Check is CheckFile for a capture that r yields. The end of ctx stops it only once the capture's
 // header has come.
 func Check(ctx context.Context, r io.Reader, opts Options) (*Report, error) {
-	return check(ctx, "", opts, func() (*capture.Reader, error) { return capture.NewReader(r) })
+	return run(ctx, "", check.Inputs{Paths: []string{"-"}, Stdin: r}, opts)
 }
 
-func check(ctx context.Context, name string, opts Options, open func() (*capture.Reader, error)) (*Report, error) {
+func run(ctx context.Context, name string, from check.Inputs, opts Options) (*Report, error) {
 	cfg, err := opts.load()
 	if err != nil {
 		return nil, err
 	}
-	src, err := open()
+	reading, release := context.WithCancel(ctx)
+	defer release() // or ctx would hold on to the input
+	in, err := from.Open(reading)
 	if err != nil {
 		return nil, errors.Join(err, ctx.Err())
 	}
-	defer src.Close()
-	defer context.AfterFunc(ctx, src.Interrupt)()
-	r, err := engine.Run(ctx, src, engine.Options{Analysis: cfg.Analysis})
-	if err == nil {
-		err = ctx.Err()
+	in.Name = name
+	c := check.New(cfg, 0)
+	res := c.One(reading, in)
+	if res.Err == nil || errors.Is(res.Err, check.ErrInterrupted) {
+		res.Err = ctx.Err()
 	}
-	r.Input.Name = name
-	g := gate.New(cfg, nil)
-	g.Apply(r)
-	return newReport(g.Conclude([]*gate.Result{{Report: r, Err: err}}, gate.OnWarning)), err
+	return newReport(c.Gate.Conclude([]*gate.Result{res}, gate.OnWarning)), res.Err
 }
 
 func (o Options) load() (*config.Config, error) {
 	var given options.Analysis
-	err := errors.Join(
-		parseEach(&given.Profiles, o.Profile, config.Scoped(dissect.ParseProfile)),
-		parseEach(&given.Formats, o.DecodeAs, config.Scoped(dissect.ParseFormat)),
-		parseEach(&given.ModeSets, o.ModeSet, config.Scoped(layers.ParseModeSet)),
-		parseEach(&given.Transcoders, o.Transcoder, options.ParseSelector),
-	)
+	err := errors.Join(given.Add("profile", o.Profile...), given.Add("decode-as", o.DecodeAs...),
+		given.Add("mode-set", o.ModeSet...), given.Add("transcoder", o.Transcoder...))
 	if err != nil {
 		return nil, err
 	}
 	return config.LoadWith(o.Config, given)
-}
-
-func parseEach[T any](list *[]T, texts []string, parse func(string) (T, error)) error {
-	for _, text := range texts {
-		value, err := parse(text)
-		if err != nil {
-			return err
-		}
-		*list = append(*list, value)
-	}
-	return nil
 }

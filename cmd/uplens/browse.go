@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"uplens/internal/report/gate"
 	"uplens/internal/view/browse"
@@ -19,11 +18,10 @@ func (a *app) browse(ctx context.Context, f *checkFlags, args []string) error {
 	if terminalWidth(a.stdout) == 0 {
 		return a.check(ctx, f, args)
 	}
-	paths, err := a.inputPaths(&f.input, args)
-	if err != nil {
+	if err := a.findInputs(&f.input, args); err != nil {
 		return err
 	}
-	if len(paths) > 1 && !f.input.merge {
+	if len(f.input.Paths) > 1 && !f.input.Merge {
 		return a.check(ctx, f, args)
 	}
 	cfg, err := f.analysis.load()
@@ -32,13 +30,13 @@ func (a *app) browse(ctx context.Context, f *checkFlags, args []string) error {
 	}
 	reading, stop := context.WithCancel(ctx)
 	defer stop()
-	in, err := a.openPaths(reading, &f.input, paths)
+	in, err := f.input.Open(reading)
 	if err != nil {
 		return err
 	}
 	s := browse.Open(in.Source, browse.Options{Name: in.Name, Analysis: cfg.Analysis, Workers: f.analysis.workers, Ring: in.Live, Stop: stop})
-	inUse := append(slices.Clip(paths), f.analysis.config, f.input.save)
-	opts := tui.Options{Gate: gate.New(cfg, nil), Endless: in.Endless, CheckOutput: func(path string) error { return checkOutput(path, inUse) }}
+	mayWrite := func(path string) error { return checkOutput(path, f.input.Paths, f.analysis.config, f.input.Save) }
+	opts := tui.Options{Gate: gate.New(cfg, nil), Endless: in.Endless, CheckOutput: mayWrite}
 	if in.Endless && !in.Live {
 		opts.Greeting = sshAdvice
 	}
@@ -46,7 +44,7 @@ func (a *app) browse(ctx context.Context, f *checkFlags, args []string) error {
 		return errors.Join(fmt.Errorf(`%w; "uplens check" needs none`, err), s.Close())
 	}
 	if !in.Endless {
-		if f.input.save != "" {
+		if f.input.Save != "" {
 			s.Wait(ctx) // for the whole of the copy
 		}
 		return errors.Join(s.State().Err, s.Close())

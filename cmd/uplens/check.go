@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"strings"
-	"sync"
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/analysis/engine"
+	"uplens/internal/check"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
 	"uplens/internal/report/gate"
@@ -67,10 +64,8 @@ func (a *app) writeReport(f *reportFlags, run *gate.Run, plots map[*report.Repor
 }
 
 type checkFlags struct {
-	input     inputFlags
-	analysis  analysisFlags
-	report    reportFlags
-	selection selectionFlags
+	captureFlags
+	report reportFlags
 }
 
 // newCheckFlags gives the defaults, which the root command has no flags to change.
@@ -98,125 +93,85 @@ Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage or unrea
 		RunE: func(cmd *cobra.Command, args []string) error { return a.check(cmd.Context(), f, args) },
 	}
 	f.report.add(cmd)
-	f.selection.add(cmd)
-	f.analysis.add(cmd)
-	f.input.addAll(cmd)
+	f.add(cmd)
+	f.input.addLive(cmd)
+	f.input.addSave(cmd)
 	return cmd
 }
 
 func (a *app) check(ctx context.Context, f *checkFlags, args []string) error {
-	paths, err := a.inputPaths(&f.input, args)
-	if err != nil {
+	if err := a.findInputs(&f.input, args); err != nil {
 		return err
 	}
 	cfg, err := f.analysis.load()
 	if err != nil {
 		return err
 	}
-	c := &checker{app: a, flags: f, opts: f.analysis.engineOptions(cfg), plots: map[*report.Report]*series.Collector{}}
-	if c.gate, err = f.report.newGate(cfg); err != nil {
+	c := a.newChecker(cfg, &f.analysis)
+	if c.Gate, err = f.report.newGate(cfg); err != nil {
 		return err
 	}
-	if err := checkOutput(f.report.path, append(slices.Clip(paths), f.analysis.config)); err != nil {
+	if err := checkOutput(f.report.path, f.input.Paths, f.analysis.config); err != nil {
 		return err
 	}
-	if f.input.save != "" && filepath.Clean(f.input.save) == filepath.Clean(f.report.path) {
-		return errors.New("-w and -o name the same file")
-	}
-	named := slices.Concat(f.input.read, args)
-	batch := !f.input.merge && (len(named) > 1 || len(paths) > 1 || slices.ContainsFunc(named, isFolder))
-	check := c.one
-	if batch {
-		check = c.many
-	}
-	c.progress = a.showProgress(paths)
-	results, err := check(ctx, paths)
-	c.progress.stop()
-	if err != nil {
+	if err := f.conflict(); err != nil {
 		return err
 	}
-	run := c.gate.Conclude(results, f.report.failOn)
-	run.Batch = batch
-	return a.writeReport(&f.report, run, c.plots)
+	if f.report.format == render.HTML {
+		c.Plots = map[*report.Report]*series.Collector{}
+	}
+	var results []*gate.Result
+	if f.input.Batch {
+		results = c.Each(ctx, f.input.Inputs)
+	} else {
+		res, err := a.judgeSelection(ctx, c, &f.captureFlags)
+		if err != nil {
+			return err
+		}
+		results = append(results, res)
+	}
+	run := c.Gate.Conclude(results, f.report.failOn)
+	run.Batch = f.input.Batch
+	return a.writeReport(&f.report, run, c.Plots)
 }
 
-// checker is one run of the check command.
-type checker struct {
-	*app
-	flags    *checkFlags
-	opts     engine.Options
-	gate     *gate.Gate
-	progress *progress
-
-	mu    sync.Mutex
-	plots map[*report.Report]*series.Collector
-}
-
-func (c *checker) one(ctx context.Context, paths []string) ([]*gate.Result, error) {
-	res, err := c.judge(ctx, paths, 1)
-	if err != nil {
-		return nil, err
-	}
-	return []*gate.Result{res}, c.flags.selection.narrow(res.Report)
-}
-
-// many gives each core a file. Those that cannot be opened are results too.
-func (c *checker) many(ctx context.Context, paths []string) ([]*gate.Result, error) {
-	if flags := c.flags.singleCaptureFlags(); len(flags) > 0 {
-		return nil, fmt.Errorf("%s is for one capture: name one file, or add --merge", strings.Join(flags, " or "))
-	}
-	cores := c.opts.Workers
-	if cores == 0 {
-		cores = runtime.GOMAXPROCS(0)
-	}
-	readers := min(cores, len(paths))
-	c.opts.Workers = cores / readers
-	results, turns := make([]*gate.Result, len(paths)), make(chan struct{}, readers)
-	var running sync.WaitGroup
-	for i, path := range paths {
-		turns <- struct{}{}
-		running.Go(func() {
-			defer func() { <-turns }()
-			err := fmt.Errorf("%s was not read: interrupted", inputName(path))
-			if ctx.Err() == nil {
-				results[i], err = c.judge(ctx, []string{path}, len(paths))
-			}
-			if err != nil {
-				results[i] = gate.Unread(inputName(path), err)
-			}
-		})
-	}
-	running.Wait()
-	return results, nil
-}
-
-func (f *checkFlags) singleCaptureFlags() (flags []string) {
-	if f.input.save != "" {
-		flags = append(flags, "-w")
+// conflict names flags that do not go with each other, or with a batch.
+func (f *checkFlags) conflict() error {
+	var forOne []string
+	if f.input.Save != "" {
+		if filepath.Clean(f.input.Save) == filepath.Clean(f.report.path) {
+			return errors.New("-w and -o name the same file")
+		}
+		forOne = append(forOne, "-w")
 	}
 	if f.selection.given() {
-		flags = append(flags, "--stream", "--call")
+		forOne = append(forOne, "--stream", "--call")
 	}
-	return flags
+	if f.input.Batch && len(forOne) > 0 {
+		return fmt.Errorf("%s is for one capture: name one file, or add --merge", strings.Join(forOne, " or "))
+	}
+	return nil
 }
 
-// judge checks one of a run's inputs. It fails only if that cannot be opened.
-func (c *checker) judge(ctx context.Context, paths []string, inputs int) (*gate.Result, error) {
-	in, err := c.openPaths(ctx, &c.flags.input, paths)
+func (a *app) newChecker(cfg *config.Config, f *analysisFlags) *check.Checker {
+	c := check.New(cfg, f.workers)
+	c.Terminal = check.Terminal{Writer: a.stderr, Width: terminalWidth(a.stderr)}
+	return c
+}
+
+// judgeSelection checks one capture, and narrows the report. An error in reading is in the result.
+func (a *app) judgeSelection(ctx context.Context, c *check.Checker, f *captureFlags) (*gate.Result, error) {
+	in, err := f.input.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	opts, plots := c.opts, (*series.Collector)(nil)
-	if c.flags.report.format == render.HTML {
-		plots = series.NewCollector(render.PlotsFor(inputs))
-		opts.NewTap = plots.NewTap
+	res := a.judge(ctx, c, in)
+	return res, f.selection.narrow(res.Report)
+}
+
+func (a *app) judge(ctx context.Context, c *check.Checker, in *check.Input) *gate.Result {
+	if in.Live {
+		a.notice("capturing on %s; Ctrl-C stops and gives the report", in.Name)
 	}
-	e := engine.New(opts)
-	defer c.progress.watch(e, in)()
-	r, err := analyse(ctx, e, in)
-	c.gate.Apply(r)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.plots[r] = plots
-	return &gate.Result{Report: r, Err: err}, nil
+	return c.One(ctx, in)
 }

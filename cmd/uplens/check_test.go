@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/engine"
 	"uplens/internal/dev/synth"
 )
 
@@ -212,18 +211,6 @@ func TestRulesCommand(t *testing.T) {
 	for _, r := range list {
 		if !strings.HasPrefix(r.ID, "mux.") || r.Severity == "" || r.Clause == "" {
 			t.Errorf("%+v", r)
-		}
-	}
-}
-
-func TestProgressLine(t *testing.T) {
-	for want, p := range map[string]engine.Progress{
-		"[======                  ]  25%  900 packets, 6s left": {Packets: 900, Read: 1, Size: 4},
-		"[========================] 100%  900 packets, 0s left": {Packets: 900, Read: 5, Size: 4},
-		"900 packets in 2s": {Packets: 900, Read: 1},
-	} {
-		if got := progressLine(p, 2*time.Second); got != want {
-			t.Errorf("%q, want %q", got, want)
 		}
 	}
 }

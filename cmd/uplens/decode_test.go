@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/hex"
 	"encoding/json"
 	"strings"
 	"testing"
@@ -20,51 +19,12 @@ func TestDecode(t *testing.T) {
 	} {
 		uplens(t, strings.Fields("decode "+args)...).want(t, exitTrouble, cause)
 	}
-	uplens(t, "decode", "--as", "pcma", strings.Repeat("00", maxPayload+1)).want(t, exitTrouble, "at most")
+	uplens(t, "decode", "--as", "pcma", strings.Repeat("00", 1<<16)).want(t, exitTrouble, "at most")
 	for _, format := range inspect.AloneFormats() {
 		if o := uplens(t, "decode", "--as", format, "00"); o.status == exitTrouble || o.stdout == "" {
 			t.Errorf("%s: %+v", format, o)
 		}
 	}
-}
-
-var pastedHex = map[string]string{
-	"F0442A":                   "f0442a",
-	"0xf0442a":                 "f0442a",
-	"f0:44:2a":                 "f0442a",
-	"f0-44 2a\r\n":             "f0442a",
-	"{ 0xF0, 0x4, 0x2a };":     "f0042a",
-	`"\xf0\x44\x2a"`:           "f0442a",
-	"[f044 2a]":                "f0442a",
-	"0000 0000 0c":             "000000000c",
-	"0000  f0 44 61 62   .Dab": "f0446162",
-	"0000   61 62 63 64 65 66 61 62 63 64 65 66 61 62 63 64   abcdefabcdefabcd\n0010   61 62     ab\n": "616263646566616263646566616263646162",
-	"\t0x0000:  f044 6162 63     .Dabc":                                    "f044616263",
-	"00000000: 6162 6364                 abcd":                             "61626364",
-	"00000000  01 02 03 04 05 06 07 08  09 0a    |..........|\n0000000a\n": "0102030405060708090a",
-}
-
-func TestHexAsPeoplePasteIt(t *testing.T) {
-	for text, want := range pastedHex {
-		if got, err := parseHex(text); hex.EncodeToString(got) != want {
-			t.Errorf("%q gives %x, %v", text, got, err)
-		}
-	}
-}
-
-func FuzzParseHex(f *testing.F) {
-	for text := range pastedHex {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		data, err := parseHex(text)
-		if err != nil {
-			return
-		}
-		if again, err := parseHex(string(appendHex(nil, data))); string(again) != string(data) {
-			t.Fatalf("%x comes back from its dump as %x, %v", data, again, err)
-		}
-	})
 }
 
 func TestFields(t *testing.T) {
@@ -74,7 +34,7 @@ func TestFields(t *testing.T) {
 	uplens(t, "fields", "crc").want(t, exitClean, "amr.crc", "iuup.header_crc")
 	uplens(t, "fields", "rtp.markr").want(t, exitTrouble, "did you mean rtp.marker?")
 	uplens(t, "__complete", "dump", "-Y", "rtp && rtp.mar").want(t, exitClean, "rtp && rtp.marker\tMarker\n")
-	var list []fieldEntry
+	var list []struct{ Name string }
 	if err := json.Unmarshal([]byte(uplens(t, "fields", "--format", "json", "cn").stdout), &list); err != nil || len(list) != 4 || list[1].Name != "cn.level" {
 		t.Errorf("%+v, %v", list, err)
 	}

@@ -1,41 +1,38 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"uplens/internal/report"
+	"uplens/internal/report/render"
 	"uplens/internal/view/browse"
+	"uplens/internal/view/dump"
 	"uplens/internal/view/filter"
 	"uplens/internal/view/inspect"
 )
 
 // packetFlags are those of the commands that pick packets from a capture.
 type packetFlags struct {
-	input     inputFlags
-	analysis  analysisFlags
-	selection selectionFlags
-	filter    string
+	captureFlags
+	filter string
 }
 
 func (f *packetFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.filter, "display-filter", "Y", "", "only the packets that match this `FILTER`")
 	_ = cmd.RegisterFlagCompletionFunc("display-filter", completeFilter) // the flag is there
-	f.selection.add(cmd)
-	f.analysis.add(cmd)
-	f.input.addFiles(cmd)
+	f.captureFlags.add(cmd)
 }
 
 func (f *packetFlags) picked() (browse.Selection, error) {
-	sel := browse.Selection{
-		Streams: asIDs[report.StreamID](f.selection.streams), Calls: asIDs[report.CallID](f.selection.calls), Filter: f.filter,
-	}
+	sel := browse.Selection{Filter: f.filter}
+	sel.Streams, sel.Calls = f.selection.ids()
 	if fault, ok := errors.AsType[*filter.Error](sel.Check()); ok {
 		return sel, fmt.Errorf("the filter is wrong at %w\n  %s", fault, strings.ReplaceAll(fault.Picture(), "\n", "\n  "))
 	}
@@ -44,14 +41,14 @@ func (f *packetFlags) picked() (browse.Selection, error) {
 
 // withPackets opens the input and runs use on it. Ctrl-C ends an endless input, and anything else at once.
 // With early, use starts on an endless input before the analysis is done.
-func (a *app) withPackets(ctx context.Context, f *packetFlags, paths []string, early bool, use func(context.Context, *browse.Session) error) error {
+func (a *app) withPackets(ctx context.Context, f *packetFlags, early bool, use func(context.Context, *browse.Session) error) error {
 	cfg, err := f.analysis.load()
 	if err != nil {
 		return err
 	}
 	reading, stop := context.WithCancel(ctx)
 	defer stop()
-	in, err := a.openPaths(reading, &f.input, paths)
+	in, err := f.input.Open(reading)
 	if err != nil {
 		return err
 	}
@@ -90,9 +87,8 @@ func (f *packetFlags) checkIDs(st browse.State) error {
 		return nil
 	}
 	// Narrow rearranges the lists that it is given.
-	r := report.Report{Input: st.Report.Input}
-	r.Streams, r.Calls = append(r.Streams, st.Report.Streams...), append(r.Calls, st.Report.Calls...)
-	return f.selection.narrow(&r)
+	r := st.Report
+	return f.selection.narrow(&report.Report{Input: r.Input, Streams: slices.Clone(r.Streams), Calls: slices.Clone(r.Calls)})
 }
 
 func (a *app) noteGaps(name string, st *browse.State) {
@@ -107,24 +103,13 @@ func (a *app) noteGaps(name string, st *browse.State) {
 	}
 }
 
-type dumpStyle string
-
-const (
-	dumpText   dumpStyle = "text"
-	dumpFields dumpStyle = "fields"
-	dumpJSON   dumpStyle = "json"
-)
-
 type dumpFlags struct {
 	packetFlags
-	style          dumpStyle
-	tree, hex      bool
-	protocols      []string
-	fields, format []string
+	dump.Options
 }
 
 func (a *app) dumpCommand() *cobra.Command {
-	f := &dumpFlags{style: dumpText}
+	f := &dumpFlags{Options: dump.Options{Style: dump.Text}}
 	cmd := &cobra.Command{
 		Use:   "dump FILE",
 		Short: "Print packets, as tshark does",
@@ -141,85 +126,71 @@ that are read, not those that match.
   uplens dump call.pcap --stream 2 -T fields -e rtp.seq -e uplens.mode -E header=y`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.dump(cmd.Context(), f, args) },
 	}
-	fs := cmd.Flags()
-	addChoice(cmd, &f.style, "format", "what to print", dumpText, dumpFields, dumpJSON)
+	fs, styles := cmd.Flags(), []dump.Style{dump.Text, dump.Fields, dump.JSON}
+	addChoice(cmd, &f.Style, "format", "what to print", styles...)
 	style := *fs.Lookup("format")
 	style.Name, style.Shorthand, style.Usage = "type", "T", "the same as --format"
 	fs.AddFlag(&style)
-	complete(cmd, "type", names([]dumpStyle{dumpText, dumpFields, dumpJSON}))
-	fs.BoolVarP(&f.tree, "tree", "V", false, "print each packet's field tree")
-	fs.StringSliceVarP(&f.protocols, "only-protocols", "O", nil, "print field trees, opening only these `PROTOCOLS`, such as rtp,iuup")
-	fs.BoolVarP(&f.hex, "hex", "x", false, "print each packet's octets")
-	fs.StringArrayVarP(&f.fields, "field", "e", nil, "print this `FIELD`, under -T fields or -T json")
-	fs.StringArrayVarP(&f.format, "field-option", "E", nil, "shape -T fields with `OPTION=VALUE`: "+tableOptions)
+	complete(cmd, "type", names(styles))
+	fs.BoolVarP(&f.Tree, "tree", "V", false, "print each packet's field tree")
+	fs.StringSliceVarP(&f.Protocols, "only-protocols", "O", nil, "print field trees, opening only these `PROTOCOLS`, such as rtp,iuup")
+	fs.BoolVarP(&f.Hex, "hex", "x", false, "print each packet's octets")
+	fs.StringArrayVarP(&f.Fields, "field", "e", nil, "print this `FIELD`, under -T fields or -T json")
+	fs.StringArrayVarP(&f.Table, "field-option", "E", nil, "shape -T fields with `OPTION=VALUE`: "+dump.TableOptions)
 	_ = cmd.RegisterFlagCompletionFunc("field", completeFilter) // the flag is there
 	f.add(cmd)
 	f.input.addLive(cmd)
-	f.input.addCount(cmd)
 	fs.Lookup("count").Usage = "stop after the capture's first `N` packets"
 	return cmd
-}
-
-// printer turns packets into text.
-type printer interface {
-	begin(dst []byte) []byte
-	packet(dst []byte, r *inspect.Reader, only inspect.Only) []byte
-	end(dst []byte) []byte
 }
 
 // lookAhead is how many packets past -c the analysis reads, so that the first ones are known for what they are.
 const lookAhead = 250_000
 
 func (a *app) dump(ctx context.Context, f *dumpFlags, args []string) error {
-	paths, err := a.capturePaths(&f.input, args)
+	if err := a.findCapture(&f.input, args); err != nil {
+		return err
+	}
+	sel, err := f.picked()
 	if err != nil {
 		return err
 	}
-	walk := browse.Walk{Last: f.input.count}
-	if walk.Selection, err = f.picked(); err != nil {
-		return err
-	}
-	p, err := f.printer(&walk)
+	p, err := dump.New(f.Options)
 	if err != nil {
 		return err
 	}
-	if f.input.count > 0 && len(paths) > 0 {
-		f.input.count = max(f.input.count+lookAhead, f.input.count)
+	last := f.input.Count
+	if last > 0 && len(f.input.Paths) > 0 {
+		f.input.Count = max(last+lookAhead, last) // the sum may overflow
 	}
-	return a.withPackets(ctx, &f.packetFlags, paths, true, func(ctx context.Context, s *browse.Session) error {
-		return a.writeOutput("", func(out io.Writer) error {
-			w := bufio.NewWriterSize(out, 64<<10) // out itself, if that is one
-			_, _ = w.Write(p.begin(nil))          // a failure stays with w
-			walk.Pause = w.Flush
-			walk.Visit = func(r *inspect.Reader, only inspect.Only) error {
-				_, err := w.Write(p.packet(w.AvailableBuffer(), r, only))
-				return err
-			}
-			err := s.Walk(ctx, walk)
-			_, _ = w.Write(p.end(nil))
-			return errors.Join(err, w.Flush())
-		})
+	return a.withPackets(ctx, &f.packetFlags, true, func(ctx context.Context, s *browse.Session) error {
+		return a.writeOutput("", func(w io.Writer) error { return dump.Write(ctx, w, p, s, browse.Walk{Selection: sel, Last: last}) })
 	})
 }
 
-// printer checks the flags, and tells the walk which fields they call for.
-func (f *dumpFlags) printer(walk *browse.Walk) (printer, error) {
-	switch {
-	case f.style == dumpText && len(f.fields)+len(f.format) > 0:
-		return nil, errors.New("-e and -E need -T fields")
-	case f.style == dumpText:
-		return newTextPrinter(f)
-	case f.hex || len(f.protocols) > 0:
-		return nil, fmt.Errorf("-x and -O do not go with -T %s", f.style)
-	case f.style == dumpFields && len(f.fields) == 0:
-		return nil, errors.New("-T fields needs at least one -e FIELD")
+func (a *app) fieldsCommand() *cobra.Command {
+	format := render.Text
+	cmd := &cobra.Command{
+		Use:   "fields [PROTOCOL | FIELD | WORD]",
+		Short: "List the fields that filters and -e can name",
+		Long: `List the display fields: all, those of a protocol, or those whose name or title holds a word.
+One field is shown with the names of its values. Where a name holds a 0, as in iuup.rfci.0.flow.0.len,
+it stands for a numbered series.`,
+		Example:           "  uplens fields iuup\n  uplens fields amr.nb.toc.ft\n  uplens fields crc",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeFilter,
+		RunE: func(_ *cobra.Command, args []string) error {
+			return a.writeOutput("", func(w io.Writer) error { return inspect.Fields.List(w, strings.Join(args, ""), format == render.JSON) })
+		},
 	}
-	chosen, err := chooseFields(f.fields)
-	if err != nil {
-		return nil, err
+	addChoice(cmd, &format, "format", "the form of the list", render.Text, render.JSON)
+	return cmd
+}
+
+func completeFilter(_ *cobra.Command, _ []string, typed string) (words []string, _ cobra.ShellCompDirective) {
+	start, list := filter.Complete(typed, inspect.Fields)
+	for _, s := range list {
+		words = append(words, cobra.CompletionWithDesc(typed[:start]+s.Text, s.Title))
 	}
-	if walk.Fields = chosen.set; f.style == dumpJSON {
-		return &jsonPrinter{chosenFields: chosen}, nil
-	}
-	return newTablePrinter(chosen, f.format)
+	return words, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
 }

@@ -98,7 +98,8 @@ func TestDumpAndExtractRefuse(t *testing.T) {
 		"extract - --call 1 -w " + out:      "there is no call 1",
 		"extract - -Y iuup -w " + out:       "holds no packet",
 	} {
-		if o := uplensWithInput(t, lacksAMarker(), strings.Fields(args)...).want(t, exitTrouble, cause); o.stdout != "" || exists(out) {
+		o := uplensWithInput(t, lacksAMarker(), strings.Fields(args)...).want(t, exitTrouble, cause)
+		if _, err := os.Lstat(out); o.stdout != "" || err == nil {
 			t.Errorf("%s wrote something: %s", args, o.stdout)
 		}
 	}

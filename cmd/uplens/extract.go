@@ -30,13 +30,11 @@ the PDUs of other streams along. -Y narrows --stream and --call further.
 	}
 	cmd.Flags().StringVarP(&path, "write", "w", "", "the pcapng `FILE` to write, or - for standard output")
 	flags.add(cmd)
-	flags.input.addCount(cmd)
 	return cmd
 }
 
 func (a *app) extract(ctx context.Context, f *packetFlags, path string, args []string) error {
-	paths, err := a.capturePaths(&f.input, args)
-	switch {
+	switch err := a.findCapture(&f.input, args); {
 	case err != nil:
 		return err
 	case path == "":
@@ -48,10 +46,10 @@ func (a *app) extract(ctx context.Context, f *packetFlags, path string, args []s
 	if err != nil {
 		return err
 	}
-	if err := checkOutput(path, append([]string{f.analysis.config}, paths...)); err != nil {
+	if err := checkOutput(path, f.input.Paths, f.analysis.config); err != nil {
 		return err
 	}
-	return a.withPackets(ctx, f, paths, false, func(ctx context.Context, s *browse.Session) error {
+	return a.withPackets(ctx, f, false, func(ctx context.Context, s *browse.Session) error {
 		if isStdout(path) {
 			return a.writeOutput(path, func(w io.Writer) error {
 				_, err := s.Extract(ctx, sel, w)

@@ -3,16 +3,18 @@ package main
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/options"
+	"uplens/internal/report"
 	"uplens/internal/report/config"
-	"uplens/layers"
 )
 
 const maxWorkers = 256
@@ -28,14 +30,14 @@ type analysisFlags struct {
 
 func (f *analysisFlags) add(cmd *cobra.Command) {
 	fs := cmd.Flags()
-	fs.Var(scopedList(&f.given.Profiles, dissect.ParseProfile), "profile",
-		"hold streams to profile `NAME[@SELECTOR]`: "+strings.Join(names(dissect.Profiles()), ", "))
-	fs.Var(scopedList(&f.given.Formats, dissect.ParseFormat), "decode-as",
-		"read payloads as `FORMAT[@SELECTOR]`, such as amr-be@pt=112")
-	fs.Var(scopedList(&f.given.ModeSets, layers.ParseModeSet), "mode-set",
-		"the negotiated AMR `MODES[@SELECTOR]`, such as 0,2,4,7@10.0.0.0/24")
-	fs.Var(listValue[options.Selector]{&f.given.Transcoders, options.ParseSelector}, "transcoder",
-		"hold the sender at `ADDRESS` to the mode rules of a transcoder")
+	for flag, usage := range map[string]string{
+		"profile":    "hold streams to profile `NAME[@SELECTOR]`: " + strings.Join(names(dissect.Profiles()), ", "),
+		"decode-as":  "read payloads as `FORMAT[@SELECTOR]`, such as amr-be@pt=112",
+		"mode-set":   "the negotiated AMR `MODES[@SELECTOR]`, such as 0,2,4,7@10.0.0.0/24",
+		"transcoder": "hold the sender at `ADDRESS` to the mode rules of a transcoder",
+	} {
+		fs.Var(listValue(func(text string) error { return f.given.Add(flag, text) }), flag, usage)
+	}
 	fs.StringVar(&f.config, "config", "", "read profiles, thresholds and waivers from a YAML `FILE`")
 	fs.IntVar(&f.workers, "workers", 0, "judge on `N` cores (default all)")
 	complete(cmd, "profile", names(dissect.Profiles()))
@@ -50,30 +52,49 @@ func (f *analysisFlags) load() (*config.Config, error) {
 	return config.LoadWith(f.config, f.given)
 }
 
-func (f *analysisFlags) engineOptions(cfg *config.Config) engine.Options {
-	return engine.Options{Analysis: cfg.Analysis, Workers: f.workers}
+// captureFlags are those of the commands that analyse a capture and show all or some of its streams.
+type captureFlags struct {
+	input     inputFlags
+	analysis  analysisFlags
+	selection selectionFlags
+}
+
+func (f *captureFlags) add(cmd *cobra.Command) {
+	f.input.addFiles(cmd)
+	f.analysis.add(cmd)
+	f.selection.add(cmd)
+}
+
+// selectionFlags narrow a report to some streams or calls.
+type selectionFlags struct{ streams, calls []int }
+
+func (f *selectionFlags) add(cmd *cobra.Command) {
+	cmd.Flags().IntSliceVar(&f.streams, "stream", nil, "only the streams with these `IDS`, such as 1,2")
+	cmd.Flags().IntSliceVar(&f.calls, "call", nil, "only the calls with these `IDS`")
+}
+
+func (f *selectionFlags) given() bool { return len(f.streams)+len(f.calls) > 0 }
+
+func (f *selectionFlags) ids() ([]report.StreamID, []report.CallID) {
+	return asIDs[report.StreamID](f.streams), asIDs[report.CallID](f.calls)
+}
+
+func (f *selectionFlags) narrow(r *report.Report) error { return r.Narrow(f.ids()) }
+
+func asIDs[T ~int](numbers []int) []T {
+	ids := make([]T, len(numbers))
+	for i, n := range numbers {
+		ids[i] = T(n)
+	}
+	return ids
 }
 
 // listValue is a flag that may be repeated.
-type listValue[T any] struct {
-	list  *[]T
-	parse func(string) (T, error)
-}
+type listValue func(text string) error
 
-func scopedList[T any](list *[]options.Scoped[T], parse func(string) (T, error)) listValue[options.Scoped[T]] {
-	return listValue[options.Scoped[T]]{list, config.Scoped(parse)}
-}
-
-func (v listValue[T]) Set(text string) error {
-	value, err := v.parse(text)
-	if err == nil {
-		*v.list = append(*v.list, value)
-	}
-	return err
-}
-
-func (listValue[T]) String() string { return "" }
-func (listValue[T]) Type() string   { return "stringArray" } // tells completion that it repeats
+func (add listValue) Set(text string) error { return add(text) }
+func (listValue) String() string            { return "" }
+func (listValue) Type() string              { return "stringArray" } // tells completion that it repeats
 
 // choiceValue is a flag that takes one of a few words.
 type choiceValue[T ~string] struct {
@@ -111,3 +132,70 @@ func names[T any](values []T) []string {
 	}
 	return words
 }
+
+const sizePrefixes = "KMGTP"
+
+var sizeForm = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?) ?(?:([` + sizePrefixes + `])i?)?B?$`)
+
+// sizeValue is a flag for a number of octets. Every prefix is a power of 1024.
+type sizeValue struct {
+	octets      *int64
+	least, most int64
+}
+
+func newSize(octets *int64, usual, least, most int64) sizeValue {
+	*octets = usual
+	return sizeValue{octets, least, most}
+}
+
+func (v sizeValue) Set(text string) error {
+	parts := sizeForm.FindStringSubmatch(text)
+	if parts == nil {
+		return errors.New("write a size such as 512M or 2G")
+	}
+	size, _ := strconv.ParseFloat(parts[1], 64) // too many digits give infinity
+	if parts[2] != "" {
+		size *= float64(int64(1024) << (10 * strings.Index(sizePrefixes, strings.ToUpper(parts[2]))))
+	}
+	if size < float64(v.least) || size > float64(v.most) {
+		return fmt.Errorf("it must be from %s to %s", sizeText(v.least), sizeText(v.most))
+	}
+	*v.octets = int64(size)
+	return nil
+}
+
+func (v sizeValue) String() string { return sizeText(*v.octets) }
+func (sizeValue) Type() string     { return "SIZE" }
+
+func sizeText(octets int64) string {
+	prefix := ""
+	for i := 0; octets >= 1024 && octets%1024 == 0; i++ {
+		octets, prefix = octets/1024, sizePrefixes[i:i+1]
+	}
+	return strconv.FormatInt(octets, 10) + prefix
+}
+
+// timeValue is a flag for a moment.
+type timeValue struct{ t *time.Time }
+
+func (v timeValue) Set(text string) (err error) {
+	ago, err := time.ParseDuration(text)
+	if days, ok := strings.CutSuffix(text, "d"); ok {
+		var n uint64
+		n, err = strconv.ParseUint(days, 10, 16)
+		ago = time.Duration(n) * 24 * time.Hour
+	}
+	if err == nil {
+		*v.t = time.Now().Add(-ago.Abs())
+		return nil
+	}
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if *v.t, err = time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+			return nil
+		}
+	}
+	return errors.New("write a span back from now, such as 90m or 7d, or a date, such as 2025-03-03T09:00")
+}
+
+func (timeValue) String() string { return "" }
+func (timeValue) Type() string   { return "TIME" }

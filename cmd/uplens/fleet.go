@@ -17,6 +17,7 @@ import (
 	"uplens/internal/report/config"
 	"uplens/internal/report/render"
 	"uplens/internal/sys/plaintext"
+	"uplens/internal/sys/safefile"
 )
 
 // refreshEvery is how often a report that follows the fleet is written to its file.
@@ -68,28 +69,30 @@ or missing records; 3 a probe saw no RTP stream, or there is no probe.`,
 	fs.Var(timeValue{&q.Since}, "since", "leave out what happened before this `TIME`")
 	fs.Var(timeValue{&q.Until}, "until", "leave out what happened from this `TIME` on")
 	fs.StringSliceVar(&q.Probes, "probe", nil, "only the probes with these `NAMES`, each of which must have seen a stream")
-	fs.Var(listValue[options.Selector]{&q.Senders, parseSender}, "sender", "only the senders that this `SELECTOR` picks")
-	fs.Var(listValue[report.RuleID]{&q.Rules, parseRule}, "rule", "only the findings of the rule with this `ID`")
+	fs.Var(listValue(f.addSender), "sender", "only the senders that this `SELECTOR` picks")
+	fs.Var(listValue(f.addRule), "rule", "only the findings of the rule with this `ID`")
 	fs.StringVar(&f.config, "config", "", "read further severities and waivers from a YAML `FILE`")
 	fs.BoolVar(&f.follow, "follow", false, "print findings as they come, and the report at Ctrl-C")
 	fs.DurationVar(&f.duration, "duration", 0, "follow for this long, such as `30s`")
 	return cmd
 }
 
-func parseSender(text string) (options.Selector, error) {
+func (f *fleetFlags) addSender(text string) error {
 	s, err := options.ParseSelector(text)
 	if err == nil && s.ByType() {
-		err = errors.New("a payload type is no sender")
+		return errors.New("a payload type is no sender")
 	}
-	return s, err
+	f.query.Senders = append(f.query.Senders, s)
+	return err
 }
 
-func parseRule(id string) (report.RuleID, error) {
+func (f *fleetFlags) addRule(id string) error {
 	info, ok := rules.Lookup(report.RuleID(id))
 	if !ok {
-		return "", errors.New(`there is no such rule: "uplens rules" lists them`)
+		return errors.New(`there is no such rule: "uplens rules" lists them`)
 	}
-	return info.ID, nil
+	f.query.Rules = append(f.query.Rules, info.ID)
+	return nil
 }
 
 func (f *fleetFlags) settle() error {
@@ -146,44 +149,29 @@ func (a *app) followFleet(ctx context.Context, f *fleetFlags, reader *fleet.Read
 	if f.duration > 0 {
 		defer time.AfterFunc(f.duration, stop).Stop()
 	}
-	notice, toStdout := a.sharedNotice(), isStdout(f.report.path)
+	toStdout := isStdout(f.report.path)
 	c.OnFinding = func(r *record.Record) {
 		if toStdout && f.report.format != render.Text {
-			notice("%s", findingLine(r))
-		} else if _, err := fmt.Fprintln(a.stdout, plaintext.Line(findingLine(r))); err != nil {
+			a.notice("%s", fleet.FindingLine(r))
+		} else if _, err := fmt.Fprintln(a.stdout, plaintext.Line(fleet.FindingLine(r))); err != nil {
 			stop()
 		}
 	}
 	if err := reader.Read(ctx, c.Add); err != nil {
 		return err
 	}
-	if !toStdout && !isSpecial(f.report.path) {
+	if !toStdout && !safefile.IsSpecial(f.report.path) {
 		refresh := func() {
 			run := c.Report(f.report.failOn, time.Now(), nil)
 			err := a.writeOutput(f.report.path, func(w io.Writer) error {
 				return render.Check(w, f.report.format, run, a.renderOptions(&f.report.outputFlags))
 			})
 			if err != nil {
-				notice("%v", err)
+				a.notice("%v", err)
 			}
 		}
 		refresh()
 		defer onEach(time.Tick(refreshEvery), refresh)()
 	}
-	return reader.Follow(ctx, c.Add, notice)
-}
-
-func findingLine(r *record.Record) string {
-	f := r.Finding
-	line := fmt.Sprintf("%s %s %v %s", r.Time.UTC().Format(time.RFC3339), r.Probe, f.Severity, f.Rule)
-	if f.Excused() {
-		line += " (excused)"
-	}
-	if f.Sender.IsValid() {
-		line += " from " + f.Sender.String()
-	}
-	if f.Count < f.Total {
-		return fmt.Sprintf("%s: %d more, %d in all", line, f.Count, f.Total)
-	}
-	return fmt.Sprintf("%s: expected %s; seen %s", line, f.Expected, f.Seen)
+	return reader.Follow(ctx, c.Add, a.notice)
 }

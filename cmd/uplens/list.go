@@ -1,31 +1,27 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
-	"uplens/internal/report/gate"
 	"uplens/internal/report/render"
 )
 
 // listFlags are those of the commands that print a row for each stream or call.
 type listFlags struct {
-	input     inputFlags
-	analysis  analysisFlags
-	output    outputFlags
-	selection selectionFlags
+	captureFlags
+	output outputFlags
 }
 
 func (f *listFlags) add(cmd *cobra.Command) {
 	f.output.add(cmd, render.Text, render.JSON, render.CSV)
-	f.selection.add(cmd)
-	f.analysis.add(cmd)
-	f.input.addAll(cmd)
+	f.captureFlags.add(cmd)
+	f.input.addLive(cmd)
+	f.input.addSave(cmd)
 }
 
 func (a *app) streamsCommand() *cobra.Command {
@@ -43,8 +39,7 @@ jitter and estimated MOS. Findings do not change the exit status, which is 3 if 
 		RunE: func(cmd *cobra.Command, args []string) error {
 			r, err := a.list(cmd.Context(), f, args, render.Streams)
 			if err == nil && len(r.Streams) == 0 {
-				a.notice(`no RTP stream in %s; "uplens check" says what it does hold`, r.Input.Name)
-				return exitNoVoice
+				return a.noStream(r)
 			}
 			return err
 		},
@@ -85,34 +80,33 @@ change the exit status, which is 3 if there is neither a call nor a stream.
 type lister func(io.Writer, render.Format, *report.Report, render.Options) error
 
 func (a *app) list(ctx context.Context, f *listFlags, args []string, write lister) (*report.Report, error) {
-	paths, err := a.capturePaths(&f.input, args)
-	if err != nil {
+	if err := a.findCapture(&f.input, args); err != nil {
 		return nil, err
 	}
 	cfg, err := f.analysis.load()
 	if err != nil {
 		return nil, err
 	}
-	if err := checkOutput(f.output.path, append(slices.Clip(paths), f.analysis.config)); err != nil {
+	if err := checkOutput(f.output.path, f.input.Paths, f.analysis.config); err != nil {
 		return nil, err
 	}
-	in, err := a.openPaths(ctx, &f.input, paths)
+	res, err := a.judgeSelection(ctx, a.newChecker(cfg, &f.analysis), &f.captureFlags)
 	if err != nil {
 		return nil, err
 	}
-	e, progress := engine.New(f.analysis.engineOptions(cfg)), a.showProgress(paths)
-	progress.watch(e, in)
-	r, readErr := analyse(ctx, e, in)
-	progress.stop()
-	gate.New(cfg, nil).Apply(r)
-	if err := f.selection.narrow(r); err != nil {
-		return nil, err
-	}
+	r := res.Report
+	a.noteCut(r)
+	err = a.writeOutput(f.output.path, func(w io.Writer) error { return write(w, f.output.format, r, a.renderOptions(&f.output)) })
+	return r, cmp.Or(err, res.Err)
+}
+
+func (a *app) noStream(r *report.Report) error {
+	a.notice(`no RTP stream in %s; "uplens check" says what it does hold`, r.Input.Name)
+	return exitNoVoice
+}
+
+func (a *app) noteCut(r *report.Report) {
 	if r.Input.Truncated {
 		a.notice("%s is cut short or damaged; it was read up to packet %d", r.Input.Name, r.Input.Packets)
 	}
-	if err := a.writeOutput(f.output.path, func(w io.Writer) error { return write(w, f.output.format, r, a.renderOptions(&f.output)) }); err != nil {
-		return nil, err
-	}
-	return r, readErr
 }

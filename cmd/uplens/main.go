@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync"
 	"syscall"
 
 	"golang.org/x/term"
@@ -40,11 +41,12 @@ func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	noticing       sync.Mutex
 }
 
 // run is the whole program. The end of ctx is Ctrl-C: reading stops, and what was read is reported.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin, stdout, stderr}
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	root.SetIn(stdin)
@@ -58,8 +60,10 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return int(exitTrouble)
 }
 
-// notice writes a message to standard error.
+// notice writes a message to standard error. Any goroutine may call it.
 func (a *app) notice(format string, args ...any) {
+	a.noticing.Lock()
+	defer a.noticing.Unlock()
 	for i, line := range strings.Split(fmt.Sprintf(format, args...), "\n") {
 		if i == 0 {
 			line = "uplens: " + line

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,13 +34,8 @@ func manualCommand() *cobra.Command {
 }
 
 // listed returns the subcommands that the help shows.
-func listed(cmd *cobra.Command) (shown []*cobra.Command) {
-	for _, c := range cmd.Commands() {
-		if c.IsAvailableCommand() {
-			shown = append(shown, c)
-		}
-	}
-	return shown
+func listed(cmd *cobra.Command) []*cobra.Command {
+	return slices.DeleteFunc(slices.Clone(cmd.Commands()), func(c *cobra.Command) bool { return !c.IsAvailableCommand() })
 }
 
 func pageName(cmd *cobra.Command) string { return strings.ReplaceAll(cmd.CommandPath(), " ", "-") }
@@ -62,10 +58,10 @@ func writeManPage(w io.Writer, cmd *cobra.Command) {
 	if commands := listed(cmd); len(commands) > 0 {
 		fmt.Fprintln(w, ".SH COMMANDS")
 		for _, c := range commands {
-			if fmt.Fprintln(w, ".TP"); cmd.HasParent() {
-				fmt.Fprintf(w, ".B %s\n%s\n", roff(c.Name()), roff(c.Short))
+			if cmd.HasParent() {
+				fmt.Fprintf(w, ".TP\n.B %s\n%s\n", roff(c.Name()), roff(c.Short))
 			} else {
-				fmt.Fprintf(w, ".BR %s (1)\n%s\n", roff(pageName(c)), roff(c.Short))
+				fmt.Fprintf(w, ".TP\n.BR %s (1)\n%s\n", roff(pageName(c)), roff(c.Short))
 			}
 		}
 	}

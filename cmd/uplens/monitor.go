@@ -1,15 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
 	"os"
 	"os/signal"
-	"path/filepath"
-	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -19,6 +16,7 @@ import (
 	"uplens/internal/probe/evidence"
 	"uplens/internal/probe/fleet"
 	"uplens/internal/probe/monitor"
+	"uplens/internal/sys/safefile"
 )
 
 const (
@@ -56,7 +54,6 @@ Exit status: 0 whatever was found; 2 wrong usage, unreadable input or unwritable
 	}
 	f.input.addFiles(cmd)
 	f.input.addLive(cmd)
-	f.input.addCount(cmd)
 	f.analysis.add(cmd)
 	addBroker(cmd, &f.publisher.Broker, "also publish the records to NATS JetStream at `URL`")
 	fs, m := cmd.Flags(), &f.monitor
@@ -96,34 +93,22 @@ func (f *monitorFlags) settle() (err error) {
 	if err := fleet.CheckProbe(m.Probe); err != nil {
 		return fmt.Errorf("--probe: %w", err)
 	}
-	if p.Probe = m.Probe; p.Broker.URL != "" && p.Spool == "" {
-		p.Spool, err = defaultSpool(m.Probe)
+	p.Probe = m.Probe
+	if p.Broker.URL != "" && p.Spool == "" {
+		p.Spool, err = fleet.DefaultSpool(m.Probe)
 	}
-	f.input.live.Reconnect, f.input.live.BufferSize = true, int(f.kernel)
+	f.input.Live.Reconnect, f.input.Live.BufferSize = true, int(f.kernel)
 	return err
-}
-
-// defaultSpool is in the folder that systemd gives a service, or in the user's.
-func defaultSpool(probe string) (string, error) {
-	state, _, _ := strings.Cut(os.Getenv("STATE_DIRECTORY"), ":")
-	if state == "" {
-		home, err := os.UserHomeDir()
-		if err != nil && os.Getenv("XDG_STATE_HOME") == "" {
-			return "", fmt.Errorf("name a folder with --spool: %w", err)
-		}
-		state = filepath.Join(cmp.Or(os.Getenv("XDG_STATE_HOME"), filepath.Join(home, ".local", "state")), "uplens")
-	}
-	return filepath.Join(state, "spool", probe), nil
 }
 
 func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err error) {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
-	if f.input.live.Interface == "" && !f.input.list && len(f.input.read)+len(args) == 0 {
+	if f.input.Live.Interface == "" && !f.input.list && len(f.input.read)+len(args) == 0 {
 		return errors.New("no input: name an interface with -i, or a capture with -r")
 	}
-	paths, err := a.capturePaths(&f.input, args)
+	err = a.findCapture(&f.input, args)
 	if err == nil {
 		err = f.settle()
 	}
@@ -131,17 +116,22 @@ func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err 
 		return err
 	}
 	opts := f.monitor
-	opts.Version, opts.Workers, opts.Notice = versionText(), f.analysis.workers, a.sharedNotice()
+	opts.Version, opts.Workers, opts.Notice = versionText(), f.analysis.workers, a.notice
 	if opts.Config, err = f.analysis.load(); err != nil {
 		return err
 	}
-	in, err := a.openPaths(ctx, &f.input, paths)
+	in, err := f.input.Open(ctx)
 	if err != nil {
 		return err
 	}
 	defer in.Source.Close()
 	opts.Up = in.Up
-	out, err := a.openLog(f.output, append(paths, f.analysis.config))
+	if isStdout(f.output) {
+		f.output = ""
+	} else if err := safefile.RefuseOverwrite(f.output, append(f.input.Paths, f.analysis.config)); err != nil {
+		return err
+	}
+	out, err := monitor.OpenLog(f.output, a.stdout)
 	if err != nil {
 		return err
 	}
@@ -155,7 +145,7 @@ func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err 
 		defer listener.Close()
 	}
 	if f.publisher.Broker.URL != "" {
-		f.publisher.Notice = opts.Notice
+		f.publisher.Notice = a.notice
 		publisher, failure := fleet.NewPublisher(f.publisher)
 		if failure != nil {
 			return failure
@@ -169,23 +159,23 @@ func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err 
 	}
 	if listener != nil {
 		defer m.Serve(listener)()
-		opts.Notice("metrics at http://%v/metrics", listener.Addr())
+		a.notice("metrics at http://%v/metrics", listener.Addr())
 	}
 	if in.Live {
-		opts.Notice("monitoring %s as probe %s", in.Name, opts.Probe)
+		a.notice("monitoring %s as probe %s", in.Name, opts.Probe)
 	}
-	defer onEach(hangups, func() { f.reload(m, out, opts.Notice) })()
+	defer onEach(hangups, func() { a.reload(m, out, &f.analysis) })()
 	return m.Run(in.Source)
 }
 
-func (f *monitorFlags) reload(m *monitor.Monitor, out *logFile, notice func(string, ...any)) {
-	if err := out.reopen(); err != nil {
-		notice("%v\nThe old file stays open.", err)
+func (a *app) reload(m *monitor.Monitor, out *monitor.LogFile, f *analysisFlags) {
+	if err := out.Reopen(); err != nil {
+		a.notice("%v\nThe old file stays open.", err)
 	}
-	if err := m.Reload(f.analysis.load); err != nil {
-		notice("%v\nThe old config stays in force.", err)
-	} else if f.analysis.config != "" {
-		notice("reloaded %s", f.analysis.config)
+	if err := m.Reload(f.load); err != nil {
+		a.notice("%v\nThe old config stays in force.", err)
+	} else if f.config != "" {
+		a.notice("reloaded %s", f.config)
 	}
 }
 
@@ -206,15 +196,5 @@ func onEach[T any](events <-chan T, do func()) (stop func()) {
 	return func() {
 		close(quit)
 		doing.Wait()
-	}
-}
-
-// sharedNotice is notice for several goroutines.
-func (a *app) sharedNotice() func(format string, args ...any) {
-	var mu sync.Mutex
-	return func(format string, args ...any) {
-		mu.Lock()
-		defer mu.Unlock()
-		a.notice(format, args...)
 	}
 }

@@ -1,6 +1,11 @@
 package main
 
 import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/report"
 	"uplens/internal/report/render"
 	"uplens/internal/sys/safefile"
 )
@@ -50,38 +54,28 @@ func (a *app) renderOptions(f *outputFlags) render.Options {
 }
 
 // checkOutput finds out before a long run that its output could not be written, or would replace an input.
-func checkOutput(path string, inputs []string) error {
-	if isStdout(path) || isSpecial(path) && !isFolder(path) { // to open a FIFO is to use it
+func checkOutput(path string, inputs []string, more ...string) error {
+	if isStdout(path) {
 		return nil
 	}
-	if err := refuseOverwrite(path, inputs); err != nil {
-		return err
+	return safefile.Try(path, slices.Concat(inputs, more))
+}
+
+// writeOutput gives fill a buffered writer on the file at path, or on standard output for "" and "-".
+// A failure to write is returned even if fill ignores it.
+func (a *app) writeOutput(path string, fill func(io.Writer) error) error {
+	if !isStdout(path) {
+		return safefile.Write(path, 0o666, fill)
 	}
-	f, err := safefile.Create(path, 0o600)
-	if err == nil {
-		f.Abort()
+	w := bufio.NewWriterSize(a.stdout, 64<<10)
+	err := fill(w)
+	if failure := w.Flush(); failure != nil {
+		if e, ok := errors.AsType[*fs.PathError](failure); ok {
+			failure = e.Err
+		}
+		return fmt.Errorf("cannot write standard output: %w", failure)
 	}
 	return err
 }
 
-// selectionFlags narrow a report to some streams or calls.
-type selectionFlags struct{ streams, calls []int }
-
-func (f *selectionFlags) add(cmd *cobra.Command) {
-	cmd.Flags().IntSliceVar(&f.streams, "stream", nil, "only the streams with these `IDS`, such as 1,2")
-	cmd.Flags().IntSliceVar(&f.calls, "call", nil, "only the calls with these `IDS`")
-}
-
-func (f *selectionFlags) given() bool { return len(f.streams)+len(f.calls) > 0 }
-
-func (f *selectionFlags) narrow(r *report.Report) error {
-	return r.Narrow(asIDs[report.StreamID](f.streams), asIDs[report.CallID](f.calls))
-}
-
-func asIDs[T ~int](numbers []int) []T {
-	ids := make([]T, len(numbers))
-	for i, n := range numbers {
-		ids[i] = T(n)
-	}
-	return ids
-}
+func isStdout(path string) bool { return path == "" || path == "-" }

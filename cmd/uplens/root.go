@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -15,23 +16,6 @@ func versionText() string {
 		return info.Main.Version
 	}
 	return version
-}
-
-func (a *app) commands() []*cobra.Command {
-	return []*cobra.Command{
-		a.checkCommand(),
-		a.streamsCommand(),
-		a.callsCommand(),
-		a.dumpCommand(),
-		a.extractCommand(),
-		a.audioCommand(),
-		a.decodeCommand(),
-		a.fieldsCommand(),
-		a.rulesCommand(),
-		manualCommand(),
-		a.monitorCommand(),
-		a.fleetCommand(),
-	}
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -63,22 +47,26 @@ With a file or an interface it opens the terminal UI. Without a terminal it prin
 			return a.browse(cmd.Context(), flags, args)
 		},
 	}
-	flags.input.addAll(root)
+	flags.input.addFiles(root)
+	flags.input.addLive(root)
+	flags.input.addSave(root)
 	flags.analysis.add(root)
 	root.Flags().Bool("version", false, "print the version") // without the -v that cobra would give it
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee \"%s --help\".", err, cmd.CommandPath()) //nolint:revive,staticcheck // shown as it is
 	})
-	root.AddCommand(a.commands()...)
+	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.dumpCommand(), a.extractCommand(), a.audioCommand(),
+		a.decodeCommand(), a.fieldsCommand(), a.rulesCommand(), manualCommand(), a.monitorCommand(), a.fleetCommand())
 	return root
 }
 
 // mistypedCommand tells "uplens chek FILE" from a file that is missing.
 func mistypedCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 || args[0] == "-" || exists(args[0]) {
+	if len(args) == 0 || args[0] == "-" {
 		return nil
 	}
-	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
+	_, missing := os.Lstat(args[0])
+	if near := root.SuggestionsFor(args[0]); missing != nil && len(near) > 0 {
 		return fmt.Errorf("%q is neither a file nor a command: did you mean %q?", args[0], near[0])
 	}
 	return nil

@@ -3,6 +3,7 @@ package options
 
 import (
 	"cmp"
+	"fmt"
 	"time"
 
 	"uplens/dissect"
@@ -31,4 +32,30 @@ type Analysis struct {
 func (a Analysis) WithDefaults() Analysis {
 	a.Reaction, a.Drift = cmp.Or(a.Reaction, DefaultReaction), cmp.Or(a.Drift, DefaultDrift)
 	return a
+}
+
+// Add takes values of one of the flags profile, decode-as, mode-set and transcoder, up to the first that is wrong.
+func (a *Analysis) Add(flag string, texts ...string) error {
+	switch flag {
+	case "profile":
+		return parseInto(&a.Profiles, texts, scopedParser(dissect.ParseProfile))
+	case "decode-as":
+		return parseInto(&a.Formats, texts, scopedParser(dissect.ParseFormat))
+	case "mode-set":
+		return parseInto(&a.ModeSets, texts, scopedParser(layers.ParseModeSet))
+	case "transcoder":
+		return parseInto(&a.Transcoders, texts, ParseSelector)
+	}
+	return fmt.Errorf("there is no flag --%s", flag)
+}
+
+func parseInto[T any](list *[]T, texts []string, parse func(string) (T, error)) error {
+	for _, text := range texts {
+		value, err := parse(text)
+		if err != nil {
+			return err
+		}
+		*list = append(*list, value)
+	}
+	return nil
 }

@@ -48,7 +48,7 @@ func TestPick(t *testing.T) {
 	} {
 		var scoped []Scoped[int]
 		for text := range strings.FieldsSeq(list) {
-			s, err := ParseScoped(text, strconv.Atoi)
+			s, err := scopedParser(strconv.Atoi)(text)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -59,7 +59,7 @@ func TestPick(t *testing.T) {
 		}
 	}
 	for _, bad := range []string{"x", "x@:4000", "1@", "1@x"} {
-		if _, err := ParseScoped(bad, strconv.Atoi); err == nil {
+		if _, err := scopedParser(strconv.Atoi)(bad); err == nil {
 			t.Errorf("%q: no error", bad)
 		}
 	}

@@ -85,15 +85,16 @@ type Scoped[T any] struct {
 	Selector Selector
 }
 
-// ParseScoped reads VALUE or VALUE@SELECTOR.
-func ParseScoped[T any](text string, parse func(string) (T, error)) (Scoped[T], error) {
-	var s Scoped[T]
-	value, selector, scoped := strings.Cut(text, "@")
-	var err error
-	if s.Value, err = parse(strings.TrimSpace(value)); err == nil && scoped {
-		s.Selector, err = ParseSelector(selector)
+// scopedParser returns the parser of VALUE or VALUE@SELECTOR.
+func scopedParser[T any](parse func(string) (T, error)) func(string) (Scoped[T], error) {
+	return func(text string) (s Scoped[T], err error) {
+		value, selector, hasSelector := strings.Cut(text, "@")
+		s.Value, err = parse(strings.TrimSpace(value))
+		if err == nil && hasSelector {
+			s.Selector, err = ParseSelector(selector)
+		}
+		return s, err
 	}
-	return s, err
 }
 
 // Pick returns the value for a stream. One with a selector beats one without; then the last wins.

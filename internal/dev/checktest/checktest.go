@@ -8,12 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"uplens/dissect"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/options"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
-	"uplens/layers"
 )
 
 // Result is the report on a capture.
@@ -28,21 +26,7 @@ func Run(t testing.TB, c *synth.Capture, flags string) Result {
 	t.Helper()
 	var a options.Analysis
 	for pair := range slices.Chunk(strings.Fields(flags), 2) {
-		var err error
-		switch text := pair[1]; pair[0] {
-		case "--profile":
-			err = add(&a.Profiles, text, dissect.ParseProfile)
-		case "--decode-as":
-			err = add(&a.Formats, text, dissect.ParseFormat)
-		case "--mode-set":
-			err = add(&a.ModeSets, text, layers.ParseModeSet)
-		case "--transcoder":
-			a.Transcoders = make([]options.Selector, 1)
-			a.Transcoders[0], err = options.ParseSelector(text)
-		default:
-			t.Fatal("no such flag:", pair[0])
-		}
-		if err != nil {
+		if err := a.Add(strings.TrimPrefix(pair[0], "--"), pair[1]); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -55,12 +39,6 @@ func Run(t testing.TB, c *synth.Capture, flags string) Result {
 		t.Errorf("the short cut for steady packets changes the report:%v\nin full:%v", Result{r, t, c}, Result{thorough, t, c})
 	}
 	return Result{r, t, c}
-}
-
-func add[T any](list *[]options.Scoped[T], text string, parse func(string) (T, error)) error {
-	scoped, err := options.ParseScoped(text, parse)
-	*list = append(*list, scoped)
-	return err
 }
 
 // Of returns the stream that a packet belongs to.

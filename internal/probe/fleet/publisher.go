@@ -2,11 +2,15 @@ package fleet
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 	"sync"
 	"time"
 
@@ -233,4 +237,17 @@ func (p *Publisher) Close() error {
 		p.opts.Notice("%d files of the spool had a damaged end, as a crash may leave", stats.Damaged)
 	}
 	return p.spool.Close()
+}
+
+// DefaultSpool is in the folder that systemd gives a service, or in the user's.
+func DefaultSpool(probe string) (string, error) {
+	state, _, _ := strings.Cut(os.Getenv("STATE_DIRECTORY"), ":")
+	if state == "" {
+		home, err := os.UserHomeDir()
+		if err != nil && os.Getenv("XDG_STATE_HOME") == "" {
+			return "", fmt.Errorf("name a folder with --spool: %w", err)
+		}
+		state = filepath.Join(cmp.Or(os.Getenv("XDG_STATE_HOME"), filepath.Join(home, ".local", "state")), "uplens")
+	}
+	return filepath.Join(state, "spool", probe), nil
 }

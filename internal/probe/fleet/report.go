@@ -133,3 +133,19 @@ func copyOf(f *report.Finding) *report.Finding {
 	c.Frames = slices.Clone(f.Frames)
 	return &c
 }
+
+// FindingLine puts the record of a finding on one line, for those who follow the fleet.
+func FindingLine(r *record.Record) string {
+	f := r.Finding
+	line := fmt.Sprintf("%s %s %v %s", r.Time.UTC().Format(time.RFC3339), r.Probe, f.Severity, f.Rule)
+	if f.Excused() {
+		line += " (excused)"
+	}
+	if f.Sender.IsValid() {
+		line += " from " + f.Sender.String()
+	}
+	if f.Count < f.Total {
+		return fmt.Sprintf("%s: %d more, %d in all", line, f.Count, f.Total)
+	}
+	return fmt.Sprintf("%s: expected %s; seen %s", line, f.Expected, f.Seen)
+}

@@ -142,7 +142,10 @@ func TestFlagsWinOverTheFile(t *testing.T) {
 	for flag, want := range map[string]dissect.Profile{
 		"rtp": dissect.ProfileRTP, "nb@:4000": dissect.ProfileNb, "nb@:5000": dissect.ProfileAoIP,
 	} {
-		given := options.Analysis{Profiles: []options.Scoped[dissect.Profile]{must(Scoped(dissect.ParseProfile)(flag))}}
+		var given options.Analysis
+		if err := given.Add("profile", flag); err != nil {
+			t.Fatal(err)
+		}
 		cfg, err := LoadWith(v1, given)
 		if err != nil {
 			t.Fatal(err)

@@ -30,8 +30,3 @@ func overlay[T any](file, flags []options.Scoped[T]) []options.Scoped[T] {
 	}
 	return append(file, flags...)
 }
-
-// Scoped returns the parser of a flag of the form VALUE[@SELECTOR].
-func Scoped[T any](parse func(string) (T, error)) func(string) (options.Scoped[T], error) {
-	return func(text string) (options.Scoped[T], error) { return options.ParseScoped(text, parse) }
-}

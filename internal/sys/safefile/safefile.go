@@ -159,3 +159,36 @@ func (f *File) fail(err error) error {
 	f.err = fmt.Errorf("cannot write %s: %w", f.path, err)
 	return f.err
 }
+
+// IsSpecial reports whether there is something other than a regular file at path, such as a FIFO.
+func IsSpecial(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
+}
+
+// RefuseOverwrite fails if output is one of the files that are read.
+func RefuseOverwrite(output string, inputs []string) error {
+	if target, err := os.Stat(output); err == nil && target.Mode().IsRegular() {
+		for _, path := range inputs {
+			if info, err := os.Stat(path); err == nil && os.SameFile(info, target) {
+				return fmt.Errorf("%s is an input of this run, and would be overwritten", output)
+			}
+		}
+	}
+	return nil
+}
+
+// Try fails if path could not be written, or is one of the inputs. It leaves path as it is.
+func Try(path string, inputs []string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil // to open a FIFO is to use it
+	}
+	if err := RefuseOverwrite(path, inputs); err != nil {
+		return err
+	}
+	f, err := Create(path, 0o600)
+	if err == nil {
+		f.Abort()
+	}
+	return err
+}

@@ -1,9 +1,13 @@
 package field
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
+	"maps"
 	"slices"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -148,4 +152,64 @@ func (s *Set) Touches(protocols ...*Field) bool {
 
 func (s *Set) marked(f *Field, m mark) bool {
 	return s == nil || f.id < len(s.marks) && s.marks[f.id]&m != 0
+}
+
+// search returns the field that a word names, those of the protocol that it names, or those that hold it.
+func (r *Registry) search(word string) ([]*Field, error) {
+	named, err := r.Find(word)
+	if named != nil && named.Type != Protocol {
+		return []*Field{named}, nil
+	}
+	list := slices.DeleteFunc(r.Listed(), func(f *Field) bool {
+		if named != nil {
+			return f.Protocol != named
+		}
+		return !strings.Contains(strings.ToLower(f.Name+" "+f.Title), strings.ToLower(word))
+	})
+	if len(list) == 0 {
+		return nil, err
+	}
+	return list, nil
+}
+
+type fieldEntry struct {
+	Name   string   `json:"name"`
+	Title  string   `json:"title"`
+	Type   string   `json:"type"`
+	Values Names    `json:"values,omitempty"`
+	Words  []string `json:"words,omitempty"`
+}
+
+// List writes the fields that a word finds. A single one comes with the names of its values.
+func (r *Registry) List(w io.Writer, word string, asJSON bool) error {
+	list, err := r.search(word)
+	if err != nil {
+		return err
+	}
+	entries := make([]fieldEntry, len(list))
+	for i, f := range list {
+		entries[i] = fieldEntry{f.Name, f.Title, f.Type.String(), f.Names, nil}
+		if f.Words != nil {
+			entries[i].Words = f.Words()
+		}
+	}
+	if asJSON {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		return e.Encode(entries)
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, f := range list {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", f.Name, f.Kind(), f.Title)
+	}
+	if err := table.Flush(); err != nil || len(list) > 1 {
+		return err
+	}
+	for _, value := range slices.Sorted(maps.Keys(entries[0].Values)) {
+		fmt.Fprintf(w, "  %5d  %s\n", value, entries[0].Values[value])
+	}
+	for _, word := range entries[0].Words {
+		fmt.Fprintf(w, "  %s\n", word)
+	}
+	return nil
 }

@@ -1,4 +1,4 @@
-package main
+package dump
 
 import (
 	"fmt"
@@ -14,18 +14,15 @@ type textPrinter struct {
 	opened    []*field.Field // the protocols whose fields are shown; nil for all
 }
 
-func newTextPrinter(f *dumpFlags) (printer, error) {
-	p := &textPrinter{tree: f.tree || len(f.protocols) > 0, hex: f.hex}
-	for _, name := range f.protocols {
-		protocol, err := inspect.Fields.Find(name)
-		if err != nil {
-			return nil, err
-		}
-		p.opened = append(p.opened, protocol.Protocol)
+func newTextPrinter(o Options, opened []*field.Field) *textPrinter {
+	p := &textPrinter{tree: o.Tree || len(opened) > 0, hex: o.Hex}
+	for _, f := range opened {
+		p.opened = append(p.opened, f.Protocol)
 	}
-	return p, nil
+	return p
 }
 
+func (*textPrinter) needs() *field.Set       { return nil }
 func (*textPrinter) begin(dst []byte) []byte { return dst }
 func (*textPrinter) end(dst []byte) []byte   { return dst }
 
@@ -40,13 +37,14 @@ func (p *textPrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) [
 	}
 	t := r.Tree(nil, only)
 	if p.tree {
-		dst = appendTree(dst, t, p.opened)
+		dst = AppendTree(dst, t, p.opened)
 	}
 	for _, b := range t.Buffers {
 		if !p.hex {
 			break
 		}
-		if dst = append(dst, '\n'); len(t.Buffers) > 1 {
+		dst = append(dst, '\n')
+		if len(t.Buffers) > 1 {
 			dst = fmt.Appendf(dst, "%s (%d bytes):\n", b.Name, len(b.Data))
 		}
 		dst = appendHex(dst, b.Data)
@@ -54,8 +52,8 @@ func (p *textPrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) [
 	return append(dst, '\n')
 }
 
-// appendTree shows every protocol, and the fields of those that are opened: with nil, of all.
-func appendTree(dst []byte, t *field.Tree, opened []*field.Field) []byte {
+// AppendTree shows every protocol, and the fields of those that are opened: with nil, of all.
+func AppendTree(dst []byte, t *field.Tree, opened []*field.Field) []byte {
 	openUpTo := 0
 	for i := range t.Nodes {
 		n := &t.Nodes[i]
@@ -69,23 +67,6 @@ func appendTree(dst []byte, t *field.Tree, opened []*field.Field) []byte {
 			dst = append(dst, "    "...)
 		}
 		dst = append(append(dst, t.Line(i)...), '\n')
-	}
-	return dst
-}
-
-// appendHex writes the form that text2pcap reads.
-func appendHex(dst, data []byte) []byte {
-	const perLine = 16
-	for offset := 0; offset < len(data); offset += perLine {
-		line := data[offset:min(offset+perLine, len(data))]
-		dst = fmt.Appendf(dst, "%04x  %-47s   ", offset, fmt.Sprintf("% x", line))
-		for _, octet := range line {
-			if octet < ' ' || octet > '~' {
-				octet = '.'
-			}
-			dst = append(dst, octet)
-		}
-		dst = append(dst, '\n')
 	}
 	return dst
 }

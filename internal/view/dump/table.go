@@ -1,4 +1,4 @@
-package main
+package dump
 
 import (
 	"bytes"
@@ -9,28 +9,8 @@ import (
 	"uplens/internal/view/inspect"
 )
 
-// chosenFields is those of -e. With none, set is nil.
-type chosenFields struct {
-	list []*field.Field
-	set  *field.Set
-}
-
-func chooseFields(names []string) (c chosenFields, err error) {
-	for _, name := range names {
-		f, err := inspect.Fields.Find(name)
-		if err != nil {
-			return c, err
-		}
-		c.list = append(c.list, f)
-	}
-	if len(c.list) > 0 {
-		c.set = new(field.Set)
-		c.set.Add(c.list...)
-	}
-	return c, nil
-}
-
-const tableOptions = "header=y|n, separator=/t|/s|CHAR, occurrence=f|l|a, aggregator=,|/s|CHAR, quote=d|s|n, bom=y|n"
+// TableOptions lists what Options.Table takes.
+const TableOptions = "header=y|n, separator=/t|/s|CHAR, occurrence=f|l|a, aggregator=,|/s|CHAR, quote=d|s|n, bom=y|n"
 
 // tablePrinter prints a line of values for each packet.
 type tablePrinter struct {
@@ -40,11 +20,11 @@ type tablePrinter struct {
 	occurrence                   string
 }
 
-func newTablePrinter(chosen chosenFields, options []string) (printer, error) {
+func newTablePrinter(chosen chosenFields, options []string) (Printer, error) {
 	p := &tablePrinter{chosenFields: chosen, separator: "\t", aggregator: ",", occurrence: "a"}
 	for _, option := range options {
 		if name, value, _ := strings.Cut(option, "="); !p.setOption(name, value) {
-			return nil, fmt.Errorf("-E %s is not one of %s", field.Excerpt(option), tableOptions)
+			return nil, fmt.Errorf("-E %s is not one of %s", field.Excerpt(option), TableOptions)
 		}
 	}
 	return p, nil
@@ -94,8 +74,9 @@ func (p *tablePrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) 
 			dst = append(dst, p.separator...)
 		}
 		start := len(dst)
-		if dst = p.values(dst, f, nodes); len(dst) > start && (p.quote != "" || f.Type == field.String) {
-			dst = p.guard(dst, start, f.Type == field.String)
+		dst = p.values(dst, f, nodes)
+		if isText := f.Type == field.String; len(dst) > start && (isText || p.quote != "") {
+			dst = p.guard(dst, start, isText)
 		}
 	}
 	return append(dst, '\n')

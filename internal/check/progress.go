@@ -1,7 +1,8 @@
-package main
+package check
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"sync"
@@ -16,31 +17,34 @@ const (
 	barWidth      = 24
 )
 
-// progress is one line on a terminal's standard error that sums up running analyses.
+// Terminal is where a long run shows its progress. With no Width it shows none.
+type Terminal struct {
+	io.Writer
+	Width int
+}
+
+// progress is one line on a terminal that sums up running analyses.
 type progress struct {
-	app     *app
-	size    int64 // of all the files; 0 when unknown
 	stop    func()
 	mu      sync.Mutex
 	running map[*engine.Engine]bool
-	done    engine.Progress
+	done    engine.Progress // the Size of all the files, and what the analyses that have ended read
 }
 
 // showProgress draws until stop, which clears the line. The paths are all the files of the run.
-func (a *app) showProgress(paths []string) *progress {
-	p := &progress{app: a, stop: func() {}, running: map[*engine.Engine]bool{}}
-	width := terminalWidth(a.stderr)
-	if width == 0 {
+func (t Terminal) showProgress(paths []string) *progress {
+	p := &progress{stop: func() {}, running: map[*engine.Engine]bool{}}
+	if t.Width == 0 {
 		return p
 	}
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-			p.size += info.Size()
+			p.done.Size += info.Size()
 		}
 	}
 	quit := make(chan struct{})
 	var drawing sync.WaitGroup
-	drawing.Go(func() { p.draw(width-1, quit) })
+	drawing.Go(func() { p.draw(t, t.Width-1, quit) })
 	p.stop = func() {
 		close(quit)
 		drawing.Wait()
@@ -49,32 +53,29 @@ func (a *app) showProgress(paths []string) *progress {
 }
 
 // watch counts an analysis in, and returns what to call when it has ended.
-func (p *progress) watch(e *engine.Engine, in *input) (ended func()) {
+func (p *progress) watch(e *engine.Engine) (ended func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if in.Live {
-		p.app.notice("capturing on %s; Ctrl-C stops and gives the report", in.Name)
-	}
 	p.running[e] = true
 	return func() {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		delete(p.running, e)
-		p.done = addProgress(p.done, e.Progress())
+		addProgress(&p.done, e.Progress())
 	}
 }
 
-func addProgress(a, b engine.Progress) engine.Progress {
-	return engine.Progress{Packets: a.Packets + b.Packets, Read: a.Read + b.Read}
+func addProgress(sum *engine.Progress, p engine.Progress) {
+	sum.Packets, sum.Read = sum.Packets+p.Packets, sum.Read+p.Read
 }
 
-func (p *progress) draw(width int, quit <-chan struct{}) {
+func (p *progress) draw(w io.Writer, width int, quit <-chan struct{}) {
 	start, shown := time.Now(), 0
 	for wait := progressDelay; ; wait = progressEvery {
 		select {
 		case <-quit:
 			if shown > 0 {
-				fmt.Fprintf(p.app.stderr, "\r%*s\r", min(shown+len("^C"), width), "")
+				fmt.Fprintf(w, "\r%*s\r", min(shown+len("^C"), width), "")
 			}
 			return
 		case <-time.After(wait):
@@ -82,12 +83,12 @@ func (p *progress) draw(width int, quit <-chan struct{}) {
 		p.mu.Lock()
 		sum := p.done
 		for e := range p.running {
-			sum = addProgress(sum, e.Progress())
+			addProgress(&sum, e.Progress())
 		}
-		if sum.Size = p.size; sum.Packets > 0 { // until then ssh may be asking for a password
+		if sum.Packets > 0 { // until then ssh may be asking for a password
 			line := progressLine(sum, time.Since(start))
 			shown = min(max(shown, len(line)), width)
-			fmt.Fprintf(p.app.stderr, "\r%-*.*s", shown, shown, line)
+			fmt.Fprintf(w, "\r%-*.*s", shown, shown, line)
 		}
 		p.mu.Unlock()
 	}
