@@ -204,8 +204,8 @@ func TestAFullRingCutsTheFileEarly(t *testing.T) {
 	if len(saved) != 1 || !saved[0].Reproduces {
 		t.Fatalf("saved %+v", saved)
 	}
-	if held := len(r.ring.chunks)*chunkSize + len(r.trail.pages)*pageSize; held > MinBuffer || r.retained.left != MinBuffer || len(r.legs) != 0 {
-		t.Errorf("%d octets in the ring, %d pinned, %d legs", held, MinBuffer-r.retained.left, len(r.legs))
+	if held := len(r.ring.chunks)*chunkSize + len(r.index.pages)*pageSize; held > MinBuffer || r.retained.left != MinBuffer || len(r.legs) != 0 {
+		t.Errorf("%d octets in the ring, %d retained, %d legs", held, MinBuffer-r.retained.left, len(r.legs))
 	}
 }
 

@@ -24,14 +24,14 @@ const block = 4096
 // folder keeps files within a quota. The rule that takes the most room gives way first, so that
 // a common fault does not wipe out the evidence of a rare one.
 type folder struct {
-	dir   string
-	quota int64
-	size  atomic.Int64
-	piles map[report.RuleID]*pile
+	dir    string
+	quota  int64
+	size   atomic.Int64
+	byRule map[report.RuleID]*ruleFiles
 }
 
-// pile is the files of one rule, oldest first.
-type pile struct {
+// ruleFiles is the files of one rule, oldest first.
+type ruleFiles struct {
 	files []stored
 	size  int64
 }
@@ -58,7 +58,7 @@ func openFolder(dir string, quota int64) (*folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &folder{dir: dir, quota: quota, piles: map[report.RuleID]*pile{}}
+	f := &folder{dir: dir, quota: quota, byRule: map[report.RuleID]*ruleFiles{}}
 	for _, entry := range entries {
 		if match := ownName.FindStringSubmatch(entry.Name()); match != nil && entry.Type().IsRegular() {
 			if info, err := entry.Info(); err == nil {
@@ -72,10 +72,10 @@ func openFolder(dir string, quota int64) (*folder, error) {
 func onDisk(size int64) int64 { return (size + block - 1) / block * block }
 
 func (f *folder) note(rule report.RuleID, name string, size int64) {
-	if f.piles[rule] == nil {
-		f.piles[rule] = new(pile)
+	if f.byRule[rule] == nil {
+		f.byRule[rule] = new(ruleFiles)
 	}
-	p, size := f.piles[rule], onDisk(size)
+	p, size := f.byRule[rule], onDisk(size)
 	p.files, p.size = append(p.files, stored{name, size}), p.size+size
 	f.size.Add(size)
 }
@@ -85,8 +85,8 @@ func (f *folder) makeRoom(size int64) error {
 		return fmt.Errorf("its %d octets exceed the quota", size)
 	}
 	for f.size.Load()+size > f.quota {
-		largest := new(pile)
-		for _, p := range f.piles {
+		largest := new(ruleFiles)
+		for _, p := range f.byRule {
 			if p.size > largest.size {
 				largest = p
 			}

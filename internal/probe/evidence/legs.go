@@ -11,36 +11,36 @@ import (
 	"uplens/layers"
 )
 
-// beatEvery spaces the packets that keep a check from taking a long leg for ended, and so from
+// heartbeatEvery spaces the packets that keep a check from taking a long leg for ended, and so from
 // forgetting its Initialisation.
-const beatEvery = engine.DefaultIdle * 3 / 5
+const heartbeatEvery = engine.DefaultIdle * 3 / 5
 
-// pin is a packet that outlasts the ring.
-type pin struct {
+// keptPacket is a packet that outlasts the ring.
+type keptPacket struct {
 	packet
 	ordinal uint64 // its place among the packets of its leg, from 1
 }
 
-func (p *pin) size() int64 { return 96 + int64(cap(p.Data)) }
+func (p *keptPacket) size() int64 { return 96 + int64(cap(p.Data)) }
 
-// shelf holds the first and the latest pins of one kind.
-type shelf []pin
+// keptList holds the first and the latest packets of one kind.
+type keptList []keptPacket
 
-// room is how many a shelf keeps.
-type room struct{ first, latest int }
+// listLimit is how many a keptList holds.
+type listLimit struct{ first, latest int }
 
-// What a leg has shelves for.
+// The kinds of packet that are kept of a leg.
 const (
 	opening = iota // a leg that starts in mid-call is not judged as one that has just begun
 	initialisation
 	rateControl
 	muxOffer
-	beat
-	shelves
+	heartbeat
+	kinds
 )
 
-var legRoom = [shelves]room{
-	opening: {first: 20}, initialisation: {latest: 12}, rateControl: {latest: 4}, muxOffer: {first: 2, latest: 4}, beat: {first: 320},
+var legLimits = [kinds]listLimit{
+	opening: {first: 20}, initialisation: {latest: 12}, rateControl: {latest: 4}, muxOffer: {first: 2, latest: 4}, heartbeat: {first: 320},
 }
 
 // retained copies packets out of the ring, within a budget.
@@ -49,20 +49,22 @@ type retained struct {
 	left int64 // octets
 }
 
-func (b *retained) put(s *shelf, r room, frame, ordinal uint64) {
-	p := pin{ordinal: ordinal}
-	if n := len(*s); n > 0 && (*s)[n-1].Number == frame || n == r.first && r.latest == 0 || b.left <= 0 || !b.ring.get(frame, &p.packet) {
+func (b *retained) put(s *keptList, limit listLimit, frame, ordinal uint64) {
+	p := keptPacket{ordinal: ordinal}
+	n := len(*s)
+	repeated, full := n > 0 && (*s)[n-1].Number == frame, n == limit.first && limit.latest == 0
+	if repeated || full || b.left <= 0 || !b.ring.get(frame, &p.packet) {
 		return
 	}
-	if len(*s) == r.first+r.latest {
-		b.left += (*s)[r.first].size()
-		*s = slices.Delete(*s, r.first, r.first+1)
+	if len(*s) == limit.first+limit.latest {
+		b.left += (*s)[limit.first].size()
+		*s = slices.Delete(*s, limit.first, limit.first+1)
 	}
 	*s, b.left = append(*s, p), b.left-p.size()
 }
 
-// free returns the room of shelves to the budget. A file that is due may still use their pins.
-func (b *retained) free(all ...shelf) {
+// free returns the memory of lists to the budget. A file that is due may still use their packets.
+func (b *retained) free(all ...keptList) {
 	for _, s := range all {
 		for i := range s {
 			b.left += s[i].size()
@@ -72,29 +74,29 @@ func (b *retained) free(all ...shelf) {
 
 // leg is what is remembered of both directions between two endpoints.
 type leg struct {
-	place    uint64 // of its last step in the trail
-	packets  uint64
-	nextBeat [2]time.Duration // by side
-	pins     [shelves]shelf
+	place         uint64 // of its last entry in the index
+	packets       uint64
+	nextHeartbeat [2]time.Duration // by side
+	kept          [kinds]keptList
 }
 
 // notePacket takes a packet of a leg.
 func (r *Recorder) notePacket(key *rules.Leg, in *bearer.Input) {
 	l := r.legs[key]
 	if l == nil {
-		l = &leg{nextBeat: [2]time.Duration{in.At + beatEvery, in.At + beatEvery}}
+		l = &leg{nextHeartbeat: [2]time.Duration{in.At + heartbeatEvery, in.At + heartbeatEvery}}
 		r.legs[key] = l
 	}
-	l.place = r.trail.add(in.Frame, l.place)
+	l.place = r.index.add(in.Frame, l.place)
 	l.packets++
-	r.carriers.claim(in.Frame)
-	if kind, ok := r.shelfFor(l, in); ok {
-		r.retained.put(&l.pins[kind], legRoom[kind], in.Frame, l.packets)
+	r.parts.claim(in.Frame)
+	if kind, ok := r.kindToKeep(l, in); ok {
+		r.retained.put(&l.kept[kind], legLimits[kind], in.Frame, l.packets)
 	}
 }
 
-// shelfFor says whether a later packet of the leg may not make sense without this one.
-func (r *Recorder) shelfFor(l *leg, in *bearer.Input) (kind int, ok bool) {
+// kindToKeep says whether a later packet of the leg may not make sense without this one.
+func (r *Recorder) kindToKeep(l *leg, in *bearer.Input) (kind int, ok bool) {
 	if in.IsRTCP() {
 		return muxOffer, bytes.Contains(in.Data, []byte("3GPP")) // TS 48.103 §5.5.3.3
 	}
@@ -104,15 +106,15 @@ func (r *Recorder) shelfFor(l *leg, in *bearer.Input) (kind int, ok bool) {
 			kind = rateControl
 		}
 		// Speech may pass the short CRC of an answer by chance.
-		if c.AckNack == layers.Request || len(l.pins[kind]) > 0 {
+		if c.AckNack == layers.Request || len(l.kept[kind]) > 0 {
 			return kind, true
 		}
 	}
-	if next := &l.nextBeat[in.From]; in.At >= *next {
-		*next = in.At + beatEvery
-		return beat, true
+	if next := &l.nextHeartbeat[in.From]; in.At >= *next {
+		*next = in.At + heartbeatEvery
+		return heartbeat, true
 	}
-	return opening, l.packets <= uint64(legRoom[opening].first)
+	return opening, l.packets <= uint64(legLimits[opening].first)
 }
 
 // control returns the Initialisation or the Rate Control, or the answer to one, that a packet holds.

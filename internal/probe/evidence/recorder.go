@@ -1,7 +1,7 @@
 // Package evidence saves the packets of a call around a finding, so that a check of the file alone
 // gives the finding again.
 //
-// A ring holds the latest packets of the whole capture, and a trail says which belong to each leg.
+// A ring holds the latest packets of the whole capture, and an index says which belong to each leg.
 // What a call cannot be read without, such as its signalling and its Initialisation, is copied
 // out of the ring and kept while the call lasts.
 package evidence
@@ -26,8 +26,8 @@ import (
 const (
 	// MinBuffer is the least that Options.Buffer may be.
 	MinBuffer = 8 << 20
-	// hindsight is how much earlier a file starts when the window alone does not give the finding.
-	hindsight = 40 * time.Second
+	// lookBack is how much earlier a file starts when the window alone does not give the finding.
+	lookBack = 40 * time.Second
 	// One rule and sender get so many files in each period.
 	burst  = 5
 	period = time.Minute
@@ -36,7 +36,7 @@ const (
 	sweepEvery = 5 * time.Second
 )
 
-var dialogRoom = room{first: 32, latest: 16}
+var dialogLimit = listLimit{first: 32, latest: 16}
 
 // Options set up a Recorder.
 type Options struct {
@@ -61,17 +61,17 @@ type Options struct {
 type Recorder struct {
 	opts     Options
 	ring     *ring
-	trail    trail
+	index    index
 	retained retained
-	carriers carriers
+	parts    partFinder
 	writer   *writer
 
 	legs    map[*rules.Leg]*leg
 	closed  []*rules.Leg
-	dialogs map[signal.DialogID]*shelf
+	dialogs map[signal.DialogID]*keptList
 	due     []*request
 	// files counts those of each rule and sender in this period.
-	files      map[culprit]int
+	files      map[ruleSender]int
 	now        capture.Time
 	sweptAt    time.Duration
 	periodFrom time.Duration
@@ -80,7 +80,7 @@ type Recorder struct {
 	iuup    layers.IuUP
 }
 
-type culprit struct {
+type ruleSender struct {
 	rule   report.RuleID
 	sender netip.Addr
 }
@@ -88,9 +88,9 @@ type culprit struct {
 // request is a file that waits for the packets after its breach.
 type request struct {
 	report.Occurrence
-	told    capture.Time // when the verdict came
-	legs    []*leg
-	dialogs []*shelf
+	judgedAt capture.Time // when the verdict came
+	legs     []*leg
+	dialogs  []*keptList
 }
 
 // New makes the folder if need be, and brings what it holds within the quota.
@@ -100,11 +100,11 @@ func New(opts Options) (*Recorder, error) {
 		return nil, err
 	}
 	buffer := max(opts.Buffer, MinBuffer)
-	packets := &ring{span: hindsight + 2*opts.Window + opts.Idle, maxChunks: int(buffer * 3 / 4 / chunkSize)}
+	packets := &ring{span: lookBack + 2*opts.Window + opts.Idle, maxChunks: int(buffer * 3 / 4 / chunkSize)}
 	return &Recorder{
-		opts: opts, ring: packets, writer: w, trail: trail{maxPages: int(buffer / 4 / pageSize)},
-		retained: retained{packets, buffer}, carriers: carriers{ring: packets},
-		legs: map[*rules.Leg]*leg{}, dialogs: map[signal.DialogID]*shelf{}, files: map[culprit]int{},
+		opts: opts, ring: packets, writer: w, index: index{maxPages: int(buffer / 4 / pageSize)},
+		retained: retained{packets, buffer}, parts: partFinder{ring: packets},
+		legs: map[*rules.Leg]*leg{}, dialogs: map[signal.DialogID]*keptList{}, files: map[ruleSender]int{},
 	}, nil
 }
 
@@ -114,29 +114,29 @@ func (r *Recorder) Source(src capture.Source) capture.Source { return recording{
 // Begin notes whose the packets of a batch are.
 func (r *Recorder) Begin(b *route.Batch) {
 	r.now = b.Counts.Epoch + capture.Time(b.Counts.Now)
-	r.carriers.begin(b.Counts.Packets)
+	r.parts.begin(b.Counts.Packets)
 	b.Visit(r.notePacket, func(l *rules.Leg) { r.closed = append(r.closed, l) })
 	var frames []uint64
 	for i := range b.Messages {
 		m := &b.Messages[i]
 		if i == 0 || m.Frame != b.Messages[i-1].Frame {
-			frames = r.carriers.message(m.Frame)
+			frames = r.parts.message(m.Frame)
 		}
 		if r.dialogs[m.Dialog] == nil {
-			r.dialogs[m.Dialog] = new(shelf)
+			r.dialogs[m.Dialog] = new(keptList)
 		}
 		for _, frame := range frames {
-			for _, part := range r.carriers.partsOf(frame) {
-				r.retained.put(r.dialogs[m.Dialog], dialogRoom, part, 0)
+			for _, part := range r.parts.partsOf(frame) {
+				r.retained.put(r.dialogs[m.Dialog], dialogLimit, part, 0)
 			}
 		}
 	}
-	r.carriers.advance(b.Counts.Packets)
+	r.parts.advance(b.Counts.Packets)
 }
 
 // Request asks for a file on a breach. It is passed over if the rule and the sender have had their share.
 func (r *Recorder) Request(o report.Occurrence, scene engine.Scene) {
-	who := culprit{o.Rule, o.Sender.Addr()}
+	who := ruleSender{o.Rule, o.Sender.Addr()}
 	if r.files[who] == burst {
 		return
 	}
@@ -144,7 +144,7 @@ func (r *Recorder) Request(o report.Occurrence, scene engine.Scene) {
 		r.writer.missed.Add(1)
 		return
 	}
-	q := &request{Occurrence: o, told: r.now}
+	q := &request{Occurrence: o, judgedAt: r.now}
 	legs, dialogs := scene.Call()
 	for _, key := range legs {
 		if l := r.legs[key]; l != nil {
@@ -166,24 +166,24 @@ func (r *Recorder) Request(o report.Occurrence, scene engine.Scene) {
 func (r *Recorder) End(b *route.Batch, scene engine.Scene) {
 	oldest, safe := r.ring.bounds()
 	r.due = slices.DeleteFunc(r.due, func(q *request) bool {
-		if !b.Last && q.Frame >= safe && r.now >= q.told && r.now < q.Time+capture.Time(r.opts.Window) {
+		if !b.Last && q.Frame >= safe && r.now >= q.judgedAt && r.now < q.Time+capture.Time(r.opts.Window) {
 			return false
 		}
 		if !b.Last && !r.opts.Patient && r.writer.busy() {
 			return false
 		}
-		r.writer.clips <- r.cut(q)
+		r.writer.excerpts <- r.cut(q)
 		return true
 	})
 	for _, key := range r.closed {
 		if l := r.legs[key]; l != nil {
-			r.retained.free(l.pins[:]...)
+			r.retained.free(l.kept[:]...)
 			delete(r.legs, key)
 		}
 	}
 	clear(r.closed)
 	r.closed = r.closed[:0]
-	r.trail.trim(oldest)
+	r.index.trim(oldest)
 	if now := b.Counts.Now; now-r.sweptAt >= sweepEvery {
 		r.sweep(now, scene)
 	}
@@ -198,7 +198,7 @@ func (r *Recorder) sweep(now time.Duration, scene engine.Scene) {
 		}
 	}
 	if now-r.periodFrom >= period {
-		r.periodFrom, r.files = now, map[culprit]int{}
+		r.periodFrom, r.files = now, map[ruleSender]int{}
 	}
 }
 

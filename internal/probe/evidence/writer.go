@@ -15,14 +15,14 @@ import (
 	"uplens/internal/report"
 )
 
-// maxWaiting bounds the clips that wait for the disk.
+// maxWaiting bounds the excerpts that wait for the disk.
 const maxWaiting = 16
 
-// writer checks clips and saves them, away from the analysis.
+// writer checks excerpts and saves them, away from the analysis.
 type writer struct {
 	opts          Options
 	folder        *folder
-	clips         chan *clip
+	excerpts      chan *excerpt
 	working       sync.WaitGroup
 	saved, missed atomic.Uint64
 }
@@ -32,9 +32,9 @@ func newWriter(opts Options) (*writer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("evidence folder: %w", err)
 	}
-	w := &writer{opts: opts, folder: f, clips: make(chan *clip, maxWaiting)}
+	w := &writer{opts: opts, folder: f, excerpts: make(chan *excerpt, maxWaiting)}
 	w.working.Go(func() {
-		for c := range w.clips {
+		for c := range w.excerpts {
 			if err := w.save(c); err != nil {
 				w.missed.Add(1)
 				opts.Failed(fmt.Errorf("evidence was not saved: %w", err))
@@ -44,11 +44,11 @@ func newWriter(opts Options) (*writer, error) {
 	return w, nil
 }
 
-// busy reports whether another clip would have to wait.
-func (w *writer) busy() bool { return len(w.clips) == cap(w.clips) }
+// busy reports whether another excerpt would have to wait.
+func (w *writer) busy() bool { return len(w.excerpts) == cap(w.excerpts) }
 
 func (w *writer) close() {
-	close(w.clips)
+	close(w.excerpts)
 	w.working.Wait()
 }
 
@@ -64,9 +64,9 @@ type draft struct {
 
 // best returns the first draft that gives the finding with the fewest others. The finding may rest on
 // packets before the window, and a gap in a stream may look like a fault that was never there.
-func (w *writer) best(c *clip) (best draft, err error) {
-	narrow, wide := w.opts.Window, w.opts.Window+hindsight
-	for _, f := range []framing{{narrow, continuity}, {narrow, essential}, {wide, continuity}, {wide, essential}} {
+func (w *writer) best(c *excerpt) (best draft, err error) {
+	narrow, wide := w.opts.Window, w.opts.Window+lookBack
+	for _, f := range []extent{{narrow, continuity}, {narrow, essential}, {wide, continuity}, {wide, essential}} {
 		d, err := w.draft(c, f)
 		switch {
 		case err != nil || d.reproduces && d.others == 0:
@@ -81,7 +81,7 @@ func (w *writer) best(c *clip) (best draft, err error) {
 	return best, err
 }
 
-func (w *writer) save(c *clip) error {
+func (w *writer) save(c *excerpt) error {
 	d, err := w.best(c)
 	if err != nil {
 		return err
@@ -95,7 +95,7 @@ func (w *writer) save(c *clip) error {
 	return nil
 }
 
-func (w *writer) draft(c *clip, f framing) (draft, error) {
+func (w *writer) draft(c *excerpt, f extent) (draft, error) {
 	chosen := c.choose(f)
 	d, err := w.check(c, chosen)
 	if err == nil && d.blamesSharers {
@@ -107,7 +107,7 @@ func (w *writer) draft(c *clip, f framing) (draft, error) {
 	return d, err
 }
 
-func (w *writer) check(c *clip, chosen []packet) (d draft, err error) {
+func (w *writer) check(c *excerpt, chosen []packet) (d draft, err error) {
 	if d.file, err = c.encode(chosen); err != nil {
 		return d, err
 	}

@@ -12,12 +12,12 @@ const (
 	maxRuns     = 1 << 16 // directions, and reassembled datagrams, that are remembered
 )
 
-// carriers knows the packets that a message or a datagram came in. The analysis names only the last.
-type carriers struct {
+// partFinder knows the packets that a message or a datagram came in. The analysis names only the last.
+type partFinder struct {
 	ring *ring
 	// before is the frame before the batch in hand, and done the last that was read.
 	before, done uint64
-	media        []bool // marks the frames of the batch that belong to legs
+	ofLegs       []bool // marks the frames of the batch that belong to legs
 
 	decoder  unwrap.Decoder
 	datagram unwrap.Datagram
@@ -29,21 +29,21 @@ type carriers struct {
 }
 
 // begin takes up a batch that ends with this frame.
-func (c *carriers) begin(last uint64) {
-	c.before, c.media = c.done, append(c.media[:0], make([]bool, last-c.done)...)
+func (c *partFinder) begin(last uint64) {
+	c.before, c.ofLegs = c.done, append(c.ofLegs[:0], make([]bool, last-c.done)...)
 }
 
-func (c *carriers) claim(frame uint64) {
-	if i := frame - c.before - 1; i < uint64(len(c.media)) {
-		c.media[i] = true
+func (c *partFinder) claim(frame uint64) {
+	if i := frame - c.before - 1; i < uint64(len(c.ofLegs)) {
+		c.ofLegs[i] = true
 	}
 }
 
 // advance reads on to a frame.
-func (c *carriers) advance(to uint64) {
+func (c *partFinder) advance(to uint64) {
 	for c.done < to {
 		c.done++
-		if c.media[c.done-c.before-1] && c.decoder.Fragments().Pending == 0 ||
+		if c.ofLegs[c.done-c.before-1] && c.decoder.Fragments().Pending == 0 ||
 			!c.ring.get(c.done, &c.scratch) || c.decoder.Decode(&c.scratch, &c.datagram) != unwrap.Kept {
 			continue
 		}
@@ -62,21 +62,22 @@ func (c *carriers) advance(to uint64) {
 }
 
 // message returns the datagrams that may hold a part of the message that a frame completed.
-func (c *carriers) message(frame uint64) []uint64 {
+func (c *partFinder) message(frame uint64) []uint64 {
 	c.advance(frame)
 	key := [2]netip.AddrPort{c.datagram.Src, c.datagram.Dst}
 	run := c.runs[key]
 	if len(run) == 0 || run[len(run)-1] != frame {
 		return []uint64{frame}
 	}
-	if delete(c.runs, key); c.datagram.Transport == unwrap.TCP {
+	delete(c.runs, key)
+	if c.datagram.Transport == unwrap.TCP {
 		c.runs[key] = []uint64{frame} // the next message may start in this segment
 	}
 	return run
 }
 
 // partsOf returns the frames of the datagram that a frame completed.
-func (c *carriers) partsOf(frame uint64) []uint64 {
+func (c *partFinder) partsOf(frame uint64) []uint64 {
 	if parts := c.fragments[frame]; parts != nil {
 		return parts
 	}

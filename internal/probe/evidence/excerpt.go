@@ -12,19 +12,19 @@ import (
 	"uplens/internal/sys/plaintext"
 )
 
-// maxClip bounds the octets that one file takes from the ring.
-const maxClip = 16 << 20
+// maxExcerpt bounds the octets that one file takes from the ring.
+const maxExcerpt = 16 << 20
 
-// clip is all that a file may need, in the order of the capture.
-type clip struct {
+// excerpt is all that a file may need, in the order of the capture.
+type excerpt struct {
 	report.Occurrence
-	until capture.Time
-	takes []take
+	until   capture.Time
+	packets []excerptPacket
 }
 
-// take is a packet of a clip. One that several legs share is there for each.
-type take struct {
-	pin
+// excerptPacket is a packet of an excerpt. One that several legs share is there for each.
+type excerptPacket struct {
+	keptPacket
 	leg  *leg // nil for signalling, and for a fragment that completed nothing
 	need need
 }
@@ -38,49 +38,49 @@ const (
 	essential
 )
 
-// framing is one way to make a file of a clip.
-type framing struct {
+// extent is one way to make a file of an excerpt.
+type extent struct {
 	before time.Duration // the breach
 	least  need          // of the packets before that
 }
 
 // cut copies a call's packets out of the ring.
-func (r *Recorder) cut(q *request) *clip {
-	c := &clip{Occurrence: q.Occurrence, until: max(q.Time+capture.Time(r.opts.Window), q.told)}
-	keep := func(s shelf, l *leg, why need) {
+func (r *Recorder) cut(q *request) *excerpt {
+	c := &excerpt{Occurrence: q.Occurrence, until: max(q.Time+capture.Time(r.opts.Window), q.judgedAt)}
+	keep := func(s keptList, l *leg, why need) {
 		for _, p := range s {
-			c.takes = append(c.takes, take{p, l, why})
+			c.packets = append(c.packets, excerptPacket{p, l, why})
 		}
 	}
 	for _, d := range q.dialogs {
 		keep(*d, nil, essential)
 	}
 	for _, l := range q.legs {
-		for kind, s := range l.pins {
-			if kind == opening || kind == beat {
+		for kind, s := range l.kept {
+			if kind == opening || kind == heartbeat {
 				keep(s, l, continuity)
 			} else {
 				keep(s, l, essential)
 			}
 		}
-		r.cutLeg(c, l, maxClip/len(q.legs))
+		r.cutLeg(c, l, maxExcerpt/len(q.legs))
 	}
-	slices.SortStableFunc(c.takes, func(a, b take) int { return cmp.Compare(a.Number, b.Number) })
+	slices.SortStableFunc(c.packets, func(a, b excerptPacket) int { return cmp.Compare(a.Number, b.Number) })
 	return c
 }
 
-func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
-	from, ordinal := c.Time-capture.Time(r.opts.Window+hindsight), l.packets
-	for frame := range r.trail.frames(l.place) {
-		for _, part := range r.carriers.partsOf(frame) {
-			var t take
+func (r *Recorder) cutLeg(c *excerpt, l *leg, room int) {
+	from, ordinal := c.Time-capture.Time(r.opts.Window+lookBack), l.packets
+	for frame := range r.index.frames(l.place) {
+		for _, part := range r.parts.partsOf(frame) {
+			var t excerptPacket
 			if room < 0 || !r.ring.get(part, &t.packet) || t.Time < from {
 				return
 			}
 			if part == frame {
 				t.leg, t.ordinal = l, ordinal
 			}
-			c.takes, room = append(c.takes, t), room-len(t.Data)
+			c.packets, room = append(c.packets, t), room-len(t.Data)
 		}
 		ordinal--
 	}
@@ -88,17 +88,18 @@ func (r *Recorder) cutLeg(c *clip, l *leg, room int) {
 
 // choose returns the packets of a file. What it leaves out of a leg it declares as dropped by the capture,
 // so that nobody is blamed for the gap.
-func (c *clip) choose(f framing) (chosen []packet) {
+func (c *excerpt) choose(f extent) (chosen []packet) {
 	from := c.Time - capture.Time(f.before)
 	var drops uint32
 	seen := map[*leg]uint64{}
-	for _, t := range c.takes {
+	for _, t := range c.packets {
 		if t.Time > c.until || t.Time < from && t.need < f.least {
 			continue
 		}
 		if n := len(chosen); n == 0 || chosen[n-1].Number != t.Number {
 			p := t.packet
-			if p.Dropped = 0; n > 0 && chosen[n-1].Time >= from {
+			p.Dropped = 0
+			if n > 0 && chosen[n-1].Time >= from {
 				p.Dropped = uint64(uint32(t.Dropped) - drops)
 			}
 			chosen, drops = append(chosen, p), uint32(t.Dropped)
@@ -120,7 +121,7 @@ func declareAll(chosen []packet) {
 }
 
 // encode returns a pcapng file, with a comment on the breach.
-func (c *clip) encode(chosen []packet) ([]byte, error) {
+func (c *excerpt) encode(chosen []packet) ([]byte, error) {
 	var out bytes.Buffer
 	w := capture.NewExcerptWriter(&out)
 	for i := range chosen {
