@@ -27,7 +27,7 @@ type Latest struct {
 	Number    uint16
 }
 
-// Tracker answers for a stream where its headers leave something open. A steady PDU asks nothing.
+// Tracker answers for a stream where its headers leave something open.
 type Tracker interface {
 	Ticks(time.Duration) uint32 // of its timestamps; 0 while their rate is unknown
 	IuFramed() bool             // of its last PDU

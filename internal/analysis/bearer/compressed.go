@@ -31,9 +31,9 @@ func (s *Sender) NbHeader() bool { return s.form == nbForm }
 // learnSSRC takes the first full header, and ties its numbers to those that compressed ones gave.
 func (s *Sender) learnSSRC(in *Input, p *media.PDU) {
 	if s.started {
-		s.numberBias = s.widenNumber(uint8(p.Number), in.At) - p.Number
-		s.timestampBias = s.widenTimestamp(uint16(p.Timestamp), in.At) - p.Timestamp
-		p.Number, p.Timestamp = p.Number+s.numberBias, p.Timestamp+s.timestampBias
+		number, timestamp := p.Number, p.Timestamp
+		s.widen(p, in.At)
+		s.numberBias, s.timestampBias = p.Number-number, p.Timestamp-timestamp
 	}
 	s.SSRC, s.HasSSRC = in.SSRC()
 	s.HasType, s.started = true, true
@@ -52,7 +52,7 @@ func (r *Reader) readCompressed(s *Sender, in *Input, p *media.PDU) bool {
 	}
 	p.Number, p.Timestamp = uint16(data[0]), uint32(binary.BigEndian.Uint16(data[1:]))
 	if s.started {
-		p.Number, p.Timestamp = s.widenNumber(data[0], in.At), s.widenTimestamp(uint16(p.Timestamp), in.At)
+		s.widen(p, in.At)
 	}
 	switch {
 	case form == aoipForm:
@@ -92,25 +92,22 @@ func (s *Sender) chooseForm(u *layers.IuUP, data []byte, snapped bool) uint8 {
 	return s.form
 }
 
-func (s *Sender) widenNumber(low uint8, at time.Duration) uint16 {
+// widen completes the low bits of p's numbers to the values nearest to what the time since the last PDU calls for.
+func (s *Sender) widen(p *media.PDU, at time.Duration) {
 	last := s.Latest
-	step := low - uint8(last.Number)
-	if elapsed := at - last.At; elapsed > 2*time.Second { // too long for a packet to be late: it is ahead
+	elapsed, expected, step := at-last.At, last.Timestamp, uint8(p.Number-last.Number)
+	ahead := int(int8(step))
+	if elapsed > 2*time.Second { // too long for a packet to be late
+		ahead = int(step)
 		// Unless the source paused, a packet was due every 20 ms, and the low octet may have wrapped.
 		const frame, slack = 20 * time.Millisecond, 3
 		if due := int(elapsed.Round(frame) / frame); step > 1 && due < MaxDropout && uint8(due+slack)-step <= 2*slack {
-			return last.Number + uint16(due+int(int8(step-uint8(due))))
+			ahead = due + int(int8(step-uint8(due)))
 		}
-		return last.Number + uint16(step)
 	}
-	return last.Number + uint16(int8(step))
-}
-
-// widenTimestamp takes the value nearest to what the time since the last packet calls for.
-func (s *Sender) widenTimestamp(low uint16, at time.Duration) uint32 {
-	expected := s.Latest.Timestamp
-	if elapsed := at - s.Latest.At; elapsed > time.Second {
+	p.Number = last.Number + uint16(ahead)
+	if elapsed > time.Second {
 		expected += s.Tracker.Ticks(elapsed)
 	}
-	return expected + uint32(int16(low-uint16(expected)))
+	p.Timestamp = expected + uint32(int16(p.Timestamp-expected))
 }

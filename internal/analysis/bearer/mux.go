@@ -1,8 +1,6 @@
 package bearer
 
 import (
-	"slices"
-
 	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
@@ -19,8 +17,10 @@ type Entry struct {
 // PlausibleEntry reports whether an entry of a multiplex, of size octets on the wire, can be an RTP packet.
 // The analysis reads a datagram only up to the first that cannot.
 func PlausibleEntry(m *layers.Mux, size int) bool {
-	fullHeader := size >= 8 && (len(m.Payload) == 0 || m.Payload[0]>>6 == 2)
-	return m.SrcPort != 0 && m.DstPort != 0 && (fullHeader || m.Compressed && size >= aoipForm)
+	if !m.Compressed {
+		return m.SrcPort != 0 && m.DstPort != 0 && size >= 8 && (len(m.Payload) == 0 || m.Payload[0]>>6 == 2)
+	}
+	return m.SrcPort != 0 && m.DstPort != 0 && size >= aoipForm
 }
 
 // Split reads a datagram of left octets on the wire as a multiplex, as far as that makes sense, and appends its
@@ -40,9 +40,9 @@ func Split(entries []Entry, data []byte, left int) (_ []Entry, fault media.Flaws
 		if !PlausibleEntry(&m, size) {
 			return entries, media.MuxStub, false
 		}
-		entries = slices.Grow(entries, 1)[:len(entries)+1]
+		entries = append(entries, Entry{})
 		e := &entries[len(entries)-1]
-		e.Src, e.Dst, e.Data, e.Size, e.Flaws, e.Carriage = m.SrcPort, m.DstPort, m.Payload, int32(size), 0, media.MuxFull
+		e.Src, e.Dst, e.Data, e.Size, e.Carriage = m.SrcPort, m.DstPort, m.Payload, int32(size), media.MuxFull
 		if m.Compressed {
 			e.Carriage = media.MuxCompressed
 		}

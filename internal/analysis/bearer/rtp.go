@@ -38,6 +38,15 @@ func (in *Input) SSRC() (ssrc uint32, named bool) {
 	return binary.BigEndian.Uint32(in.Data[8:]), true
 }
 
+// SameSender reports whether an earlier input may be a PDU of this one's sender. Both have their headers.
+func (in *Input) SameSender(earlier *Input) bool {
+	unnamed := in.Carriage == media.MuxCompressed || earlier.Carriage == media.MuxCompressed
+	return in.From == earlier.From && (unnamed || [4]byte(in.Data[8:]) == [4]byte(earlier.Data[8:])) && !earlier.IsRTCP()
+}
+
+// HasOptions reports whether a whole header has padding, an extension or CSRCs.
+func (in *Input) HasOptions() bool { return in.Carriage != media.MuxCompressed && in.Data[0] != 0x80 }
+
 func markerAndType(octet byte) (bool, uint8) { return octet&0x80 != 0, octet & 0x7f }
 
 func (s *Sender) number(header []byte) uint16 {

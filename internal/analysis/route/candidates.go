@@ -52,9 +52,6 @@ type held struct {
 	dscp    uint8
 	points  uint8
 	run     uint8 // of packets with its SSRC
-	// The sequence number and the timestamp, or the low parts that a compressed header has.
-	number    uint16
-	timestamp uint32
 }
 
 func (p *candidates) age(now time.Duration) {
@@ -156,34 +153,26 @@ func (r *Router) signalled(a, b netip.AddrPort, h *held) bool {
 
 // convinces weighs one more packet of a flow.
 func (p *candidates) convinces(c *candidate, h *held) bool {
-	pdu := p.headers.Peek(&h.Input)
-	h.number, h.timestamp = pdu.Number, pdu.Timestamp
-	payloadType := pdu.Type
-	var last *held
-	for i := len(c.held) - 1; i >= 0 && last == nil; i-- {
-		if sameSource(&c.held[i], h) {
-			last = &c.held[i]
-		}
+	i := len(c.held) - 1
+	for i >= 0 && !h.SameSender(&c.held[i].Input) {
+		i--
 	}
-	if last != nil {
+	if i >= 0 {
+		last := &c.held[i]
 		if h.Carriage == last.Carriage && string(h.Data) == string(last.Data) && h.At-last.At < 50*time.Millisecond {
 			h.points, h.run = last.points, last.run
 			return false
 		}
-		h.points, h.run = last.points+points(last, h), last.run+1
+		h.points, h.run = last.points+p.points(last, h), last.run+1
 	}
-	return h.points >= enoughPoints || p.showsIu(c, plainPayload(pdu)) || h.run%enoughDecoded == enoughDecoded-1 && p.decodes(c, h, payloadType)
-}
-
-func sameSource(a, b *held) bool {
-	first, firstNamed := a.SSRC()
-	second, secondNamed := b.SSRC()
-	return a.From == b.From && !a.IsRTCP() && (first == second || !firstNamed || !secondNamed)
+	return h.points >= enoughPoints || p.showsIu(c, h) || h.run%enoughDecoded == enoughDecoded-1 && p.decodes(c, h)
 }
 
 // points rates how well a sequence number and a timestamp advance together.
-func points(last, next *held) uint8 {
-	packets, ticks := int64(int16(next.number-last.number)), int64(int32(next.timestamp-last.timestamp))
+func (p *candidates) points(last, next *held) uint8 {
+	before := *p.headers.Peek(&last.Input)
+	after := p.headers.Peek(&next.Input)
+	packets, ticks := int64(int16(after.Number-before.Number)), int64(int32(after.Timestamp-before.Timestamp))
 	if last.Carriage == media.MuxCompressed || next.Carriage == media.MuxCompressed {
 		packets, ticks = int64(int8(packets)), int64(int16(ticks))
 	}
@@ -204,15 +193,12 @@ func points(last, next *held) uint8 {
 	return 1
 }
 
-// plainPayload leaves out headers with options, which no format needs in order to be recognised.
-func plainPayload(pdu *media.PDU) []byte {
-	if pdu.Flaws&(media.HasPadding|media.HasExtension|media.HasCSRC) != 0 {
-		return nil
+// showsIu leaves out headers with options, as decodes does: no format needs them in order to be recognised.
+func (p *candidates) showsIu(c *candidate, h *held) bool {
+	if h.HasOptions() {
+		return false
 	}
-	return pdu.Data
-}
-
-func (p *candidates) showsIu(c *candidate, payload []byte) bool {
+	payload := p.headers.Peek(&h.Input).Data
 	if len(payload) < 4 || payload[0]|payload[1]|payload[3] == 0 { // zeros pass both CRCs
 		return false
 	}
@@ -234,11 +220,11 @@ func (p *candidates) showsIu(c *candidate, payload []byte) bool {
 }
 
 // decodes admits a sender whose counters are broken, by its payloads.
-func (p *candidates) decodes(c *candidate, h *held, payloadType uint8) bool {
+func (p *candidates) decodes(c *candidate, h *held) bool {
 	var samples []dissect.Sample
 	for i := range c.held {
-		if other := &c.held[i]; other.Carriage != media.MuxCompressed && sameSource(other, h) {
-			if pdu := p.headers.Peek(&other.Input); len(plainPayload(pdu)) > 0 {
+		if other := &c.held[i]; other.Carriage != media.MuxCompressed && !other.HasOptions() && h.SameSender(&other.Input) {
+			if pdu := p.headers.Peek(&other.Input); len(pdu.Data) > 0 {
 				samples = append(samples, dissect.Sample{SequenceNumber: pdu.Number, Timestamp: pdu.Timestamp, Payload: pdu.Data, Size: int(pdu.Size)})
 			}
 		}
@@ -248,5 +234,5 @@ func (p *candidates) decodes(c *candidate, h *held, payloadType uint8) bool {
 	}
 	first, last := samples[0], samples[len(samples)-1]
 	repeats := string(first.Payload) == string(last.Payload) && first.SequenceNumber == last.SequenceNumber
-	return !repeats && p.detector.Detect(samples, dissect.Hint{PayloadType: payloadType}).Verified
+	return !repeats && p.detector.Detect(samples, dissect.Hint{PayloadType: p.headers.Peek(&h.Input).Type}).Verified
 }

@@ -12,9 +12,6 @@ import (
 func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 	d := &r.datagram
 	entries, fault, cut := bearer.Split(r.entries[:0], d.Payload, d.Length)
-	if len(entries) == 0 && trunk == nil {
-		return false
-	}
 	flows, known := r.entryFlows[:0], -1
 	for i := range entries {
 		f := r.links.find(r.ends(&entries[i]))
@@ -25,22 +22,25 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 		}
 		flows = append(flows, f)
 	}
-	noneKnown := known < 0
 	if fault != 0 {
 		entries = placeFault(entries, fault, known, trunk != nil)
 	}
 	r.entries, r.entryFlows = entries, flows[:len(entries)]
+	if len(entries) == 0 && trunk == nil {
+		return false
+	}
 	r.markClasses()
-	voice := trunk != nil
+	voice, ports := trunk != nil, [2]uint16{d.Src.Port(), d.Dst.Port()}
 	for i, f := range r.entryFlows {
 		e := &entries[i]
-		e.Frame, e.At, e.Entry, e.MuxPorts = at.Frame, at.At, uint16(i), [2]uint16{d.Src.Port(), d.Dst.Port()}
+		at.Entry = uint16(i)
 		if f != nil {
-			r.deliverInput(f, &e.Input)
-			voice = true
+			in := r.deliver(f, at, e.Data)
+			in.Size, in.Flaws, in.Carriage, in.MuxPorts, voice = e.Size, e.Flaws, e.Carriage, ports, true
 		} else if e.HasHeader() {
+			e.Place, e.MuxPorts = at, ports
 			src, dst := r.ends(e)
-			voice = r.offer(src, dst, &e.Input, i == 0 && noneKnown) || voice
+			voice = r.offer(src, dst, &e.Input, i == 0 && known < 0) || voice
 		}
 	}
 	if voice && (fault != 0 || cut) {
