@@ -56,9 +56,14 @@ linters:
         facts:
           files:
             - "!$test"
+            - "**/internal/analysis/bearer/**"
             - "**/internal/analysis/codec/**"
             - "**/internal/analysis/media/**"
+            - "**/internal/analysis/path/**"
+            - "**/internal/analysis/route/**"
             - "**/internal/analysis/signal/**"
+            - "**/internal/analysis/track/**"
+            - "**/internal/analysis/vantage/**"
           deny:
             - {pkg: uplens/internal/analysis/rule, desc: "these packages state facts, and the engine takes them to the rules"}
         report:

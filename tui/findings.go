@@ -3,6 +3,7 @@ package tui
 import (
 	"slices"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/report/words"
@@ -224,7 +225,7 @@ func foldMark(open bool) string {
 	return "▸ "
 }
 
-func ruleOf(f *report.Finding) rules.Info {
+func ruleOf(f *report.Finding) rule.Info {
 	info, _ := rules.Lookup(f.Rule)
 	return info
 }

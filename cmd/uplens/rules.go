@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report/config"
 	"uplens/internal/report/render"
@@ -30,12 +31,12 @@ would hear, and the usual cause. With a family such as amr, list its rules.`,
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
 			opts := a.renderOptions(f)
-			var list []rules.Info
+			var list []rule.Info
 			if len(args) == 0 {
 				list = rules.All()
 			}
 			for _, id := range args {
-				family := slices.DeleteFunc(rules.All(), func(r rules.Info) bool { return !strings.HasPrefix(string(r.ID), id+".") })
+				family := slices.DeleteFunc(rules.All(), func(r rule.Info) bool { return !strings.HasPrefix(string(r.ID), id+".") })
 				if len(family) == 0 {
 					rule, err := config.FindRule(id)
 					if err != nil {

@@ -13,6 +13,12 @@ import (
 // RuleID is a rule's public name, such as "rtp.marker-missing".
 type RuleID string
 
+// The rules whose findings other parts treat in a way of their own.
+const (
+	SequenceGap     RuleID = "rtp.sequence-gap"
+	GateExpectation RuleID = "gate.expectation"
+)
+
 // Severity grades a finding.
 type Severity uint8
 

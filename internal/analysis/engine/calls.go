@@ -8,7 +8,6 @@ import (
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/route"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/report"
@@ -80,7 +79,7 @@ type callBook struct {
 	surplus uint64
 	checked time.Duration
 	// silent holds the calls without media, until the capture shows that it can hold media.
-	silent rules.Evidence
+	silent []silentCall
 }
 
 func newCallBook() callBook {
@@ -106,12 +105,12 @@ func (b *callBook) read(m *route.Message) {
 		b.open++
 	}
 	d.last = m.At
-	for _, media := range m.Media {
-		if other := b.dialogs[b.owners[media.Endpoint]]; other != nil && other.continuedBy(d) {
+	for _, named := range m.Media {
+		if other := b.dialogs[b.owners[named.Endpoint]]; other != nil && other.continuedBy(d) {
 			b.merge(other.call.root(), d.call.root())
 		}
-		b.owners[media.Endpoint] = m.Dialog
-		d.call.root().setParty(media, m.At)
+		b.owners[named.Endpoint] = m.Dialog
+		d.call.root().setParty(named, m.At)
 	}
 	c := d.call.root()
 	for _, end := range m.Withdrawn {
@@ -256,7 +255,12 @@ func (e *Engine) closeCalls(now time.Duration, last bool) {
 		})
 	}
 	if e.streams.last > 0 {
-		b.silent.Convict(&e.capture)
+		for _, c := range b.silent {
+			event := e.capture.At(c.answer)
+			event.Silence = c.silence
+			event.Raise(media.NoMedia)
+		}
+		b.silent = b.silent[:0]
 	}
 }
 

@@ -12,9 +12,11 @@ import (
 	"sync"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/internal/analysis/path"
 	"uplens/internal/analysis/route"
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -57,9 +59,9 @@ type Options struct {
 	OnCallEnd   func(*report.Call)
 	// NewTap is asked for each stream's tap, on any goroutine, and may return nil. The frame
 	// is the stream's FirstFrame.
-	NewTap  func(firstFrame uint64) Tap
-	Witness Witness
-	// Thorough judges every packet in full. Tests use it to show that the short cut for steady packets changes nothing.
+	NewTap   func(firstFrame uint64) Tap
+	Observer Observer
+	// Thorough is that of rule.Judge.
 	Thorough bool
 }
 
@@ -85,8 +87,9 @@ type Engine struct {
 	shards   []*track.Shard
 	workers  sync.WaitGroup
 	counts   route.Counts
-	capture  rules.Ledger // the findings that belong to no stream
-	outcomes rules.Outcomes
+	// capture takes the facts that belong to no stream.
+	capture  media.Stream
+	outcomes rule.Outcomes
 	streams  roster
 	calls    callBook
 	loss     lossJudge
@@ -105,15 +108,26 @@ func New(opts Options) *Engine {
 	e := &Engine{opts: opts, finder: path.NewFinder(), streams: newRoster(), calls: newCallBook(), loss: newLossJudge(), ports: newPortWatch()}
 	e.settings = track.Settings{
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
-		Listening: opts.OnOccurrence != nil || opts.Witness != nil, NewTap: opts.NewTap, Thorough: opts.Thorough,
+		NewObserver: e.newJudge, NewTap: opts.NewTap,
 	}
-	e.capture.Listening = e.settings.Listening
+	e.capture = media.Stream{Leg: &media.Leg{Event: new(media.Event)}, Observer: e.newJudge()}
 	const maxWorkers = 64
 	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), 1), maxWorkers) {
 		e.shards = append(e.shards, track.NewShard(&e.settings))
 	}
 	return e
 }
+
+// listening reports whether someone is to be told of every breach.
+func (e *Engine) listening() bool { return e.opts.OnOccurrence != nil || e.opts.Observer != nil }
+
+func (e *Engine) newJudge() media.Observer {
+	j := rules.Catalogue.NewJudge()
+	j.Listening, j.Thorough = e.listening(), e.opts.Thorough
+	return j
+}
+
+func judgeOf(s *media.Stream) *rule.Judge { return s.Observer.(*rule.Judge) }
 
 // Run analyses a capture.
 func Run(ctx context.Context, src capture.Source, opts Options) (*report.Report, error) {
@@ -145,7 +159,7 @@ func (e *Engine) work(b *route.Batch) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.counts, e.settings.Excerpt = b.Counts, b.Counts.Summary.Excerpt
-	if w := e.opts.Witness; w != nil {
+	if w := e.opts.Observer; w != nil {
 		w.Begin(b)
 		defer w.End(b, Scene{e: e})
 	}

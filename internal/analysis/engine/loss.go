@@ -1,12 +1,11 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/route"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 )
 
@@ -47,13 +46,17 @@ func newLossJudge() lossJudge {
 	return lossJudge{moments: map[int64]*census{}, blind: map[route.Hosts][]span{}, active: map[int64]int{}}
 }
 
-func (j *lossJudge) addBlindSpot(spot route.BlindSpot, capture *rules.Ledger) {
+func raiseDrops(capture *media.Stream, at media.Place, drops media.Drops) {
+	e := capture.At(at)
+	e.Drops = drops
+	e.Raise(media.CaptureDropped)
+}
+
+func (j *lossJudge) addBlindSpot(spot route.BlindSpot, capture *media.Stream) {
 	s := span{spot.Since, spot.At}
 	if spot.Dropped > 0 {
 		s = span{s.from - dropSlack, s.to + dropSlack}
-		capture.Fail(rules.CaptureDropped, spot.Place, func() (string, string) {
-			return "every packet captured", fmt.Sprintf("the kernel or the capturing tool lost %d before this frame", spot.Dropped)
-		})
+		raiseDrops(capture, spot.Place, media.Drops{Count: spot.Dropped})
 	}
 	spans := j.blind[spot.Hosts]
 	if n := len(spans); n > 0 && s.from-spans[n-1].to <= 2*moment {
@@ -73,7 +76,7 @@ func hostsOf(s *track.Stream) route.Hosts {
 	return route.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()}
 }
 
-func (j *lossJudge) judge(gaps []track.Gap, awake []*track.Stream, now time.Duration, last bool, capture *rules.Ledger) {
+func (j *lossJudge) judge(gaps []track.Gap, awake []*track.Stream, now time.Duration, last bool, capture *media.Stream) {
 	if second := int64(now / time.Second); j.active[second] == 0 {
 		for _, s := range awake {
 			if now-s.Last.At < time.Second {
@@ -114,20 +117,18 @@ func (j *lossJudge) count(g *track.Gap) {
 	}
 }
 
-func (j *lossJudge) settle(g *track.Gap, capture *rules.Ledger) {
+func (j *lossJudge) settle(g *track.Gap, capture *media.Stream) {
 	overlaps := func(s span) bool { return s.from <= g.At && g.Since <= s.to }
-	switch ledger := &g.Stream.Rules; {
+	switch {
 	case slices.ContainsFunc(j.blind[route.Hosts{}], overlaps):
-		ledger.Doubt(rules.SequenceGap, "the capture dropped packets at that moment")
+		g.Raise("the capture dropped packets at that moment")
 	case g.Stream.Muxed() && slices.ContainsFunc(j.blind[hostsOf(g.Stream)], overlaps):
-		ledger.Doubt(rules.SequenceGap, "the packets may be in a multiplexed datagram that is cut or damaged")
+		g.Raise("the packets may be in a multiplexed datagram that is cut or damaged")
 	case j.common(g):
-		ledger.Doubt(rules.SequenceGap, "most streams miss the same moment, so the capture may have dropped it")
-		capture.Fail(rules.CaptureDropped, g.Place, func() (string, string) {
-			return "every packet captured", "most streams miss the same moment"
-		})
+		g.Raise("most streams miss the same moment, so the capture may have dropped it")
+		raiseDrops(capture, g.Place, media.Drops{})
 	default:
-		g.Blame()
+		g.Raise("")
 	}
 }
 

@@ -1,13 +1,13 @@
 package engine
 
 import (
-	"fmt"
 	"net/netip"
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/track"
+	"uplens/layers"
 )
 
 // offerLife is how long an address is held to the multiplexing port that it announced.
@@ -19,7 +19,7 @@ type contact struct {
 	host     netip.Addr
 }
 
-// portWatch applies the port rules that take more than one leg to see.
+// portWatch follows what ports show that takes more than one leg to see.
 type portWatch struct {
 	// The streams of the A interface that have no way back, by their destination and by their source.
 	inbound, outbound map[contact]*track.Stream
@@ -46,7 +46,9 @@ func (w *portWatch) add(s *track.Stream, now time.Duration) {
 		sent, answer := w.inbound[c], w.outbound[c]
 		if sent != nil && answer != nil && sent != answer && sent.Reverse == nil && answer.Reverse == nil &&
 			sent.First.At < answer.Last.At && answer.First.At < sent.Last.At && now-sent.Last.At < numberAfter+time.Second {
-			sent.Rules.TwoPorts(sent.First, answer.Dst().Port())
+			e := sent.Facts.At(sent.First)
+			e.Port = answer.Dst().Port()
+			e.Raise(media.AnsweredElsewhere)
 		}
 	}
 }
@@ -64,14 +66,14 @@ func (w *portWatch) remove(s *track.Stream) {
 // readOffers holds each address to one multiplexing port (TS 48.103 §5.5.3.2).
 func (w *portWatch) readOffers(offers []track.Offer, now time.Duration) {
 	for _, o := range offers {
-		address := o.Leg.Rules.Ends[o.From].Addr()
+		address := o.Leg.Facts.Ends[o.From].Addr()
 		first, known := w.offers[address]
 		if !known || first.Port == o.Port || first.Leg == o.Leg || o.At-first.At > offerLife {
 			w.offers[address] = o
 			continue
 		}
-		o.Leg.Rules.Blame(o.From, rules.MuxPort, o.Place,
-			fmt.Sprintf("one multiplexing port for an address: %d, as in frame %d", first.Port, first.Frame), fmt.Sprintf("port %d", o.Port))
+		o.Leg.Facts.RaiseRTCP(media.SecondMuxPort, o.From, o.Place,
+			media.MuxUse{Offer: layers.RTCPMux{Port: o.Port}, Earlier: layers.RTCPMux{Port: first.Port}, EarlierFrame: first.Frame})
 	}
 	if now-w.swept < offerLife {
 		return

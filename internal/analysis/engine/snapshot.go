@@ -8,7 +8,6 @@ import (
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/route"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
@@ -51,7 +50,7 @@ func (e *Engine) Snapshot() *report.Report {
 	if r.Gateways == nil {
 		r.Gateways = []*report.Gateway{}
 	}
-	r.Findings = append(r.Findings, e.capture.Findings(nil, netip.AddrPort{})...)
+	r.Findings = append(r.Findings, judgeOf(&e.capture).Findings(nil, netip.AddrPort{})...)
 	report.SortFindings(r.Findings)
 	return r
 }
@@ -65,7 +64,7 @@ func (e *Engine) list(r *report.Report, done endedStream) {
 	r.Streams = append(r.Streams, &stream)
 	for _, f := range done.findings {
 		finding := *f
-		if f.Rule == rules.SequenceGap.ID() && e.dropsExplainLoss {
+		if f.Rule == report.SequenceGap && e.dropsExplainLoss {
 			finding.Severity, finding.Cause = report.Info, report.CauseCapture
 			finding.Seen += "; the capture says that it dropped as many packets as all the streams miss"
 		}
@@ -73,12 +72,14 @@ func (e *Engine) list(r *report.Report, done endedStream) {
 	}
 }
 
-// judgeInput applies the rules that wait for the end of the capture.
+// judgeInput raises the facts that wait for the end of the capture.
 func (e *Engine) judgeInput(ending []*track.Stream) {
 	c := &e.counts
 	end := media.Place{Frame: c.Packets, At: c.Now}
 	if c.Summary.Truncated {
-		e.capture.Fail(rules.CaptureTruncated, end, func() (string, string) { return "a file of whole packets", c.Summary.Damage })
+		cut := e.capture.At(end)
+		cut.Damage = c.Summary.Damage
+		cut.Raise(media.CaptureCut)
 	}
 	if c.Summary.Dropped <= c.Placed {
 		return
@@ -88,9 +89,7 @@ func (e *Engine) judgeInput(ending []*track.Stream) {
 		lost += s.Lost()
 	}
 	e.dropsExplainLoss = unplaced >= lost
-	e.capture.Fail(rules.CaptureDropped, end, func() (string, string) {
-		return "every packet captured", fmt.Sprintf("the kernel or the capturing tool lost %d, and does not say when", unplaced)
-	})
+	raiseDrops(&e.capture, end, media.Drops{Count: unplaced, Unplaced: true})
 }
 
 func (e *Engine) input() report.Input {

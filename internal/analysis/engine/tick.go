@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
@@ -73,7 +73,7 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	}
 	e.end(awake, news.Ended)
 	e.closeCalls(now, last)
-	e.announce(&e.capture, nil)
+	e.announce(judgeOf(&e.capture), nil)
 }
 
 // awakeList is the streams that a tick looks at, in the order of their first packets.
@@ -140,10 +140,10 @@ func (e *Engine) end(awake, ended []*track.Stream) {
 	for _, s := range ended {
 		e.judgeOneWay(s, true)
 	}
-	if e.settings.Listening {
+	if e.listening() {
 		for _, s := range awake {
 			if s.ID() != 0 || s.Ended {
-				e.announce(&s.Rules.Ledger, s)
+				e.announce(judgeOf(&s.Facts.Stream), s)
 			}
 		}
 	}
@@ -176,8 +176,8 @@ func (e *Engine) end(awake, ended []*track.Stream) {
 }
 
 func (e *Engine) describe(s *track.Stream, c *call) endedStream {
-	ledger := &s.Rules.Ledger
-	ledger.MoveCaptureFindings(&e.capture)
+	ledger := judgeOf(&s.Facts.Stream)
+	ledger.MoveCaptureFindings(&judgeOf(&e.capture).Ledger)
 	stream := s.Report()
 	stream.Outcomes = e.outcomes.Of(ledger)
 	if c != nil {
@@ -187,7 +187,7 @@ func (e *Engine) describe(s *track.Stream, c *call) endedStream {
 }
 
 // announce drains the breaches of a stream, or with nil those of the capture.
-func (e *Engine) announce(ledger *rules.Ledger, s *track.Stream) {
+func (e *Engine) announce(ledger *rule.Judge, s *track.Stream) {
 	if len(ledger.Unheard) == 0 {
 		return
 	}

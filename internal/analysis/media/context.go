@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -21,6 +22,7 @@ const (
 // Context is what binds the packets of one payload type of a stream. A change makes a new Context.
 type Context struct {
 	Params    dissect.Params
+	Codec     *codec.Codec // of Params
 	Profile   dissect.Profile
 	Direction Direction
 	// Transcoder marks a sender that encodes the speech itself.
@@ -60,3 +62,35 @@ func (c *Context) Circuit() bool {
 func (c *Context) AoIP() bool {
 	return c.Profile == dissect.ProfileAoIP && !c.Params.Format.IuFramed()
 }
+
+// IuFramed reports whether the payloads are Iu UP or Nb UP PDUs.
+func (c *Context) IuFramed() bool { return c.Params.Format.IuFramed() }
+
+// HasQuality reports whether frames can be marked as bad.
+func (c *Context) HasQuality() bool { return c.IuFramed() || c.Codec.QualityBit }
+
+// DataBlocks reports whether the stream is CSData on the A interface (TS 48.103 §5.6).
+func (c *Context) DataBlocks() bool { return c.Codec.ID == layers.CodecCSData && c.AoIP() }
+
+// A block of that CSData, and the most blocks in a packet.
+const (
+	BlockOctets = 160
+	BlockType   = 120
+	MaxLevel    = 3
+)
+
+// AllowsPacketTime reports whether TS 26.102 §9 or §10 lets a packet hold so much speech.
+func (c *Context) AllowsPacketTime(length time.Duration) bool {
+	return length == FrameTime || !c.Circuit() || length == FrameTime/4 && c.ShortPackets()
+}
+
+// ShortPackets reports whether packets of 5 ms are allowed too, as for PCM on Nb.
+func (c *Context) ShortPackets() bool {
+	return c.Codec.ID == layers.CodecPCM && c.Profile == dissect.ProfileNbSIP
+}
+
+// AMRPayload reports whether the frames are packed as RFC 4867 says.
+func (c *Context) AMRPayload() bool { return c.Params.Carried().PackedAMR() }
+
+// GSMPayload reports whether they are FR, EFR or HR frames without Iu framing.
+func (c *Context) GSMPayload() bool { return c.Codec.DTX == codec.GSMDTX && !c.IuFramed() }

@@ -71,3 +71,9 @@ type PDU struct {
 	Context *Context
 	Payload *dissect.Payload
 }
+
+// HeaderBroken reports whether the header leaves the payload without a start or an end.
+func (p *PDU) HeaderBroken() bool {
+	// The padding count of SRTP is encrypted.
+	return p.Flaws&HeaderOverrun != 0 || p.Flaws&BadPadding != 0 && p.Context.Params.Format != dissect.Other
+}

@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+
+	"uplens/internal/report"
 )
 
 // Selector picks streams by an endpoint or a payload type. The zero value picks all.
@@ -77,6 +79,14 @@ func (s Selector) MatchesEndpoint(e netip.AddrPort) bool {
 // Matches reports whether the selector names either end of a stream, or its payload type.
 func (s Selector) Matches(src, dst netip.AddrPort, payloadType uint8) bool {
 	return s.byType && s.payloadType == payloadType || s.MatchesEndpoint(src) || s.MatchesEndpoint(dst)
+}
+
+// MatchesStream is Matches for a stream of a report, which may lack a payload type.
+func (s Selector) MatchesStream(stream *report.Stream) bool {
+	if stream.PayloadType == nil {
+		return s.MatchesEndpoint(stream.Src) || s.MatchesEndpoint(stream.Dst)
+	}
+	return s.Matches(stream.Src, stream.Dst, *stream.PayloadType)
 }
 
 // Scoped is a value that holds for the streams that a selector picks.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 )
 
@@ -37,7 +37,7 @@ type anchor struct {
 	stream serial
 }
 
-type legPair struct{ in, out *rules.Leg }
+type legPair struct{ in, out *media.Leg }
 
 // Finder pairs streams, and compares the pairs. Use it while no stream takes packets.
 type Finder struct {
@@ -121,7 +121,7 @@ func (f *Finder) index(s *Stream) {
 
 // Nominate has the next Tick test whether either stream carries the other's frames on.
 func (f *Finder) Nominate(a, b *Stream) {
-	if a.leg == b.leg {
+	if a.facts.Leg == b.facts.Leg {
 		return
 	}
 	if a.source == nil && a.sent >= a.retry || b.source == nil && b.sent >= b.retry {
@@ -158,7 +158,7 @@ func (f *Finder) verify() {
 
 // closeness ranks what ties two streams together, besides their frames.
 func closeness(in, out *Stream) (rank int) {
-	if in.dst().Addr() == out.src().Addr() {
+	if in.facts.Dst().Addr() == out.facts.Src().Addr() {
 		rank += 2
 	}
 	if in.Call != 0 && in.Call == out.Call {
@@ -193,9 +193,9 @@ func (f *Finder) choose(nominees []nominee) {
 		f.begin(best)
 	default:
 		// A gateway may have an address for each side, but then it relays both ways.
-		key := legPair{best.in.leg, best.out.leg}
+		key := legPair{best.in.facts.Leg, best.out.facts.Leg}
 		back := f.apart[legPair{key.out, key.in}]
-		if back == nil || back.out.source != nil || back.in.from == best.out.from || back.out.from == best.in.from {
+		if back == nil || back.out.source != nil || back.in.facts.Side == best.out.facts.Side || back.out.facts.Side == best.in.facts.Side {
 			f.apart[key] = best
 			return
 		}
@@ -207,10 +207,12 @@ func (f *Finder) choose(nominees []nominee) {
 
 // echoes reports whether two hosts may just be playing one recording to each other in several calls.
 func (p *pair) echoes(rank int, f *Finder) bool {
-	if rank%2 == 1 || p.in.src().Addr() != p.out.dst().Addr() {
+	if rank%2 == 1 || p.in.facts.Src().Addr() != p.out.facts.Dst().Addr() {
 		return false
 	}
-	return slices.ContainsFunc(f.alike(p.out), func(s *Stream) bool { return s.leg == p.out.leg || s.leg == p.in.leg && s != p.in })
+	return slices.ContainsFunc(f.alike(p.out), func(s *Stream) bool {
+		return s.facts.Leg == p.out.facts.Leg || s.facts.Leg == p.in.facts.Leg && s != p.in
+	})
 }
 
 // alike returns the other streams that have lately carried one of the stream's frames.
@@ -235,7 +237,7 @@ func match(in, out *Stream) *pair {
 		transit = maxCrossTransit
 	}
 	earliest := time.Duration(0)
-	if closeness(in, out) >= 2 && in.src().Addr() != out.dst().Addr() {
+	if closeness(in, out) >= 2 && in.facts.Src().Addr() != out.facts.Dst().Addr() {
 		earliest = -skew
 	}
 	heads, delays := make([]uint32, 0, 2*proof), make([]time.Duration, 0, 2*proof)
@@ -259,11 +261,10 @@ func match(in, out *Stream) *pair {
 }
 
 func (f *Finder) begin(p *pair) {
-	p.out.source, p.out.Upstream = p, p.in.leg
+	p.out.source, p.out.Upstream = p, p.in.facts.Leg
 	p.in.sinks++
-	p.in.leg.Relays(p.in.from.Other())
-	p.out.leg.Relays(p.out.from)
-	p.result = report.Gateway{Host: p.out.src().Addr()}
+	p.in.facts.Peer().Relays, p.out.facts.Own().Relays = true, true
+	p.result = report.Gateway{Host: p.out.facts.Src().Addr()}
 	// take adds the frames that are yet to be read.
 	backlog := func(s *Stream) []record {
 		all := unbroken(s.records)

@@ -56,7 +56,7 @@ func (p *pair) compare(now time.Duration) {
 		p.searched++
 	}
 	p.settle(now)
-	p.judgeRequests(now)
+	p.compareRequests(now)
 }
 
 // follows tries the frame after the last that was found.
@@ -116,7 +116,7 @@ func (p *pair) join(i int, o *record) {
 	delay := o.at - r.at
 	p.delay += (delay - p.delay) / 8
 	p.delays.sum, p.delays.max, p.delays.count = p.delays.sum+delay, max(p.delays.max, delay), p.delays.count+1
-	p.judgeForwarded(r, o)
+	p.compareForwarded(r, o)
 }
 
 // settle judges the stretches that no later frame can change.
@@ -137,7 +137,7 @@ func (p *pair) settle(now time.Duration) {
 				break
 			}
 			if p.anchored {
-				p.judgeStretch(ins[:i+1], outs[:o+1])
+				p.compareStretch(ins[:i+1], outs[:o+1])
 			}
 		}
 		p.anchored = true
@@ -161,7 +161,7 @@ func unmatched(records []record) int {
 
 func (p *pair) finish() {
 	p.compare(max(p.in.sent, p.out.sent) + time.Hour)
-	p.judgeTail()
+	p.compareTail()
 }
 
 func (p *pair) report() *report.Gateway {

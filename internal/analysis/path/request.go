@@ -1,12 +1,11 @@
 package path
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
 	"uplens/layers"
 )
 
@@ -53,16 +52,16 @@ func (s *Stream) lowest(from, to time.Duration) layers.FrameType {
 	return lowest
 }
 
-// judgeRequests holds a gateway between Iu framing and RFC 4867 to passing each lower limit on.
-func (p *pair) judgeRequests(now time.Duration) {
+// compareRequests holds a gateway between Iu framing and RFC 4867 to passing each lower limit on.
+func (p *pair) compareRequests(now time.Duration) {
 	in, out := p.in, p.out
 	fromIu := in.params.Format.IuFramed()
-	if fromIu == out.params.Format.IuFramed() || !in.params.Codec().IsAMR() {
+	if fromIu == out.params.Format.IuFramed() || !codec.Of(in.params.Codec()).Requests {
 		return
 	}
 	for i, r := range in.requests {
 		// A request rides on the next packet, which in a pause is a SID.
-		due := r.At + in.leg.Reaction + 200*time.Millisecond
+		due := r.At + in.facts.Leg.Reaction + 200*time.Millisecond
 		if r.At < p.nextRequest {
 			continue
 		}
@@ -76,30 +75,22 @@ func (p *pair) judgeRequests(now time.Duration) {
 		}
 		switch {
 		case out.lowest(r.At, due) <= r.top:
-			out.rules.Pass(rules.GatewayRateControl)
+			p.note(media.RequestPassed, "")
 			p.result.Requests++
 			p.result.RequestsPassed++
 		case out.sent < due || out.born > r.At || out.holed > r.At && out.holed != out.born:
-			out.rules.Doubt(rules.GatewayRateControl, "the packet that would pass it on may be missing")
+			p.note(media.RequestDropped, "the packet that would pass it on may be missing")
 		default:
 			p.result.Requests++
-			p.failRequest(r, fromIu)
+			e := out.facts.At(r.Place)
+			e.Relay = media.Relay{In: media.RelayedFrame{Params: in.params}, Want: media.RelayedFrame{Mode: r.top}, InStream: in.ID}
+			e.Raise(media.RequestDropped)
 		}
 	}
 }
 
 // restricts reports whether the Iu leg, as the capture shows it from its Initialisation on, has a mode above top.
 func (p *pair) restricts(top layers.FrameType) bool {
-	table := p.out.leg.Table(p.out.from)
+	table := p.out.facts.Leg.Table(p.out.facts.Side)
 	return table != nil && table.Modes()>>(top+1) != 0
-}
-
-func (p *pair) failRequest(r request, fromIu bool) {
-	p.out.rules.Fail(rules.GatewayRateControl, r.Place, func() (string, string) {
-		came, goes := "CMR", "Rate Control"
-		if fromIu {
-			came, goes = goes, came
-		}
-		return fmt.Sprintf("a %s for %s or less, after the %s of stream %d", goes, p.in.params.Codec().FrameName(r.top), came, p.in.ID), "none in time"
-	})
 }

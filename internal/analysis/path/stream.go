@@ -2,12 +2,10 @@
 package path
 
 import (
-	"net/netip"
 	"time"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -49,9 +47,7 @@ type Stream struct {
 	pending flags
 	limit   layers.FrameType
 	params  dissect.Params
-	leg     *rules.Leg
-	from    media.Side
-	rules   *rules.Stream
+	facts   *media.Stream
 	held    bool
 	patient bool
 	misses  int // of nominations, in old age
@@ -69,18 +65,15 @@ type Stream struct {
 	source *pair
 	sinks  int
 	// Upstream is the leg whose frames it was last known to carry on, or nil.
-	Upstream *rules.Leg
+	Upstream *media.Leg
 }
 
-// Init ties the stream to its leg and its ledger.
-func (s *Stream) Init(leg *rules.Leg, from media.Side, judge *rules.Stream) {
-	s.leg, s.from, s.rules, s.limit, s.born = leg, from, judge, layers.FrameTypeNoData, -1
+// Init ties the stream to the facts of its tracker.
+func (s *Stream) Init(facts *media.Stream) {
+	s.facts, s.limit, s.born = facts, layers.FrameTypeNoData, -1
 }
 
-func (s *Stream) src() netip.AddrPort { return s.leg.Ends[s.from] }
-func (s *Stream) dst() netip.AddrPort { return s.leg.Ends[s.from.Other()] }
-
-// Add takes each packet after the rules have seen it.
+// Add takes each packet after its facts have been raised.
 func (s *Stream) Add(p *media.PDU) {
 	if s.born < 0 {
 		s.born, s.watched = p.At, p.At+youth
@@ -89,7 +82,7 @@ func (s *Stream) Add(p *media.PDU) {
 	if p.Gap > 0 || p.NoPredecessor {
 		s.pending, s.holed = afterHole, p.At
 	}
-	if limit := s.leg.Requested(s.from); limit != s.limit {
+	if limit := s.facts.Own().Limit.Requested(); limit != s.limit {
 		s.request(p, limit)
 	}
 	payload, params := p.Payload, p.Context.Params

@@ -25,14 +25,14 @@ type binder struct {
 
 func (s *Stream) bind(u *use) {
 	analysis := &s.leg.shard.settings.Analysis
-	c := &media.Context{Params: u.params, Tick: time.Second / time.Duration(cmp.Or(u.clockRate, 8000))}
+	c := &media.Context{Params: u.params, Codec: codec.Of(u.params.Codec()), Tick: time.Second / time.Duration(cmp.Or(u.clockRate, 8000))}
 	b := binder{s, u, c}
 	b.addSignalling()
 	c.Profile, u.whyProfile = b.profile()
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
 		c.Modes = modes.Value
 	}
-	c.Modes &= codec.Of(u.params.Codec()).Modes
+	c.Modes &= c.Codec.Modes
 	if u.guessed {
 		c.Modes = 0
 	}

@@ -12,7 +12,7 @@ import (
 const maxControl = 64
 
 func (s *Stream) addControl(a *arrival, u *use) {
-	s.formats.followTable(u, s.leg.Rules.Table(s.from))
+	s.formats.followTable(u, s.leg.Facts.Table(s.from))
 	if len(s.control) == maxControl {
 		return
 	}
@@ -30,7 +30,7 @@ func (s *Stream) addControl(a *arrival, u *use) {
 	case c.Procedure == layers.ProcedureErrorEvent:
 		label += fmt.Sprintf(" (%v)", c.Cause)
 	case c.Procedure == layers.ProcedureRateControl:
-		if top := s.leg.Rules.Requested(s.from); top != layers.FrameTypeNoData {
+		if top := s.Facts.Own().Limit.Requested(); top != layers.FrameTypeNoData {
 			label += " (up to " + u.params.Codec().FrameName(top) + ")"
 		}
 	}

@@ -145,7 +145,7 @@ func (f *formats) judgeFormat(u *use, samples []dissect.Sample, offer offer) (di
 		hint.Expected = offer.payload.Params
 	case u.packets > 0 && u.basis != report.Assumed:
 		hint.Expected = u.params
-	case f.leg.Rules.Table(f.from) != nil:
+	case f.leg.Facts.Table(f.from) != nil:
 		hint.Expected.Format = dissect.IuUPAMR
 	default:
 		hint.Expected = f.inherited(u.payloadType)

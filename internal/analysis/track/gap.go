@@ -1,12 +1,10 @@
 package track
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
 )
 
 const (
@@ -61,7 +59,7 @@ func (n *numbering) fill(a *arrival, back uint16) {
 	if back < 128 {
 		n.seen[back>>6] |= 1 << (back & 63)
 	}
-	n.failReordered(a)
+	n.noteReordered(a)
 	if a.index < n.lowest {
 		if missing := n.lowest - a.index - 1; missing > 0 {
 			n.addGap(Gap{a.stream.First, a.stream, a.At, int(missing), n.lowest, a.Number + uint16(missing) + 1})
@@ -78,12 +76,10 @@ func (n *numbering) fill(a *arrival, back uint16) {
 	}
 }
 
-func (n *numbering) failReordered(a *arrival) {
+func (n *numbering) noteReordered(a *arrival) {
 	a.Reordered = true
 	n.reordered++
-	n.rules.Fail(rules.Reordered, a.Place, func() (string, string) {
-		return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", a.Number, n.Number)
-	})
+	n.raise(media.Reordered, a.Place, a.Number, n.Number)
 }
 
 // publishGaps gives up on the packets that have been missing for long enough.
@@ -98,13 +94,9 @@ func (n *numbering) publishGaps(now time.Duration) {
 	})
 }
 
-// Blame records the gap as loss in the network.
-func (g *Gap) Blame() {
-	g.Stream.Rules.Fail(rules.SequenceGap, g.Place, func() (string, string) {
-		seen := fmt.Sprintf("sequence number %d: %d packets are missing", g.number, g.Missing)
-		if g.Missing == 1 {
-			seen = fmt.Sprintf("sequence number %d: 1 packet is missing", g.number)
-		}
-		return fmt.Sprintf("sequence number %d", g.number-uint16(g.Missing)), seen
-	})
+// Raise states the gap as loss in the network, unless there is a reason to doubt that.
+func (g *Gap) Raise(unknown media.Reason) {
+	e := g.Stream.Facts.At(g.Place).Unless(unknown)
+	e.Numbers = media.Numbers{Seen: g.number, Missing: g.Missing}
+	e.Raise(media.Gap)
 }

@@ -18,7 +18,7 @@ type inferredRFC struct {
 
 // decodeIu lets the RFCI table have the last word on the codec, and returns the table that it used.
 func (f *formats) decodeIu(a *arrival, u *use) *dissect.RFCSet {
-	payload, table := &f.leg.shard.payload, f.leg.Rules.Table(f.from)
+	payload, table := &f.leg.shard.payload, f.leg.Facts.Table(f.from)
 	f.followTable(u, table)
 	payload.Decode(u.params, table, a.Data, int(a.Size))
 	if payload.RFCFault == dissect.RFCFits {
@@ -28,7 +28,7 @@ func (f *formats) decodeIu(a *arrival, u *use) *dissect.RFCSet {
 		f.followLength(a, u)
 		return nil
 	}
-	if other, ok := f.leg.Rules.OtherTable(f.from, a.At); ok && (other == nil || other.Format() == table.Format()) {
+	if other, ok := f.leg.Facts.OtherTable(f.from, a.At); ok && (other == nil || other.Format() == table.Format()) {
 		payload.Decode(u.params, other, a.Data, int(a.Size))
 		if payload.RFCFault == dissect.RFCFits {
 			return other

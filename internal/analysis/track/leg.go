@@ -7,7 +7,7 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/track/protocol"
 )
 
 // MaxSSRCs is how many streams one direction of a leg may have at a time.
@@ -28,7 +28,7 @@ type Leg struct {
 	sides [2]side
 	// changed is when signalling last changed after the start.
 	changed time.Duration
-	Rules   rules.Leg
+	Facts   protocol.Leg
 }
 
 type side struct {
@@ -42,7 +42,10 @@ type side struct {
 
 // NewLeg returns a leg of the shard. It touches nothing but the leg, so any goroutine may call it.
 func (h *Shard) NewLeg(ends [2]netip.AddrPort) *Leg {
-	return &Leg{shard: h, Rules: rules.Leg{Ends: ends, Thorough: h.settings.Thorough}}
+	l := &Leg{shard: h}
+	l.Facts.Ends, l.Facts.Event = ends, &h.event
+	l.Facts.NewSession()
+	return l
 }
 
 // Add takes the leg's next packet in the capture. It keeps nothing of in.
@@ -81,7 +84,7 @@ func (l *Leg) wake(now time.Duration) {
 	if !l.awake {
 		l.awake, l.shard.awake = true, append(l.shard.awake, l)
 		analysis := &l.shard.settings.Analysis
-		l.Rules.Reaction, l.Rules.Drift, l.Rules.Excerpt = analysis.Reaction, analysis.Drift, l.shard.settings.Excerpt
+		l.Facts.Reaction, l.Facts.Drift, l.Facts.Excerpt = analysis.Reaction, analysis.Drift, l.shard.settings.Excerpt
 	}
 }
 
@@ -115,7 +118,7 @@ func (l *Leg) tick(now time.Duration) {
 	if len(l.queue) > 0 {
 		l.drain(now, false)
 	}
-	l.Rules.Tick(now)
+	l.Facts.Tick(now)
 	for i := range l.sides {
 		streams := l.sides[i].streams
 		for j := len(streams) - 1; j >= 0; j-- {
@@ -147,13 +150,13 @@ func (l *Leg) Close() {
 }
 
 func (l *Leg) endSession() {
-	l.Rules.Finish()
+	l.Facts.Finish()
 	for i := range l.sides {
 		for d := &l.sides[i]; len(d.streams) > 0; {
 			l.end(d.streams[0])
 		}
 	}
-	l.Rules.NewSession()
+	l.Facts.NewSession()
 	l.started = false
 }
 

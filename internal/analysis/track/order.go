@@ -2,12 +2,10 @@ package track
 
 import (
 	"encoding/binary"
-	"fmt"
 	"time"
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
 )
 
 const (
@@ -36,7 +34,7 @@ type numbering struct {
 	recent [16]fingerprint
 	// oldest is the last packet that came too late for a place among the recent.
 	oldest fingerprint
-	rules  *rules.Stream
+	facts  *media.Stream
 }
 
 // fingerprint tells a copy from another packet with the same number.
@@ -144,11 +142,9 @@ func (n *numbering) countCopy(a *arrival, since time.Duration) {
 	switch {
 	case a.Size == 4 && len(a.Data) == 4 && a.Data[1]&eventEnd != 0: // the end of an event is sent three times
 	case since <= copyWindow:
-		n.rules.Fail(rules.CaptureDuplicate, a.Place, func() (string, string) {
-			return "each packet once", "the same RTP packet again within 50 ms, as a mirror port or a tunnel hop records it"
-		})
+		n.facts.At(a.Place).Raise(media.Copied)
 	default:
-		n.failResent(a.Place, a.Number)
+		n.raise(media.Resent, a.Place, a.Number, 0)
 	}
 }
 
@@ -156,7 +152,7 @@ func (n *numbering) countCopy(a *arrival, since time.Duration) {
 func (n *numbering) place(a *arrival) bool {
 	if n.stray != nil && n.precedesStray(a) {
 		a.index = n.index - 1
-		n.failReordered(a)
+		n.noteReordered(a)
 		return true
 	}
 	if n.stray != nil {
@@ -168,11 +164,11 @@ func (n *numbering) place(a *arrival) bool {
 	justOvertaken := back <= maxMisorder && a.At-n.At < reorderWait && n.index-int64(back) >= n.lowest-1
 	switch {
 	case step == 0 && int32(a.Timestamp-n.Timestamp) < 0: // overtaken by the packet that used its number again
-		n.failReuse(a.Place, a.Number)
+		n.raise(media.NumberReused, a.Place, a.Number, 0)
 		a.index, a.Reordered = n.index, true
 		n.credit++
 	case step == 0:
-		n.failReuse(a.Place, a.Number)
+		n.raise(media.NumberReused, a.Place, a.Number, 0)
 		a.unnumbered, n.Timestamp, n.At = true, a.Timestamp, a.At
 		n.credit++
 	case n.isMissing(a) && (!ahead || justOvertaken):
@@ -231,28 +227,20 @@ func (n *numbering) settleStray(next *arrival) {
 	}
 	if stray.resent && resumed {
 		n.duplicates++
-		n.failResent(stray.Place, stray.number)
+		n.raise(media.Resent, stray.Place, stray.number, 0)
 		return
 	}
 	if stray.reused && (resumed || next == nil) {
-		n.failReuse(stray.Place, stray.number)
+		n.raise(media.NumberReused, stray.Place, stray.number, 0)
 		return
 	}
-	n.rules.Fail(rules.SequenceJump, stray.Place, func() (string, string) {
-		return fmt.Sprintf("sequence number %d, or a new SSRC", stray.before+1), fmt.Sprintf("sequence number %d", stray.number)
-	})
+	n.raise(media.NumberJump, stray.Place, stray.number, stray.before+1)
 }
 
-func (n *numbering) failResent(at media.Place, number uint16) {
-	n.rules.Fail(rules.Duplicate, at, func() (string, string) {
-		return "each sequence number once", fmt.Sprintf("packet %d sent again", number)
-	})
-}
-
-func (n *numbering) failReuse(at media.Place, number uint16) {
-	n.rules.Fail(rules.Duplicate, at, func() (string, string) {
-		return "each sequence number once", fmt.Sprintf("number %d again, with other contents", number)
-	})
+func (n *numbering) raise(f media.Fact, at media.Place, seen, other uint16) {
+	e := n.facts.At(at)
+	e.Numbers = media.Numbers{Seen: seen, Other: other}
+	e.Raise(f)
 }
 
 // waits reports whether packets before this one may yet come.

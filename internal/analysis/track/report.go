@@ -45,7 +45,7 @@ func (s *Stream) Report() *report.Stream {
 		Packets: s.numbering.packets, Lost: s.numbering.lost, Duplicates: s.numbering.duplicates, Reordered: s.numbering.reordered,
 		Frames: s.tally.frames, Modes: map[string]uint64{}, Talkspurts: s.tally.talkspurts,
 		Jitter: report.MeanMax{Mean: report.Millis(s.tally.jitter.Mean()), Max: report.Millis(s.tally.jitter.Max())},
-		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Rules.Reaction),
+		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Facts.Reaction),
 		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
 		Start: report.SecondsOf(s.First.At), End: report.SecondsOf(s.Last.At),
 		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
@@ -78,7 +78,7 @@ func (s *Stream) Report() *report.Stream {
 func (f *formats) reportRFCIs(r *report.Stream, u *use) {
 	id, table := u.params.Codec(), u.table
 	if table == nil && len(f.inferred) == 0 && u.params.Format.IuFramed() {
-		table = f.leg.Rules.Table(f.from)
+		table = f.leg.Facts.Table(f.from)
 	}
 	if table == nil {
 		for _, rfci := range slices.Sorted(maps.Keys(f.inferred)) {

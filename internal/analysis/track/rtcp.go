@@ -41,7 +41,7 @@ func (l *Leg) readRTCP(a *arrival) {
 		if first {
 			carriage = a.Carriage
 		}
-		l.Rules.JudgeRTCP(a.from, a.Place, r, carriage)
+		l.Facts.ReadRTCP(a.from, a.Place, r, carriage)
 		if s := l.sides[a.from].current; r.HasMux && s != nil {
 			s.addOffer(a.Place, r.Mux)
 		}
@@ -57,6 +57,6 @@ func (l *Leg) readRTCP(a *arrival) {
 		}
 	}
 	if len(data) == 0 && len(a.Data) == int(a.Size) {
-		l.Rules.WholeRTCP(a.from, a.At)
+		l.Facts.WholeRTCP(a.from, a.At)
 	}
 }

@@ -1,5 +1,5 @@
 // Package track turns the packets of a leg into streams: it puts them in order, finds their
-// format and what binds them, counts them, and hands them to the rules.
+// format and what binds them, counts them, and has package protocol state their facts.
 package track
 
 import (
@@ -20,10 +20,9 @@ type Settings struct {
 	Idle time.Duration
 	// Excerpt is that of the capture's summary.
 	Excerpt bool
-	// Listening makes the ledgers keep every breach.
-	Listening bool
-	Thorough  bool
-	NewTap    func(firstFrame uint64) Tap
+	// NewObserver is asked for the observer of each new stream.
+	NewObserver func() media.Observer
+	NewTap      func(firstFrame uint64) Tap
 }
 
 // News is what the legs of a shard have for their owner, in no particular order.
@@ -50,6 +49,7 @@ type Shard struct {
 	awake    []*Leg
 
 	arrival  arrival
+	event    media.Event
 	payload  dissect.Payload
 	block    dissect.Payload
 	headers  bearer.Reader

@@ -65,7 +65,7 @@ func (l *Leg) newCall(a *arrival) bool {
 // Reconsider applies settings that have changed.
 func (s *Stream) Reconsider() {
 	analysis := &s.leg.shard.settings.Analysis
-	s.leg.Rules.Reaction, s.leg.Rules.Drift = analysis.Reaction, analysis.Drift
+	s.leg.Facts.Reaction, s.leg.Facts.Drift = analysis.Reaction, analysis.Drift
 	s.formats.dropContexts()
 }
 

@@ -9,8 +9,8 @@ import (
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/path"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
+	"uplens/internal/analysis/track/protocol"
 	"uplens/internal/report"
 )
 
@@ -24,10 +24,10 @@ func (d direction) source() *side { return &d.leg.sides[d.from&1] }
 func (d direction) sink() *side   { return &d.leg.sides[d.from.Other()] }
 
 // Src is where the stream comes from.
-func (d direction) Src() netip.AddrPort { return d.leg.Rules.Ends[d.from] }
+func (d direction) Src() netip.AddrPort { return d.leg.Facts.Ends[d.from] }
 
 // Dst is where it goes.
-func (d direction) Dst() netip.AddrPort { return d.leg.Rules.Ends[d.from.Other()] }
+func (d direction) Dst() netip.AddrPort { return d.leg.Facts.Ends[d.from.Other()] }
 
 // Stream is the packets of one SSRC in one direction of a leg.
 type Stream struct {
@@ -42,7 +42,7 @@ type Stream struct {
 	formats   formats
 	tally     tally
 	numbering numbering
-	Rules     rules.Stream
+	Facts     protocol.Stream
 	Relay     path.Stream
 
 	control   []report.Message
@@ -59,9 +59,9 @@ type Stream struct {
 func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s := &Stream{direction: direction{l, from}, First: at, Last: at}
 	s.sender.Latest, s.sender.Tracker = &s.numbering.Latest, history{s}
-	s.formats.direction, s.numbering.rules, s.tally.rules = s.direction, &s.Rules, &s.Rules
-	s.Rules.Init(&l.Rules, from, l.shard.settings.Listening)
-	s.Relay.Init(&l.Rules, from, &s.Rules)
+	s.formats.direction, s.numbering.facts, s.tally.facts = s.direction, &s.Facts.Stream, &s.Facts.Stream
+	s.Facts.Init(&l.Facts, from, l.shard.settings.NewObserver())
+	s.Relay.Init(&s.Facts.Stream)
 	return s
 }
 
@@ -81,7 +81,7 @@ func (h history) Ticks(d time.Duration) uint32 {
 }
 
 // Leg is the leg of which the stream is one direction.
-func (s *Stream) Leg() *rules.Leg { return &s.leg.Rules }
+func (s *Stream) Leg() *media.Leg { return s.Facts.Leg }
 
 // ID is the number that the stream's owner has given it, or 0.
 func (s *Stream) ID() report.StreamID { return s.Relay.ID }
@@ -116,16 +116,11 @@ func (s *Stream) deliver(a *arrival) bool {
 	}
 	if !n.delivered {
 		n.delivered, s.leg.started = true, true
-		s.Rules.Pass(rules.SequenceGap)
-		s.Rules.Pass(rules.SequenceJump)
-		s.Rules.Pass(rules.Duplicate)
-		s.Rules.Pass(rules.Reordered)
-		s.Rules.Pass(rules.SSRCChange)
 	}
 	if s.source().speaker != s && a.hasPayload() {
 		s.takeOver(a)
 	}
-	s.Rules.Judge(p)
+	s.Facts.Follow(p)
 	s.tally.count(a, u)
 	s.Relay.Add(p)
 	return true
@@ -179,13 +174,10 @@ func (s *Stream) settleReplacement() {
 	if r.shared || s.numbering.packets <= strays && r.old.Last.At > s.Last.At { // the old one goes on beside it
 		return
 	}
-	severity, why := report.Warning, ""
-	if changed := s.leg.changed; changed > r.old.First.At && r.At-changed < replaceWithin {
-		severity, why = report.Info, ", after a change in the signalling"
-	}
-	s.Rules.FailAs(rules.SSRCChange, severity, r.Place, func() (string, string) {
-		return "SSRC " + report.SSRC(r.old.sender.SSRC).String() + " for the whole session", "SSRC " + report.SSRC(s.sender.SSRC).String() + why
-	})
+	signalled := s.leg.changed > r.old.First.At && r.At-s.leg.changed < replaceWithin
+	e := s.Facts.At(r.Place)
+	e.Replaced = media.Replacement{Old: report.SSRC(r.old.sender.SSRC), New: report.SSRC(s.sender.SSRC), Signalled: signalled}
+	e.Raise(media.NewSSRC)
 }
 
 func (s *Stream) tick(now time.Duration) {
@@ -203,7 +195,7 @@ func (s *Stream) tick(now time.Duration) {
 
 func (s *Stream) finish() {
 	s.tick(s.Last.At + time.Hour)
-	s.Rules.Finish()
+	s.Facts.Finish()
 	s.Ended = true
 	if s.begun {
 		s.leg.shard.Ended = append(s.leg.shard.Ended, s)

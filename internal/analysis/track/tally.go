@@ -6,7 +6,6 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/layers"
 	"uplens/stats"
@@ -30,7 +29,7 @@ type tally struct {
 	digits    []byte
 	event     layers.TelephoneEvent
 	eventTime uint32
-	rules     *rules.Stream
+	facts     *media.Stream
 }
 
 // mediaClock turns timestamps into time since the stream's first frame.
@@ -51,7 +50,7 @@ func (c *mediaClock) read(p *media.PDU) (time.Duration, bool) {
 	}
 	const frame = 20 * time.Millisecond
 	step, elapsed := time.Duration(int32(p.Timestamp-c.timestamp))*c.tick, p.At-c.at
-	switch leapt := elapsed.Abs() > rules.MaxPause; {
+	switch leapt := elapsed.Abs() > media.MaxPause; {
 	case leapt && step > 0 && step <= maxDisagreement:
 		return c.media + step, false
 	case leapt:
@@ -73,9 +72,7 @@ func (t *tally) count(a *arrival, u *use) {
 	}
 	u.packets++
 	if payload.Snapped || p.Flaws&media.Hidden != 0 {
-		t.rules.Fail(rules.CaptureSnapped, p.Place, func() (string, string) {
-			return "whole packets", "the snap length cut RTP payloads; the rules that need the missing octets are inconclusive"
-		})
+		t.facts.Note(media.Snapped, p)
 	}
 	mediaTime, timed := t.clock.read(p)
 	format := u.params.Format

@@ -46,7 +46,7 @@ func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params,
 	*packet = Packet{
 		Frame: a.Frame, Arrival: a.At, Media: mediaTime, Marker: a.Marker && !recovered, Recovered: recovered,
 		Jitter: t.jitter.Now(), Params: params, ClockRate: cmp.Or(a.stream.formats.current.clockRate, 8000), Payload: payload,
-		Entry: a.Entry, Missing: int(n.lost), Limit: a.stream.leg.Rules.Requested(a.from),
+		Entry: a.Entry, Missing: int(n.lost), Limit: a.stream.Facts.Own().Limit.Requested(),
 	}
 	for _, g := range n.gaps {
 		if g.index >= n.next {

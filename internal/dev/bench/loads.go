@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -25,7 +24,7 @@ type load struct {
 	slots   int
 	// What each call adds to the report.
 	streams, signalled, gateways int
-	faults                       []rules.Rule
+	faults                       []report.RuleID
 }
 
 func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
@@ -44,7 +43,7 @@ var loads = []load{
 	{name: "short-calls", calls: 2500, slots: 250, spacing: 20037 * time.Microsecond, streams: 2, signalled: 1, call: shortCall},
 	{
 		name: "faults", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: faulty,
-		faults: []rules.Rule{rules.MarkerMissing, rules.MarkerUnexpected, rules.AMRLength, rules.SequenceGap, rules.Reordered, rules.TimestampStep},
+		faults: []report.RuleID{"rtp.marker-missing", "rtp.marker-unexpected", "amr.length", "rtp.sequence-gap", "rtp.reordered", "rtp.timestamp-step"},
 	},
 	{name: "not-voice", calls: 500, slots: 140, spacing: 50037 * time.Microsecond, streams: 2, call: amongOtherTraffic},
 }
@@ -150,10 +149,10 @@ func (l load) verify(r *report.Report) error {
 		}
 	}
 	for _, rule := range l.faults {
-		if 10*found[rule.ID()] < 9*len(r.Streams) {
-			return fmt.Errorf("%s on %d of %d streams", rule.ID(), found[rule.ID()], len(r.Streams))
+		if 10*found[rule] < 9*len(r.Streams) {
+			return fmt.Errorf("%s on %d of %d streams", rule, found[rule], len(r.Streams))
 		}
-		delete(found, rule.ID())
+		delete(found, rule)
 	}
 	for rule, count := range found {
 		return fmt.Errorf("a false alarm of %s on %d streams", rule, count)

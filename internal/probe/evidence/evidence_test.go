@@ -52,7 +52,7 @@ func watch(t testing.TB, src capture.Source, opts Options) (r *Recorder, saved [
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, err = engine.Run(t.Context(), r.Source(src), engine.Options{Idle: opts.Idle, Forget: true, Witness: firstBreaches{r, map[report.Occurrence]bool{}}})
+	_, err = engine.Run(t.Context(), r.Source(src), engine.Options{Idle: opts.Idle, Forget: true, Observer: firstBreaches{r, map[report.Occurrence]bool{}}})
 	if r.Close(); err != nil {
 		t.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/engine"
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -81,7 +81,7 @@ type leg struct {
 }
 
 // notePacket takes a packet of a leg.
-func (r *Recorder) notePacket(key *rules.Leg, in *bearer.Input) {
+func (r *Recorder) notePacket(key *media.Leg, in *bearer.Input) {
 	l := r.legs[key]
 	if l == nil {
 		l = &leg{nextHeartbeat: [2]time.Duration{in.At + heartbeatEvery, in.At + heartbeatEvery}}

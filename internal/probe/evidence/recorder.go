@@ -13,9 +13,9 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/internal/analysis/route"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/input/capture"
 	"uplens/internal/probe/record"
@@ -66,8 +66,8 @@ type Recorder struct {
 	parts    partFinder
 	writer   *writer
 
-	legs    map[*rules.Leg]*leg
-	closed  []*rules.Leg
+	legs    map[*media.Leg]*leg
+	closed  []*media.Leg
 	dialogs map[signal.DialogID]*keptList
 	due     []*request
 	// files counts those of each rule and sender in this period.
@@ -104,7 +104,7 @@ func New(opts Options) (*Recorder, error) {
 	return &Recorder{
 		opts: opts, ring: packets, writer: w, index: index{maxPages: int(buffer / 4 / pageSize)},
 		retained: retained{packets, buffer}, parts: partFinder{ring: packets},
-		legs: map[*rules.Leg]*leg{}, dialogs: map[signal.DialogID]*keptList{}, files: map[ruleSender]int{},
+		legs: map[*media.Leg]*leg{}, dialogs: map[signal.DialogID]*keptList{}, files: map[ruleSender]int{},
 	}, nil
 }
 
@@ -115,7 +115,7 @@ func (r *Recorder) Source(src capture.Source) capture.Source { return recording{
 func (r *Recorder) Begin(b *route.Batch) {
 	r.now = b.Counts.Epoch + capture.Time(b.Counts.Now)
 	r.parts.begin(b.Counts.Packets)
-	b.Visit(r.notePacket, func(l *rules.Leg) { r.closed = append(r.closed, l) })
+	b.Visit(r.notePacket, func(l *media.Leg) { r.closed = append(r.closed, l) })
 	var frames []uint64
 	for i := range b.Messages {
 		m := &b.Messages[i]

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 
 	"uplens/internal/analysis/engine"
-	"uplens/internal/analysis/rules"
 	"uplens/internal/input/capture"
 	"uplens/internal/probe/record"
 	"uplens/internal/report"
@@ -124,7 +123,7 @@ func (w *writer) check(c *excerpt, chosen []packet) (d draft, err error) {
 			d.reproduces = d.reproduces || f.Severity >= c.Severity
 		case f.Severity > report.Info:
 			d.others++
-			d.blamesSharers = d.blamesSharers || s.Muxed && s.Src != c.Src && s.Src != c.Dst && f.Rule == rules.SequenceGap.ID()
+			d.blamesSharers = d.blamesSharers || s.Muxed && s.Src != c.Src && s.Src != c.Dst && f.Rule == report.SequenceGap
 		}
 	}
 	d.packets = len(chosen)

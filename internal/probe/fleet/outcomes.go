@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 )
@@ -13,7 +14,7 @@ type ruleLists map[string][]report.RuleID
 
 // complete works out the list that a record leaves out.
 func (l ruleLists) complete(o *report.Outcomes) {
-	all := new(rules.Outcomes).Of(new(rules.Ledger)).NotApplicable
+	all := new(rule.Outcomes).Of(rules.Catalogue.NewJudge()).NotApplicable
 	o.NotApplicable = slices.DeleteFunc(all, func(id report.RuleID) bool {
 		return slices.Contains(o.Passed, id) || slices.Contains(o.Failed, id) || slices.ContainsFunc(o.Inconclusive, func(d report.Doubt) bool { return d.Rule == id })
 	})

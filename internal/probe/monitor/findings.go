@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/input/capture"
 	"uplens/internal/probe/record"
@@ -42,11 +43,11 @@ type owner struct {
 type findings struct {
 	open  map[owner][]*tally
 	queue []*tally // by due
-	rules map[report.RuleID]rules.Info
+	rules map[report.RuleID]rule.Info
 }
 
 func newFindings() findings {
-	f := findings{open: map[owner][]*tally{}, rules: map[report.RuleID]rules.Info{}}
+	f := findings{open: map[owner][]*tally{}, rules: map[report.RuleID]rule.Info{}}
 	for _, info := range rules.All() {
 		f.rules[info.ID] = info
 	}

@@ -94,7 +94,7 @@ func New(opts Options) (m *Monitor, err error) {
 	m.metrics = newMetrics(m)
 	m.engine = engine.New(engine.Options{
 		Analysis: opts.Config.Analysis, Workers: opts.Workers, Idle: opts.Idle, Forget: true,
-		Witness: witness{m}, OnStreamEnd: m.streamEnded, OnCallEnd: m.callEnded,
+		Observer: observer{m}, OnStreamEnd: m.streamEnded, OnCallEnd: m.callEnded,
 	})
 	return m, nil
 }

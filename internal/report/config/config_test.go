@@ -40,9 +40,8 @@ func wantV1(name string) *Config {
 			Drift:       400 * time.Millisecond,
 		},
 		Severities: map[report.RuleID]report.Severity{"amr.mode-jump": report.Error, "rtp.reordered": report.Info},
-		MaxLoss:    new(0.5),
-		MaxJitter:  new(30 * time.Millisecond),
-		Expectations: []Expectation{
+		Limits:     options.Limits{MaxLoss: new(0.5), MaxJitter: new(30 * time.Millisecond)},
+		Expectations: []options.Expectation{
 			{Line: 26, AtLeast: 2, Format: dissect.AMRBE, Profile: dissect.ProfileAoIP, Selector: at("10.1.0.0/16")},
 			{Line: 30, AtMost: new(0), Format: dissect.Other},
 		},
@@ -157,7 +156,7 @@ func TestFlagsWinOverTheFile(t *testing.T) {
 }
 
 func TestExpectationsInWords(t *testing.T) {
-	for want, e := range map[string]Expectation{
+	for want, e := range map[string]options.Expectation{
 		"at least 2 streams of amr-be under profile aoip at 10.1.0.0/16": wantV1("").Expectations[0],
 		"exactly 1 stream":  {AtLeast: 1, AtMost: new(1)},
 		"at most 3 streams": {AtMost: new(3)},

@@ -136,8 +136,8 @@ func (c *Config) readSeverities(n *yaml.Node) error {
 	})
 }
 
-func readExpectation(n *yaml.Node) (Expectation, error) {
-	e := Expectation{Line: n.Line}
+func readExpectation(n *yaml.Node) (options.Expectation, error) {
+	e := options.Expectation{Line: n.Line}
 	err := readKeys(n, keys{
 		"at_least": into(&e.AtLeast, scalar(parseCount)),
 		"at_most":  optional(&e.AtMost, scalar(parseCount)),

@@ -8,12 +8,13 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 )
 
 // FindRule looks up a rule by the id that a user typed. Its error suggests the nearest.
-func FindRule(id string) (rules.Info, error) {
+func FindRule(id string) (rule.Info, error) {
 	lower := strings.ToLower(id)
 	if info, ok := rules.Lookup(report.RuleID(lower)); ok {
 		return info, nil
@@ -25,7 +26,7 @@ func FindRule(id string) (rules.Info, error) {
 			hint, best = fmt.Sprintf("did you mean %s?", r.ID), d
 		}
 	}
-	return rules.Info{}, fmt.Errorf("unknown rule %q: %s", id, hint)
+	return rule.Info{}, fmt.Errorf("unknown rule %q: %s", id, hint)
 }
 
 func parseRule(text string) (report.RuleID, error) {

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/sys/textfile"
 )
@@ -24,7 +23,7 @@ type Fault struct {
 }
 
 func faultOf(f *report.Finding, sender netip.Addr) Fault {
-	if f.Rule == rules.GateExpectation {
+	if f.Rule == report.GateExpectation {
 		return Fault{Rule: f.Rule, Expected: f.Expected}
 	}
 	return Fault{Rule: f.Rule, Sender: sender}

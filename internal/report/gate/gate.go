@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
 )
@@ -63,7 +62,7 @@ func (g *Gate) Apply(r *report.Report) {
 func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
 	if severity, ok := g.cfg.Severities[f.Rule]; ok {
 		f.Severity = severity
-	} else if f.Rule == sequenceGap && s != nil && g.cfg.MaxLoss != nil {
+	} else if f.Rule == report.SequenceGap && s != nil && g.cfg.MaxLoss != nil {
 		f.Severity = report.Info // the threshold judges loss in its place
 	}
 	sender := f.Sender
@@ -74,7 +73,7 @@ func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
 		if w.Rule != f.Rule {
 			continue
 		}
-		byType := w.Selector.ByType() && s != nil && selects(w.Selector, s)
+		byType := w.Selector.ByType() && s != nil && w.Selector.MatchesStream(s)
 		if byType || w.Selector.MatchesEndpoint(sender) {
 			g.used[i].Store(true)
 			if f.Waived == "" {
@@ -84,8 +83,6 @@ func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
 	}
 	f.InBaseline = g.baseline.holds(f, sender.Addr())
 }
-
-const sequenceGap report.RuleID = "rtp.sequence-gap"
 
 // listEditor changes the outcome lists that streams share, and keeps the results shared.
 type listEditor map[listEdit][]report.RuleID
@@ -116,12 +113,4 @@ func (e listEditor) edit(list []report.RuleID, rule report.RuleID, add bool) []r
 		e[key] = edited
 	}
 	return edited
-}
-
-func newFinding(id report.RuleID, expected, seen string) *report.Finding {
-	info, _ := rules.Lookup(id)
-	return &report.Finding{
-		Rule: id, Severity: info.Severity, Clause: info.Clause, Cause: info.Cause,
-		Count: 1, Frames: []uint64{}, Expected: expected, Seen: seen,
-	}
 }

@@ -87,7 +87,7 @@ func TestThresholds(t *testing.T) {
 		"thresholds: {loss_percent: 0}\nseverities: {gate.loss: info}":         {Verdict: Pass, Infos: 2},
 	} {
 		want.Streams = 2
-		if got := conclude(newGate(t, yaml, nil), OnWarning, leg(finding(sequenceGap, report.Warning, 1))).Tally; got != want {
+		if got := conclude(newGate(t, yaml, nil), OnWarning, leg(finding(report.SequenceGap, report.Warning, 1))).Tally; got != want {
 			t.Errorf("%q: %+v, want %+v", yaml, got, want)
 		}
 	}
@@ -113,7 +113,7 @@ func TestAWaiverCoversItsSenderAndNotThePeer(t *testing.T) {
 	for selector, want := range map[string][2]string{
 		"": {"r", "r"}, ", select: 10.0.0.1": {"r", ""}, ", select: ':5000'": {"", "r"}, ", select: pt=112": {"r", ""}, ", select: pt=0": {},
 	} {
-		a, b, other := finding(marker, report.Error, 1), finding(marker, report.Error, 2), finding(sequenceGap, report.Info, 1)
+		a, b, other := finding(marker, report.Error, 1), finding(marker, report.Error, 2), finding(report.SequenceGap, report.Info, 1)
 		sum := conclude(newGate(t, "waivers: [{rule: rtp.marker-missing, reason: r"+selector+"}]", nil), OnWarning, leg(a, b, other))
 		if got := [2]string{a.Waived, b.Waived}; got != want || other.Waived != "" {
 			t.Errorf("%q: waived %q and %q, want %q", selector, got, other.Waived, want)
@@ -150,7 +150,7 @@ func TestBaselineMatchesByRuleAndSenderAddress(t *testing.T) {
 		for _, f := range r.Findings {
 			got = append(got, f.InBaseline)
 		}
-		if !slices.Equal(got, []bool{true, false, true, false}) || !slices.Equal(sum.Gone, []Fault{{Rule: sequenceGap, Sender: mgw.Addr()}}) {
+		if !slices.Equal(got, []bool{true, false, true, false}) || !slices.Equal(sum.Gone, []Fault{{Rule: report.SequenceGap, Sender: mgw.Addr()}}) {
 			t.Errorf("in the baseline: %v; gone: %v", got, sum.Gone)
 		}
 		worse := finding(marker, report.Error, 1)

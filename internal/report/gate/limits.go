@@ -2,12 +2,16 @@ package gate
 
 import (
 	"fmt"
-	"time"
+	"slices"
 
-	"uplens/dissect"
-	"uplens/internal/analysis/options"
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
+)
+
+var (
+	limitRules  = slices.DeleteFunc(slices.Clone(rules.Catalogue.Rules), func(r *rule.Rule) bool { return r.Limit == nil })
+	expectRules = slices.DeleteFunc(slices.Clone(rules.Catalogue.Rules), func(r *rule.Rule) bool { return r.Expect == nil })
 )
 
 // limit is one threshold on one stream; breach is nil where it holds.
@@ -27,52 +31,34 @@ func (g *Gate) Breaches(s *report.Stream) (found []*report.Finding) {
 }
 
 func (g *Gate) limits(s *report.Stream) (all []limit) {
-	if most := g.cfg.MaxLoss; most != nil {
-		l := limit{rule: rules.GateLoss}
-		if loss := s.LossPercent(); loss > *most {
-			l.breach = streamFinding(l.rule, s, fmt.Sprintf("loss of at most %g%%", *most),
-				fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost, s.Lost+s.Packets-s.Duplicates))
+	for _, r := range limitRules {
+		if set, text := r.Limit(&g.cfg.Limits, s); text != nil {
+			f := newFinding(r, text)
+			f.Stream, f.Sender = &s.ID, s.Src
+			all = append(all, limit{r.ID, f})
+		} else if set {
+			all = append(all, limit{rule: r.ID})
 		}
-		all = append(all, l)
-	}
-	if most := g.cfg.MaxJitter; most != nil {
-		l := limit{rule: rules.GateJitter}
-		if ms := float64(*most) / float64(time.Millisecond); s.Jitter.Max > ms {
-			l.breach = streamFinding(l.rule, s, fmt.Sprintf("jitter of at most %g ms", ms),
-				fmt.Sprintf("up to %.2f ms, %.2f ms on average", s.Jitter.Max, s.Jitter.Mean))
-		}
-		all = append(all, l)
 	}
 	return all
-}
-
-func streamFinding(id report.RuleID, s *report.Stream, expected, seen string) *report.Finding {
-	f := newFinding(id, expected, seen)
-	f.Stream, f.Sender = &s.ID, s.Src
-	return f
 }
 
 // unmet returns a finding for each expectation that the streams do not meet.
 func (g *Gate) unmet(streams []*report.Stream) (found []*report.Finding) {
 	for _, e := range g.cfg.Expectations {
-		n := 0
-		for _, s := range streams {
-			if (e.Format == dissect.Unknown || e.Format == s.Format) && (e.Profile == 0 || e.Profile == s.Profile) && selects(e.Selector, s) {
-				n++
+		for _, r := range expectRules {
+			if text := r.Expect(e, streams); text != nil {
+				f := newFinding(r, text)
+				f.Clause = fmt.Sprintf("%s:%d", g.cfg.Name, e.Line)
+				found = append(found, f)
 			}
-		}
-		if n < e.AtLeast || e.AtMost != nil && n > *e.AtMost {
-			f := newFinding(rules.GateExpectation, e.String(), fmt.Sprintf("%d of the capture's %d streams", n, len(streams)))
-			f.Clause = fmt.Sprintf("%s:%d", g.cfg.Name, e.Line)
-			found = append(found, f)
 		}
 	}
 	return found
 }
 
-func selects(selector options.Selector, s *report.Stream) bool {
-	if s.PayloadType == nil {
-		return selector.MatchesEndpoint(s.Src) || selector.MatchesEndpoint(s.Dst)
-	}
-	return selector.Matches(s.Src, s.Dst, *s.PayloadType)
+func newFinding(r *rule.Rule, text rule.Text) *report.Finding {
+	f := &report.Finding{Rule: r.ID, Severity: r.Severity, Clause: r.Clause, Cause: r.Cause, Count: 1, Frames: []uint64{}}
+	f.Expected, f.Seen = text()
+	return f
 }

@@ -79,7 +79,7 @@ func batch(wire string) *gate.Run {
 	run := conclude(gate.OnWarning, &gate.Result{Report: fixture(wire)}, gate.Unread(wire, errors.New(wire)),
 		&gate.Result{Report: &report.Report{Schema: report.Schema}})
 	run.Summary.UnusedWaivers = []gate.UnusedWaiver{{File: wire, Line: 3, Rule: "amr.length", Selector: ":4000", Reason: wire}}
-	run.Summary.Gone = []gate.Fault{{Rule: "amr.length", Sender: netip.IPv6Loopback()}, {Rule: rules.GateExpectation, Expected: wire}}
+	run.Summary.Gone = []gate.Fault{{Rule: "amr.length", Sender: netip.IPv6Loopback()}, {Rule: report.GateExpectation, Expected: wire}}
 	return run
 }
 

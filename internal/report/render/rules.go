@@ -5,25 +5,25 @@ import (
 	"io"
 	"strings"
 
-	"uplens/internal/analysis/rules"
+	"uplens/internal/analysis/rule"
 )
 
-var ruleColumns = []column[rules.Info]{
-	{title: "id", text: func(r rules.Info) string { return string(r.ID) }},
+var ruleColumns = []column[rule.Info]{
+	{title: "id", text: func(r rule.Info) string { return string(r.ID) }},
 	{
 		title: "severity",
-		text:  func(r rules.Info) string { return r.Severity.String() },
-		tone:  func(r rules.Info) tone { return toneOf(r.Severity) },
+		text:  func(r rule.Info) string { return r.Severity.String() },
+		tone:  func(r rule.Info) tone { return toneOf(r.Severity) },
 	},
-	{title: "title", text: func(r rules.Info) string { return r.Title }},
+	{title: "title", text: func(r rule.Info) string { return r.Title }},
 }
 
 // Rules lists rules as Text or JSON. Verbose text explains each.
-func Rules(w io.Writer, format Format, list []rules.Info, opts Options) error {
+func Rules(w io.Writer, format Format, list []rule.Info, opts Options) error {
 	return buffered(w, func(out sink) error {
 		if format == JSON {
 			j := newJSONWriter(out)
-			writeArray(j, list, func(r rules.Info) { j.value(r) })
+			writeArray(j, list, func(r rule.Info) { j.value(r) })
 			return j.end()
 		}
 		p := newPage(out, opts)
@@ -44,6 +44,6 @@ func Rules(w io.Writer, format Format, list []rules.Info, opts Options) error {
 	})
 }
 
-func explain(r rules.Info) []fact {
+func explain(r rule.Info) []fact {
 	return []fact{{"Checks", r.Checks}, {"Heard", r.Heard}, {"Usual cause", r.Usual}}
 }

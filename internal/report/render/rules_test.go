@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 )
 
@@ -53,7 +54,7 @@ filters use it. The severity below is the usual one; an entry says where it diff
 var markdown = strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`)
 
 // rulesMarkdown writes the manual's page on the rules.
-func rulesMarkdown(w io.Writer, list []rules.Info) error {
+func rulesMarkdown(w io.Writer, list []rule.Info) error {
 	return buffered(w, func(out sink) error {
 		out.put(rulesIntro)
 		for _, r := range list {

@@ -1,0 +1,158 @@
+package engine
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/signal"
+	"uplens/internal/analysis/track"
+	"uplens/internal/report"
+)
+
+// How long media must be absent before that is a finding. The end of a call needs less patience than its middle.
+const (
+	silenceLimit      = 5 * time.Second
+	silenceAtEnd      = 2500 * time.Millisecond
+	neverHeardAtEnd   = time.Second
+	suppressedSilence = 30 * time.Second // of a codec that sends nothing in its pauses
+	noMediaLimit      = 2 * time.Second
+)
+
+// watchCalls ties streams to calls, and once a second looks for silence in them.
+func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
+	if e.calls.lastID == 0 {
+		return
+	}
+	due := now-e.calls.checked >= time.Second
+	if due {
+		e.calls.checked = now
+	}
+	for _, s := range awake {
+		if s.Dialog != 0 && s.Relay.Call == 0 {
+			e.join(s)
+		}
+		if s.Relay.Call == 0 {
+			continue
+		}
+		if due {
+			e.judgeOneWay(s, false)
+		}
+		// Many calls may carry one recording, so that only signalling can tell which legs belong together.
+		if age := now - s.First.At; !s.Relay.Paired() && (age < time.Second || due && age < 10*time.Second) {
+			for _, in := range e.streams.live[s].root().live {
+				if in.Dst().Addr() == s.Src().Addr() {
+					e.finder.Nominate(&in.Relay, &s.Relay)
+				}
+			}
+		}
+	}
+}
+
+// twoWay returns since when, and until when, an endpoint and its peer have agreed on media in both directions.
+func (c *call) twoWay(end netip.AddrPort) (agreed span, peer netip.AddrPort, ok bool) {
+	if !c.Answered || !c.sipAnswered && slices.Contains(c.Protocols, string(signal.SIP)) {
+		return agreed, peer, false
+	}
+	agreed = span{c.answer.At, cmp.Or(c.releasedAt, 1<<62)}
+	for _, p := range c.parties {
+		if p.Endpoint == end && p.Peer.IsValid() {
+			peer = p.Peer
+		}
+	}
+	for _, p := range c.parties {
+		if p.Endpoint != end && p.Endpoint != peer {
+			continue
+		}
+		if !p.Sends || !p.Receives {
+			return agreed, peer, false
+		}
+		agreed = span{max(agreed.from, p.since), min(agreed.to, cmp.Or(p.until, agreed.to))}
+	}
+	return agreed, peer, peer.IsValid()
+}
+
+// judgeOneWay looks at the way back of a stream that flows.
+func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
+	c := e.streams.live[s].root()
+	if c == nil {
+		return
+	}
+	if s.Last.At-c.heard > silenceAtEnd {
+		c.resumed = s.Last.At
+	}
+	c.heard = max(c.heard, s.Last.At)
+	// After an outage of the path or of the capture, one direction is the first to come back.
+	agreed, target, ok := c.twoWay(s.Dst())
+	if !ok || !ended && e.counts.Now-c.resumed < time.Second {
+		return
+	}
+	var back *track.Stream
+	for _, t := range c.live {
+		if t != s && (t.Src() == s.Dst() || t.Dst() == target || t.Dst() == s.Src()) && (back == nil || t.Last.At > back.Last.At) {
+			back = t
+		}
+	}
+	since, limit := max(agreed.from, s.First.At), silenceLimit
+	switch {
+	case back != nil && back.Suppresses():
+		limit = suppressedSilence
+	case ended && back == nil:
+		limit = neverHeardAtEnd
+	case ended:
+		limit = silenceAtEnd
+	}
+	if back != nil {
+		since = max(since, back.Last.At)
+	}
+	reported, was := c.silences[s]
+	switch {
+	case back == nil && slices.ContainsFunc(c.members, func(m member) bool { return m.src == s.Dst() || m.dst == target }):
+		// The way back has ended, and its silence was judged while it lasted.
+	case min(s.Last.At, agreed.to)-since < limit:
+		if back != nil {
+			s.Facts.At(s.Last).Raise(media.TwoWay)
+		}
+	case !was || reported != since:
+		if c.silences == nil {
+			c.silences = map[*track.Stream]time.Duration{}
+		}
+		c.silences[s] = since
+		c.raiseOneWay(s, back, target)
+	}
+	s.Facts.At(s.Last).Raise(media.HasMedia)
+}
+
+func (c *call) raiseOneWay(s, back *track.Stream, target netip.AddrPort) {
+	e := s.Facts.At(s.First)
+	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: back != nil}
+	if back != nil {
+		e.Place = back.Last
+	}
+	for i := range c.Messages {
+		if lead := report.SecondsOf(e.At) - c.Messages[i].Time; lead > -1 && lead < 5 {
+			e.Silence.Message = &c.Messages[i]
+		}
+	}
+	e.Raise(media.OneWay)
+}
+
+type silentCall struct {
+	answer  media.Place
+	silence media.Silence
+}
+
+func (e *Engine) judgeNoMedia(c *call, now time.Duration) {
+	if len(c.members)+len(c.live) > 0 || len(e.calls.silent) == media.MaxPending {
+		return
+	}
+	for _, p := range c.parties {
+		agreed, peer, ok := c.twoWay(p.Endpoint)
+		if silence := min(agreed.to, now) - agreed.from; ok && silence >= noMediaLimit {
+			e.calls.silent = append(e.calls.silent, silentCall{c.answer, media.Silence{Src: p.Endpoint, Dst: peer, Length: silence, Call: c.Name}})
+			return
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package media
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// Observer is told the facts of one stream, or of the capture.
+type Observer interface {
+	// Observe's argument is valid only during the call.
+	Observe(*Event)
+}
+
+// Event is a fact with its details. One is filled in place, so that the details of other facts are stale.
+type Event struct {
+	Fact   Fact
+	Stream *Stream
+	Place
+	*PDU
+	Unknown Reason
+
+	Frame *dissect.Frame
+	// Distance is how many frames have passed since Stream.Last, or 0 where that is unknown.
+	Distance  int
+	Defect    Defect
+	From      Side
+	Port      uint16
+	Procedure layers.Procedure
+	Length    time.Duration
+	Table     *dissect.RFCSet
+	Damage    string
+	Numbers   Numbers
+	Replaced  Replacement
+	Drift     Drift
+	Blocks    BlockLayout
+	Mux       MuxUse
+	Barred    BarredFrame
+	Silence   Silence
+	Relay     Relay
+	Drops     Drops
+}
+
+// Raise tells the stream's observer.
+func (e *Event) Raise(f Fact) {
+	if e.Stream.Wants(f) {
+		e.Fact, e.Stream.Observed = f, true
+		e.Stream.Observer.Observe(e)
+	}
+}
+
+// Unless returns the event with the reason, if there is one, why its fact is in doubt.
+func (e *Event) Unless(unknown Reason) *Event {
+	e.Unknown = unknown
+	return e
+}
+
+// Defect is the one fault of a payload that explains its others.
+type Defect uint8
+
+// The defects.
+const (
+	NoDefect     Defect = iota
+	BlockOverrun        // RFC 2198 block lengths
+	BadLength
+	ReservedType
+	ReservedBits // or padding
+	BadHeaderCRC
+	BadPayloadCRC
+	BadInterleaving
+	BadSignature
+	BadCodeWord
+	Malformed // an Iu UP PDU that is cut short, or of a reserved type
+	Unsized   // an Iu UP payload whose length or RFCI the table does not have
+)
+
+// Numbers is a sequence or frame number, beside the one that was due or came before.
+type Numbers struct {
+	Seen, Other uint16
+	Missing     int
+}
+
+// Replacement is a new SSRC in the place of an old one.
+type Replacement struct {
+	Old, New report.SSRC
+	// Signalled is set when the signalling had just changed.
+	Signalled bool
+}
+
+// Drift is how far the timestamps were behind the clock, after so long.
+type Drift struct{ Behind, After time.Duration }
+
+// BlockLayout is what the RFC 2198 blocks of CSData show (TS 48.103 §5.6.2).
+type BlockLayout struct {
+	// Misfit numbers, from 1, the first block whose type, offset or length is wrong.
+	Misfit int
+	// Settled is set when the count of blocks has stopped climbing. Before is the count from which it changed out of turn, or 0.
+	Settled bool
+	Before  int
+}
+
+// MuxUse is a way of multiplexing, beside the offers that bear on it.
+type MuxUse struct {
+	Carriage       Carriage
+	Offer, Earlier layers.RTCPMux
+	EarlierFrame   uint64
+	// Changed is set when Offer has other capabilities than Earlier.
+	Changed bool
+}
+
+// BarredFrame is speech that a rate limit bars.
+type BarredFrame struct {
+	// RateControl is set under Iu framing, where the limit is no CMR.
+	RateControl bool
+	RFCI        layers.RFCI
+	Codec       layers.Codec
+	Mode, Top   layers.FrameType
+	// The frame of the request, and the time since.
+	Request uint64
+	Taken   time.Duration
+	// Obeyed is set when speech within the limit followed.
+	Obeyed bool
+}
+
+// Silence is negotiated media that does not flow.
+type Silence struct {
+	Src, Dst netip.AddrPort
+	Length   time.Duration
+	Call     string
+	// Stopped is set when it did flow at first; Message is then the signalling of that time, or nil.
+	Stopped bool
+	Message *report.Message
+}
+
+// Relay is a frame, or a rate request, that entered a gateway, and what left for it.
+type Relay struct {
+	In, Out RelayedFrame
+	// Want is what should have left.
+	Want     RelayedFrame
+	InStream report.StreamID
+	InFrame  uint64
+}
+
+// RelayedFrame is a frame on one side of a gateway.
+type RelayedFrame struct {
+	Params  dissect.Params
+	Kind    dissect.Kind
+	Mode    layers.FrameType
+	Quality layers.FQC
+}
+
+// Drops is packets that the capture lost.
+type Drops struct {
+	// Count is what the kernel or the tool admits to; 0 where the streams' gaps show the loss.
+	Count    uint64
+	Unplaced bool // it does not say when
+}

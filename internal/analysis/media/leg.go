@@ -1,0 +1,69 @@
+package media
+
+import (
+	"net/netip"
+	"time"
+
+	"uplens/dissect"
+	"uplens/layers"
+)
+
+// Leg is what the two ends of a leg have said to each other. Only the tracker changes it.
+type Leg struct {
+	// Event is the buffer of its facts, which the legs of a shard share.
+	Event *Event
+	// Reaction and Drift are the thresholds of options.Analysis.
+	Reaction, Drift time.Duration
+	Iu              *Iu // nil until Iu framing is seen
+	Sides           [2]EndState
+	Ends            [2]netip.AddrPort
+}
+
+// EndState is what one end has sent, across its streams.
+type EndState struct {
+	Limit Limit
+	Offer *Offer // its last in RTCP, or nil
+	Sends bool
+	// Relays is set once it is seen to pass speech on without transcoding.
+	Relays     bool
+	Redundancy uint8 // its steady level, or 0
+}
+
+// Limit is what an end allows the other to send, by CMR or by Rate Control.
+type Limit struct {
+	// Barred has a bit for each mode, or under Iu framing for each RFCI.
+	Barred uint64
+	Holes  layers.ModeSet   // the modes that a Rate Control bars
+	Top    layers.FrameType // the highest mode that is left
+	Asked  bool             // there has been a request
+}
+
+// Requested returns the highest mode that is allowed, or FrameTypeNoData for no limit.
+func (l *Limit) Requested() layers.FrameType {
+	if l.Barred != 0 {
+		return l.Top
+	}
+	return layers.FrameTypeNoData
+}
+
+// Offer is an RTCP multiplexing packet (TS 48.103 §5.5.3.3).
+type Offer struct {
+	layers.RTCPMux
+	Place
+}
+
+// Iu is what the Initialisations of a leg have set up.
+type Iu struct {
+	Tables      [2]*dissect.RFCSet // by direction
+	Initialised Place
+	// InDoubt is set while an Initialisation, or part of one, may have been missed.
+	InDoubt bool
+}
+
+// Table returns the RFCI table of a direction, or nil where no Initialisation was captured.
+func (l *Leg) Table(from Side) *dissect.RFCSet {
+	if l.Iu == nil {
+		return nil
+	}
+	return l.Iu.Tables[from&1]
+}

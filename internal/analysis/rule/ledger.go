@@ -1,0 +1,150 @@
+package rule
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/report"
+)
+
+// Text words a breach. It is called only when someone will read the words.
+type Text func() (expected, seen string)
+
+// Says is the Text of fixed words.
+func Says(expected, seen string) Text { return func() (string, string) { return expected, seen } }
+
+// Breach is one failure of a rule.
+type Breach struct {
+	rule           *Rule
+	Severity       report.Severity // 0 for the rule's own
+	media.Place                    // zero for the event's
+	Sender         netip.AddrPort  // zero for the stream's source
+	Expected, Seen string
+}
+
+// entry is the breaches of one rule at one severity.
+type entry struct {
+	count  uint64
+	frames []uint64
+	last   uint64 // of the frames, which are seldom in the cache
+	first  Breach
+	sequel string // what came of it, after the first breach
+}
+
+type doubt struct {
+	rule   *Rule
+	reason media.Reason
+	count  uint64
+}
+
+// Ledger records the breaches and the doubts of one stream, or of the capture.
+type Ledger struct {
+	// Listening makes the ledger keep every breach in Unheard, for its owner to drain.
+	Listening bool
+	Unheard   []Breach
+	entries   []entry
+	doubts    []doubt
+}
+
+func (l *Ledger) record(b *Breach, text Text) {
+	e := l.find(b.rule, b.Severity)
+	if text != nil && (e == nil || l.Listening) {
+		b.Expected, b.Seen = text()
+	}
+	if e == nil {
+		l.entries = append(l.entries, entry{first: *b})
+		e = &l.entries[len(l.entries)-1]
+	}
+	e.count++
+	if len(e.frames) < report.MaxFrames && b.Frame != 0 && b.Frame != e.last {
+		e.frames, e.last = append(e.frames, b.Frame), b.Frame
+	}
+	if l.Listening {
+		l.Unheard = append(l.Unheard, *b)
+	}
+}
+
+func (l *Ledger) find(r *Rule, severity report.Severity) *entry {
+	for i := range l.entries {
+		if e := &l.entries[i]; e.first.rule == r && e.first.Severity == severity {
+			return e
+		}
+	}
+	return nil
+}
+
+// worst returns the entry that stands for the rule in a report, or nil.
+func (l *Ledger) worst(r *Rule) (found *entry) {
+	for i := range l.entries {
+		if e := &l.entries[i]; e.first.rule == r && (found == nil || e.first.Severity > found.first.Severity) {
+			found = e
+		}
+	}
+	return found
+}
+
+func (l *Ledger) doubt(r *Rule, reason media.Reason) {
+	for i := range l.doubts {
+		if l.doubts[i].rule == r {
+			l.doubts[i].count++
+			return
+		}
+	}
+	l.doubts = append(l.doubts, doubt{r, reason, 1})
+}
+
+// Occurrence words a recorded breach for a listener, but for its stream and its time.
+func (b *Breach) Occurrence(source netip.AddrPort) report.Occurrence {
+	return report.Occurrence{
+		Rule: b.rule.ID, Severity: b.Severity, Frame: b.Frame, Entry: int(b.Entry),
+		Expected: b.Expected, Seen: b.Seen, Sender: cmp.Or(b.Sender, source),
+	}
+}
+
+// MoveCaptureFindings hands the breaches that are about the capture to the capture's ledger.
+func (l *Ledger) MoveCaptureFindings(to *Ledger) {
+	l.entries = slices.DeleteFunc(l.entries, func(e entry) bool {
+		if e.first.rule.ofStreams() {
+			return false
+		}
+		into := to.find(e.first.rule, e.first.Severity)
+		if into == nil {
+			to.entries = append(to.entries, e)
+			return true
+		}
+		if e.first.Frame < into.first.Frame {
+			into.first = e.first
+		}
+		into.count += e.count
+		if len(into.frames) < report.MaxFrames || e.first.Frame < into.frames[len(into.frames)-1] {
+			into.frames = firstFrames(append(into.frames, e.frames...))
+		}
+		return true
+	})
+}
+
+func firstFrames(frames []uint64) []uint64 {
+	slices.Sort(frames)
+	frames = slices.Compact(frames)
+	return frames[:min(len(frames), report.MaxFrames)]
+}
+
+// Findings returns one finding for each rule that failed: that of its worst severity.
+func (l *Ledger) Findings(stream *report.StreamID, source netip.AddrPort) []*report.Finding {
+	var findings []*report.Finding
+	for i := range l.entries {
+		e := &l.entries[i]
+		if l.worst(e.first.rule) != e {
+			continue
+		}
+		info := e.first.rule
+		findings = append(findings, &report.Finding{
+			Rule: info.ID, Severity: e.first.Severity, Stream: stream, Count: e.count,
+			Frames: firstFrames(append([]uint64{}, e.frames...)), Clause: info.Clause, Cause: info.Cause,
+			Expected: e.first.Expected, Seen: e.first.Seen + e.sequel, Sender: cmp.Or(e.first.Sender, source),
+		})
+	}
+	return findings
+}

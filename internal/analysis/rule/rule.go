@@ -1,0 +1,78 @@
+// Package rule says what a rule is, calls the rules when their facts come up, and keeps their verdicts.
+package rule
+
+import (
+	"slices"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/options"
+	"uplens/internal/report"
+)
+
+// Info describes a rule to a user.
+type Info struct {
+	ID       report.RuleID   `json:"id"`
+	Severity report.Severity `json:"severity"`
+	Clause   string          `json:"clause"`
+	Title    string          `json:"title"`
+	Cause    report.Cause    `json:"cause"`
+	// Checks says when it fires, and where the severity differs; Heard, what a listener
+	// notices; Usual, the usual cause.
+	Checks string `json:"checks"`
+	Heard  string `json:"heard"`
+	Usual  string `json:"usual_cause"`
+	// Fields names the display fields that may hold the fault; the first that a packet has does.
+	Fields []string `json:"-"`
+}
+
+// Rule is one rule: its words, the facts that wake it, and its check.
+type Rule struct {
+	Info
+	// Applies says whether the rule has use for the facts about the PDUs of a Context. Nil is always.
+	Applies func(*media.Context) bool
+	// On lists the facts that always wake it. Until lists those that do so until it has passed on
+	// one of them with no remark, and then not before the next Context: these are the usual cases.
+	On, Until media.Facts
+	Check     func(*Pass, *media.Event)
+
+	// A rule of the gate has one of these in place of Check. Limit judges a finished stream, if the config
+	// sets its threshold; Expect judges them all. A nil Text is a pass.
+	Limit  func(*options.Limits, *report.Stream) (set bool, breach Text)
+	Expect func(options.Expectation, []*report.Stream) Text
+
+	index int // in the catalogue
+}
+
+// ofStreams reports whether a stream's outcomes list the rule.
+func (r *Rule) ofStreams() bool { return r.Check != nil && r.Cause != report.CauseCapture }
+
+// Catalogue is the rules in the order of a report, and who wakes on which fact.
+type Catalogue struct {
+	Rules       []*Rule
+	subscribers [media.FactCount][]subscriber
+}
+
+type subscriber struct {
+	*Rule
+	// skip holds the states in which it is left alone.
+	skip state
+}
+
+// NewCatalogue takes over the rules.
+func NewCatalogue(rules ...*Rule) *Catalogue {
+	c := &Catalogue{Rules: rules}
+	for i, r := range rules {
+		r.index = i
+		for _, f := range slices.Concat(r.On, r.Until) {
+			s := subscriber{Rule: r}
+			if f.OfPDU() {
+				s.skip |= inapplicable
+			}
+			if slices.Contains(r.Until, f) {
+				s.skip |= asleep
+			}
+			c.subscribers[f] = append(c.subscribers[f], s)
+		}
+	}
+	return c
+}

@@ -1,0 +1,117 @@
+// Package rules holds the rules, each in the file of its id.
+package rules
+
+import (
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+// Catalogue lists the rules in the order of a report, grouped by the part of the id before the dot.
+var Catalogue = rule.NewCatalogue(
+	rtpSequenceGap,
+	rtpSequenceJump,
+	rtpDuplicate,
+	rtpReordered,
+	rtpFramesMissing,
+	rtpTimestampStep,
+	rtpTimestampDrift,
+	rtpMarkerMissing,
+	rtpMarkerUnexpected,
+	rtpSSRCChange,
+	rtpPayloadType,
+	rtpHeader,
+	rtpPort,
+	rtpPacketTime,
+	rtpMalformed,
+	dtmfNotAllowed,
+	dtmfEvent,
+	amrModeJump,
+	amrModePeriod,
+	amrModeSet,
+	amrInitialMode,
+	amrSIDCadence,
+	amrCMRInvalid,
+	amrCMRIgnored,
+	amrLength,
+	amrFrameType,
+	amrPadding,
+	amrOctetAligned,
+	amrNoData,
+	amrBadFrame,
+	amrCRC,
+	amrInterleaving,
+	amrRTCPRateControl,
+	gsmLength,
+	gsmSignature,
+	gsmHRFormat,
+	gsmHRToC,
+	gsmSIDCodeword,
+	gsmSIDCadence,
+	gsmNoData,
+	pcmDTX,
+	iuupHeaderCRC,
+	iuupPayloadCRC,
+	iuupMalformed,
+	iuupPDUType,
+	iuupRFCIUnknown,
+	iuupPayloadLength,
+	iuupRFCISize,
+	iuupNoSIDRFCI,
+	iuupFrameNumber,
+	iuupFQC,
+	iuupInitUnanswered,
+	iuupDataBeforeInit,
+	iuupNACK,
+	iuupRateControlUnanswered,
+	iuupRateControlIgnored,
+	iuupTimeAlignment,
+	muxLength,
+	muxReservedBit,
+	muxFirstHeaders,
+	muxNotNegotiated,
+	muxPort,
+	muxNegotiation,
+	muxDSCP,
+	muxRedundancy,
+	muxRTCP,
+	csdataLength,
+	redMalformed,
+	redBlock,
+	redMismatch,
+	redLevel,
+	redSpeech,
+	callFormatMismatch,
+	callOneWay,
+	callNoMedia,
+	callWrongEndpoint,
+	gatewayFrameDropped,
+	gatewayFrameAltered,
+	gatewayQualityMapping,
+	gatewayRateControl,
+	captureDuplicate,
+	captureSnapped,
+	captureTruncated,
+	captureDropped,
+	gateLoss,
+	gateJitter,
+	gateExpectation,
+)
+
+// All describes the rules.
+func All() []rule.Info {
+	all := make([]rule.Info, len(Catalogue.Rules))
+	for i, r := range Catalogue.Rules {
+		all[i] = r.Info
+	}
+	return all
+}
+
+// Lookup finds a rule by its id.
+func Lookup(id report.RuleID) (rule.Info, bool) {
+	for _, r := range Catalogue.Rules {
+		if r.ID == id {
+			return r.Info, true
+		}
+	}
+	return rule.Info{}, false
+}

@@ -1,0 +1,35 @@
+package rules
+
+import (
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var amrModeSet = &rule.Rule{
+	Info: rule.Info{
+		ID: "amr.mode-set", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §8.1",
+		Title: "A speech frame is outside the negotiated set",
+		Checks: "Fires on a speech frame in a mode outside the set that signalling or --mode-set gives. Inconclusive for 1 s after the " +
+			"signalling changes.",
+		Heard:  "Silence for as long as the mode lasts, if the radio bearer cannot carry it.",
+		Usual:  "An encoder that ignores mode-set and starts at its top rate, or legs with different sets joined without a transcoder.",
+		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
+	},
+	Applies: func(c *media.Context) bool { return c.Modes != 0 },
+	On:      media.Facts{media.NewMode}, Until: media.Facts{media.SameMode},
+	Check: func(p *rule.Pass, e *media.Event) {
+		p.OK()
+		switch c := e.Context; {
+		case c.Modes.Has(e.Frame.Mode):
+		case e.At < c.EnforceFrom:
+			p.Unsure("signalling had just changed")
+			p.Wake()
+		default:
+			p.Fail(func() (string, string) {
+				return "a mode of the set " + c.Modes.Names(c.Codec.ID), "speech at " + c.Codec.ID.FrameName(e.Frame.Mode)
+			})
+			p.Wake()
+		}
+	},
+}

@@ -1,0 +1,149 @@
+package rules
+
+import (
+	"fmt"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var amrSIDCadence = &rule.Rule{
+	Info: rule.Info{
+		ID: "amr.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §8.1.3, §9.1.2, §10.1.2",
+		Title: "SIDs are off their pattern",
+		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
+			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
+			"three, and a third of those due. Inconclusive across a loss.",
+		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
+		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
+		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
+	},
+	Applies: func(c *media.Context) bool { return c.Codec.DTX == codec.AMRDTX },
+	On:      media.Facts{media.Transition, media.Break, media.End},
+	Check: func(p *rule.Pass, e *media.Event) {
+		switch last := &e.Stream.Last; {
+		case e.Fact == media.Break:
+			p.Unsure(e.Unknown)
+		case e.Fact == media.End:
+			if c := rule.Recall[sidCadence](p); c != nil {
+				c.settle(p)
+			}
+		case last.Kind == dissect.SID || last.Kind == dissect.Speech && e.Frame.Kind != dissect.Speech:
+			rule.Memory[sidCadence](p).check(p, e)
+		}
+	},
+}
+
+// The SID pattern of TS 26.093 §5.2.4, in frames.
+const (
+	firstUpdate  = 3
+	updatePeriod = 8
+)
+
+// maxLostUpdates is how many SIDs in a row are put down to the radio.
+const maxLostUpdates = 2
+
+type sidCadence struct {
+	// slip is how far off its slot the last SID was: the next may keep to either, or take the slot itself.
+	slip int
+	// On the A interface, updates that are absent wait until it is clear whether that is a habit.
+	onTime, absent int
+	absences       []rule.Breach
+}
+
+func (c *sidCadence) check(p *rule.Pass, e *media.Event) {
+	f, last, slip := e.Frame, &e.Stream.Last, c.slip
+	c.slip = 0
+	switch {
+	case e.Distance == 0:
+		p.Unsure("the timestamps are wrong")
+	case f.Kind == dissect.SID && f.SID == dissect.SIDPlain, last.Kind == dissect.SID && last.SID == dissect.SIDPlain:
+		p.Unsure("the type of a SID is not in the capture")
+	case last.Kind == dissect.Speech:
+		c.checkPauseStart(p, e)
+	default:
+		c.checkPause(p, e, slip)
+	}
+}
+
+func (c *sidCadence) checkPauseStart(p *rule.Pass, e *media.Event) {
+	p.OK()
+	text := func() (string, string) {
+		return "SID_FIRST after speech", fmt.Sprintf("SID_UPDATE %s after speech", plural(e.Distance, "frame"))
+	}
+	switch {
+	case e.Frame.SID == dissect.SIDFirst:
+	case e.Distance == 1:
+		p.Fail(text)
+		c.slip = updatePeriod - firstUpdate // it stood for SID_FIRST
+	case e.Context.AoIP():
+		c.addAbsence(p, e, 1, text)
+	default:
+		p.Fail(text)
+	}
+}
+
+func (c *sidCadence) checkPause(p *rule.Pass, e *media.Event, slip int) {
+	f, last, due := e.Frame, &e.Stream.Last, updatePeriod
+	if last.SID == dissect.SIDFirst {
+		due = firstUpdate
+	}
+	text := func() (string, string) {
+		return fmt.Sprintf("SID_UPDATE %d frames after %v", due, last.SID), fmt.Sprintf("%s %s after it", f.Name(e.Context.Codec.ID), plural(e.Distance, "frame"))
+	}
+	speech, update, late := f.Kind == dissect.Speech, f.SID == dissect.SIDUpdate, e.Distance-due
+	lostUpdates := late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0)
+	lostTalkspurt := !speech && !update && late != 0 && e.Distance > 1
+	switch {
+	case speech && late <= max(0, -slip):
+		p.OK()
+	case update && (late == 0 || late == -slip || e.Distance == -slip):
+		p.OK()
+		c.onTime++
+	case onTimeByClock(e, due):
+		p.Unsure("the timestamps contradict the clock")
+	case e.Context.AoIP() && lostUpdates:
+		c.addAbsence(p, e, (late+updatePeriod-1)/updatePeriod, text)
+	case e.Context.AoIP() && lostTalkspurt:
+		c.addAbsence(p, e, 1, text)
+	default:
+		p.Fail(text)
+		if update {
+			c.slip = late
+		} else if !speech && late == 0 {
+			c.slip = firstUpdate - updatePeriod // it stood for an update
+		}
+	}
+}
+
+// onTimeByClock reports whether the frame came when it was due, whatever its timestamp says.
+func onTimeByClock(e *media.Event, due int) bool {
+	elapsed := e.At - e.Stream.Last.At
+	offBy := func(frames int) time.Duration { return (elapsed - time.Duration(frames)*media.FrameTime).Abs() }
+	speechInTime := e.Frame.Kind == dissect.Speech && elapsed <= time.Duration(due+1)*media.FrameTime
+	updateNearSlot := e.Frame.SID == dissect.SIDUpdate && offBy(due) < offBy(e.Distance)
+	return offBy(e.Distance) > media.FrameTime*3/2 && (speechInTime || updateNearSlot)
+}
+
+func (c *sidCadence) addAbsence(p *rule.Pass, e *media.Event, sids int, text rule.Text) {
+	const enough = 8
+	b := rule.Breach{Place: e.Place}
+	b.Expected, b.Seen = text()
+	c.absences, c.absent = append(c.absences, b), c.absent+sids
+	if c.absent >= enough {
+		c.settle(p)
+	}
+}
+
+// settle blames the sender when a third of the SIDs are absent, and the radio when fewer are.
+func (c *sidCadence) settle(p *rule.Pass) {
+	for _, b := range c.absences {
+		b.Severity = warningIf(c.absent >= 3 && 2*c.absent >= c.onTime)
+		p.Record(b, nil)
+	}
+	c.absences, c.onTime, c.absent = c.absences[:0], 0, 0
+}

@@ -1,0 +1,56 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var callFormatMismatch = &rule.Rule{
+	Info: rule.Info{
+		ID: "call.format-mismatch", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §8.3",
+		Title: "The format on the wire is not the negotiated one",
+		Checks: "Fires when a payload type carries another format or packing than signalling gave it, from 1 s after that last changed. " +
+			"The stream is decoded as what it is. Inconclusive for a payload in no known format, which may be encrypted.",
+		Heard:  "Silence or loud noise.",
+		Usual:  "One side ignores octet-align, or takes its absence to mean octet-aligned.",
+		Fields: []string{"rtp.payload"},
+	},
+	Applies: func(c *media.Context) bool { return c.Negotiated && c.Agreed.Format != dissect.Unknown },
+	Until:   media.Facts{media.HasPayload},
+	Check: func(p *rule.Pass, e *media.Event) {
+		agreed, sent := e.Context.Agreed, e.Context.Params
+		agreed.Block = sent.Block
+		switch {
+		case e.At < e.Context.EnforceFrom:
+		case agreed != sent && sent.Format == dissect.Other:
+			p.Unsure(media.WhyNoFormat + ", and may be encrypted")
+		default:
+			p.Require(agreed == sent, func() (string, string) {
+				return fmt.Sprintf("%s in payload type %d, as negotiated", describeParams(agreed), e.Type), describeParams(sent)
+			})
+		}
+	},
+}
+
+func describeParams(params dissect.Params) string {
+	text := params.Format.String()
+	switch {
+	case params.Format == dissect.Other:
+		return "another codec"
+	case params.Format.OctetAligned():
+		text += " (octet-aligned"
+		for i, on := range []bool{params.CRC, params.RobustSorting, params.Interleaving} {
+			if on {
+				text += []string{", CRC", ", robust sorting", ", interleaved"}[i]
+			}
+		}
+		return text + ")"
+	case params.Format == dissect.AMRBE || params.Format == dissect.AMRWBBE:
+		return text + " (bandwidth-efficient)"
+	}
+	return text
+}

@@ -1,0 +1,31 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var callNoMedia = &rule.Rule{
+	Info: rule.Info{
+		ID: "call.no-media", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3264",
+		Title: "An answered call has no media",
+		Checks: "Fires on an answered call that agreed on both directions and has no media for 2 s or more, if the capture holds other " +
+			"media.",
+		Heard: "Neither party hears anything.",
+		Usual: "Addresses in the signalling that cannot be reached, or media that takes a path which is not captured.",
+	},
+	On: media.Facts{media.NoMedia}, Until: media.Facts{media.HasMedia},
+	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Fact == media.HasMedia {
+			p.OK()
+			return
+		}
+		s := &e.Silence
+		p.Record(rule.Breach{Sender: s.Src}, func() (string, string) {
+			return fmt.Sprintf("media between %v and %v", s.Src, s.Dst), fmt.Sprintf("none in the %.1f s after call %s was answered", s.Length.Seconds(), s.Call)
+		})
+	},
+}

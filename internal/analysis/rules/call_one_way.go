@@ -1,0 +1,47 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var callOneWay = &rule.Rule{
+	Info: rule.Info{
+		ID: "call.one-way", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3264 §6.1",
+		Title: "Media flows in one direction only",
+		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s; for 30 s if " +
+			"its sender suppresses silence. At the end of a stream 2.5 s is enough, or 1 s if nothing ever came back. The finding " +
+			"names the silent side and the likely cause.",
+		Heard: "One party hears nothing.",
+		Usual: "A NAT, a firewall or a missing route; a termination left in a one-way mode; or a capture of one direction only.",
+	},
+	On: media.Facts{media.OneWay}, Until: media.Facts{media.TwoWay},
+	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Fact == media.TwoWay {
+			p.OK()
+			return
+		}
+		p.Record(rule.Breach{Sender: e.Silence.Src}, func() (string, string) {
+			return fmt.Sprintf("media from %v to %v as well, as negotiated", e.Silence.Src, e.Silence.Dst), describeSilence(e)
+		})
+	},
+}
+
+func describeSilence(e *media.Event) string {
+	back := &e.Silence
+	if !back.Stopped {
+		cause := "it does not send, or its packets take a path that is blocked or not captured"
+		if back.Dst != e.Stream.Src() {
+			cause = fmt.Sprintf("its peer's media comes from %v and not from where it was told to send, as behind a NAT", e.Stream.Src())
+		}
+		return fmt.Sprintf("nothing from %v; likely cause: %s", back.Src, cause)
+	}
+	change := "no signalling came just before, so suspect the sender or its path"
+	if m := back.Message; m != nil {
+		change = fmt.Sprintf("the %s %s in frame %d came at that time", m.Protocol, m.Label, m.Frame)
+	}
+	return fmt.Sprintf("%v fell silent at %.1f s, after frame %d; %s", back.Src, e.At.Seconds(), e.Place.Frame, change)
+}

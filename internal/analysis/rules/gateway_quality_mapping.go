@@ -1,0 +1,35 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var gatewayQualityMapping = &rule.Rule{
+	Info: rule.Info{
+		ID: "gateway.quality-mapping", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3",
+		Title: "A gateway maps frame quality wrongly",
+		Checks: "Fires when a relayed frame's quality is not carried over: Q = 0 becomes FQC 1; FQC 1 becomes NO_DATA; FQC 2 becomes Q " +
+			"= 0; and good stays good. Between legs with the same framing the mark must stay, or a bad frame become NO_DATA.",
+		Heard:  "Bursts of noise where bad frames are played, or gaps where good ones are concealed.",
+		Usual:  "A gateway that marks every frame good, or copies the bit although Q and FQC have opposite senses.",
+		Fields: []string{"iuup.fqc", "amr.toc.q"},
+	},
+	On: media.Facts{media.Remarked}, Until: media.Facts{media.QualityMapped},
+	Check: func(p *rule.Pass, e *media.Event) {
+		p.Require(e.Fact == media.QualityMapped, func() (string, string) {
+			r := &e.Relay
+			expected, seen := describeMark(r.Out.Params, r.Want.Quality), describeMark(r.Out.Params, r.Out.Quality)
+			if r.Want.Kind == dissect.NoData {
+				expected, seen = "NO_DATA", frameName(r.Out)+" with "+seen
+			} else if r.Out.Kind == dissect.NoData {
+				expected, seen = frameName(r.In)+" with "+expected, "NO_DATA"
+			}
+			return fmt.Sprintf("%s, for the frame that entered with %s in frame %d", expected, describeMark(r.In.Params, r.In.Quality), r.InFrame), seen
+		})
+	},
+}

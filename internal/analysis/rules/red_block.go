@@ -1,0 +1,31 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var redBlock = &rule.Rule{
+	Info: rule.Info{
+		ID: "red.block", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.6.2.2",
+		Title: "A block has the wrong type, offset or length",
+		Checks: "For CSData on aoip, fires on a block that does not have payload type 120, 160 octets, and an offset of 160 for each " +
+			"block after it.",
+		Heard:  "Blocks are put in the wrong place or discarded, and the data or fax call fails.",
+		Usual:  "Blocks in reverse order, offsets that count packets, or payload type 121 in a block header.",
+		Fields: []string{"rtp.timestamp-offset"},
+	},
+	Applies: (*media.Context).DataBlocks,
+	On:      media.Facts{media.Blocks},
+	Check: func(p *rule.Pass, e *media.Event) {
+		p.Require(e.Blocks.Misfit == 0, func() (string, string) {
+			blocks, n := e.Payload.RED.Blocks, e.Blocks.Misfit
+			b := blocks[n-1]
+			return fmt.Sprintf("type 120, offset %d and length 160 in block %d", media.BlockOctets*(len(blocks)-n), n),
+				fmt.Sprintf("type %d, offset %d and length %d", b.PayloadType, b.TimestampOffset, b.Length)
+		})
+	},
+}

@@ -1,0 +1,30 @@
+package rules
+
+import (
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+var rtpFramesMissing = &rule.Rule{
+	Info: rule.Info{
+		ID: "rtp.frames-missing", Severity: report.Info, Cause: report.CauseNetwork, Clause: "TS 48.103 §5.4.2.1.7",
+		Title: "Speech frames were lost before this sender",
+		Checks: "Fires when the timestamp skips frames between two speech frames, with no SID, NO_DATA or sequence gap between them. " +
+			"Not for PCM or CSData.",
+		Heard:  "Concealed frames: a brief warble, or a dropout if there are many.",
+		Usual:  "Frames lost on the radio, stolen for signalling (FACCH) or cut by a handover; or loss on an earlier leg.",
+		Fields: []string{"rtp.timestamp"},
+	},
+	Applies: func(c *media.Context) bool { return c.Codec.ID != layers.CodecPCM },
+	On:      media.Facts{media.Transition}, Until: media.Facts{media.SteadyFrame},
+	Check: func(p *rule.Pass, e *media.Event) {
+		if last := &e.Stream.Last; e.Frame.Kind == dissect.Speech && last.Kind == dissect.Speech && e.Distance != 0 {
+			p.Require(e.Distance == 1 || last.Idle, func() (string, string) {
+				return "a frame every 20 ms of a talkspurt", plural(e.Distance-1, "frame") + " skipped, with no SID and no sequence gap"
+			})
+		}
+	},
+}

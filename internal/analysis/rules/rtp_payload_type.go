@@ -1,0 +1,59 @@
+package rules
+
+import (
+	"fmt"
+	"strings"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var rtpPayloadType = &rule.Rule{
+	Info: rule.Info{
+		ID: "rtp.payload-type", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.4.2.2, RFC 3264 §5.1",
+		Title: "The payload type is not the fixed or negotiated one",
+		Checks: "On aoip, fires when the number is not the one fixed for the format. Elsewhere, fires on a number that the receiver's " +
+			"signalling did not list, from 1 s after that last changed. Inconclusive on aoip for a payload in no known format.",
+		Heard:  "Silence: receivers discard payload types that they do not know.",
+		Usual:  "A gateway that keeps the other leg's number, or sends with the number of its own SDP and not its peer's.",
+		Fields: []string{"rtp.p_type"},
+	},
+	Applies: func(c *media.Context) bool { return c.AoIP() || c.Signalled },
+	Until:   media.Facts{media.HasPayload},
+	Check: func(p *rule.Pass, e *media.Event) {
+		c := e.Context
+		if c.AoIP() {
+			checkFixedType(p, e)
+		}
+		switch {
+		case !c.Signalled || e.At < c.EnforceFrom:
+		case c.Negotiated:
+			p.OK()
+		case len(c.Offered) > 0 && !c.AoIP():
+			p.Fail(func() (string, string) {
+				offered := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", c.Offered), "[]"), " ", ", ")
+				return "a negotiated payload type (" + offered + ")", fmt.Sprintf("payload type %d", e.Type)
+			})
+		}
+	},
+}
+
+func checkFixedType(p *rule.Pass, e *media.Event) {
+	const firstDynamic = 96
+	format := e.Context.Params.Format
+	looksLikeSamples := e.Size == media.BlockOctets && e.Type >= firstDynamic && e.Type != media.BlockType
+	switch fixed, hasFixed := format.AoIPPayloadType(); {
+	case format == dissect.Other && looksLikeSamples:
+		p.Fail(func() (string, string) {
+			return "payload type 0, 8 or 120 for 160 octets of PCM or CSData", fmt.Sprintf("payload type %d", e.Type)
+		})
+	case format == dissect.Other:
+		p.Unsure(media.WhyNoFormat)
+	case hasFixed:
+		p.Require(e.Type == fixed, func() (string, string) {
+			return fmt.Sprintf("payload type %d for %v", fixed, format), fmt.Sprintf("payload type %d", e.Type)
+		})
+	}
+}

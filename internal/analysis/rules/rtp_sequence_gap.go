@@ -1,0 +1,36 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var rtpSequenceGap = &rule.Rule{
+	Info: rule.Info{
+		ID: report.SequenceGap, Severity: report.Warning, Cause: report.CauseNetwork, Clause: "TS 48.103 §5.4.2.1.7",
+		Title: "Packets are missing",
+		Checks: "Fires on the packet after sequence numbers that are still missing 3 s later. Inconclusive where the capture itself " +
+			"dropped packets at that moment. Only info when the config file sets loss_percent.",
+		Heard:  "One lost frame is concealed. A run of them sounds robotic, and then mutes.",
+		Usual:  "Congestion, a policer or a faulty link between the sender and the capture point; or an overloaded mirror port.",
+		Fields: []string{"rtp.seq"},
+	},
+	On: media.Facts{media.Gap}, Until: media.Facts{media.Start},
+	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Fact == media.Start {
+			p.OK()
+			return
+		}
+		p.FailIfKnown(rule.Breach{}, func() (string, string) {
+			n := e.Numbers
+			seen := fmt.Sprintf("sequence number %d: %d packets are missing", n.Seen, n.Missing)
+			if n.Missing == 1 {
+				seen = fmt.Sprintf("sequence number %d: 1 packet is missing", n.Seen)
+			}
+			return fmt.Sprintf("sequence number %d", n.Seen-uint16(n.Missing)), seen
+		})
+	},
+}

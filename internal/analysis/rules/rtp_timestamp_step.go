@@ -1,0 +1,41 @@
+package rules
+
+import (
+	"fmt"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/report"
+)
+
+var rtpTimestampStep = &rule.Rule{
+	Info: rule.Info{
+		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.4.2.1.8, RFC 4867 §4.1",
+		Title: "A timestamp goes back, stands still or leaves the frame grid",
+		Checks: "Fires when a timestamp goes back, stands still, or advances by other than whole frames. An ONSET, a NO_DATA packet and " +
+			"the stop of redundancy may share a timestamp, and a pause in PCM may have any length except on aoip. A warning under " +
+			"Iu framing, whose control PDUs are exempt.",
+		Heard:  "Clicks, dropped frames or a sudden change of delay, as the jitter buffer misplaces frames.",
+		Usual:  "A change of source without a new SSRC, timestamps read from the system clock, or the 8 kHz step on a 16 kHz clock.",
+		Fields: []string{"rtp.timestamp"},
+	},
+	On: media.Facts{media.Misstep}, Until: media.Facts{media.OnTime, media.Pause},
+	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Fact != media.Misstep {
+			p.OK()
+			return
+		}
+		p.FailAs(errorIf(!e.Context.IuFramed()), func() (string, string) {
+			last := &e.Stream.Clock
+			expected := fmt.Sprintf("a timestamp step of %d, or whole frames more", last.End-last.Start)
+			switch step := int32(e.Timestamp - last.Start); {
+			case step == 0:
+				return expected, "the same timestamp again"
+			case step < 0:
+				return expected, fmt.Sprintf("a step back of %d", -int64(step))
+			default:
+				return expected, fmt.Sprintf("a step of %d", step)
+			}
+		})
+	},
+}

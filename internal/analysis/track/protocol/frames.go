@@ -1,0 +1,134 @@
+package protocol
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// readFrames compares the PDU's frames with those before them.
+func (s *Stream) readFrames(p *media.PDU) {
+	c, frames := p.Context, p.Payload.Frames
+	if c.Params.Format == dissect.IuUPTransparent {
+		return
+	}
+	if s.Key != nil {
+		s.expireKey(p)
+	}
+	iu := c.IuFramed()
+	exact := p.Flaws&muxLengthFlaws == 0 && (iu || s.readPacketTime(p))
+	if c.Params.Interleaving {
+		s.resetTiming() // the frames of a PDU are not neighbours in time
+	}
+	repeated := s.readTimestamp(p, exact)
+	if c.Codec.ID == layers.CodecCSData {
+		return
+	}
+	if !iu && repeated == 0 {
+		s.readMarker(p)
+	}
+	for i := repeated; i < len(frames); i++ {
+		s.readFrame(p, &frames[i])
+		if c.Params.Interleaving {
+			s.Last = media.LastFrame{}
+		}
+	}
+}
+
+// readPacketTime reports whether the PDU has a length that its timestamps can be held to.
+func (s *Stream) readPacketTime(p *media.PDU) bool {
+	c, frames := p.Context, p.Payload.Frames
+	length := time.Duration(len(frames)) * time.Duration(frames[0].Ticks) * c.Tick
+	var fits bool
+	if c.DataBlocks() {
+		fits = c.Params.Format == dissect.RED || p.Size == media.BlockOctets
+	} else {
+		aboveMaxptime := c.MaxPtime != 0 && length > c.MaxPtime && s.enforced
+		fits = c.AllowsPacketTime(length) && !aboveMaxptime
+	}
+	if fits {
+		s.Note(media.Sized, p)
+		return true
+	}
+	e := s.About(p)
+	e.Length = length
+	e.Raise(media.Missized)
+	return c.Codec.ID != layers.CodecPCM && !c.DataBlocks()
+}
+
+func (s *Stream) readMarker(p *media.PDU) {
+	if !p.Marker && !s.Onset.Set && s.Last.Kind == dissect.Speech {
+		s.Note(media.InTalkspurt, p)
+		return
+	}
+	s.Note(media.TalkspurtEdge, p)
+	frames := p.Payload.Frames
+	s.Onset.Set = p.Marker && len(frames) == 1 && frames[0].Kind == dissect.NoData && p.Context.Codec.DTX == codec.AMRDTX
+	if s.Onset.Set {
+		s.Onset.Timestamp, s.Onset.Place = p.Timestamp, p.Place
+	}
+}
+
+func (s *Stream) noteFrame(fact media.Fact, p *media.PDU, f *dissect.Frame, distance int) {
+	e := s.About(p)
+	e.Frame, e.Distance = f, distance
+	e.Raise(fact)
+}
+
+func (s *Stream) readFrame(p *media.PDU, f *dissect.Frame) {
+	good, speech := f.Quality == layers.FQCGood, f.Kind == dissect.Speech
+	if speech {
+		s.SpeechFrames++
+	}
+	if good {
+		s.Note(media.GoodFrame, p)
+	} else {
+		s.noteFrame(media.BadFrame, p, f, 0)
+	}
+	if speech && p.Context.Codec.Modes != 0 {
+		s.readMode(p, f)
+	}
+	last := &s.Last
+	switch {
+	case !good || f.Kind == dissect.Unclassified || f.SID == dissect.SIDInvalid:
+		*last = media.LastFrame{}
+		return
+	case f.Kind == dissect.NoData:
+		last.Idle = true
+		return
+	}
+	timestamp := p.Timestamp + uint32(f.Offset)
+	distance, fact := last.FramesTo(timestamp, f.Ticks), media.Transition
+	if speech && distance == 1 && last.Kind == dissect.Speech && f.Mode == last.Mode {
+		fact = media.SteadyFrame
+	}
+	if s.Wants(fact) {
+		s.noteFrame(fact, p, f, distance)
+	}
+	last.Kind, last.SID, last.Mode, last.Timed, last.Idle = f.Kind, f.SID, f.Mode, true, false
+	last.Timestamp, last.Ticks, last.At = timestamp, f.Ticks, p.At
+}
+
+// readMode takes a speech frame of a codec that has modes.
+func (s *Stream) readMode(p *media.PDU, f *dissect.Frame) {
+	first := !s.spoke
+	s.spoke = true
+	if f.Quality != layers.FQCGood && !p.Context.IuFramed() { // the radio may have damaged the mode as well
+		return
+	}
+	if s.Peer().Limit.Barred != 0 {
+		s.peer().limit.compare(s, p, f)
+	}
+	if f.Mode != s.mode {
+		s.mode = f.Mode
+		s.noteFrame(media.NewMode, p, f, 0)
+	} else if s.Wants(media.SameMode) {
+		s.noteFrame(media.SameMode, p, f, 0)
+	}
+	if first {
+		s.noteFrame(media.FirstSpeech, p, f, 0)
+	}
+}

@@ -1,0 +1,106 @@
+package protocol
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// inFlight is how long data under the old table may follow a new Initialisation.
+const inFlight = time.Second
+
+// spareTable is the RFCI table of one direction that is coming or going.
+type spareTable struct {
+	table *dissect.RFCSet
+	// awaited is set while it is the new table, which the end has yet to acknowledge.
+	awaited bool
+	until   time.Duration
+}
+
+// OtherTable is asked when a PDU does not fit Table. It returns another that may be in use,
+// which is nil where a lost Initialisation leaves only the PDU's length to go by.
+func (l *Leg) OtherTable(from media.Side, at time.Duration) (table *dissect.RFCSet, ok bool) {
+	if l.iu == nil {
+		return nil, false
+	}
+	if t := &l.iu.spares[from]; t.table != nil && (t.awaited || at < t.until) {
+		return t.table, true
+	}
+	return nil, l.iu.InDoubt
+}
+
+// initialise takes one frame of an Initialisation that is no repeat.
+func (n *iuSession) initialise(s *Stream, p *media.PDU) {
+	u := &p.Payload.IuUP
+	init := &u.Control.Initialisation
+	if len(n.chain) == 0 {
+		// The frames of a chain count up: those before this one may be missing.
+		n.InDoubt = u.FrameNumber != 0 && (s.PDUs == 1 || n.ends[s.Side].lost)
+		n.Initialised = p.Place
+	} else if u.FrameNumber != (n.chainNumber+1)&3 {
+		n.InDoubt = true
+	}
+	n.ends[s.Side].lost = false
+	const maxRFCs = 256
+	n.chain, n.chainNumber = append(n.chain, init.RFCs[:min(len(init.RFCs), maxRFCs-len(n.chain))]...), u.FrameNumber
+	if init.Chain {
+		return
+	}
+	table := dissect.NewRFCSet(n.chain)
+	n.chain = nil
+	n.replace(s.Side, table, p.At)
+	if peer := s.Side.Other(); n.Tables[peer] == nil {
+		n.Tables[peer] = table
+	} else {
+		n.spares[peer].table, n.spares[peer].awaited = table, true
+	}
+	s.own().limit.lift()
+	s.peer().limit.lift()
+	s.restartCount()
+	e := s.About(p)
+	e.Table = table
+	if n.InDoubt {
+		e.Unknown = media.WhyNoTable
+	}
+	e.Raise(media.NewTable)
+}
+
+func (n *iuSession) replace(from media.Side, table *dissect.RFCSet, at time.Duration) {
+	n.Tables[from], n.spares[from] = table, spareTable{table: n.Tables[from], until: at + inFlight}
+}
+
+// adopt makes the awaited table of a direction its own.
+func (n *iuSession) adopt(from media.Side, at time.Duration) {
+	if spare := n.spares[from]; spare.awaited {
+		n.replace(from, spare.table, at)
+	}
+}
+
+// refuse takes an end's NACK: both directions go back to the table that it has.
+func (n *iuSession) refuse(by media.Side) {
+	n.chain = nil
+	if n.spares[by].awaited {
+		n.Tables[by.Other()], n.spares[by] = n.Tables[by], spareTable{}
+	}
+}
+
+// restrict applies the indicators of a Rate Control, or of its ACK, to what the sender's peer may send.
+func (n *iuSession) restrict(s *Stream, p *media.PDU) {
+	barred, limit := p.Payload.IuUP.Control.RateControl.Barred, &s.own().limit
+	top, holes := layers.FrameTypeNoData, layers.ModeSet(0)
+	if table := n.Tables[s.Side]; table != nil {
+		for _, rfc := range table.RFCs() {
+			if f, _, _ := table.Lookup(rfc.RFCI); f.Kind == dissect.Speech && barred>>rfc.RFCI&1 != 0 {
+				holes |= layers.Modes(f.Mode)
+			}
+		}
+		if left := (table.Modes() &^ holes).List(); len(left) > 0 && holes>>left[len(left)-1] != 0 {
+			top = left[len(left)-1]
+		}
+	}
+	limit.confirm()
+	limit.set(barred, top, p.Place)
+	limit.Holes = holes
+}

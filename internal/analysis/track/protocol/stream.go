@@ -1,0 +1,203 @@
+// Package protocol follows the PDUs of a leg, in order, through the state machines of their protocols,
+// and raises what happens as the facts of package media. It forgets rather than guesses: a missing
+// or damaged PDU clears what it may have changed.
+package protocol
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// Stream follows one direction.
+type Stream struct {
+	media.Stream
+	leg *Leg
+	// What NewContext was last raised for.
+	context     *media.Context
+	payloadType uint8
+	enforced    bool
+	// steadySize is that of the last PDU, if it only carried a talkspurt on and woke no observer; else 0.
+	steadySize int32
+
+	mode   layers.FrameType // of the last speech frame
+	spoke  bool
+	timing timing
+	drift  drift
+	number frameNumber
+	red    *redundancy
+	// Reaction is the longest that the source went on with speech that the peer had barred.
+	Reaction time.Duration
+	// ignoredCMR and ignoredRateControl are set once that has proved too long.
+	ignoredCMR, ignoredRateControl bool
+}
+
+// Init ties the stream to its leg and its observer.
+func (s *Stream) Init(leg *Leg, side media.Side, observer media.Observer) {
+	s.leg, s.Leg, s.Side, s.Observer = leg, &leg.Leg, side, observer
+}
+
+func (s *Stream) own() *end  { return &s.leg.ends[s.Side&1] }
+func (s *Stream) peer() *end { return &s.leg.ends[s.Side.Other()] }
+
+// Follow takes the stream's next PDU.
+func (s *Stream) Follow(p *media.PDU) {
+	c := p.Context
+	if enforced := p.At >= c.EnforceFrom; c != s.context || p.Type != s.payloadType || enforced != s.enforced {
+		s.context, s.payloadType, s.enforced, s.steadySize = c, p.Type, enforced, 0
+		s.Attend()
+		s.Note(media.NewContext, p)
+	}
+	if p.Reordered && c.IuFramed() {
+		s.iu().disordered = true
+	}
+	if p.Late { // only what needs no other PDU
+		const unreadable = media.HeaderOverrun | media.Hidden | muxLengthFlaws
+		if p.Flaws&unreadable == 0 && p.Size > 0 && !c.Params.Format.Auxiliary() {
+			s.readDefects(p)
+		}
+		return
+	}
+	s.enter(p)
+	carriesOn := s.carriesOn(p)
+	if carriesOn && p.Size == s.steadySize {
+		s.readSteady(p)
+		return
+	}
+	s.Observed, s.steadySize = false, 0
+	if s.readHeader(p) {
+		s.readContents(p)
+	}
+	if carriesOn && !s.Observed && s.Key == nil && s.red == nil {
+		s.steadySize = p.Size
+	}
+}
+
+func (s *Stream) readContents(p *media.PDU) {
+	switch p.Context.Params.Format {
+	case dissect.TelephoneEvent:
+		s.readKey(p)
+	case dissect.Other:
+		s.resetTiming()
+	case dissect.ComfortNoise:
+		s.Note(media.Noise, p)
+		s.Clock, s.timing = media.Clock{}, timing{} // a noise frame has no length
+		s.Last = media.LastFrame{Kind: dissect.SID}
+	default:
+		if s.readPayload(p) {
+			s.readFrames(p)
+		}
+	}
+}
+
+const muxLengthFlaws = media.MuxOverrun | media.MuxStub
+
+// enter takes in what the PDU shows about those before it.
+func (s *Stream) enter(p *media.PDU) {
+	own := s.own()
+	own.stream, s.Own().Sends = s, true
+	s.PDUs++
+	if s.PDUs == 1 {
+		s.begin(p)
+	}
+	if p.Gap > 0 {
+		s.resetAfterGap(p, media.WhyLoss)
+	} else if p.NoPredecessor {
+		s.resetAfterGap(p, "")
+		s.resetTiming()
+	}
+	if p.Carriage != media.Plain || own.rtcp != nil {
+		s.readMux(p)
+	}
+	own.carriage = p.Carriage
+	if p.Carriage == media.Plain || s.PDUs == 1 {
+		own.plainAt = p.At
+	}
+}
+
+func (s *Stream) begin(p *media.PDU) {
+	s.First = p.Place
+	s.At(p.Place).Raise(media.Start)
+	for i := range s.leg.orphans {
+		e := &s.leg.orphans[i]
+		e.Stream = &s.Stream
+		e.Raise(e.Fact)
+	}
+	s.leg.orphans = nil
+	if c := p.Context; c.IuFramed() {
+		u := &p.Payload.IuUP
+		s.Opens = u.Type == layers.PDUControl && u.Control.Procedure == layers.ProcedureInitialisation && u.FrameNumber == 0
+	} else {
+		// A first PDU without the marker may be the second of a talkspurt, whose first was lost.
+		s.Opens = c.FromStart && (p.Marker || c.Codec.DTX != codec.AMRDTX && p.Carriage == media.MuxCompressed)
+	}
+}
+
+// readHeader reports whether a payload follows.
+func (s *Stream) readHeader(p *media.PDU) bool {
+	if p.Flaws == 0 {
+		s.Note(media.SoundHeader, p)
+	} else {
+		s.Note(media.FlawedHeader, p)
+		switch {
+		case p.HeaderBroken():
+			s.resetAfterGap(p, media.WhyDamage)
+			return false
+		case p.Flaws&media.Hidden != 0:
+			s.resetAfterGap(p, media.WhySnapped)
+			return false
+		}
+	}
+	if p.Size == 0 { // a keep-alive, which may use any payload type (RFC 6263 §4.6)
+		return false
+	}
+	s.Note(media.HasPayload, p)
+	return true
+}
+
+// resetAfterGap forgets what a missing or unreadable PDU may have changed. An empty reason raises no Break.
+func (s *Stream) resetAfterGap(p *media.PDU, why media.Reason) {
+	if why != "" {
+		s.About(p).Unless(why).Raise(media.Break)
+		s.About(p).Unless(why).Raise(media.EdgeHidden)
+	}
+	s.Last, s.Onset.Set, s.HasCMR, s.Clock.Adjacent = media.LastFrame{}, false, false, false
+	s.number.lose(p)
+	if s.Key != nil {
+		s.Key.Hidden = true
+	}
+	if s.red != nil {
+		s.red.blocks = 0
+	}
+	if !p.Context.IuFramed() {
+		s.own().limit.lose()
+		return
+	}
+	maybeControl := p.NoPredecessor || p.Gap == 0 && mayBeControl(p)
+	if maybeControl || p.Gap > 0 {
+		s.iu().miss(s, p)
+	}
+	if maybeControl {
+		s.iu().lose(s, p)
+	}
+}
+
+// resetTiming notes that something other than speech took the stream over for a while.
+func (s *Stream) resetTiming() {
+	s.Last, s.Onset.Set, s.Clock, s.timing, s.drift = media.LastFrame{}, false, media.Clock{}, timing{}, drift{}
+}
+
+// Finish raises the facts that were waiting for more PDUs. It follows the leg's Finish, or a long silence.
+func (s *Stream) Finish() {
+	s.drift.finish(s)
+	s.At(s.First).Raise(media.End)
+	if iu := s.leg.iu; iu != nil {
+		iu.settleAlignments(s)
+	}
+	if limit := &s.peer().limit; s.own().stream == s && limit.target == s {
+		limit.finish()
+	}
+}

@@ -1,0 +1,87 @@
+package protocol
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// timing is the private part of a media.Clock.
+type timing struct {
+	// racing is set from a skip that took no time, until a PDU follows on with none.
+	racing bool
+	// strayed is set after a Misstep; sound is then where that PDU should have ended.
+	strayed bool
+	sound   uint32
+}
+
+// readTimestamp returns how many of the PDU's frames repeat earlier ones (RFC 4867 §3.7.1).
+func (s *Stream) readTimestamp(p *media.PDU, exact bool) (repeated int) {
+	frames, c, next := p.Payload.Frames, &s.Clock, timing{}
+	last := &frames[len(frames)-1]
+	empty, multiple := len(frames) == 1 && last.Kind == dissect.NoData, len(frames) > 1
+	end, skipped := p.Timestamp+uint32(last.Offset+last.Ticks), int32(p.Timestamp-c.End)
+	overlaps := func() bool {
+		return skipped < 0 && skipped%last.Ticks == 0 && int32(end-c.End) > 0 && int32(p.Timestamp-c.Start) >= 0
+	}
+	switch was := s.timing; {
+	case !c.Set:
+	case skipped == 0:
+		s.Note(media.OnTime, p)
+	case (c.Multiple || multiple) && overlaps():
+		repeated = min(int(-skipped/last.Ticks), len(frames)-1)
+	case s.onGrid(p, skipped, empty):
+		next.racing = s.readPause(p, skipped)
+	case was.strayed && (p.Timestamp == was.sound || s.onGrid(p, int32(p.Timestamp-was.sound), empty)):
+		// One wrong timestamp is one Misstep, not one more for the way back.
+		s.Last.Timed, s.drift = false, drift{}
+	default:
+		s.Note(media.Misstep, p)
+		next.strayed, next.sound = true, c.End+end-p.Timestamp
+		s.Last.Timed, s.drift, s.number.unsoundTimestamps = false, drift{}, true
+	}
+	s.drift.add(s, p)
+	s.timing = next
+	c.Set, c.Adjacent, c.Exact, c.Empty, c.Multiple = true, true, exact, empty, multiple
+	c.Start, c.End, c.At = p.Timestamp, end, p.At
+	return repeated
+}
+
+// onGrid reports whether a PDU may start so many ticks after the end of the last.
+func (s *Stream) onGrid(p *media.PDU, skipped int32, empty bool) bool {
+	last, c := &s.Clock, p.Context
+	grid, step := p.Payload.Frames[0].Ticks, int32(p.Timestamp-last.Start)
+	switch {
+	case !last.Exact:
+		return step > 0
+	case step == 0: // an ONSET or an urgent CMR shares a frame's time, and so does the stop of redundancy
+		return last.Empty || empty || c.Params.Format == dissect.RED && !last.Adjacent
+	case !c.Codec.Samples:
+	case c.IuFramed():
+		grid = 80 // 5 ms
+	case c.AoIP():
+		grid = 160
+	default:
+		// Samples have no grid: a pause may have any length, but less than a packet is none.
+		return skipped >= 0 && (p.Marker || !last.Adjacent || skipped >= grid)
+	}
+	return skipped >= 0 && skipped%grid == 0
+}
+
+// readPause takes a PDU that starts so many ticks after the end of the last, and reports whether the
+// timestamps race the clock. While they do, any delay in the network would pass for a pause in PCM.
+func (s *Stream) readPause(p *media.PDU, skipped int32) (racing bool) {
+	last, c, e := &s.Clock, p.Context, s.About(p)
+	e.Length, racing = 0, s.timing.racing
+	if measurable := last.Adjacent && last.Exact && !racing; measurable && c.Codec.ID == layers.CodecPCM && c.Circuit() {
+		pause := time.Duration(skipped) * c.Tick
+		racing = p.At-last.At <= time.Duration(last.End-last.Start)*c.Tick+pause/2
+		if !racing {
+			e.Length = pause
+		}
+	}
+	e.Raise(media.Pause)
+	return racing
+}
