@@ -1,11 +1,15 @@
 package rules_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
 )
 
 var nb = "--profile nb"
@@ -46,4 +50,20 @@ func TestAPeerThatIsSilentFor500msMayHaveLiftedItsLimitUnseen(t *testing.T) {
 		c.AB.At(145).Time = c.BA.At(120).Time + silence
 		return c
 	})
+}
+
+// Once the ACK is in, no damaged PDU after it can be the answer.
+func TestDamageAfterTheACKLiftsNoRateControl(t *testing.T) {
+	c := synth.New(synth.Leg{
+		Format: dissect.IuUPAMR, Modes: layers.Modes(0, 1, 2), Requests: []synth.Request{{At: 50}},
+		Script: "0011" + synth.Talk(2, 146), Back: synth.Talk(0, 160),
+	})
+	c.AB.At(58).EditPayload = func(pdu []byte) []byte {
+		pdu[2] ^= 0x80 // the header CRC
+		return pdu
+	}
+	result := checktest.Run(t, c, "")
+	if !slices.ContainsFunc(result.Findings, func(f *report.Finding) bool { return f.Rule == "iuup.rate-control-ignored" }) {
+		t.Errorf("the barred frames pass:%s", result)
+	}
 }

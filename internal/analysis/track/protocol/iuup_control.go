@@ -85,7 +85,7 @@ func (n *iuSession) data(s *Stream, p *media.PDU) {
 	own := &n.ends[s.Side&1]
 	own.last = p.At
 	s.own().limit.confirm()
-	if asked := &n.ends[s.Side.Other()].rate; asked.hidden && own.lost && own.lostAt >= asked.last {
+	if asked := &n.ends[s.Side.Other()].rate; asked.stream != nil && asked.hidden && own.lost && own.lostAt >= asked.last {
 		s.peer().limit.lose() // the answer that is missing may be a NACK
 	}
 	if own.init.stream != nil {
