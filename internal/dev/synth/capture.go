@@ -24,6 +24,8 @@ type Capture struct {
 	RTCP, Signalling Packets
 
 	Snap int // the octets kept of each Ethernet frame; 0 for all
+
+	clockFaults []func(at, stamped time.Duration) time.Duration
 }
 
 // Join returns one capture with the Packets of all, which it shares with them.
@@ -120,11 +122,13 @@ func (c *Capture) Source() capture.Source { return c.source() }
 
 func (c *Capture) source() *source {
 	pending := c
-	return newSource(func() (*Capture, bool) {
+	s := newSource(func() (*Capture, bool) {
 		next := pending
 		pending = nil
 		return next, next != nil
 	}, func() {})
+	s.clockFaults = c.clockFaults
+	return s
 }
 
 // Pcap returns the capture as the contents of a pcap file.

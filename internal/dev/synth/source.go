@@ -99,6 +99,8 @@ type source struct {
 	number uint64
 	frame  []byte
 	placed func(record int, number uint64)
+
+	clockFaults []func(at, stamped time.Duration) time.Duration
 }
 
 func newSource(pull func() (*Capture, bool), stop func()) *source {
@@ -169,8 +171,12 @@ func (s *source) Next(p *capture.Packet) error {
 	}
 	d := &s.datagrams[s.read]
 	s.read, s.number, s.frame = s.read+1, s.number+1, wrap.AppendUDP(s.frame[:0], d.flow, d.payload)
+	stamped := s.now
+	for _, fault := range s.clockFaults {
+		stamped = fault(s.now, stamped)
+	}
 	*p = capture.Packet{
-		Number: s.number, Time: capture.Time(Epoch.UnixNano() + int64(s.now)), Link: capture.LinkEthernet,
+		Number: s.number, Time: capture.Time(Epoch.UnixNano() + int64(stamped)), Link: capture.LinkEthernet,
 		Data: s.frame[:min(len(s.frame), cmp.Or(d.snap, capture.MaxPacket))], Length: len(s.frame),
 	}
 	return nil

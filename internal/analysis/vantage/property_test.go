@@ -1,0 +1,191 @@
+package vantage_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+var seeds = flag.Uint64("seeds", 4, "how many captures of each format and gateway the property test tries")
+
+// artefact is something that a capture does to sound calls.
+type artefact struct {
+	name string
+	// apply changes the scene, and says how, for the log of a test that fails.
+	apply func(*scene) string
+	// allows lists the warnings against the network that the artefact cannot be told from.
+	allows []report.RuleID
+}
+
+// artefacts are applied in this order, each to one capture in three.
+var artefacts = []artefact{
+	{name: "late start", apply: func(s *scene) string {
+		start := s.between(0, time.Second)
+		s.Impair(synth.Network{LateStart: start})
+		return start.String()
+	}},
+	{name: "mirror port", apply: func(s *scene) string {
+		s.Impair(synth.Network{Copies: 1})
+		return ""
+	}},
+}
+
+// scene is a capture of one call or several.
+type scene struct {
+	*synth.Capture // all the calls; its AB, BA and the like are those of the first
+	r              *rand.Rand
+	calls          []*synth.Capture
+	leg            synth.Leg // of the first call, from A to B
+	gateway        bool
+}
+
+const sceneSlots = 400
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func (s *scene) between(from, to time.Duration) time.Duration {
+	return from + time.Duration(s.r.Int64N(int64(to-from))).Truncate(time.Microsecond)
+}
+
+// midCall returns a moment at which every call has media before and after it.
+func (s *scene) midCall() time.Duration {
+	return s.between(time.Second, sceneSlots*synth.SlotTime-2*time.Second)
+}
+
+// vary draws the options that a leg leaves open.
+func vary(r *rand.Rand, l synth.Leg) synth.Leg {
+	l.Seed, l.Slots, l.Wrap, l.RTCP = r.Uint64(), sceneSlots, r.IntN(3) == 0, r.IntN(2) == 0
+	if l.Signalling == synth.NoSignalling && l.Format != dissect.GSMHRRaw { // SDP has no name for it
+		l.Signalling = pick(r, synth.NoSignalling, synth.NoSignalling, synth.SIP, synth.MGCP)
+	}
+	if l.Format == dissect.RED {
+		l.Redundancy = 2
+	} else if l.Mux == layers.MuxNone && l.FramesPerPacket == 0 {
+		l.Mux = pick(r, layers.MuxNone, layers.MuxNone, layers.MuxFullHeaders, layers.MuxCompressed)
+	}
+	l.CountPDUs = l.Format.IuFramed() && r.IntN(2) == 0
+	if l.Format.Codec().IsAMR() && r.IntN(2) == 0 {
+		l.Requests = []synth.Request{{At: 50 + r.IntN(100), Mode: 0}, {At: 200 + r.IntN(100), Mode: 2}}
+	}
+	return l
+}
+
+// newScene builds calls of one leg, or through a gateway where there is a leg out.
+func newScene(r *rand.Rand, legs checktest.Legs) *scene {
+	s := &scene{r: r, leg: vary(r, legs.In), gateway: legs.Out.Format != dissect.Unknown}
+	for index := range pick(r, 1, 1, 3) {
+		in := s.leg
+		in.Index = index
+		if s.gateway {
+			legs.Out.Signalling = in.Signalling
+			s.calls = append(s.calls, synth.Gateway(in, legs.Out))
+		} else {
+			s.calls = append(s.calls, synth.New(in))
+		}
+	}
+	all := *s.calls[0]
+	all.Packets = synth.Join(s.calls...).Packets
+	s.Capture = &all
+	return s
+}
+
+// mislead applies a mix of artefacts, and returns the warnings that they allow.
+func (s *scene) mislead(t *testing.T, seed uint64) (allowed []report.RuleID) {
+	t.Logf("%d of %+v", len(s.calls), s.leg)
+	for _, a := range artefacts {
+		// Each has its own numbers, so that a new row leaves the others' draws as they were.
+		var stream uint64
+		for _, letter := range a.name {
+			stream = stream*31 + uint64(letter)
+		}
+		s.r = rand.New(rand.NewPCG(seed, stream))
+		if s.r.IntN(3) == 0 {
+			t.Log(a.name, a.apply(s))
+			allowed = append(allowed, a.allows...)
+		}
+	}
+	return allowed
+}
+
+// fault is planted all through what A sends in the first call, so that no artefact hides the whole of it.
+type fault struct {
+	rule  report.RuleID
+	fits  func(dissect.Format) bool
+	plant func(*synth.Packet)
+}
+
+var faults = []fault{
+	{"rtp.timestamp-drift", func(f dissect.Format) bool { return f.Codec().IsAMR() && !f.IuFramed() }, func(p *synth.Packet) {
+		p.Timestamp += 320 * uint32(p.Slot/5)
+	}},
+	{"rtp.timestamp-step", func(f dissect.Format) bool { return f != dissect.RED }, func(p *synth.Packet) {
+		p.Timestamp -= 7 * uint32(p.Slot/50)
+	}},
+	{"iuup.payload-crc", dissect.Format.IuFramed, func(p *synth.Packet) {
+		if p.Slot%10 == 9 && p.Letter != 0 {
+			p.EditPayload = synth.Flip(synth.PayloadCRCBit)
+		}
+	}},
+}
+
+// eachScene runs a test on every format, and on every gateway.
+func eachScene(t *testing.T, test func(t *testing.T, s *scene, seed uint64)) {
+	all := slices.Clone(checktest.Relayed)
+	for _, format := range synth.Formats() {
+		if format != dissect.IuUPTransparent { // only RANAP shows it
+			all = append(all, checktest.Legs{In: synth.Leg{Format: format}})
+		}
+	}
+	for i, legs := range all {
+		for seed := range *seeds {
+			t.Run(fmt.Sprint(i, "-", legs.In.Format, "/", seed), func(t *testing.T) {
+				t.Parallel()
+				r := rand.New(rand.NewPCG(seed, uint64(i)))
+				test(t, newScene(r, legs), r.Uint64())
+			})
+		}
+	}
+}
+
+func TestArtefactsBlameNoSender(t *testing.T) {
+	eachScene(t, func(t *testing.T, s *scene, seed uint64) {
+		allowed := s.mislead(t, seed)
+		for _, f := range checktest.Run(t, s.Capture, "").Findings {
+			if f.Severity > report.Info && !slices.Contains(allowed, f.Rule) {
+				t.Errorf("false alarm:%s", checktest.Describe(f))
+			}
+		}
+	})
+}
+
+func TestArtefactsHideNoFault(t *testing.T) {
+	eachScene(t, func(t *testing.T, s *scene, seed uint64) {
+		fitting := slices.DeleteFunc(slices.Clone(faults), func(f fault) bool { return !f.fits(s.leg.Format) })
+		if len(fitting) == 0 {
+			return
+		}
+		planted := pick(s.r, fitting...)
+		for _, p := range s.AB {
+			planted.plant(p)
+		}
+		s.mislead(t, seed)
+		result := checktest.Run(t, s.Capture, "")
+		found := slices.ContainsFunc(result.Findings, func(f *report.Finding) bool { return f.Rule == planted.rule })
+		if !found && !inconclusive(result.Of(s.AB.Speech()[0]), planted.rule) {
+			t.Errorf("%s is neither found nor inconclusive:%s", planted.rule, result)
+		}
+	})
+}
+
+func inconclusive(s *report.Stream, rule report.RuleID) bool {
+	return slices.ContainsFunc(s.Outcomes.Inconclusive, func(d report.Doubt) bool { return d.Rule == rule })
+}
