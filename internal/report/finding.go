@@ -68,7 +68,7 @@ type Finding struct {
 	Frames   []uint64  `json:"frames"` // the first MaxFrames
 	Clause   string    `json:"clause"`
 	Expected string    `json:"expected"`
-	Seen     string    `json:"seen"` // at the first breach; may quote the wire
+	Seen     string    `json:"seen"` // see Wordings; may quote the wire
 	Cause    Cause     `json:"cause"`
 	// Sender is the party at fault: the stream's source, unless the rule blames its peer.
 	Sender netip.AddrPort `json:"sender,omitzero"`
@@ -89,6 +89,7 @@ type Occurrence struct {
 	Frame    uint64
 	Entry    int // the PDU's place in a multiplexed datagram, from 0
 	Time     capture.Time
+	Clause   string
 	Expected string
 	Seen     string
 	Sender   netip.AddrPort

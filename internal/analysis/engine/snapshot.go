@@ -50,7 +50,7 @@ func (e *Engine) Snapshot() *report.Report {
 	if r.Gateways == nil {
 		r.Gateways = []*report.Gateway{}
 	}
-	r.Findings = append(r.Findings, judgeOf(&e.capture).Findings(nil, netip.AddrPort{})...)
+	r.Findings = append(r.Findings, judgeOf(&e.capture).Findings(nil, netip.AddrPort{}, nil)...)
 	report.SortFindings(r.Findings)
 	return r
 }

@@ -183,7 +183,7 @@ func (e *Engine) describe(s *track.Stream, c *call) endedStream {
 	if c != nil {
 		stream.Call = new(c.id)
 	}
-	return endedStream{stream, ledger.Findings(&stream.ID, stream.Src), c}
+	return endedStream{stream, ledger.Findings(&stream.ID, stream.Src, s.Context()), c}
 }
 
 // announce drains the breaches of a stream, or with nil those of the capture.
@@ -192,15 +192,17 @@ func (e *Engine) announce(ledger *rule.Judge, s *track.Stream) {
 		return
 	}
 	var of report.Occurrence
+	var context *media.Context
 	if s != nil {
-		of = report.Occurrence{Stream: s.ID(), Src: s.Src(), Dst: s.Dst(), Profile: s.Context().Profile}
+		context = s.Context()
+		of = report.Occurrence{Stream: s.ID(), Src: s.Src(), Dst: s.Dst(), Profile: context.Profile}
 		if c := e.streams.live[s].root(); c != nil {
 			of.Call = c.id
 		}
 	}
 	for i := range ledger.Unheard {
 		b := &ledger.Unheard[i]
-		o := b.Occurrence(of.Src)
+		o := b.Occurrence(of.Src, context)
 		o.Time = e.counts.Epoch + capture.Time(b.At)
 		o.Stream, o.Src, o.Dst, o.Profile, o.Call = of.Stream, of.Src, of.Dst, of.Profile, of.Call
 		e.tell(o, s)

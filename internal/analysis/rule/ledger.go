@@ -9,7 +9,7 @@ import (
 	"uplens/internal/report"
 )
 
-// Text words a breach. It is called only when someone will read the words.
+// Text words a breach. It is no longer called once the words of a finding have proved various.
 type Text func() (expected, seen string)
 
 // Says is the Text of fixed words.
@@ -17,10 +17,12 @@ func Says(expected, seen string) Text { return func() (string, string) { return 
 
 // Breach is one failure of a rule.
 type Breach struct {
-	rule           *Rule
-	Severity       report.Severity // 0 for the rule's own
-	media.Place                    // zero for the event's
-	Sender         netip.AddrPort  // zero for the stream's source
+	rule        *Rule
+	Severity    report.Severity // 0 for the rule's own
+	media.Place                 // zero for the event's
+	Sender      netip.AddrPort  // zero for the stream's source
+	// Context decides which clauses bind. Nil is that of the PDU in hand, or else of the stream's speech.
+	Context        *media.Context
 	Expected, Seen string
 }
 
@@ -30,6 +32,7 @@ type entry struct {
 	frames []uint64
 	last   uint64 // of the frames, which are seldom in the cache
 	first  Breach
+	seen   report.Wordings
 	sequel string // what came of it, after the first breach
 }
 
@@ -50,7 +53,7 @@ type Ledger struct {
 
 func (l *Ledger) record(b *Breach, text Text) {
 	e := l.find(b.rule, b.Severity)
-	if text != nil && (e == nil || l.Listening) {
+	if text != nil && (e == nil || !e.seen.Various() || l.Listening) {
 		b.Expected, b.Seen = text()
 	}
 	if e == nil {
@@ -58,6 +61,7 @@ func (l *Ledger) record(b *Breach, text Text) {
 		e = &l.entries[len(l.entries)-1]
 	}
 	e.count++
+	e.seen.Add(b.Seen)
 	if len(e.frames) < report.MaxFrames && b.Frame != 0 && b.Frame != e.last {
 		e.frames, e.last = append(e.frames, b.Frame), b.Frame
 	}
@@ -96,10 +100,10 @@ func (l *Ledger) doubt(r *Rule, reason media.Reason) {
 }
 
 // Occurrence words a recorded breach for a listener, but for its stream and its time.
-func (b *Breach) Occurrence(source netip.AddrPort) report.Occurrence {
+func (b *Breach) Occurrence(source netip.AddrPort, context *media.Context) report.Occurrence {
 	return report.Occurrence{
 		Rule: b.rule.ID, Severity: b.Severity, Frame: b.Frame, Entry: int(b.Entry),
-		Expected: b.Expected, Seen: b.Seen, Sender: cmp.Or(b.Sender, source),
+		Clause: b.rule.clauseFor(cmp.Or(b.Context, context)), Expected: b.Expected, Seen: b.Seen, Sender: cmp.Or(b.Sender, source),
 	}
 }
 
@@ -118,6 +122,7 @@ func (l *Ledger) MoveCaptureFindings(to *Ledger) {
 			into.first = e.first
 		}
 		into.count += e.count
+		into.seen.Merge(&e.seen)
 		if len(into.frames) < report.MaxFrames || e.first.Frame < into.frames[len(into.frames)-1] {
 			into.frames = firstFrames(append(into.frames, e.frames...))
 		}
@@ -132,7 +137,7 @@ func firstFrames(frames []uint64) []uint64 {
 }
 
 // Findings returns one finding for each rule that failed: that of its worst severity.
-func (l *Ledger) Findings(stream *report.StreamID, source netip.AddrPort) []*report.Finding {
+func (l *Ledger) Findings(stream *report.StreamID, source netip.AddrPort, context *media.Context) []*report.Finding {
 	var findings []*report.Finding
 	for i := range l.entries {
 		e := &l.entries[i]
@@ -142,8 +147,8 @@ func (l *Ledger) Findings(stream *report.StreamID, source netip.AddrPort) []*rep
 		info := e.first.rule
 		findings = append(findings, &report.Finding{
 			Rule: info.ID, Severity: e.first.Severity, Stream: stream, Count: e.count,
-			Frames: firstFrames(append([]uint64{}, e.frames...)), Clause: info.Clause, Cause: info.Cause,
-			Expected: e.first.Expected, Seen: e.first.Seen + e.sequel, Sender: cmp.Or(e.first.Sender, source),
+			Frames: firstFrames(append([]uint64{}, e.frames...)), Clause: info.clauseFor(cmp.Or(e.first.Context, context)), Cause: info.Cause,
+			Expected: e.first.Expected, Seen: e.seen.String() + e.sequel, Sender: cmp.Or(e.first.Sender, source),
 		})
 	}
 	return findings

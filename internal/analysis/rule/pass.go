@@ -73,6 +73,9 @@ func (p *Pass) Record(b Breach, text Text) {
 	if b.Frame == 0 {
 		b.Place = p.event.Place
 	}
+	if b.Context == nil && p.event.PDU != nil && !p.event.Context.Params.Format.Auxiliary() {
+		b.Context = p.event.Context
+	}
 	p.judge.record(&b, text)
 }
 

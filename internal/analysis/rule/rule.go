@@ -13,9 +13,10 @@ import (
 type Info struct {
 	ID       report.RuleID   `json:"id"`
 	Severity report.Severity `json:"severity"`
-	Clause   string          `json:"clause"`
-	Title    string          `json:"title"`
-	Cause    report.Cause    `json:"cause"`
+	// Clause lists all that it rests on. A finding cites those that bind its stream: see scopes.
+	Clause string       `json:"clause"`
+	Title  string       `json:"title"`
+	Cause  report.Cause `json:"cause"`
 	// Checks says when it fires, and where the severity differs; Heard, what a listener
 	// notices; Usual, the usual cause.
 	Checks string `json:"checks"`
@@ -40,7 +41,8 @@ type Rule struct {
 	Limit  func(*options.Limits, *report.Stream) (set bool, breach Text)
 	Expect func(options.Expectation, []*report.Stream) Text
 
-	index int // in the catalogue
+	index   int // in the catalogue
+	clauses []clause
 }
 
 // ofStreams reports whether a stream's outcomes list the rule.
@@ -62,7 +64,7 @@ type subscriber struct {
 func NewCatalogue(rules ...*Rule) *Catalogue {
 	c := &Catalogue{Rules: rules}
 	for i, r := range rules {
-		r.index = i
+		r.index, r.clauses = i, parseClauses(r.Clause)
 		for _, f := range slices.Concat(r.On, r.Until) {
 			s := subscriber{Rule: r}
 			if f.OfPDU() {

@@ -194,6 +194,7 @@ func (f fault) try(t *testing.T, leg synth.Leg) {
 		if t.Log(checktest.Describe(found)); found.Expected == "" || found.Seen == "" || strings.Contains(found.Expected+found.Seen, "%!") {
 			t.Error("the finding is not put into words")
 		}
+		checkClause(t, found, result.Stream(found.StreamID()))
 	}
 	f.tryImpaired(t, leg)
 	if f.hide == nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
@@ -11,7 +12,7 @@ import (
 
 var gatewayQualityMapping = &rule.Rule{
 	Info: rule.Info{
-		ID: "gateway.quality-mapping", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3",
+		ID: "gateway.quality-mapping", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3, RFC 4867 §4.3.2",
 		Title: "A gateway maps frame quality wrongly",
 		Checks: "Fires when a relayed frame's quality is not carried over: Q = 0 becomes FQC 1; FQC 1 becomes NO_DATA; FQC 2 becomes Q " +
 			"= 0; and good stays good. Between legs with the same framing the mark must stay, or a bad frame become NO_DATA.",
@@ -21,7 +22,11 @@ var gatewayQualityMapping = &rule.Rule{
 	},
 	On: media.Facts{media.Remarked}, Until: media.Facts{media.QualityMapped},
 	Check: func(p *rule.Pass, e *media.Event) {
-		p.Require(e.Fact == media.QualityMapped, func() (string, string) {
+		if e.Fact == media.QualityMapped {
+			p.OK()
+			return
+		}
+		p.Record(byGateway(e), func() (string, string) {
 			r := &e.Relay
 			expected, seen := describeMark(r.Out.Params, r.Want.Quality), describeMark(r.Out.Params, r.Out.Quality)
 			if r.Want.Kind == dissect.NoData {
@@ -32,4 +37,12 @@ var gatewayQualityMapping = &rule.Rule{
 			return fmt.Sprintf("%s, for the frame that entered with %s in frame %d", expected, describeMark(r.In.Params, r.In.Quality), r.InFrame), seen
 		})
 	},
+}
+
+// byGateway holds a gateway whose input has Iu framing to the clauses of that side, whatever its output has.
+func byGateway(e *media.Event) (b rule.Breach) {
+	if in := e.Relay.In.Params; in.Format.IuFramed() {
+		b.Context = &media.Context{Params: in, Codec: codec.Of(in.Codec()), Profile: dissect.ProfileIu}
+	}
+	return b
 }

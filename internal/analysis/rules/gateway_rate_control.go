@@ -10,7 +10,7 @@ import (
 
 var gatewayRateControl = &rule.Rule{
 	Info: rule.Info{
-		ID: "gateway.rate-control", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3.1.4, §6.3.2.4, §9.2",
+		ID: "gateway.rate-control", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3.1.4, §6.3.2.4, §9.2, §9.3",
 		Title: "A gateway does not pass a rate limit on",
 		Checks: "Between Iu framing and RFC 4867, fires when a lower limit, by Rate Control or by CMR, is not passed on within the " +
 			"reaction threshold (500 ms) plus 200 ms. Inconclusive where the packet that would carry it may be missing.",
@@ -24,7 +24,7 @@ var gatewayRateControl = &rule.Rule{
 			p.OK()
 			return
 		}
-		p.FailIfKnown(rule.Breach{}, func() (string, string) {
+		p.FailIfKnown(byGateway(e), func() (string, string) {
 			r, came, goes := &e.Relay, "CMR", "Rate Control"
 			if r.In.Params.Format.IuFramed() {
 				came, goes = goes, came

@@ -9,7 +9,7 @@ import (
 
 var muxRedundancy = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.redundancy", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.1",
+		ID: "mux.redundancy", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.1, TS 29.414 §6.4",
 		Title: "A stream with redundancy is multiplexed, or offers to be",
 		Checks: "Fires on an RFC 2198 packet that is multiplexed and, except on rtp, on an RTCP offer to multiplex from the sender of " +
 			"such a stream.",

@@ -10,7 +10,7 @@ import (
 
 var rtpSequenceGap = &rule.Rule{
 	Info: rule.Info{
-		ID: report.SequenceGap, Severity: report.Warning, Cause: report.CauseNetwork, Clause: "TS 48.103 §5.4.2.1.7",
+		ID: report.SequenceGap, Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.7",
 		Title: "Packets are missing",
 		Checks: "Fires on the packet after sequence numbers that are still missing 3 s later. Inconclusive where the capture itself " +
 			"dropped packets at that moment. Only info when the config file sets loss_percent.",
@@ -32,5 +32,18 @@ var rtpSequenceGap = &rule.Rule{
 			}
 			return fmt.Sprintf("sequence number %d", n.Seen-uint16(n.Missing)), seen
 		})
+		if e.Unknown == "" {
+			rule.Memory[gapTotal](p).add(p, e.Numbers.Missing)
+		}
 	},
+}
+
+// gapTotal tells the finding's count, which is of gaps, from that of the packets in them.
+type gapTotal struct{ gaps, packets int }
+
+func (t *gapTotal) add(p *rule.Pass, missing int) {
+	t.gaps, t.packets = t.gaps+1, t.packets+missing
+	if t.gaps > 1 {
+		p.Conclude(fmt.Sprintf("; in all, %d packets in %d gaps", t.packets, t.gaps))
+	}
 }

@@ -10,7 +10,7 @@ import (
 
 var rtpTimestampStep = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.4.2.1.8, RFC 4867 §4.1",
+		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3550 §5.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.8",
 		Title: "A timestamp goes back, stands still or leaves the frame grid",
 		Checks: "Fires when a timestamp goes back, stands still, or advances by other than whole frames. An ONSET, a NO_DATA packet and " +
 			"the stop of redundancy may share a timestamp, and a pause in PCM may have any length except on aoip. A warning under " +

@@ -26,6 +26,7 @@ const (
 type tally struct {
 	record.Finding
 	owner    owner
+	seen     report.Wordings
 	last     capture.Time // of the latest breach
 	breaches prometheus.Counter
 	// queued is set from a record until repeatEvery has passed without one.
@@ -66,7 +67,7 @@ func (m *Monitor) breach(o report.Occurrence, scene engine.Scene) {
 	if i < 0 {
 		i = len(f.open[who])
 		t := &tally{owner: who, breaches: m.metrics.breaches.WithLabelValues(string(o.Rule))}
-		t.Rule, t.Severity, t.Clause, t.Cause = o.Rule, o.Severity, info.Clause, info.Cause
+		t.Rule, t.Severity, t.Clause, t.Cause = o.Rule, o.Severity, o.Clause, info.Cause
 		if who.stream != 0 {
 			t.Stream, t.Flow = new(who.stream), record.FlowOf(scene.Stream())
 		}
@@ -85,8 +86,9 @@ func (m *Monitor) breach(o report.Occurrence, scene engine.Scene) {
 
 func (t *tally) add(o *report.Occurrence) {
 	if t.Count == 0 {
-		t.Expected, t.Seen, t.Sender, t.last = o.Expected, o.Seen, o.Sender, o.Time
+		t.Expected, t.Sender, t.last = o.Expected, o.Sender, o.Time
 	}
+	t.seen.Add(o.Seen)
 	if t.Stream != nil && t.Call == nil && o.Call != 0 {
 		t.Call = new(o.Call)
 	}
@@ -100,9 +102,10 @@ func (t *tally) add(o *report.Occurrence) {
 // writeTally writes the breaches that wait, graded by the config in force, and holds the next ones back.
 func (m *Monitor) writeTally(t *tally) *report.Finding {
 	line := t.Finding
+	line.Seen = t.seen.String()
 	m.policy.Load().gate.Grade(&line.Finding, line.Outline())
 	m.writeFinding(t.last, &line)
-	t.Count, t.Frames, t.Expected, t.Seen = 0, nil, "", ""
+	t.Count, t.Frames, t.Expected, t.seen = 0, nil, "", report.Wordings{}
 	if !t.queued {
 		t.queued, t.due, m.findings.queue = true, m.now+repeatEvery, append(m.findings.queue, t)
 	}

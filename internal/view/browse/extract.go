@@ -7,7 +7,6 @@ import (
 	"io"
 	"net/netip"
 
-	"uplens/internal/analysis/rules"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
@@ -93,8 +92,8 @@ func comment(o *report.Occurrence, muxed bool) string {
 	if o.Expected != "" {
 		text += fmt.Sprintf(": expected %s; seen %s", o.Expected, o.Seen)
 	}
-	if info, _ := rules.Lookup(o.Rule); info.Clause != "" {
-		text += " (" + info.Clause + ")"
+	if o.Clause != "" {
+		text += " (" + o.Clause + ")"
 	}
 	return plaintext.Line(text)
 }

@@ -125,7 +125,7 @@ func (b *builder) finding(first int, o *report.Occurrence) {
 	for _, detail := range [...]struct {
 		field *field.Field
 		text  string
-	}{{expected, o.Expected}, {seen, o.Seen}, {clause, info.Clause}} {
+	}{{expected, o.Expected}, {seen, o.Seen}, {clause, o.Clause}} {
 		if detail.text != "" {
 			b.word(detail.field, detail.text)
 		}
