@@ -11,7 +11,8 @@ const (
 	// RTPHeaderLen is the size of the fixed header (RFC 3550 §5.1).
 	RTPHeaderLen = 12
 	// MaxDropout and MaxMisorder are the limits of RFC 3550 A.1.
-	MaxDropout, MaxMisorder = 3000, 100
+	MaxDropout  = 3000
+	MaxMisorder = 100
 )
 
 // LooksLikeRTP tells RTP and RTCP from what else shares their ports: STUN, ZRTP, DTLS and keep-alives.
