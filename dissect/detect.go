@@ -114,7 +114,9 @@ func (d *Detector) auxiliary() (Verdict, bool) {
 		if expected == TelephoneEvent {
 			return s.Size%4 == 0 && s.Size <= 16
 		}
-		return s.Size == 4 && len(s.Payload) >= 2 && s.Payload[0] <= lastCommonEvent && s.Payload[1]&0x40 == 0
+		// Events share a packet only if each but the last has ended (RFC 4733 §2.5.1.5).
+		packed := s.Size%4 == 0 && s.Size <= 16 && len(s.Payload) > 4 && s.Payload[1]&0x80 != 0 && s.Payload[4] <= lastCommonEvent
+		return (s.Size == 4 || packed) && len(s.Payload) >= 2 && s.Payload[0] <= lastCommonEvent && s.Payload[1]&0x40 == 0
 	}
 	if !d.most(isEvent) || d.hint.PayloadType < firstDynamicType {
 		return Verdict{}, false

@@ -39,6 +39,8 @@ type call struct {
 	members     []member
 	// silences holds, for each stream, the start of the silence on the way back that was reported.
 	silences map[*track.Stream]time.Duration
+	// pauses holds those that are not yet known to be faults.
+	pauses map[*track.Stream]pause
 	// heard is when it last had media, and resumed when that followed a silence of all its streams.
 	heard, resumed time.Duration
 	closed         bool
@@ -217,6 +219,7 @@ func (e *Engine) join(s *track.Stream) {
 func (c *call) leave(s *track.Stream) {
 	c.live = slices.DeleteFunc(c.live, func(other *track.Stream) bool { return other == s })
 	delete(c.silences, s)
+	delete(c.pauses, s)
 	if len(c.members) < maxMembers {
 		c.members = append(c.members, member{s.ID(), s.Src(), s.Dst()})
 	}
@@ -279,7 +282,7 @@ func (e *Engine) closeCall(c *call, now time.Duration) {
 		e.gateways = append(e.gateways, c.transcodings()...)
 	}
 	c.Streams = c.streamIDs()
-	c.closed, c.parties, c.dialogs, c.members, c.silences = true, nil, nil, nil, nil
+	c.closed, c.parties, c.dialogs, c.members, c.silences, c.pauses = true, nil, nil, nil, nil, nil
 	b.open--
 	if e.opts.OnCallEnd != nil && c.hasMedia {
 		c.ID = c.id

@@ -107,6 +107,7 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 	if back != nil {
 		since = max(since, back.Last.At)
 	}
+	c.settlePause(s, back, target)
 	reported, was := c.silences[s]
 	switch {
 	case back == nil && slices.ContainsFunc(c.members, func(m member) bool { return m.src == s.Dst() || m.dst == target }):
@@ -115,21 +116,51 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 		if back != nil {
 			s.Facts.At(s.Last).Raise(media.TwoWay)
 		}
+	case !ended && back != nil && back.MaySuppress() && s.Last.At-since < suppressedSilence:
+		if c.pauses == nil {
+			c.pauses = map[*track.Stream]pause{}
+		}
+		c.pauses[s] = pause{back, back.Last, back.Lost()}
 	case !was || reported != since:
 		if c.silences == nil {
 			c.silences = map[*track.Stream]time.Duration{}
 		}
 		c.silences[s] = since
-		c.raiseOneWay(s, back, target)
+		delete(c.pauses, s)
+		var last *media.Place
+		if back != nil {
+			last = &back.Last
+		}
+		c.raiseOneWay(s, last, target)
 	}
 	s.Facts.At(s.Last).Raise(media.HasMedia)
 }
 
-func (c *call) raiseOneWay(s, back *track.Stream, target netip.AddrPort) {
+// pause is a silence that may be the first that its sender suppresses.
+type pause struct {
+	stream *track.Stream
+	last   media.Place
+	lost   uint64
+}
+
+// settlePause waits for the way back to return. If the packets of a second or more are then missing, it did not pause.
+func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort) {
+	p, waits := c.pauses[s]
+	if !waits || back == p.stream && back.Last == p.last {
+		return
+	}
+	delete(c.pauses, s)
+	if p.stream.Lost() >= p.lost+uint64(time.Second/media.FrameTime) {
+		c.raiseOneWay(s, &p.last, target)
+	}
+}
+
+// raiseOneWay takes the last packet of the way back, or nil where it had none.
+func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.AddrPort) {
 	e := s.Facts.At(s.First)
-	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: back != nil}
-	if back != nil {
-		e.Place = back.Last
+	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: last != nil}
+	if last != nil {
+		e.Place = *last
 	}
 	for i := range c.Messages {
 		if lead := report.SecondsOf(e.At) - c.Messages[i].Time; lead > -1 && lead < 5 {

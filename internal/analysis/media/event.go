@@ -36,6 +36,7 @@ type Event struct {
 	Numbers   Numbers
 	Replaced  Replacement
 	Drift     Drift
+	Keys      Keys
 	Blocks    BlockLayout
 	Mux       MuxUse
 	Barred    BarredFrame
@@ -92,6 +93,9 @@ type Replacement struct {
 
 // Drift is how far the timestamps were behind the clock, after so long.
 type Drift struct{ Behind, After time.Duration }
+
+// Keys is two reports of one telephone event.
+type Keys struct{ Before, Now Key }
 
 // BlockLayout is what the RFC 2198 blocks of CSData show (TS 48.103 §5.6.2).
 type BlockLayout struct {

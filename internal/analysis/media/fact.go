@@ -18,7 +18,8 @@ const (
 	SoundHeader
 	FlawedHeader // in place of SoundHeader [Flaws]
 	HasPayload   // it is no keep-alive
-	KeyUpdate    // it is a telephone event [Stream.Key is the one before]
+	KeyUpdate    // it is a telephone event
+	KeyHeld      // for each event in it that has been reported before [Keys, Unknown]
 	Noise        // it is comfort noise
 	SoundPayload
 	DefectPayload // in place of SoundPayload: damaged or snapped [Defect]
@@ -37,7 +38,6 @@ const (
 	HasNoData  // in place of HasFrames: one of them is NO_DATA
 	Request    // its CMR is a mode of the set, or none
 	OddRequest // in place of Request
-	KeyOver    // speech has gone on without the last telephone event [Stream.Key]
 	Sized      // it has a length that its Context allows
 	Missized   // in place of Sized [Length]
 
@@ -79,6 +79,7 @@ const (
 	NewSSRC           // the stream replaces another [Replaced]
 	AnsweredElsewhere // its source receives on another port [Port]
 	Drifted           // its timestamps have left the clock [Drift, Unknown]
+	KeyEndless        // a telephone event is over, and had no end packet [Keys.Before, Unknown]
 
 	Unoffered       // a multiplexed PDU that the peer has not offered to take [Mux, Unknown]
 	SelectionUntrue // the PDUs do not do what RTCP selected [Mux]

@@ -33,12 +33,13 @@ type Stream struct {
 	// SpeechFrames and PDUs count those so far, with the one in hand.
 	SpeechFrames uint32
 	PDUs         uint64
+	// Repeated is how many frames at the start of the PDU in hand came before, as redundancy.
+	Repeated int
 	// Speech is the Context of the last PDU with frames.
 	Speech *Context
 	Last   LastFrame
 	Clock  Clock
 	Onset  Onset
-	Key    *Key // the last telephone event, until speech has gone on without it
 	First  Place
 }
 
@@ -72,7 +73,6 @@ type Clock struct {
 	// Adjacent is set while no PDU since is missing; Exact, when End can be trusted.
 	Adjacent, Exact bool
 	Empty           bool // it held only NO_DATA
-	Multiple        bool // it held several frames
 	Start, End      uint32
 	At              time.Duration
 }
@@ -89,16 +89,17 @@ func (o *Onset) Precedes(p *PDU) bool {
 	return o.Set && int32(p.Timestamp-o.Timestamp) <= p.Payload.Frames[0].Ticks
 }
 
-// Key is a telephone event, as of its last PDU.
+// Key is a telephone event, as one PDU reports it.
 type Key struct {
 	Code      layers.EventCode
 	Timestamp uint32
 	Duration  uint16
 	Ended     bool
-	Hidden    bool // PDUs since are missing
-	Speech    int  // PDUs since
 	Place
 }
+
+// LongestKey is the duration after which an event goes on in a new segment (RFC 4733 §2.5.1.3).
+const LongestKey = 0xffff
 
 // Src is where the stream comes from.
 func (s *Stream) Src() netip.AddrPort { return s.Leg.Ends[s.Side&1] }

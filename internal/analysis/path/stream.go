@@ -96,7 +96,7 @@ func (s *Stream) Add(p *media.PDU) {
 		s.params = params
 	}
 	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
-	for i := range payload.Frames {
+	for i := s.facts.Repeated; i < len(payload.Frames); i++ {
 		s.addFrame(p, &payload.Frames[i], thorough)
 	}
 }

@@ -17,7 +17,8 @@ var amrSIDCadence = &rule.Rule{
 		Title: "SIDs are off their pattern",
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
 			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
-			"three, and a third of those due. Inconclusive across a loss.",
+			"three, and a third of those due. Up to 12 extra updates in successive frames, as after a handover, are allowed. " +
+			"Inconclusive across a loss.",
 		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
 		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
 		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
@@ -28,8 +29,12 @@ var amrSIDCadence = &rule.Rule{
 		switch last := &e.Stream.Last; {
 		case e.Fact == media.Break:
 			p.Unsure(e.Unknown)
+			if c := rule.Recall[sidCadence](p); c != nil {
+				c.early = nil
+			}
 		case e.Fact == media.End:
 			if c := rule.Recall[sidCadence](p); c != nil {
+				c.failEarly(p)
 				c.settle(p)
 			}
 		case last.Kind == dissect.SID || last.Kind == dissect.Speech && e.Frame.Kind != dissect.Speech:
@@ -47,7 +52,19 @@ const (
 // maxLostUpdates is how many SIDs in a row are put down to the radio.
 const maxLostUpdates = 2
 
+// After a handover the encoder sends extra updates, in successive frames from one of the first five
+// after an update, and then goes on with its pattern (the handover debt of TS 26.073).
+const (
+	maxExtraUpdates = 12
+	latestExtra     = 5
+)
+
 type sidCadence struct {
+	// extras counts the extra updates since the last whole period; afterExtra is set when the last SID was one.
+	extras     int
+	afterExtra bool
+	// early is an update that is at fault, unless another follows at once.
+	early *rule.Breach
 	// slip is how far off its slot the last SID was: the next may keep to either, or take the slot itself.
 	slip int
 	// On the A interface, updates that are absent wait until it is clear whether that is a habit.
@@ -56,17 +73,41 @@ type sidCadence struct {
 }
 
 func (c *sidCadence) check(p *rule.Pass, e *media.Event) {
-	f, last, slip := e.Frame, &e.Stream.Last, c.slip
-	c.slip = 0
+	f, last, slip, afterExtra := e.Frame, &e.Stream.Last, c.slip, c.afterExtra
+	c.slip, c.afterExtra = 0, c.isExtra(e)
+	if c.afterExtra {
+		c.early = nil
+	}
+	c.failEarly(p)
+	if last.Kind == dissect.Speech || e.Distance >= updatePeriod {
+		c.extras = 0
+	}
 	switch {
+	case c.afterExtra:
+		c.extras++
+		c.slip = (slip+updatePeriod+1)%updatePeriod - updatePeriod
 	case e.Distance == 0:
 		p.Unsure("the timestamps are wrong")
 	case f.Kind == dissect.SID && f.SID == dissect.SIDPlain, last.Kind == dissect.SID && last.SID == dissect.SIDPlain:
 		p.Unsure("the type of a SID is not in the capture")
 	case last.Kind == dissect.Speech:
 		c.checkPauseStart(p, e)
+	case afterExtra && f.SID == dissect.SIDUpdate && e.Distance > 1 && e.Distance <= updatePeriod:
+		p.OK()
 	default:
 		c.checkPause(p, e, slip)
+	}
+}
+
+func (c *sidCadence) isExtra(e *media.Event) bool {
+	updates := e.Frame.Kind == dissect.SID && e.Frame.SID == dissect.SIDUpdate && e.Stream.Last.SID == dissect.SIDUpdate
+	return updates && e.Stream.Last.Kind == dissect.SID && e.Distance == 1 && c.extras < maxExtraUpdates && !onTimeByClock(e, updatePeriod)
+}
+
+func (c *sidCadence) failEarly(p *rule.Pass) {
+	if c.early != nil {
+		p.Record(*c.early, nil)
+		c.early = nil
 	}
 }
 
@@ -110,8 +151,12 @@ func (c *sidCadence) checkPause(p *rule.Pass, e *media.Event, slip int) {
 		c.addAbsence(p, e, (late+updatePeriod-1)/updatePeriod, text)
 	case e.Context.AoIP() && lostTalkspurt:
 		c.addAbsence(p, e, 1, text)
+	case update && due == updatePeriod && e.Distance <= latestExtra && c.extras < maxExtraUpdates:
+		c.early, c.slip = &rule.Breach{Place: e.Place}, late
+		c.early.Expected, c.early.Seen = text()
 	default:
 		p.Fail(text)
+		c.extras = maxExtraUpdates // no handover explains what follows a fault
 		if update {
 			c.slip = late
 		} else if !speech && late == 0 {

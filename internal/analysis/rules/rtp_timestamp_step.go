@@ -13,7 +13,8 @@ var rtpTimestampStep = &rule.Rule{
 		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3550 §5.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.8",
 		Title: "A timestamp goes back, stands still or leaves the frame grid",
 		Checks: "Fires when a timestamp goes back, stands still, or advances by other than whole frames. An ONSET, a NO_DATA packet and " +
-			"the stop of redundancy may share a timestamp, and a pause in PCM may have any length except on aoip. A warning under " +
+			"the stop of redundancy may share a timestamp, and except on aoip a pause in PCM, or before a marked talkspurt, may " +
+			"have any length. AMR frames may be repeated as redundancy. A warning under " +
 			"Iu framing, whose control PDUs are exempt.",
 		Heard:  "Clicks, dropped frames or a sudden change of delay, as the jitter buffer misplaces frames.",
 		Usual:  "A change of source without a new SSRC, timestamps read from the system clock, or the 8 kHz step on a 16 kHz clock.",

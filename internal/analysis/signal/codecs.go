@@ -94,6 +94,9 @@ func newPayload(f sdp.Format) Payload {
 	static := staticTypes[f.Type]
 	format, name := formatOf(cmp.Or(f.Name, static.name))
 	p := Payload{Type: f.Type, Encoding: name, ClockRate: f.ClockRate}
+	if f.Channels > 1 {
+		p.Channels = f.Channels
+	}
 	if name == "" {
 		return p
 	}

@@ -49,6 +49,7 @@ type Payload struct {
 	Params       dissect.Params
 	CodecUnnamed bool
 	ClockRate    int            // 0 when unknown
+	Channels     int            // 0 for one
 	Modes        layers.ModeSet // 0 when not restricted
 	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
 	EvenPeriod, Neighbor bool

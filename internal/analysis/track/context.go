@@ -32,6 +32,9 @@ func (s *Stream) bind(u *use) {
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
 		c.Modes = modes.Value
 	}
+	if c.Channels == 0 && !c.Circuit() {
+		c.Channels = u.channels
+	}
 	c.Modes &= c.Codec.Modes
 	if u.guessed {
 		c.Modes = 0
@@ -103,6 +106,9 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 		return
 	}
 	c.Negotiated = true
+	if u.params.Format.PackedAMR() {
+		c.Channels = cmp.Or(c.Channels, p.Channels, 1)
+	}
 	agreed := p.Params
 	// BSSMAP and RANAP name a codec, whose packing the profile's own rules judge.
 	codecOnly := m.Protocol == signal.BSSMAP || m.Protocol == signal.RANAP

@@ -50,6 +50,11 @@ type use struct {
 	lookAt   int // the count of held packets below which there cannot be so many
 	rechecks uint8
 
+	// Of an unknown format: the last timestamp, and how many packets had that of the one before.
+	timestamp   uint32
+	standstills uint64
+
+	channels   int // that the packets show, or 0
 	clockRate  int
 	basis      report.Basis
 	evidence   string
@@ -126,6 +131,9 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	}
 	u.decided, u.tryAt, u.lookAt = true, 0, 0
 	u = f.adopt(u, verdict, basis, offer.agreed(), len(samples))
+	if u.packets == 0 {
+		u.channels = h.countChannels(u.params, samples)
+	}
 	if u.clockRate == 0 {
 		u.clockRate = clockRate(u, offer.payload, first, last)
 	}

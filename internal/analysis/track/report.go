@@ -45,12 +45,13 @@ func (s *Stream) Report() *report.Stream {
 		Packets: s.numbering.packets, Lost: s.numbering.lost, Duplicates: s.numbering.duplicates, Reordered: s.numbering.reordered,
 		Frames: s.tally.frames, Modes: map[string]uint64{}, Talkspurts: s.tally.talkspurts,
 		Jitter: report.MeanMax{Mean: report.Millis(s.tally.jitter.Mean()), Max: report.Millis(s.tally.jitter.Max())},
-		DTMF:   string(s.tally.digits), Reaction: report.Millis(s.Facts.Reaction),
+		DTMF:   s.Facts.Digits(), Reaction: report.Millis(s.Facts.Reaction),
 		FirstFrame: s.First.Frame, LastFrame: s.Last.Frame,
 		Start: report.SecondsOf(s.First.At), End: report.SecondsOf(s.Last.At),
 		Detection: report.Detection{Basis: u.basis, Evidence: u.evidence, Profile: u.whyProfile},
 		Control:   slices.Clip(s.control), Decodings: slices.Clip(s.formats.decodings), MuxPorts: slices.Clip(s.muxPorts), NbHeader: s.sender.NbHeader(),
 	}
+	r.Frames.Recovered += s.Facts.Recovered
 	if r.Format == dissect.ComfortNoise {
 		r.Format = dissect.Other
 	}
@@ -110,7 +111,7 @@ func (f *formats) reportRFCIs(r *report.Stream, u *use) {
 }
 
 func (s *Stream) reportQuality(r *report.Stream, u *use) {
-	frames := &s.tally.frames
+	frames := &r.Frames
 	if heard := frames.Speech + frames.SID; frames.Speech > 0 {
 		// A lost packet holds as many frames as the others do.
 		lost := max(float64(s.numbering.lost)*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)

@@ -214,9 +214,13 @@ func (s *Stream) Context() *media.Context {
 	return u.context
 }
 
-// Suppresses reports whether the stream may rightly fall silent for long: a codec whose pauses need no packets.
+// MaySuppress reports whether the stream's codec lets it send nothing in a pause.
+func (s *Stream) MaySuppress() bool {
+	c := s.Context()
+	return c.Codec.DTX == codec.NoDTX && !c.IuFramed()
+}
+
+// Suppresses reports whether it has been seen to do so.
 func (s *Stream) Suppresses() bool {
-	params := s.Params()
-	needsSIDs := codec.Of(params.Codec()).DTX != codec.NoDTX || params.Format.IuFramed()
-	return !needsSIDs && (s.tally.paused || s.tally.frames.SID > 0)
+	return s.MaySuppress() && (s.tally.paused || s.Facts.Paused || s.tally.frames.SID > 0)
 }

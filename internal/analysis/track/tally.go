@@ -11,8 +11,6 @@ import (
 	"uplens/stats"
 )
 
-const maxDigits = 256
-
 // tally counts and times a stream's frames, and passes them to its tap.
 type tally struct {
 	clock      mediaClock
@@ -25,11 +23,7 @@ type tally struct {
 	paused bool
 	bursts uint64 // runs of lost packets
 	modes  [codec.MaxModes]uint64
-
-	digits    []byte
-	event     layers.TelephoneEvent
-	eventTime uint32
-	facts     *media.Stream
+	facts  *media.Stream
 }
 
 // mediaClock turns timestamps into time since the stream's first frame.
@@ -77,10 +71,8 @@ func (t *tally) count(a *arrival, u *use) {
 	mediaTime, timed := t.clock.read(p)
 	format := u.params.Format
 	switch {
-	case format == dissect.TelephoneEvent:
-		if !payload.Unreadable && !p.Late {
-			t.addEvent(p, &payload.Event)
-		}
+	case format == dissect.TelephoneEvent, format == dissect.Other && u.hidesEvent(p, t.clock.set):
+		// Its timestamp is the start of the event, and says nothing of when the packet was sent.
 	case format.IuFramed() && payload.IuUP.Type == layers.PDUControl && a.readable():
 		a.stream.addControl(a, u)
 	case format == dissect.RED && timed && !p.Late && p.Timestamp == t.clock.timestamp:
@@ -110,7 +102,7 @@ func (t *tally) addFrames(a *arrival, u *use) {
 		return
 	}
 	t.paused = t.paused || a.Marker && !a.NoPredecessor
-	for i := range payload.Frames {
+	for i := t.facts.Repeated; i < len(payload.Frames); i++ {
 		f := &payload.Frames[i]
 		if f.Quality != layers.FQCGood {
 			t.frames.Bad++
@@ -157,14 +149,15 @@ func (t *tally) recover(a *arrival, mediaTime time.Duration) {
 	}
 }
 
-func (t *tally) addEvent(p *media.PDU, e *layers.TelephoneEvent) {
-	last := &t.event
-	// A timestamp that moves within an event is a fault, and no new key.
-	restarted := p.Marker || p.Gap > 0 || last.End && !e.End
-	shorter := e.Duration < last.Duration && last.Duration != 0xffff
-	fresh := len(t.digits) == 0 || e.Event != last.Event || p.Timestamp != t.eventTime && (restarted || shorter)
-	if fresh && len(t.digits) < maxDigits {
-		t.digits = append(t.digits, e.Event.String()...)
+// hidesEvent reports whether a payload that cannot be read, as under SRTP, is a telephone event.
+// Without signalling its size shows that, and timestamps that stand still.
+func (u *use) hidesEvent(p *media.PDU, afterSpeech bool) bool {
+	if u.packets > 1 && p.Timestamp == u.timestamp {
+		u.standstills++
 	}
-	last.Event, last.End, last.Duration, t.eventTime = e.Event, e.End, e.Duration, p.Timestamp
+	u.timestamp = p.Timestamp
+	const eventLen = 4
+	tag := p.Size - eventLen // none, or that of HMAC-SHA1 or AES-GCM (RFC 4568 §6.2, RFC 7714)
+	sized := p.Type >= firstDynamicType && (tag == 0 || tag == 4 || tag == 10 || tag == 16)
+	return p.Context.Agreed.Format == dissect.TelephoneEvent || sized && (u.packets == 1 && afterSpeech || 3*u.standstills >= u.packets)
 }

@@ -20,6 +20,7 @@ type Format struct {
 	Type      uint8
 	Name      string // empty without an rtpmap
 	ClockRate int    // 0 when missing
+	Channels  int    // 0 when missing
 	Fmtp      string // in lower case
 }
 
@@ -136,8 +137,8 @@ func (s *Session) attribute(m *Stream, text string) {
 	case "rtpmap":
 		if f := m.format(first); f != nil {
 			encoding, clock, _ := strings.Cut(unquote(rest), "/")
-			clock, _, _ = strings.Cut(clock, "/")
-			f.Name, f.ClockRate = unquote(encoding), number(clock, 1<<24)
+			clock, channels, _ := strings.Cut(clock, "/")
+			f.Name, f.ClockRate, f.Channels = unquote(encoding), number(clock, 1<<24), number(channels, 1<<8)
 		}
 	case "fmtp":
 		if f := m.format(first); f != nil && f.Fmtp == "" {

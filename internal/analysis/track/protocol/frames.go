@@ -15,22 +15,23 @@ func (s *Stream) readFrames(p *media.PDU) {
 	if c.Params.Format == dissect.IuUPTransparent {
 		return
 	}
-	if s.Key != nil {
-		s.expireKey(p)
+	if s.keyed {
+		s.keyed = s.keys.expire(s, p)
 	}
 	iu := c.IuFramed()
 	exact := p.Flaws&muxLengthFlaws == 0 && (iu || s.readPacketTime(p))
 	if c.Params.Interleaving {
 		s.resetTiming() // the frames of a PDU are not neighbours in time
 	}
-	repeated := s.readTimestamp(p, exact)
+	s.readTimestamp(p, exact)
 	if c.Codec.ID == layers.CodecCSData {
 		return
 	}
-	if !iu && repeated == 0 {
+	otherChannel := p.Marker && c.Channels > 1 // the talkspurt of any channel sets the marker
+	if !iu && s.Repeated == 0 && !otherChannel {
 		s.readMarker(p)
 	}
-	for i := repeated; i < len(frames); i++ {
+	for i := s.Repeated; i < len(frames); i++ {
 		s.readFrame(p, &frames[i])
 		if c.Params.Interleaving {
 			s.Last = media.LastFrame{}

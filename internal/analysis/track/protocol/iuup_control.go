@@ -12,9 +12,6 @@ type iuSession struct {
 	media.Iu
 	ends   [2]iuEnd
 	spares [2]spareTable
-	// chain is the RFCs of an Initialisation so far, and chainNumber the number of its last frame.
-	chain       []layers.RFC
-	chainNumber uint8
 	// What the network or the capture has done to the leg's PDUs.
 	lossy, disordered bool
 }
@@ -23,6 +20,7 @@ type iuSession struct {
 type iuEnd struct {
 	last       time.Duration // of its last PDU
 	init, rate request
+	chain      chain
 	// lost is set when a control PDU of this end may be missing; lostAt is when that showed.
 	lost   bool
 	lostAt time.Duration
@@ -126,11 +124,8 @@ func (n *iuSession) takeInit(s *Stream, p *media.PDU) {
 	if own.init.proceeded && own.init.number != number {
 		n.settleInit(s.Side, p.At)
 	}
-	repeat := n.Initialised.Frame != 0 && len(n.chain) > 0 && number == n.chainNumber
 	answered := own.init.send(s, p)
-	if !repeat {
-		n.initialise(s, p)
-	}
+	n.initialise(s, p)
 	if answered {
 		n.adopt(s.Side.Other(), p.At)
 	}

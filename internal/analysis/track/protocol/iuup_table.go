@@ -31,25 +31,26 @@ func (l *Leg) OtherTable(from media.Side, at time.Duration) (table *dissect.RFCS
 	return nil, l.iu.InDoubt
 }
 
-// initialise takes one frame of an Initialisation that is no repeat.
+// initialise takes one frame of an Initialisation.
 func (n *iuSession) initialise(s *Stream, p *media.PDU) {
-	u := &p.Payload.IuUP
-	init := &u.Control.Initialisation
-	if len(n.chain) == 0 {
+	u, own := &p.Payload.IuUP, &n.ends[s.Side]
+	switch c := &own.chain; {
+	case c.resends(u):
+		c.put(c.head, u)
+	case c.open && !c.refused && (c.follows(u) || u.FrameNumber != 0):
+		n.InDoubt = n.InDoubt || !c.follows(u)
+		c.put(len(c.rfcs), u)
+	default:
 		// The frames of a chain count up: those before this one may be missing.
-		n.InDoubt = u.FrameNumber != 0 && (s.PDUs == 1 || n.ends[s.Side].lost)
+		n.InDoubt = u.FrameNumber != 0 && (s.PDUs == 1 || own.lost)
 		n.Initialised = p.Place
-	} else if u.FrameNumber != (n.chainNumber+1)&3 {
-		n.InDoubt = true
+		c.put(0, u)
 	}
-	n.ends[s.Side].lost = false
-	const maxRFCs = 256
-	n.chain, n.chainNumber = append(n.chain, init.RFCs[:min(len(init.RFCs), maxRFCs-len(n.chain))]...), u.FrameNumber
-	if init.Chain {
+	own.lost = false
+	if own.chain.open {
 		return
 	}
-	table := dissect.NewRFCSet(n.chain)
-	n.chain = nil
+	table := dissect.NewRFCSet(own.chain.rfcs)
 	n.replace(s.Side, table, p.At)
 	if peer := s.Side.Other(); n.Tables[peer] == nil {
 		n.Tables[peer] = table
@@ -80,7 +81,7 @@ func (n *iuSession) adopt(from media.Side, at time.Duration) {
 
 // refuse takes an end's NACK: both directions go back to the table that it has.
 func (n *iuSession) refuse(by media.Side) {
-	n.chain = nil
+	n.ends[by.Other()].chain.refused = true
 	if n.spares[by].awaited {
 		n.Tables[by.Other()], n.spares[by] = n.Tables[by], spareTable{}
 	}

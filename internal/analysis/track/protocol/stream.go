@@ -23,12 +23,19 @@ type Stream struct {
 	// steadySize is that of the last PDU, if it only carried a talkspurt on and woke no observer; else 0.
 	steadySize int32
 
-	mode   layers.FrameType // of the last speech frame
-	spoke  bool
-	timing timing
-	drift  drift
-	number frameNumber
-	red    *redundancy
+	mode    layers.FrameType // of the last speech frame
+	spoke   bool
+	timing  timing
+	drift   drift
+	number  frameNumber
+	red     *redundancy
+	repeats *repeats // nil until a frame comes that may be repeated
+	keys    *keypad  // nil until a telephone event comes
+	keyed   bool     // one of them is not yet over
+	// Recovered counts the AMR frames of lost PDUs that redundancy brought.
+	Recovered uint64
+	// Paused is set once the timestamps have left out a silence.
+	Paused bool
 	// Reaction is the longest that the source went on with speech that the peer had barred.
 	Reaction time.Duration
 	// ignoredCMR and ignoredRateControl are set once that has proved too long.
@@ -54,10 +61,17 @@ func (s *Stream) Follow(p *media.PDU) {
 	if p.Reordered && c.IuFramed() {
 		s.iu().disordered = true
 	}
+	s.Repeated = 0
+	if c.Channels > 1 {
+		s.keepFirstChannel(p)
+	}
 	if p.Late { // only what needs no other PDU
 		const unreadable = media.HeaderOverrun | media.Hidden | muxLengthFlaws
 		if p.Flaws&unreadable == 0 && p.Size > 0 && !c.Params.Format.Auxiliary() {
 			s.readDefects(p)
+		}
+		if s.repeats != nil && s.repeats.shown {
+			s.Repeated = len(p.Payload.Frames) // later PDUs have brought them
 		}
 		return
 	}
@@ -71,7 +85,7 @@ func (s *Stream) Follow(p *media.PDU) {
 	if s.readHeader(p) {
 		s.readContents(p)
 	}
-	if carriesOn && !s.Observed && s.Key == nil && s.red == nil {
+	if carriesOn && !s.Observed && !s.keyed && s.red == nil {
 		s.steadySize = p.Size
 	}
 }
@@ -79,7 +93,7 @@ func (s *Stream) Follow(p *media.PDU) {
 func (s *Stream) readContents(p *media.PDU) {
 	switch p.Context.Params.Format {
 	case dissect.TelephoneEvent:
-		s.readKey(p)
+		s.readKeys(p)
 	case dissect.Other:
 		s.resetTiming()
 	case dissect.ComfortNoise:
@@ -166,8 +180,8 @@ func (s *Stream) resetAfterGap(p *media.PDU, why media.Reason) {
 	}
 	s.Last, s.Onset.Set, s.HasCMR, s.Clock.Adjacent = media.LastFrame{}, false, false, false
 	s.number.lose(p)
-	if s.Key != nil {
-		s.Key.Hidden = true
+	if s.keyed {
+		s.keys.lose()
 	}
 	if s.red != nil {
 		s.red.blocks = 0
@@ -193,6 +207,9 @@ func (s *Stream) resetTiming() {
 // Finish raises the facts that were waiting for more PDUs. It follows the leg's Finish, or a long silence.
 func (s *Stream) Finish() {
 	s.drift.finish(s)
+	if s.keyed {
+		s.keys.finish(s)
+	}
 	s.At(s.First).Raise(media.End)
 	if iu := s.leg.iu; iu != nil {
 		iu.settleAlignments(s)

@@ -8,6 +8,9 @@ import (
 	"uplens/layers"
 )
 
+// shortestSilence is the least pause that shows silence suppression, and not frames lost before the sender.
+const shortestSilence = 200 * time.Millisecond
+
 // timing is the private part of a media.Clock.
 type timing struct {
 	// racing is set from a skip that took no time, until a PDU follows on with none.
@@ -17,21 +20,24 @@ type timing struct {
 	sound   uint32
 }
 
-// readTimestamp returns how many of the PDU's frames repeat earlier ones (RFC 4867 §3.7.1).
-func (s *Stream) readTimestamp(p *media.PDU, exact bool) (repeated int) {
+// readTimestamp places the PDU's frames after those before them, and sets Repeated.
+func (s *Stream) readTimestamp(p *media.PDU, exact bool) {
 	frames, c, next := p.Payload.Frames, &s.Clock, timing{}
 	last := &frames[len(frames)-1]
-	empty, multiple := len(frames) == 1 && last.Kind == dissect.NoData, len(frames) > 1
+	empty := len(frames) == 1 && last.Kind == dissect.NoData
 	end, skipped := p.Timestamp+uint32(last.Offset+last.Ticks), int32(p.Timestamp-c.End)
-	overlaps := func() bool {
-		return skipped < 0 && skipped%last.Ticks == 0 && int32(end-c.End) > 0 && int32(p.Timestamp-c.Start) >= 0
+	s.Repeated = s.countRepeats(p, skipped)
+	if mayRepeat(p.Context) && (len(frames) > 1 || !p.Context.Circuit()) {
+		s.remember(p)
+	}
+	if s.Repeated == len(frames) {
+		return
 	}
 	switch was := s.timing; {
 	case !c.Set:
 	case skipped == 0:
 		s.Note(media.OnTime, p)
-	case (c.Multiple || multiple) && overlaps():
-		repeated = min(int(-skipped/last.Ticks), len(frames)-1)
+	case s.Repeated > 0:
 	case s.onGrid(p, skipped, empty):
 		next.racing = s.readPause(p, skipped)
 	case was.strayed && (p.Timestamp == was.sound || s.onGrid(p, int32(p.Timestamp-was.sound), empty)):
@@ -44,9 +50,8 @@ func (s *Stream) readTimestamp(p *media.PDU, exact bool) (repeated int) {
 	}
 	s.drift.add(s, p)
 	s.timing = next
-	c.Set, c.Adjacent, c.Exact, c.Empty, c.Multiple = true, true, exact, empty, multiple
+	c.Set, c.Adjacent, c.Exact, c.Empty = true, true, exact, empty
 	c.Start, c.End, c.At = p.Timestamp, end, p.At
-	return repeated
 }
 
 // onGrid reports whether a PDU may start so many ticks after the end of the last.
@@ -58,16 +63,27 @@ func (s *Stream) onGrid(p *media.PDU, skipped int32, empty bool) bool {
 		return step > 0
 	case step == 0: // an ONSET or an urgent CMR shares a frame's time, and so does the stop of redundancy
 		return last.Empty || empty || c.Params.Format == dissect.RED && !last.Adjacent
+	case !c.Codec.Samples && s.startsAfresh(p, skipped):
+		return step > 0
 	case !c.Codec.Samples:
 	case c.IuFramed():
 		grid = 80 // 5 ms
 	case c.AoIP():
 		grid = 160
 	default:
-		// Samples have no grid: a pause may have any length, but less than a packet is none.
-		return skipped >= 0 && (p.Marker || !last.Adjacent || skipped >= grid)
+		// Samples have no grid: a pause may have any length, but less than a packet is none, unless it fills up a short one.
+		afterShort := c.Codec.ID == layers.CodecPCM && int32(last.End-last.Start) < grid && step >= grid
+		return skipped >= 0 && (p.Marker || !last.Adjacent || skipped >= grid || afterShort)
 	}
 	return skipped >= 0 && skipped%grid == 0
+}
+
+// startsAfresh reports whether the PDU marks a talkspurt after a pause, whose frames need not keep to the
+// grid of those before: the encoder may have stood still. Only TS 48.103 §5.4.2.1.8 holds it to that.
+func (s *Stream) startsAfresh(p *media.PDU, skipped int32) bool {
+	first := &p.Payload.Frames[0]
+	paused := s.Last.Kind == dissect.SID || skipped >= first.Ticks
+	return p.Marker && paused && first.Kind != dissect.SID && !p.Context.AoIP() && !p.Context.IuFramed()
 }
 
 // readPause takes a PDU that starts so many ticks after the end of the last, and reports whether the
@@ -82,6 +98,7 @@ func (s *Stream) readPause(p *media.PDU, skipped int32) (racing bool) {
 			e.Length = pause
 		}
 	}
+	s.Paused = s.Paused || last.Adjacent && time.Duration(skipped)*c.Tick >= shortestSilence
 	e.Raise(media.Pause)
 	return racing
 }

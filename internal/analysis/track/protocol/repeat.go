@@ -1,0 +1,105 @@
+package protocol
+
+import (
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+const (
+	// repeatDepth is how many frames back a PDU of nothing but repeats may reach.
+	repeatDepth = 16
+	// repeatWait is how soon such a PDU must come, until the stream has shown redundancy.
+	repeatWait = 100 * time.Millisecond
+)
+
+// repeats tells AMR frames that are sent again as redundancy (RFC 4867 §3.7.1) from a timestamp that goes back.
+type repeats struct {
+	sent [repeatDepth]sentFrame
+	next uint8
+	// shown is set once the stream has repeated a frame; depth is how many its last PDU with a new one repeated.
+	shown bool
+	depth int
+}
+
+type sentFrame struct {
+	timestamp, bits uint32
+	kind            dissect.Kind
+	mode            layers.FrameType
+}
+
+func sentFrameOf(p *media.PDU, f *dissect.Frame) sentFrame {
+	const ends = 32
+	sent := sentFrame{timestamp: p.Timestamp + uint32(f.Offset), kind: f.Kind, mode: f.Mode}
+	if !p.Payload.Snapped && f.Bits.Len >= ends {
+		sent.bits = uint32(f.Bits.Uint(0, ends) ^ f.Bits.Uint(f.Bits.Len-ends, ends))
+	}
+	return sent
+}
+
+func mayRepeat(c *media.Context) bool { return c.Params.Format.PackedAMR() && !c.Params.Interleaving }
+
+// countRepeats returns how many of the PDU's frames earlier PDUs have covered. It starts so many ticks after the end of the last.
+func (s *Stream) countRepeats(p *media.PDU, skipped int32) int {
+	frames := p.Payload.Frames
+	if !s.Clock.Set || skipped >= 0 || skipped%frames[0].Ticks != 0 {
+		return 0
+	}
+	switch back := -int(skipped / frames[0].Ticks); {
+	case back < len(frames) && (mayRepeat(p.Context) || int32(p.Timestamp-s.Clock.Start) >= 0):
+		return back
+	case back <= repeatDepth && mayRepeat(p.Context) && s.repeats != nil && s.repeats.holdsAll(p, p.At-s.Clock.At):
+		return len(frames)
+	}
+	return 0
+}
+
+// holdsAll reports whether every frame of the PDU was sent before. A copy may be in another mode, and its original lost.
+func (r *repeats) holdsAll(p *media.PDU, sinceNew time.Duration) bool {
+	same, unproven := 0, 0
+	for i := range p.Payload.Frames {
+		now := sentFrameOf(p, &p.Payload.Frames[i])
+		switch was := r.at(now.timestamp); {
+		case now.kind == dissect.NoData:
+		case was == nil, was.kind == now.kind && (was.mode != now.mode || p.Payload.Snapped):
+			unproven++
+		case *was == now:
+			same++
+		default:
+			return false
+		}
+	}
+	return r.shown || same > 0 && unproven == 0 && sinceNew <= repeatWait
+}
+
+func (r *repeats) at(timestamp uint32) *sentFrame {
+	for i := range r.sent {
+		if f := &r.sent[i]; f.timestamp == timestamp && f.kind != dissect.Unclassified {
+			return f
+		}
+	}
+	return nil
+}
+
+// remember takes the new frames of a PDU, and counts those that stand in for lost PDUs.
+func (s *Stream) remember(p *media.PDU) {
+	frames := p.Payload.Frames
+	if s.repeats == nil {
+		s.repeats = new(repeats)
+	}
+	r := s.repeats
+	if p.Gap > 0 {
+		s.Recovered += uint64(max(min(r.depth, len(frames)-1)-s.Repeated, 0))
+	} else if s.Repeated < len(frames) {
+		r.depth = s.Repeated
+	}
+	r.shown = r.shown || s.Repeated > 0
+	for i := s.Repeated; i < len(frames); i++ {
+		if frames[i].Kind != dissect.NoData {
+			r.sent[r.next%repeatDepth] = sentFrameOf(p, &frames[i])
+			r.next++
+		}
+	}
+}
