@@ -28,26 +28,27 @@ type Codec struct {
 	// Samples is set where a packet holds any number of octets, on no grid of frames.
 	Samples bool
 	GSM     *GSM // nil for the other codecs
-	// Ie is the E-model's equipment impairment factor, by mode, and Bpl its robustness to loss: from
+	// Ie is the E-model's equipment impairment factor and Bpl its robustness to loss, by mode or one for all: from
 	// ITU-T G.113 appendix I, and published fits for the AMR modes. Wideband puts Ie on the scale of G.107.1.
-	Ie       []float64
-	Bpl      float64
+	Ie, Bpl  []float64
 	Wideband bool
 }
 
 var all = [...]Codec{
 	layers.CodecAMR: {
 		ID: layers.CodecAMR, Modes: layers.CodecAMR.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true,
-		Ie: []float64{29, 27, 23, 20, 16, 15, 9, 5}, Bpl: 10,
+		Ie: []float64{29, 27, 23, 20, 16, 15, 9, 5}, Bpl: []float64{10},
 	},
 	layers.CodecAMRWB: {
 		ID: layers.CodecAMRWB, Modes: layers.CodecAMRWB.Modes(), DTX: AMRDTX, Requests: true, QualityBit: true,
-		Ie: []float64{41, 26, 13, 10, 7, 5, 3, 1, 8}, Bpl: 10, Wideband: true,
+		Ie: []float64{41, 26, 13, 10, 7, 5, 3, 1, 8}, Wideband: true,
+		// G.113 table IV.4 has 12.65, 23.05 and 23.85. Each other mode takes the nearest of those.
+		Bpl: []float64{4.3, 4.3, 4.3, 4.3, 4.3, 4.6, 4.6, 4.6, 4.9},
 	},
-	layers.CodecFR:     {ID: layers.CodecFR, DTX: GSMDTX, GSM: &fr, Ie: []float64{20}, Bpl: 10},
-	layers.CodecEFR:    {ID: layers.CodecEFR, DTX: GSMDTX, GSM: &efr, Ie: []float64{5}, Bpl: 10},
-	layers.CodecHR:     {ID: layers.CodecHR, DTX: GSMDTX, GSM: &hr, Ie: []float64{23}, Bpl: 10},
-	layers.CodecPCM:    {ID: layers.CodecPCM, Samples: true, Ie: []float64{0}, Bpl: 25.1}, // with concealment
+	layers.CodecFR:     {ID: layers.CodecFR, DTX: GSMDTX, GSM: &fr, Ie: []float64{20}, Bpl: []float64{10}},
+	layers.CodecEFR:    {ID: layers.CodecEFR, DTX: GSMDTX, GSM: &efr, Ie: []float64{5}, Bpl: []float64{10}},
+	layers.CodecHR:     {ID: layers.CodecHR, DTX: GSMDTX, GSM: &hr, Ie: []float64{23}, Bpl: []float64{10}},
+	layers.CodecPCM:    {ID: layers.CodecPCM, Samples: true, Ie: []float64{0}, Bpl: []float64{25.1}}, // with concealment
 	layers.CodecCSData: {ID: layers.CodecCSData, Samples: true},
 }
 
