@@ -90,7 +90,7 @@ func (t *tally) count(a *arrival, u *use) {
 			c.set, c.timestamp, c.tick, c.at, c.media = true, p.Timestamp, p.Context.Tick, p.At, mediaTime
 		}
 	}
-	if t.tap != nil && !p.Late {
+	if t.tap != nil {
 		t.send(a, mediaTime, u.params, payload, false)
 	}
 }

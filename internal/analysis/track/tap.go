@@ -9,8 +9,8 @@ import (
 	"uplens/layers"
 )
 
-// Tap receives the packets of one stream in sequence order, without copies. The taps of
-// different streams run at the same time; no method of one tap runs beside another.
+// Tap receives the packets of one stream in sequence order, but for Late ones, and without copies.
+// The taps of different streams run at the same time; no method of one tap runs beside another.
 type Tap interface {
 	// Packet's argument is valid only during the call.
 	Packet(*Packet)
@@ -28,12 +28,13 @@ type Packet struct {
 	Media time.Duration
 	Lost  int // packets missing just before this one
 	// Missing is the stream's loss up to this packet, as the report counts it. Unlike the sum of Lost
-	// it has the gaps before keep-alives, and falls when a packet comes too late for the tap.
+	// it has the gaps before keep-alives, and falls when a packet comes Late.
 	Missing int
 	// Limit is the highest mode that the sender's Rate Control allows, or FrameTypeNoData for no limit.
 	Limit     layers.FrameType
 	Marker    bool
 	Recovered bool
+	Late      bool          // it came after the analysis had gone on without it, and had been taken for lost
 	Jitter    time.Duration // the running estimate of RFC 3550
 	// Params is this packet's own: an event or comfort noise has its own format.
 	Params    dissect.Params
@@ -46,11 +47,19 @@ func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params,
 	*packet = Packet{
 		Frame: a.Frame, Arrival: a.At, Media: mediaTime, Marker: a.Marker && !recovered, Recovered: recovered,
 		Jitter: t.jitter.Now(), Params: params, ClockRate: cmp.Or(a.stream.formats.current.clockRate, 8000), Payload: payload,
-		Entry: a.Entry, Missing: int(n.lost), Limit: a.stream.Facts.Own().Limit.Requested(),
+		Late: a.Late, Entry: a.Entry, Missing: int(n.lost), Limit: a.stream.Facts.Own().Limit.Requested(),
+	}
+	if clock := &t.clock; a.Late { // its arrival says nothing of its place
+		packet.Media = clock.media + time.Duration(min(int32(a.Timestamp-clock.timestamp), 0))*clock.tick
 	}
 	for _, g := range n.gaps {
 		if g.index >= n.next {
 			packet.Missing -= g.Missing
+		}
+	}
+	for _, waiting := range a.stream.leg.queue {
+		if waiting != a && waiting.stream == a.stream && n.passed(waiting) && waiting.index > n.lowest {
+			packet.Missing++ // until the tap has had it
 		}
 	}
 	if !recovered {

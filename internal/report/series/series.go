@@ -88,6 +88,9 @@ func (s *Series) Index(frame uint64) int {
 
 // Packet adds a packet.
 func (s *Series) Packet(p *engine.Packet) {
+	if p.Late {
+		return
+	}
 	if len(s.Samples) == 0 {
 		s.Start = p.Arrival
 	}

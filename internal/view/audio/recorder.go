@@ -67,6 +67,9 @@ type tap struct {
 }
 
 func (t *tap) Packet(p *engine.Packet) {
+	if p.Late { // a phone has played on without it
+		return
+	}
 	c := codingOf(p.Params.Carried())
 	t.lost = t.lost || p.Lost > 0 || p.Recovered
 	if c == nil || len(p.Payload.Frames) == 0 {

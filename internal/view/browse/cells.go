@@ -3,6 +3,7 @@ package browse
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"time"
 
 	"uplens/dissect"
@@ -34,8 +35,7 @@ var cellKinds = [...]CellKind{
 	dissect.Unclassified: Unreadable, dissect.Speech: Speech, dissect.SID: SID, dissect.NoData: NoData, dissect.Data: Data,
 }
 
-// Cell is one codec frame, or a packet that holds none. Copies and keep-alives have no cell,
-// nor has a packet that came after the analysis had gone on without it.
+// Cell is one codec frame, or a packet that holds none. Copies and keep-alives have no cell.
 type Cell struct {
 	// Time counts from the start of the capture. It follows the RTP timestamps, and the arrivals
 	// where those part from the clock, so that the two directions of a leg share an axis.
@@ -78,14 +78,22 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 	c := Cell{Time: arrival, Jitter: p.Jitter, Frame: p.Frame, Entry: p.Entry, Marker: p.Marker}
 	c.describe(p)
 	if c.Kind == Unreadable { // the timestamps of events and control PDUs stand for no frame
-		if !b.placed || (b.origin+p.Media-arrival).Abs() > maxSkew {
+		if !b.placed || !p.Late && (b.origin+p.Media-arrival).Abs() > maxSkew {
 			b.origin, b.placed = arrival-p.Media, true
 		}
 		c.Time, c.Duration = b.origin+p.Media, frameTime
 	}
-	b.setLoss(p.Missing, c)
+	insert := b.insert
+	if p.Late {
+		insert = b.insertLate
+		if p.Missing < b.lost {
+			b.unmark(b.origin + p.Media)
+		}
+	} else {
+		b.setLoss(p.Missing, c)
+	}
 	if len(p.Payload.Frames) == 0 {
-		b.insert(c)
+		insert(c)
 	}
 	ticks := func(n int32) time.Duration { return time.Duration(n) * time.Second / time.Duration(p.ClockRate) }
 	for i, f := range p.Payload.Frames {
@@ -93,7 +101,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 		frame.Kind, frame.SID, frame.Mode, frame.Bad = cellKinds[f.Kind], f.SID, f.Mode, f.Quality != layers.FQCGood
 		frame.Time, frame.Duration = c.Time+ticks(f.Offset), cmp.Or(ticks(f.Ticks), frameTime)
 		frame.Marker = c.Marker && i == 0
-		b.insert(frame)
+		insert(frame)
 	}
 }
 
@@ -136,10 +144,41 @@ func (b *laneBuilder) setLoss(lost int, next Cell) {
 	}
 }
 
-func (b *laneBuilder) insert(c Cell) {
+// unmark removes the Lost cell that stood for a late packet of a Time: that at its place, or the
+// next, since a gap's cells are drawn at the end of a pause.
+func (b *laneBuilder) unmark(t time.Duration) {
+	at := b.after(t - frameTime/2)
+	isLost := func(i int) bool { return i >= 0 && i < len(b.cells) && b.cells[i].Kind == Lost }
+	if !isLost(at) && isLost(at-1) {
+		at--
+	}
+	for ; at < len(b.cells); at++ {
+		if isLost(at) {
+			b.cells, b.lost = slices.Delete(b.cells, at, at+1), b.lost-1
+			return
+		}
+	}
+}
+
+// after returns the index of the first cell that is later than a Time.
+func (b *laneBuilder) after(t time.Duration) int {
+	return sort.Search(len(b.cells), func(i int) bool { return b.cells[i].Time > t })
+}
+
+// insertLate puts a cell at its Time, however far back that is.
+func (b *laneBuilder) insertLate(c Cell) {
+	b.makeRoom()
+	b.cells = slices.Insert(b.cells, b.after(c.Time), c)
+}
+
+func (b *laneBuilder) makeRoom() {
 	if len(b.cells) == MaxCells {
 		b.cells, b.dropped = slices.Delete(b.cells, 0, MaxCells/8), b.dropped+MaxCells/8
 	}
+}
+
+func (b *laneBuilder) insert(c Cell) {
+	b.makeRoom()
 	at := len(b.cells)
 	for at > 0 && b.cells[at-1].Time > c.Time && len(b.cells)-at < lookBack {
 		at--

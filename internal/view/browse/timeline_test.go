@@ -31,8 +31,7 @@ func checkedLane(t *testing.T, s *Session, of *report.Stream) []Cell {
 		kinds[c.Kind]++
 		jitter = max(jitter, c.Jitter)
 	}
-	// Only a packet that is reordered can be too late for a cell.
-	short := of.Reordered == 0 && (kinds[Speech] != of.Frames.Speech || report.Millis(jitter) != of.Jitter.Max)
+	short := kinds[Speech] != of.Frames.Speech || report.Millis(jitter) != of.Jitter.Max
 	if err := line.Lane().Err; err != nil || kinds[Lost] != of.Lost || short {
 		t.Errorf("stream %d has %d lost, %d of speech and %v of jitter, and in the report %d, %d and %v ms: %v",
 			of.ID, kinds[Lost], kinds[Speech], jitter, of.Lost, of.Frames.Speech, of.Jitter.Max, err)
@@ -69,6 +68,19 @@ func TestTheTimelineHasTheLossOfTheReport(t *testing.T) {
 		plant.edit(c.AB.Speech())
 		if got := script(lane(t, c, c.AB)); strings.Count(got, "?") != plant.lost {
 			t.Errorf("%s: %s", name, got)
+		}
+	}
+}
+
+func TestALatePacketTakesThePlaceOfItsOwnMark(t *testing.T) {
+	// The packet comes in the wait for slot 30, after that wait, and long after.
+	for _, delay := range []time.Duration{500 * time.Millisecond, time.Second, 1900 * time.Millisecond} {
+		sent := synth.Talk(2, 10) + "4" + synth.Talk(2, 400)
+		c := synth.New(synth.Leg{Format: dissect.AMROA, Script: sent})
+		c.AB[10].Time += delay
+		c.AB[8].Lost, c.AB[30].Lost = true, true
+		if got, want := script(lane(t, c, c.AB)), sent[:8]+"?"+sent[9:30]+"?"+sent[31:]; got != want {
+			t.Errorf("%v late:\n got %.70s\nwant %.70s", delay, got, want)
 		}
 	}
 }
