@@ -67,3 +67,17 @@ func SortEFR(bits layers.Bits, buffer *[31]byte) layers.Bits {
 	}
 	return layers.Bits{Data: buffer[:], Len: len(efrOrder)}
 }
+
+// Fade lowers the gain of each subframe of an FR frame by some steps, and reports whether any gain is left.
+func (g *GSM) Fade(frame []byte, steps uint64) (audible bool) {
+	for _, at := range g.gainAt {
+		gain := layers.Octets(frame).Uint(at, g.GainBits)
+		gain -= min(gain, steps)
+		for bit := at; bit < at+g.GainBits; bit++ {
+			frame[bit/8] &^= 0x80 >> (bit % 8)
+		}
+		Put(frame, at, g.GainBits, gain)
+		audible = audible || gain > 0
+	}
+	return audible
+}

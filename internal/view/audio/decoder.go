@@ -27,7 +27,7 @@ type decoder struct {
 
 func decode(ctx context.Context, t *track, rate int) (*decoder, error) {
 	run := func(_ context.Context, w io.Writer) error {
-		_, err := t.writeTo(&expander{w: w, linear: t.coding.linear})
+		_, err := t.writeTo(&expander{w: w, linear: t.coding.linear}, WAV)
 		return err
 	}
 	if t.coding.linear == nil || t.coding.rate != rate {
@@ -91,7 +91,7 @@ func runSox(ctx context.Context, sox string, t *track, rate int, samples io.Writ
 	if err := cmd.Start(); err != nil {
 		return fmt.Errorf("cannot run sox: %w", err)
 	}
-	_, writeErr := t.writeTo(frames)
+	_, writeErr := t.writeTo(frames, WAV)
 	frames.Close()
 	if err := cmd.Wait(); err != nil {
 		return cmp.Or(ctx.Err(), fmt.Errorf("sox cannot decode %s: %s", t.coding.soxType, cmp.Or(strings.TrimSpace(complaint.String()), err.Error())))

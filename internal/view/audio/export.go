@@ -85,7 +85,7 @@ func (r *Recorder) native(name string, s *report.Stream, wanted func(*coding) bo
 		}
 		f := File{Path: filepath.Join(r.dir, name+"."+t.coding.extension), Streams: [][]*report.Stream{{s}}}
 		err := safefile.Write(f.Path, private, func(w io.Writer) (err error) {
-			f.Duration, err = t.writeTo(w)
+			f.Duration, err = t.writeTo(w, Native)
 			return err
 		})
 		if err != nil {

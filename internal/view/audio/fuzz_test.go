@@ -14,7 +14,7 @@ func FuzzTimeline(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var file bytes.Buffer
 		out := bufio.NewWriter(&file)
-		line := newTimeline(hr, out)
+		line := newTimeline(hr, out, WAV)
 		var p packet
 		for b := range slices.Chunk(data[:len(data)&^3], 4) {
 			p.media += time.Duration(int8(b[0])) * frameTime / 4

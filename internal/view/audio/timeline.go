@@ -3,6 +3,7 @@ package audio
 import (
 	"bufio"
 	"bytes"
+	"slices"
 	"time"
 )
 
@@ -28,10 +29,17 @@ type timeline struct {
 	written, end int64
 	open         [window][]byte
 	err          error
+
+	gaps     concealer
+	dropsBad bool // a bad frame counts as lost
+	afterBad bool // the last packet of octets was dropped
 }
 
-func newTimeline(c *coding, out *bufio.Writer) *timeline {
-	l := &timeline{coding: c, out: out}
+func newTimeline(c *coding, out *bufio.Writer, format Format) *timeline {
+	l := &timeline{coding: c, out: out, gaps: filler(c.silence)}
+	if format == WAV {
+		l.gaps, l.dropsBad = newConcealer(c), true
+	}
 	l.write([]byte(c.header))
 	return l
 }
@@ -47,6 +55,11 @@ func (l *timeline) add(p, following *packet) error {
 	if following != nil && l.isStray(p, following) {
 		p.media = l.media + time.Duration(l.end-l.place)*l.unit
 	}
+	for i, bad := range p.bad {
+		if bad && l.dropsBad && l.framed() {
+			p.frames[i] = p.frames[i][:0]
+		}
+	}
 	place, among := l.revisit(p)
 	if !among {
 		place = l.advance(p)
@@ -58,11 +71,30 @@ func (l *timeline) add(p, following *packet) error {
 		}
 		return l.err
 	}
-	l.flush(place)
-	l.write(p.frames[0])
-	l.written += int64(len(p.frames[0]))
-	l.end = l.written
+	l.addOctets(p, place)
 	return l.err
+}
+
+// addOctets writes a packet of a coding without frames, and the gap before it.
+func (l *timeline) addOctets(p *packet, place int64) {
+	for paused := !p.afterLoss && !l.afterBad; paused && l.written < place; l.written++ {
+		l.play(l.silence)
+	}
+	octets := p.frames[0]
+	l.end, l.afterBad = place+int64(len(octets)), l.dropsBad && slices.Contains(p.bad, true)
+	if l.afterBad {
+		l.flush(l.end)
+		return
+	}
+	l.flush(place)
+	l.play(octets)
+	l.written = l.end
+}
+
+// play writes units that need no concealing.
+func (l *timeline) play(units []byte) {
+	l.write(units)
+	l.gaps.hear(units)
 }
 
 // isStray reports whether the packet's timestamp is far off those on either side of it.
@@ -125,10 +157,10 @@ func (l *timeline) flush(place int64) {
 	for ; l.written < place; l.written++ {
 		held := &l.open[l.written%window]
 		if len(*held) == 0 {
-			l.write(l.silence)
+			l.write(l.gaps.next())
 			continue
 		}
-		l.write(*held)
+		l.play(*held)
 		*held = (*held)[:0]
 	}
 }

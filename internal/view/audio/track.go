@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/engine"
+	"uplens/layers"
 )
 
 // track is the packets of a stream that have one coding, in the spool.
@@ -28,10 +29,11 @@ type packet struct {
 	stride         int64 // in units, from one frame to the next: more than 1 under interleaving
 	afterLoss      bool
 	frames         [][]byte
+	bad            []bool // by frame: Q or FQC says so
 }
 
 // In the spool a packet is its two times, a count of frames in two octets, the stride and afterLoss.
-// The frames follow, each behind a length of two octets.
+// The frames follow, each behind its quality and a length of two octets.
 const packetHeaderSize = 20
 
 // add spools a packet. It builds it in scratch, which it returns for the next call.
@@ -47,8 +49,8 @@ func (t *track) add(p *engine.Packet, afterLoss bool, scratch []byte) []byte {
 		b[packetHeaderSize-1] = 1
 	}
 	for i := range frames {
-		at := len(b) + 2
-		b = appendFrame(append(b, 0, 0), p.Params.Carried(), &frames[i])
+		at := len(b) + 3
+		b = appendFrame(append(b, byte(frames[i].Quality), 0, 0), p.Params.Carried(), &frames[i])
 		binary.LittleEndian.PutUint16(b[at-2:], uint16(len(b)-at))
 		t.sounds = t.sounds || len(b) > at
 	}
@@ -66,11 +68,13 @@ func (p *packet) read(r io.Reader) error {
 	count := int(binary.LittleEndian.Uint16(b[16:]))
 	p.stride, p.afterLoss = int64(b[18]), b[19] != 0
 	p.frames = slices.Grow(p.frames[:0], count)[:count]
+	p.bad = p.bad[:0]
 	for i, frame := range p.frames {
-		if _, err := io.ReadFull(r, b[:2]); err != nil {
+		if _, err := io.ReadFull(r, b[:3]); err != nil {
 			return err
 		}
-		size := int(binary.LittleEndian.Uint16(b[:]))
+		p.bad = append(p.bad, layers.FQC(b[0]) != layers.FQCGood)
+		size := int(binary.LittleEndian.Uint16(b[1:]))
 		p.frames[i] = slices.Grow(frame[:0], size)[:size]
 		if _, err := io.ReadFull(r, p.frames[i]); err != nil {
 			return err
@@ -79,13 +83,14 @@ func (p *packet) read(r io.Reader) error {
 	return nil
 }
 
-// writeTo writes the track's native file, and returns how long it plays.
-func (t *track) writeTo(w io.Writer) (time.Duration, error) {
+// writeTo writes the track's native file, and returns how long it plays. For WAV that is the
+// decoder's input, with bad and lost frames concealed.
+func (t *track) writeTo(w io.Writer, format Format) (time.Duration, error) {
 	if t.err != nil {
 		return 0, fmt.Errorf("cannot hold the frames: %w", t.err)
 	}
 	r, out := t.reader(), bufio.NewWriter(w)
-	line := newTimeline(t.coding, out)
+	line := newTimeline(t.coding, out, format)
 	p, following := new(packet), new(packet)
 	err := p.read(r)
 	for i := 1; i < t.packets && err == nil; i++ {

@@ -39,7 +39,7 @@ func (m *mix) arrange() (length int64, err error) {
 	}
 	sample := time.Second / time.Duration(m.rate)
 	for _, v := range m.voices {
-		duration, err := v.writeTo(io.Discard)
+		duration, err := v.writeTo(io.Discard, WAV)
 		if err != nil {
 			return 0, err
 		}
