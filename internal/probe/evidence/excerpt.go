@@ -124,10 +124,14 @@ func declareAll(chosen []packet) {
 func (c *excerpt) encode(chosen []packet) ([]byte, error) {
 	var out bytes.Buffer
 	w := capture.NewExcerptWriter(&out)
+	place := func(frame uint64) (int, bool) {
+		return slices.BinarySearchFunc(chosen, frame, func(p packet, frame uint64) int { return cmp.Compare(p.Number, frame) })
+	}
 	for i := range chosen {
 		var comments []string
 		if chosen[i].Number == c.Frame {
-			comments = []string{plaintext.Line(fmt.Sprintf("%s: expected %s; seen %s", c.Rule, c.Expected, c.Seen))}
+			text := fmt.Sprintf("%s: expected %s; seen %s", c.Rule, c.Expected, c.Seen)
+			comments = []string{plaintext.Line(report.Renumber(text, place))}
 		}
 		if err := w.Write(&chosen[i], comments...); err != nil {
 			return nil, err

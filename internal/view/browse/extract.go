@@ -63,7 +63,7 @@ func (s *Session) Extract(ctx context.Context, sel Selection, to io.Writer) (pac
 			return nil
 		}
 		packets++
-		return w.Write(&r.Packet.Packet, comments(r, p)...)
+		return w.Write(&r.Packet.Packet, comments(r, p, &chosen)...)
 	})
 	if err != nil {
 		return packets, err
@@ -71,14 +71,16 @@ func (s *Session) Extract(ctx context.Context, sel Selection, to io.Writer) (pac
 	return packets, w.Finish(0)
 }
 
-func comments(r *inspect.Reader, p *picker) (list []string) {
+// comments words the findings on a packet, with the frame numbers of the file of the chosen ones.
+func comments(r *inspect.Reader, p *picker, chosen *frameSet) (list []string) {
 	if len(r.Findings) == 0 {
 		return nil
 	}
 	only, _ := p.pick(r)
+	place := func(frame uint64) (int, bool) { return chosen.rank(frame), chosen.has(frame) }
 	for i := range r.Findings {
 		if o := &r.Findings[i]; len(only) == 0 || only.Has(o.Entry) {
-			list = append(list, comment(o, r.Content == inspect.Mux))
+			list = append(list, report.Renumber(comment(o, r.Content == inspect.Mux), place))
 		}
 	}
 	return list

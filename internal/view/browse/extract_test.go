@@ -94,3 +94,21 @@ func TestSignallingOverTCPIsExtractedWithAllItsSegments(t *testing.T) {
 		t.Errorf("%d of %d segments", st.Read, count)
 	}
 }
+
+func TestCommentsCiteTheFramesOfTheExtract(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.IuUPAMR, Slots: 60, NoDTX: true, Signalling: synth.SIP})
+	c.AB.Speech()[30].IuUP.RFCI = 40
+	s := analysed(t, c.Pcap())
+	if c.Number(c.AB[0]) == 1 {
+		t.Fatal("the Initialisation has the same number in both files")
+	}
+	for filter, want := range map[string]string{
+		"iuup":            "the Initialisation in frame 1;",
+		"iuup.rfci == 40": "the Initialisation in a frame outside this file;",
+	} {
+		var file bytes.Buffer
+		if _, err := s.Extract(t.Context(), Selection{Filter: filter}, &file); err != nil || !bytes.Contains(file.Bytes(), []byte(want)) {
+			t.Errorf("%s: no comment with %q; error %v", filter, want, err)
+		}
+	}
+}
