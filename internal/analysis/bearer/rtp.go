@@ -20,7 +20,7 @@ func LooksLikeRTP(data []byte) bool { return len(data) >= 4 && data[0]>>6 == 2 }
 
 // LooksLikeRTCP tells a datagram of RTCP, of size octets on the wire, from a multiplexed one that starts alike.
 func LooksLikeRTCP(data []byte, size int) bool {
-	return layers.IsRTCP(data) && len(data) >= 8 && 4+4*int(binary.BigEndian.Uint16(data[2:])) <= size
+	return layers.IsRTCP(data) && len(data) >= 8 && rtcpSize(data) <= size
 }
 
 // IsRTCP reports whether the input is RTCP, and so no PDU.

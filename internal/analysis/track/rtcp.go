@@ -30,10 +30,12 @@ func (r *recentRTCP) holds(in *bearer.Input) bool {
 
 // readRTCP takes a compound packet.
 func (l *Leg) readRTCP(a *arrival) {
+	if bearer.EncryptedRTCP(a.Data, int(a.Size)) {
+		return
+	}
 	r := &l.shard.rtcp
 	data := a.Data
 	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
-		// What follows the first header of SRTCP is encrypted, and seldom has a length that fits.
 		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
 			return
 		}

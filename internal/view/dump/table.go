@@ -75,7 +75,7 @@ func (p *tablePrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) 
 		}
 		start := len(dst)
 		dst = p.values(dst, f, nodes)
-		if isText := f.Type == field.String; len(dst) > start && (isText || p.quote != "") {
+		if isText := f.Type == field.String || f.Type == field.Time; len(dst) > start && (isText || p.quote != "") {
 			dst = p.guard(dst, start, isText)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // Type is the kind of value that a field holds.
 type Type uint8
 
-// The types. A Protocol's value is its octets; a Group has none.
+// The types. A Protocol's value is the octets from its start on, of which the last Num are not its own. A Group has none.
 const (
 	Protocol Type = iota
 	Group
@@ -17,6 +17,7 @@ const (
 	Uint
 	Int
 	Seconds // held in nanoseconds
+	Time    // held in nanoseconds since 1970
 	Bytes
 	String
 	Ether
@@ -26,13 +27,13 @@ const (
 
 func (t Type) String() string {
 	return [...]string{
-		"protocol", "label", "boolean", "unsigned", "signed", "seconds", "bytes", "string",
+		"protocol", "label", "boolean", "unsigned", "signed", "seconds", "time", "bytes", "string",
 		"MAC address", "IPv4 address", "IPv6 address",
 	}[t]
 }
 
 // Numeric reports whether values of the type are in Value.Num, and not in Value.Bytes.
-func (t Type) Numeric() bool { return t >= Bool && t <= Seconds }
+func (t Type) Numeric() bool { return t >= Bool && t <= Time }
 
 // Names spells the values of an enumerated field.
 type Names map[int64]string

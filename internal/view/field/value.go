@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+	"time"
 
 	"uplens/internal/sys/plaintext"
 )
@@ -24,6 +25,8 @@ func (f *Field) Append(dst []byte, v Value) []byte {
 		return append(dst, '1')
 	case Seconds:
 		return AppendSeconds(dst, v.Num, 9)
+	case Time:
+		return time.Unix(0, v.Num).UTC().AppendFormat(dst, "Jan _2, 2006 15:04:05.000000000 MST")
 	case Bytes:
 		return hex.AppendEncode(dst, v.Bytes)
 	case String:
@@ -79,6 +82,8 @@ func (f *Field) Literal(v Value) string {
 	switch {
 	case f.Type == String || f.Type == Bytes && len(v.Bytes) == 0:
 		return strconv.Quote(string(v.Bytes))
+	case f.Type == Time:
+		return strconv.Quote(string(f.Append(nil, v)))
 	case f.Type == Bytes:
 		return string(AppendOctets(nil, v.Bytes))
 	}

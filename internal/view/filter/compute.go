@@ -54,7 +54,7 @@ func (p *parser) compute(left operand, operator token, right operand) operand {
 	case !p.alike(left, right):
 	case !left.typ.Numeric() && operator.text == "&":
 		combine = mask
-	case !left.typ.Numeric() || scales && left.typ == field.Seconds:
+	case !left.typ.Numeric() || left.typ == field.Time || scales && left.typ == field.Seconds:
 		p.fail(operator.place, "%s does not apply to %v", operator.text, left.typ)
 	case left.typ != field.Seconds:
 		result.typ = field.Int
@@ -114,11 +114,8 @@ var functions = map[string]function{
 			return field.Value{Num: max(v.Num, -v.Num)}
 		})(p, args)
 	}},
-	"string": {"a number or an address", func(p *parser, args []operand) (operand, bool) {
-		plain := field.Field{Type: args[0].typ}
-		return each(field.String, func(t field.Type) bool { return t > field.Group }, func(f *Filter, v field.Value) field.Value {
-			return f.octets(func(b []byte) []byte { return plain.Append(b, v) })
-		})(p, args)
+	"string": {"a number or an address", func(_ *parser, args []operand) (operand, bool) {
+		return printed(args[0]), len(args) == 1 && args[0].typ > field.Group
 	}},
 	"vals": {"a field whose values have names", func(_ *parser, args []operand) (operand, bool) {
 		return spelt(args[0]), len(args) == 1 && args[0].field != nil && args[0].field.Names != nil
@@ -127,12 +124,20 @@ var functions = map[string]function{
 	"min": {"values of one type", extreme(-1)},
 }
 
+// printed turns values into their text.
+func printed(o operand) operand {
+	plain := field.Field{Type: o.typ}
+	return operand{place: o.place, typ: field.String, term: derive(o.term, func(f *Filter, v field.Value) (field.Value, bool) {
+		return f.octets(func(b []byte) []byte { return plain.Append(b, v) }), true
+	})}
+}
+
 func notNumeric(t field.Type) bool { return !t.Numeric() && t != field.Group }
 func isString(t field.Type) bool   { return t == field.String }
 
 func each(result field.Type, suits func(field.Type) bool, change func(*Filter, field.Value) field.Value) func(*parser, []operand) (operand, bool) {
 	return func(_ *parser, args []operand) (operand, bool) {
-		values := derive(args[0].term, func(f *Filter, v field.Value) (field.Value, bool) { return change(f, v), true })
+		values := derive(ownOctets(args[0]).term, func(f *Filter, v field.Value) (field.Value, bool) { return change(f, v), true })
 		return operand{typ: result, term: values}, len(args) == 1 && suits(args[0].typ)
 	}
 }

@@ -14,6 +14,7 @@ var (
 	fields  = new(field.Registry)
 	frame   = fields.Protocol("frame", "Frame")
 	epoch   = frame.Of(field.Seconds, "frame.time_epoch", "")
+	arrival = frame.Of(field.Time, "frame.time", "")
 	delta   = frame.Of(field.Seconds, "frame.time_delta", "")
 	mac     = frame.Of(field.Ether, "eth.src", "")
 	ip      = fields.Protocol("ip", "IP")
@@ -49,6 +50,7 @@ func address(f *field.Field, s string) field.Node {
 // packet is RTP with three frames, in IP in IP.
 var packet = &field.Tree{Nodes: []field.Node{
 	octets(0, frame, "\x00\x01hello\xff"), number(0, epoch, 1798148837_328413001), number(0, delta, 20e6),
+	number(0, arrival, 1740992400_500000000), // 3 March 2025, half a second after 09:00 UTC
 	octets(0, mac, "\x00\x00\x5e\x00\x53\x01"),
 	octets(0, ip, ""), address(src, "10.0.0.1"), address(dst, "10.0.0.2"),
 	octets(0, ip, ""), address(src, "192.0.2.1"), address(dst, "192.0.2.130"), address(src6, "2001:db8::1"),
@@ -71,6 +73,9 @@ rtp || rtp.absent && rtp.absent
 rtp ^^ rtp.absent
 not rtp.seq == 1
 !!rtp
+rtp.absent not in {1} && any amr.ft not in {3}
+frame.time == "Mar  3, 2025 09:00:00.500000000 UTC" && frame.time == "2025-03-03T10:00:00.5+01:00" && frame.time contains "Mar"
+frame.time > "Dec 31, 2024 23:59:59" && frame.time < "2025-03-04" && frame.time < "9999-01-01" && frame.time in {"2025-03-03 09:00".."2025-03-03 09:01"}
 amr.ft == 1 && amr.ft == 3 && amr.ft != 2 && amr.ft !== 1 && amr.ft ~= 1 && amr.ft any_ne 1
 all amr.ft > 0 && any amr.ft > 2 && any amr.ft != 1 && rtp.seq === 261
 amr.ft == "fast" && amr.ft == fast && amr.ft == "reserved" && amr.ft != "slow"
@@ -101,7 +106,9 @@ ip.src != ip.dst && rtp.seq > amr.ft`
 const failing = `
 rtp.absent
 rtp.absent != 1
-rtp.absent not in {1}
+all rtp.absent not in {1}
+frame.time > "Apr 1, 2025 00:00:00"
+frame.time == "2025-03-03 09:00:00"
 all rtp.absent > 0
 rtp.marker == 1
 rtp.seq != 261

@@ -103,6 +103,8 @@ func parseLiteral(t field.Type, l token) (c constant, err error) {
 		return parseNetwork(t, l.text)
 	case t == field.Seconds:
 		c.Num, err = parseSeconds(l.text)
+	case t == field.Time:
+		c.Num, err = parseTime(l.text)
 	case t.Numeric() && l.kind == character:
 		c.Num = int64(l.text[0])
 	case t == field.Bool && (strings.EqualFold(l.text, "true") || strings.EqualFold(l.text, "false")):
@@ -142,6 +144,20 @@ func parseSeconds(text string) (int64, error) {
 		return int64(math.Round(s * 1e9)), nil
 	}
 	return 0, errors.New("is not a number of seconds")
+}
+
+// parseTime reads a time as it is printed, or in ISO 8601. One without a zone is in UTC.
+func parseTime(text string) (int64, error) {
+	for _, date := range [...]string{"Jan _2, 2006 ", "2006-01-02 ", "2006-01-02T"} {
+		for _, clock := range [...]string{"15:04:05", "15:04", "15", ""} {
+			for _, zone := range [...]string{"", " UTC", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700"} {
+				if t, err := time.Parse(strings.TrimSpace(date+clock)+zone, text); err == nil {
+					return int64(t.Sub(time.Unix(0, 0))), nil // saturates, so a far year keeps its order
+				}
+			}
+		}
+	}
+	return 0, errors.New(`is not a time, as in "2025-03-03 09:00:00.5" or "Mar 3, 2025 09:00:00 UTC"`)
 }
 
 // parseOctets reads 01:2f:ff, also with dots, dashes or nothing between them, and 0x2f.

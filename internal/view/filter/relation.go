@@ -92,14 +92,23 @@ func (p *parser) relation() operand {
 		if !p.accept("in") {
 			p.unexpected()
 		}
-		member := p.set(left)
-		t = quantify(left.term, !anyOne, func(f *Filter, v field.Value) bool { return !member(f, v) })
+		t = p.notIn(left, anyOne, all)
 	case anyOne || all:
 		p.fail(start, "%s goes in front of a comparison", p.excerpt(start))
 	default:
 		return left
 	}
 	return operand{place: start.to(p.before), test: t}
+}
+
+// notIn without "any" or "all" is the opposite of "in", and so holds where the field is absent, as in Wireshark 4.0.
+func (p *parser) notIn(left operand, anyOne, all bool) test {
+	member := p.set(left)
+	if anyOne || all {
+		return quantify(left.term, all, func(f *Filter, v field.Value) bool { return !member(f, v) })
+	}
+	in := quantify(left.term, false, member)
+	return func(f *Filter) bool { return !in(f) }
 }
 
 func (p *parser) compare(left operand, c comparison, right operand) test {
@@ -192,6 +201,8 @@ func (p *parser) set(of operand) predicate {
 func (p *parser) searchable(o operand) operand {
 	switch f := o.field; {
 	case !p.valued(o) || !o.typ.Numeric():
+	case o.typ == field.Time:
+		o = printed(o)
 	case f == nil || f.Names == nil:
 		p.fail(o.place, "%s is a number: search string(...) of it", p.excerpt(o.place))
 	default:

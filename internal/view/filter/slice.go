@@ -69,9 +69,20 @@ func (p *parser) postfix(o operand) operand {
 			p.fail(o.place, "%s is a number, and cannot be sliced", p.excerpt(o.place))
 		}
 		list := p.extents(t)
+		o = ownOctets(o)
 		o = operand{place: o.to(t.place), typ: field.Bytes, term: derive(o.term, func(f *Filter, v field.Value) (field.Value, bool) {
 			return f.slice(v.Bytes, list)
 		})}
+	}
+	return o
+}
+
+// ownOctets cuts a protocol down to its part of the tree. As in Wireshark, slices and len end there, and searches do not.
+func ownOctets(o operand) operand {
+	if o.typ == field.Protocol {
+		o.term = derive(o.term, func(_ *Filter, v field.Value) (field.Value, bool) {
+			return field.Value{Bytes: v.Bytes[:len(v.Bytes)-int(v.Num)]}, true
+		})
 	}
 	return o
 }

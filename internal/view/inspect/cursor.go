@@ -188,6 +188,8 @@ func (c *cursor) open(f *field.Field) ref {
 
 func (c *cursor) close(r ref) {
 	if c.depth--; r != unwanted {
-		c.Nodes[r].Len = c.span(0).Start - c.Nodes[r].Start
+		n := &c.Nodes[r]
+		n.Len = c.span(0).Start - n.Start
+		n.Num = int64(max(len(n.Bytes)-(n.Len+7)/8, 0))
 	}
 }

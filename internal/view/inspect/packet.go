@@ -123,7 +123,7 @@ func (r *Reader) classify() Content {
 		if f != nil && r.plain(f) {
 			return RTP
 		}
-		if f != nil && f.muxed && (d.Length >= bearer.MuxHeaderLen || len(r.Findings) > 0) && !wholeRTCP(d.Payload) {
+		if f != nil && f.muxed && (d.Length >= bearer.MuxHeaderLen || len(r.Findings) > 0) && !bearer.WholeRTCP(d.Payload) {
 			r.split(p)
 			return Mux
 		}
@@ -138,7 +138,7 @@ func (r *Reader) classify() Content {
 	}
 	s := r.Guide.leg(p, r.Number)
 	switch {
-	case s != nil && layers.IsRTCP(d.Payload) || wholeRTCP(d.Payload):
+	case s != nil && layers.IsRTCP(d.Payload) || bearer.WholeRTCP(d.Payload):
 		if s != nil && s.Call != nil {
 			r.Calls = append(r.Calls, *s.Call)
 		}
@@ -150,18 +150,6 @@ func (r *Reader) classify() Content {
 }
 
 const stunCookie = 0x2112a442 // RFC 8489 §5
-
-// wholeRTCP reports that the lengths of a compound add up to the datagram (RFC 3550 §A.2).
-func wholeRTCP(data []byte) bool {
-	for len(data) >= 8 && layers.IsRTCP(data) && data[1] >= byte(layers.RTCPSenderReport) && data[1] <= byte(layers.RTCPExtendedReport) {
-		size := 4 + 4*int(binary.BigEndian.Uint16(data[2:]))
-		if size >= len(data) {
-			return size == len(data)
-		}
-		data = data[size:]
-	}
-	return false
-}
 
 // plain takes a datagram that is one RTP packet of a stream.
 func (r *Reader) plain(f *flow) bool {

@@ -90,6 +90,10 @@ var packets = []struct {
 	{"ARP", 1, "ffffffffffff 00005e005301 0806 0001", "eth.type=0x0806 arp=arp", "Address Resolution"},
 	{"LLDP", 1, "ffffffffffff 00005e005301 88cc 0001", "arp= data.data=0001", "Skipped: not ip"},
 	{"ICMP", 1, strings.Replace(plainRTP, "4011", "4001", 1), "icmp=icmp udp=", "Internet Control"},
+	{
+		"SRTCP", 1, plainRTP + "81 c9 0007 00000001" + strings.Repeat("5a", 24) + "80000001" + strings.Repeat("a5", 10),
+		"rtcp.pt=201 rtcp.senderssrc=0x00000001 rtcp.encrypted@=400+304 rtcp.ssrc.cum_nr=", "Receiver Report, encrypted",
+	},
 }
 
 func TestPackets(t *testing.T) {

@@ -50,7 +50,7 @@ func (r *Reader) Row(only Only) Row {
 			row.Protocol, info = transportName(d.Transport), append(info, "End of a signalling message"...)
 		}
 	case RTCP:
-		row.Protocol, info = "RTCP", appendRTCP(info, d.Payload)
+		row.Protocol, info = "RTCP", r.appendRTCP(info)
 	case RTP, Mux:
 		info = r.appendPDUs(info, &row, only)
 	case KeepAlive:
@@ -94,7 +94,11 @@ func appendNumber[T ~int | ~uint8 | ~uint16 | ~uint32](dst []byte, label string,
 	return strconv.AppendInt(append(dst, label...), int64(n), 10)
 }
 
-func appendRTCP(dst, data []byte) []byte {
+func (r *Reader) appendRTCP(dst []byte) []byte {
+	data := r.Datagram.Payload
+	if r.encryptedRTCP() {
+		return append(append(dst, rtcpName(layers.RTCPType(data[1]))...), ", encrypted"...)
+	}
 	var p layers.RTCP
 	for n := 0; n < listedFrames && layers.IsRTCP(data); n, data = n+1, p.Payload {
 		if n > 0 {

@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/view/field"
 	"uplens/layers"
 )
@@ -49,7 +50,8 @@ var (
 	appMuxPort   = rtcp.Uint("rtcp.app.mux.muxport", "Local Mux Port", 15).Times(2)
 	appSelection = rtcp.Uint("rtcp.app.mux.selection", "Multiplexing Selection", 2).Listing("No multiplexing applied",
 		"Multiplexing without RTP header compression applied", "Multiplexing with RTP header compression applied", "Reserved")
-	rtcpRest = rtcp.Of(field.Bytes, "rtcp.data", "Further data")
+	rtcpRest      = rtcp.Of(field.Bytes, "rtcp.data", "Further data")
+	rtcpEncrypted = rtcp.Of(field.Bytes, "rtcp.encrypted", "Encrypted data and SRTCP trailer")
 )
 
 // rtcp adds the packets of a compound.
@@ -69,16 +71,34 @@ func (c *cursor) rtcp(snapped bool) {
 	}
 }
 
-func (c *cursor) rtcpPacket(p *layers.RTCP) {
-	node := c.open(rtcp)
+func (r *Reader) encryptedRTCP() bool {
+	return r.Content == RTCP && bearer.EncryptedRTCP(r.Datagram.Payload, r.Datagram.Length)
+}
+
+// srtcp adds the two words that SRTCP leaves in the clear.
+func (c *cursor) srtcp() {
+	t, node := layers.RTCPType(c.rest()[1]), c.open(rtcp)
+	c.rtcpHeader(t)
+	c.show(rtcpSender)
+	c.tail(rtcpEncrypted)
+	c.close(node)
+	c.note(node, " (%s, encrypted)", rtcpName(t))
+}
+
+func (c *cursor) rtcpHeader(t layers.RTCPType) {
 	count := rtcpReports
-	switch p.Type {
+	switch t {
 	case layers.RTCPSourceDescription, layers.RTCPGoodbye:
 		count = rtcpSources
 	case layers.RTCPApplication:
 		count = rtcpSubtype
 	}
 	c.show(rtcpVersion, rtcpPadding, count, rtcpType, rtcpLength)
+}
+
+func (c *cursor) rtcpPacket(p *layers.RTCP) {
+	node := c.open(rtcp)
+	c.rtcpHeader(p.Type)
 	switch p.Type {
 	case layers.RTCPSenderReport, layers.RTCPReceiverReport:
 		c.rtcpReport(p)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
-	"time"
 
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
@@ -15,7 +14,7 @@ var (
 	frame          = Fields.Protocol("frame", "Frame")
 	frameNumber    = frame.Uint("frame.number", "Frame Number", 0)
 	frameEpoch     = frame.Of(field.Seconds, "frame.time_epoch", "Epoch Time")
-	frameTime      = frame.Of(field.String, "frame.time", "Arrival Time")
+	frameTime      = frame.Of(field.Time, "frame.time", "Arrival Time")
 	frameRelative  = frame.Of(field.Seconds, "frame.time_relative", "Time since first frame")
 	frameDelta     = frame.Of(field.Seconds, "frame.time_delta", "Time delta from previous captured frame")
 	frameLen       = frame.Uint("frame.len", "Frame Length", 0)
@@ -111,9 +110,7 @@ func (r *Reader) frame(c cursor) {
 	}
 	node := c.open(frame)
 	c.number(frameNumber, int64(r.Number))
-	if c.want.Has(frameTime) {
-		c.word(frameTime, time.Unix(0, int64(r.Time)).UTC().Format("Jan _2, 2006 15:04:05.000000000 MST"))
-	}
+	c.number(frameTime, int64(r.Time))
 	c.number(frameEpoch, int64(r.Time))
 	c.number(frameRelative, int64(r.Relative))
 	c.number(frameDelta, int64(r.Delta))
@@ -209,6 +206,8 @@ func (r *Reader) content(c cursor) {
 	c.pdu = 1
 	first := len(c.Nodes)
 	switch {
+	case r.encryptedRTCP():
+		c.srtcp()
 	case r.Content == RTCP:
 		c.rtcp(r.Datagram.Length > len(r.Datagram.Payload))
 	case r.Content == Signalling && r.Message.Protocol != "":
