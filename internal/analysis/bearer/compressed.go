@@ -109,5 +109,13 @@ func (s *Sender) widen(p *media.PDU, at time.Duration) {
 	if elapsed > time.Second {
 		expected += s.Tracker.Ticks(elapsed)
 	}
-	p.Timestamp = expected + uint32(int16(p.Timestamp-expected))
+	low := p.Timestamp
+	p.Timestamp = expected + uint32(int16(low-expected))
+	// A packet that was held up has fewer wraps than the time calls for. Only the right number keeps it on the grid.
+	if soonest := uint32(uint16(low - last.Timestamp)); elapsed > time.Second && !onGrid(p.Timestamp-last.Timestamp) && onGrid(soonest) {
+		p.Timestamp = last.Timestamp + soonest
+	}
 }
+
+// onGrid reports whether a step is a multiple of 5 ms at 8 kHz, as between any two frames. 65,536 ticks are not.
+func onGrid(ticks uint32) bool { return ticks%40 == 0 }

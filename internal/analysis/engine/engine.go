@@ -88,14 +88,15 @@ type Engine struct {
 	workers  sync.WaitGroup
 	counts   route.Counts
 	// capture takes the facts that belong to no stream.
-	capture  media.Stream
-	outcomes rule.Outcomes
-	streams  roster
-	calls    callBook
-	loss     lossJudge
-	ports    portWatch
-	finder   *path.Finder
-	gateways []*report.Gateway
+	capture       media.Stream
+	outcomes      rule.Outcomes
+	streams       roster
+	calls         callBook
+	loss          lossJudge
+	ports         portWatch
+	steps, stalls faultCount
+	finder        *path.Finder
+	gateways      []*report.Gateway
 	// dropsExplainLoss is set when the capture admits to more drops, at unknown times, than packets are missing.
 	dropsExplainLoss bool
 	// The buffers of a tick.
@@ -163,6 +164,7 @@ func (e *Engine) work(b *route.Batch) {
 		w.Begin(b)
 		defer w.End(b, Scene{e: e})
 	}
+	e.addClockFaults(b.ClockFaults)
 	e.runShards(b)
 	for i := range b.Messages {
 		e.calls.read(&b.Messages[i])

@@ -118,7 +118,10 @@ func (e *Engine) input() report.Input {
 	note(c.Shed, "Flows that were forgotten, in a flood of new ones, before they could show that they are RTP")
 	note(e.streams.surplus, "Streams left out, beyond the limit of %d in a report", MaxStreams)
 	note(e.calls.surplus, "Calls left out, beyond the limit of %d in a report", MaxCalls)
-	note(c.StepsBack, "Steps back of the capture's clock, which the times in this report leave out")
+	note(e.steps.count, "Steps of the capture's clock, which the times in this report leave out (the largest is %+.1f s, at frame %d)",
+		e.steps.largest.Seconds(), e.steps.frame)
+	note(e.stalls.count, "Stalls of the capture, whose packets are timed by their timestamps (the longest is %.1f s, before frame %d)",
+		e.stalls.largest.Seconds(), e.stalls.frame)
 	note(c.Summary.Untimed, "Packets stored without a time, for which jitter and timing mean nothing")
 	if c.Summary.Interrupted {
 		in.Notes = append(in.Notes, "The reading was interrupted before the end of the input.")

@@ -12,6 +12,8 @@ import (
 type Leg struct {
 	// Event is the buffer of its facts, which the legs of a shard share.
 	Event *Event
+	// ClockFaults has every step and stall of the capture up to the packet in hand. All legs share it.
+	ClockFaults *ClockFaults
 	// Reaction and Drift are the thresholds of options.Analysis.
 	Reaction, Drift time.Duration
 	Iu              *Iu // nil until Iu framing is seen

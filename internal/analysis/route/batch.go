@@ -132,17 +132,17 @@ type Counts struct {
 	// Refused counts the packets of legs beyond the limit, and Shed the flows that were forgotten as candidates.
 	Refused, Shed uint64
 	// Placed is the part of Summary.Dropped that came with a place in the capture.
-	Placed    uint64
-	StepsBack uint64
-	Summary   capture.Summary
+	Placed  uint64
+	Summary capture.Summary
 }
 
 // Batch is the work that a run of packets makes.
 type Batch struct {
-	Messages   []Message
-	Forgotten  []signal.DialogID
-	BlindSpots []BlindSpot
-	Counts     Counts
+	Messages    []Message
+	Forgotten   []signal.DialogID
+	BlindSpots  []BlindSpot
+	ClockFaults []media.ClockFault
+	Counts      Counts
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 

@@ -10,6 +10,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 )
 
@@ -32,6 +33,7 @@ type flow struct {
 	from     media.Side
 	dscp     uint8         // of its last plain packet, plus one
 	last     time.Duration // of a multiplex
+	pace     vantage.Pace
 }
 
 // link is the router's side of a leg.

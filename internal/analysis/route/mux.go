@@ -37,6 +37,7 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 		if f != nil {
 			in := r.deliver(f, at, e.Data)
 			in.Size, in.Flaws, in.Carriage, in.MuxPorts, voice = e.Size, e.Flaws, e.Carriage, ports, true
+			f.pace.Note(in)
 		} else if e.HasHeader() {
 			e.Place, e.MuxPorts = at, ports
 			src, dst := r.ends(e)

@@ -35,6 +35,7 @@ type Router struct {
 	datagram   unwrap.Datagram
 	signalling *signal.Tracker
 	clock      vantage.Clock
+	scout      scout
 	links      links
 	candidates candidates
 	entries    []bearer.Entry
@@ -60,6 +61,7 @@ func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *
 // Run reads src to its end, or until ctx ends. It takes empty batches from free and sends them
 // on to filled. The last has Last set, also after an error.
 func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch, filled chan<- *Batch) error {
+	src = vantage.NewLookahead(src, &r.clock, r.sight)
 	var serial, sendAt uint64
 	take := func() {
 		serial++
@@ -84,7 +86,7 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 		} else if errors.Is(err, capture.ErrIdle) {
 			err = nil
 			if r.clock.Started {
-				r.clock.Read(p.Time)
+				r.clock.Read(&p)
 			}
 		}
 		if r.clock.Now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
@@ -108,7 +110,8 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 
 func (r *Router) sum(src capture.Source) {
 	c := &r.counts
-	c.Start, c.Epoch, c.Now, c.StepsBack = r.clock.Start, r.clock.Epoch, r.clock.Now, r.clock.StepsBack
+	c.Start, c.Epoch, c.Now = r.clock.Start, r.clock.Epoch, r.clock.Now
+	r.batch.ClockFaults, r.clock.Faults = r.clock.Faults, nil
 	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.candidates.shed
 	r.batch.Counts = *c
 }
@@ -135,7 +138,7 @@ func (r *Router) read(p *capture.Packet) {
 		return
 	}
 	before := r.clock.Now
-	at := media.Place{Frame: p.Number, At: r.clock.Read(p.Time)}
+	at := media.Place{Frame: p.Number, At: r.clock.Read(p)}
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
 		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: before, Dropped: p.Dropped})
@@ -172,7 +175,9 @@ func (r *Router) read(p *capture.Packet) {
 func (r *Router) deliverPlain(f *flow, at media.Place) {
 	if d := &r.datagram; bearer.LooksLikeRTP(d.Payload) {
 		f.dscp = d.DSCP + 1
-		r.deliver(f, at, d.Payload).Size = int32(d.Length)
+		in := r.deliver(f, at, d.Payload)
+		in.Size = int32(d.Length)
+		f.pace.Note(in)
 	}
 }
 
@@ -188,6 +193,7 @@ func (r *Router) deliver(f *flow, at media.Place, data []byte) *bearer.Input {
 func (r *Router) deliverInput(f *flow, from *bearer.Input) {
 	in := r.deliver(f, from.Place, from.Data)
 	in.Size, in.Flaws, in.Carriage, in.MuxPorts = from.Size, from.Flaws, from.Carriage, from.MuxPorts
+	f.pace.Note(in)
 }
 
 // unknownFlow takes a UDP datagram of no known flow, and reports whether it is now known to be voice.

@@ -43,7 +43,7 @@ type side struct {
 // NewLeg returns a leg of the shard. It touches nothing but the leg, so any goroutine may call it.
 func (h *Shard) NewLeg(ends [2]netip.AddrPort) *Leg {
 	l := &Leg{shard: h}
-	l.Facts.Ends, l.Facts.Event = ends, &h.event
+	l.Facts.Ends, l.Facts.Event, l.Facts.ClockFaults = ends, &h.event, &h.settings.ClockFaults
 	l.Facts.NewSession()
 	return l
 }

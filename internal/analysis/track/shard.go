@@ -19,7 +19,8 @@ type Settings struct {
 	// Idle is how long a stream may be silent before it ends.
 	Idle time.Duration
 	// Excerpt is that of the capture's summary.
-	Excerpt bool
+	Excerpt     bool
+	ClockFaults media.ClockFaults
 	// NewObserver is asked for the observer of each new stream.
 	NewObserver func() media.Observer
 	NewTap      func(firstFrame uint64) Tap

@@ -82,7 +82,7 @@ func (t *tally) count(a *arrival, u *use) {
 			t.recover(a, mediaTime)
 		}
 		t.addFrames(a, u)
-		if timed && !p.NoPredecessor {
+		if timed && !p.NoPredecessor && !t.facts.Leg.ClockFaults.Between(t.clock.at, p.At) {
 			t.jitter.Add(p.At-t.clock.at, mediaTime-t.clock.media)
 		}
 		if !p.Late {

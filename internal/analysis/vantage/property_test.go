@@ -37,6 +37,16 @@ var artefacts = []artefact{
 		s.Impair(synth.Network{Copies: 1})
 		return ""
 	}},
+	{name: "clock step", apply: func(s *scene) string {
+		at, by := s.midCall(), pick(s.r, 500*time.Millisecond, 2*time.Second, 10*time.Second, 2*time.Hour)*pick[time.Duration](s.r, 1, -1)
+		s.StepClock(at, by)
+		return fmt.Sprint(by, " at ", at)
+	}},
+	{name: "stall", apply: func(s *scene) string {
+		at, length := s.midCall(), s.between(300*time.Millisecond, 4*time.Second)
+		s.Stall(at, length)
+		return fmt.Sprint(length, " at ", at)
+	}},
 }
 
 // scene is a capture of one call or several.

@@ -16,9 +16,9 @@ const (
 
 // drift compares the time that the timestamps count with that of the capture.
 type drift struct {
-	set       bool
-	timestamp uint32
-	since     time.Duration
+	set         bool
+	timestamp   uint32
+	since, last time.Duration // of its first PDU and its latest
 	// due is when the last PDU would have come if both clocks ran alike.
 	due    time.Duration
 	beyond *excursion
@@ -32,15 +32,19 @@ type excursion struct {
 
 func (d *drift) add(s *Stream, p *media.PDU) {
 	if !d.set {
-		*d = drift{set: p.Context.Tick != 0, timestamp: p.Timestamp, since: p.At, due: p.At}
+		*d = drift{set: p.Context.Tick != 0, timestamp: p.Timestamp, since: p.At, last: p.At, due: p.At}
 		return
 	}
 	step := time.Duration(int32(p.Timestamp-d.timestamp)) * p.Context.Tick
-	d.due, d.timestamp = d.due+step, p.Timestamp
+	previous := d.last
+	d.due, d.timestamp, d.last = d.due+step, p.Timestamp, p.At
 	offset, age, limit := p.At-d.due, p.At-d.since, s.Leg.Drift
 	switch size := max(offset, -offset); {
 	case age < driftSettling && offset < 0 && size <= limit:
 		d.due = p.At // the first PDUs were delayed
+	case len(*s.Leg.ClockFaults) > 0 && s.Leg.ClockFaults.DoubtfulBetween(previous, p.At):
+		s.At(p.Place).Unless("the capture's clock may have stepped").Raise(media.Drifted)
+		*d = drift{}
 	case size <= limit || size <= limit+age/clockErrorPart:
 		s.Note(media.InStep, p)
 		d.beyond = nil
