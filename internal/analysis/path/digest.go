@@ -9,6 +9,10 @@ import (
 const (
 	headBits    = 48
 	sidHeadBits = 32
+	// Neighbouring samples are much alike, so that it takes more of them.
+	sampleHeadBits = headBits + 3*wordBits
+
+	wordBits = 56 // the most that can be read at once
 )
 
 func mix(sum, word uint64) uint64 {
@@ -39,10 +43,13 @@ func digest(format dissect.Format, f *dissect.Frame, thorough bool) (head, whole
 	sum := mix(0, bits.Uint(0, at))
 	if f.Kind == dissect.Data || c.Samples {
 		sum *= 2*uint64(bits.Len) + 1 // a gateway that repacks samples leaves no frames to compare
+		for ; at < sampleHeadBits; at += wordBits {
+			sum = mix(sum, bits.Uint(at, wordBits))
+		}
 	}
 	head = uint32(sum)
-	for ; thorough && at < bits.Len; at += 56 {
-		sum = mix(sum, bits.Uint(at, 56))
+	for ; thorough && at < bits.Len; at += wordBits {
+		sum = mix(sum, bits.Uint(at, wordBits))
 	}
 	return head, uint32(sum)
 }

@@ -91,21 +91,58 @@ func (p *pair) search(o *record) bool {
 		off := (delay - p.delay).Abs()
 		if r.whole != o.whole {
 			off += slack
+		} else if off > slack && count(p.ins, o.twin) == 1 && count(p.outs, o.twin) == 1 {
+			off = 0
 		}
 		if best < 0 || off < bestOff {
 			best, bestOff = i, off
 		}
 	}
-	if best >= 0 && (p.ins[best].whole == o.whole || bestOff <= 4*slack || o.kind == dissect.Speech && p.unique(best)) {
+	switch {
+	case best < 0:
+	case p.same(best, o):
 		p.join(best, o)
+	case p.ins[best].twin(*o):
+		p.ins[best].flags |= excused // it may be this one that left
 	}
 	return true
 }
 
-func (p *pair) unique(i int) bool {
-	head := p.ins[i].head
-	same := func(r record) bool { return r.head == head }
-	return !slices.ContainsFunc(p.ins[:i], same) && !slices.ContainsFunc(p.ins[i+1:], same)
+// same reports whether a frame of ins that starts like o is o, and not another that resembles it.
+func (p *pair) same(i int, o *record) bool {
+	r := &p.ins[i]
+	off, intact := (o.at - r.at - p.delay).Abs(), r.whole == o.whole
+	switch {
+	case intact && off <= slack:
+		return true
+	case intact:
+		return !p.missedAt(o.at-p.delay) || count(p.ins, r.twin)+count(p.outs, r.twin) == 2
+	case count(p.outs, func(other record) bool { return other.flags&matched == 0 && r.twin(other) }) > 0 && count(p.ins, r.twin) == 1:
+		return false // it leaves intact as another frame
+	case count(p.ins, r.alike)+count(p.outs, r.alike) == 2:
+		return off <= 3*slack || o.kind == dissect.Speech
+	}
+	return off <= 3*slack && !p.missedAt(o.at-p.delay)
+}
+
+// missedAt reports whether a frame that entered at this time may be missing from ins.
+func (p *pair) missedAt(at time.Duration) bool {
+	for i, r := range p.ins {
+		afterGap := r.flags&afterHole != 0 || i == 0 && !p.anchored
+		if afterGap && at <= r.at+slack && (i == 0 || at >= p.ins[i-1].at-slack) {
+			return true
+		}
+	}
+	return false
+}
+
+func count(records []record, is func(record) bool) (n int) {
+	for _, r := range records {
+		if is(r) {
+			n++
+		}
+	}
+	return n
 }
 
 func (p *pair) join(i int, o *record) {

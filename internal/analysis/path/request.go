@@ -91,6 +91,6 @@ func (p *pair) compareRequests(now time.Duration) {
 
 // restricts reports whether the Iu leg, as the capture shows it from its Initialisation on, has a mode above top.
 func (p *pair) restricts(top layers.FrameType) bool {
-	table := p.out.facts.Leg.Table(p.out.facts.Side)
+	table := p.out.table
 	return table != nil && table.Modes()>>(top+1) != 0
 }

@@ -40,6 +40,10 @@ const (
 
 func (r *record) place() media.Place { return media.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
 
+// alike reports whether two frames start with the same bits; twin, whether all their bits are the same.
+func (r *record) alike(other record) bool { return r.head == other.head }
+func (r *record) twin(other record) bool  { return r.whole == other.whole }
+
 // Stream is a stream's recent frames and rate requests.
 type Stream struct {
 	records []record
@@ -48,14 +52,19 @@ type Stream struct {
 	limit   layers.FrameType
 	params  dissect.Params
 	facts   *media.Stream
+	ssrc    uint32
 	held    bool
 	patient bool
+	// crowded is set once several other streams have carried one of its frames.
+	crowded bool
 	misses  int // of nominations, in old age
 	// When its first packet came, its last, and the last after a missing one.
 	born, sent, holed time.Duration
 	// retry is when it may be nominated again; watched, until when all its frames are recorded.
 	retry, watched time.Duration
 	requests       []request
+	// table is the RFCI set of its last packet. The leg forgets its own before the last requests are judged.
+	table *dissect.RFCSet
 
 	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
 	ID     report.StreamID
@@ -74,11 +83,11 @@ func (s *Stream) Init(facts *media.Stream) {
 }
 
 // Add takes each packet after its facts have been raised.
-func (s *Stream) Add(p *media.PDU) {
+func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 	if s.born < 0 {
-		s.born, s.watched = p.At, p.At+youth
+		s.born, s.watched, s.ssrc = p.At, p.At+youth, ssrc
 	}
-	s.sent, s.held = p.At, p.Context.Held
+	s.sent, s.held, s.table = p.At, p.Context.Held, s.facts.Leg.Table(s.facts.Side)
 	if p.Gap > 0 || p.NoPredecessor {
 		s.pending, s.holed = afterHole, p.At
 	}

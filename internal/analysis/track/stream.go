@@ -122,7 +122,7 @@ func (s *Stream) deliver(a *arrival) bool {
 	}
 	s.Facts.Follow(p)
 	s.tally.count(a, u)
-	s.Relay.Add(p)
+	s.Relay.Add(p, s.sender.SSRC)
 	return true
 }
 
