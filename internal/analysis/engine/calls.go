@@ -17,8 +17,6 @@ const (
 	maxMessages = 200 // of one call
 	maxParties  = 64
 	maxMembers  = 1024
-	// sameCallWithin is how recent a dialog's last message must be for another dialog to be its other half.
-	sameCallWithin = time.Minute
 )
 
 // call is the dialogs that share a media endpoint.
@@ -62,30 +60,28 @@ type member struct {
 }
 
 type dialog struct {
-	call               *call
-	protocol           signal.Protocol
-	hosts              [2]netip.Addr
-	last               time.Duration
-	answered, released bool
+	call     *call
+	released bool
 }
 
 // callBook ties dialogs into calls.
 type callBook struct {
 	dialogs map[signal.DialogID]*dialog
-	owners  map[netip.AddrPort]signal.DialogID // the dialog that named an endpoint last
-	all     []*call                            // but for those that were forgotten
+	all     []*call // but for those that were forgotten
 	closing []*call
 	lastID  report.CallID
 	open    int
 	stale   int // calls closed since all was last swept
 	surplus uint64
 	checked time.Duration
-	// silent holds the calls without media, until the capture shows that it can hold media.
+	// silent holds the calls without media, until the capture shows that it would hold theirs.
 	silent []silentCall
+	// paths holds the pairs of hosts, sorted, between which the capture has RTP or RTCP.
+	paths map[route.Hosts]bool
 }
 
 func newCallBook() callBook {
-	return callBook{dialogs: map[signal.DialogID]*dialog{}, owners: map[netip.AddrPort]signal.DialogID{}}
+	return callBook{dialogs: map[signal.DialogID]*dialog{}, paths: map[route.Hosts]bool{}}
 }
 
 func (c *call) root() *call {
@@ -101,44 +97,37 @@ func (b *callBook) read(m *route.Message) {
 		b.lastID++
 		c := &call{id: b.lastID, dialogs: []signal.DialogID{m.Dialog}, unreleased: 1}
 		c.Name, c.Protocols, c.Start = m.Name, []string{string(m.Protocol)}, report.SecondsOf(m.At)
-		d = &dialog{call: c, protocol: m.Protocol, hosts: [2]netip.Addr{m.Src.Addr(), m.Dst.Addr()}}
-		slices.SortFunc(d.hosts[:], netip.Addr.Compare)
+		d = &dialog{call: c}
 		b.dialogs[m.Dialog], b.all = d, append(b.all, c)
 		b.open++
 	}
-	d.last = m.At
-	for _, named := range m.Media {
-		if other := b.dialogs[b.owners[named.Endpoint]]; other != nil && other.continuedBy(d) {
+	for _, id := range m.Supersedes {
+		b.release(id, m.At)
+	}
+	for _, id := range m.Continues {
+		if other := b.dialogs[id]; other != nil && !other.released {
 			b.merge(other.call.root(), d.call.root())
 		}
-		b.owners[named.Endpoint] = m.Dialog
-		d.call.root().setParty(named, m.At)
 	}
 	c := d.call.root()
+	for _, named := range m.Media {
+		c.setParty(named, m.At)
+	}
 	for _, end := range m.Withdrawn {
 		for i := range c.parties {
 			if p := &c.parties[i]; p.Dialog == m.Dialog && p.Endpoint == end {
 				p.until = cmp.Or(p.until, m.At)
 			}
 		}
-		if b.owners[end] == m.Dialog {
-			delete(b.owners, end)
-		}
 	}
 	c.addMessage(m)
-	if d.answered = d.answered || m.Answered; m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
+	if m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
 		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, media.Place{Frame: m.Frame, At: m.At}
 	}
 	if m.Released {
 		c.Released = true
 		b.release(m.Dialog, m.At)
 	}
-}
-
-// continuedBy reports whether a dialog that names one of this one's endpoints is the same call.
-// Between the same hosts, one that comes after the answer is a new call on the old ports.
-func (d *dialog) continuedBy(next *dialog) bool {
-	return !d.released && (d.protocol != next.protocol || !d.answered || d.hosts != next.hosts && next.last-d.last < sameCallWithin)
 }
 
 func (c *call) setParty(m *signal.Media, now time.Duration) {
@@ -257,24 +246,12 @@ func (e *Engine) closeCalls(now time.Duration, last bool) {
 			return false
 		})
 	}
-	if e.streams.last > 0 {
-		for _, c := range b.silent {
-			event := e.capture.At(c.answer)
-			event.Silence = c.silence
-			event.Raise(media.NoMedia)
-		}
-		b.silent = b.silent[:0]
-	}
+	e.raiseNoMedia(last)
 }
 
 func (e *Engine) closeCall(c *call, now time.Duration) {
 	b := &e.calls
 	e.judgeNoMedia(c, now)
-	for _, p := range c.parties {
-		if b.owners[p.Endpoint] == p.Dialog {
-			delete(b.owners, p.Endpoint)
-		}
-	}
 	for _, id := range c.dialogs {
 		delete(b.dialogs, id)
 	}

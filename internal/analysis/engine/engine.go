@@ -169,6 +169,9 @@ func (e *Engine) work(b *route.Batch) {
 	for i := range b.Messages {
 		e.calls.read(&b.Messages[i])
 	}
+	for _, hosts := range b.Reporting {
+		e.calls.notePath(hosts)
+	}
 	for _, dialog := range b.Forgotten {
 		e.calls.release(dialog, b.Counts.Now)
 	}

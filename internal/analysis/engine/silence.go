@@ -18,7 +18,6 @@ const (
 	silenceAtEnd      = 2500 * time.Millisecond
 	neverHeardAtEnd   = time.Second
 	suppressedSilence = 30 * time.Second // of a codec that sends nothing in its pauses
-	noMediaLimit      = 2 * time.Second
 )
 
 // watchCalls ties streams to calls, and once a second looks for silence in them.
@@ -158,7 +157,7 @@ func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort) {
 // raiseOneWay takes the last packet of the way back, or nil where it had none.
 func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.AddrPort) {
 	e := s.Facts.At(s.First)
-	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: last != nil}
+	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: last != nil, Elsewhere: last == nil && s.HearsUncaptured()}
 	if last != nil {
 		e.Place = *last
 	}
@@ -168,22 +167,4 @@ func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.Addr
 		}
 	}
 	e.Raise(media.OneWay)
-}
-
-type silentCall struct {
-	answer  media.Place
-	silence media.Silence
-}
-
-func (e *Engine) judgeNoMedia(c *call, now time.Duration) {
-	if len(c.members)+len(c.live) > 0 || len(e.calls.silent) == media.MaxPending {
-		return
-	}
-	for _, p := range c.parties {
-		agreed, peer, ok := c.twoWay(p.Endpoint)
-		if silence := min(agreed.to, now) - agreed.from; ok && silence >= noMediaLimit {
-			e.calls.silent = append(e.calls.silent, silentCall{c.answer, media.Silence{Src: p.Endpoint, Dst: peer, Length: silence, Call: c.Name}})
-			return
-		}
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/capture"
@@ -97,6 +98,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 	r := &e.streams
 	for _, s := range news.Begun {
 		r.live[s] = nil
+		e.calls.notePath(route.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
 	}
 	if r.waiting = append(r.waiting, news.Begun...); len(news.Begun) > 0 {
 		slices.SortFunc(r.waiting, byFirstPacket)

@@ -137,6 +137,8 @@ type Silence struct {
 	// Stopped is set when it did flow at first; Message is then the signalling of that time, or nil.
 	Stopped bool
 	Message *report.Message
+	// Elsewhere is set when it may flow where the capture does not see it.
+	Elsewhere bool
 }
 
 // Relay is a frame, or a rate request, that entered a gateway, and what left for it.

@@ -29,6 +29,7 @@ const (
 	packetItem itemKind = iota
 	signalItem
 	releaseItem
+	progressItem
 	closeItem
 )
 
@@ -66,6 +67,8 @@ func (b *Batch) Apply(shard int) {
 			switch i := &w.items[at]; i.kind {
 			case packetItem:
 				g.leg.Add(&i.input)
+			case progressItem:
+				g.leg.Progress(i.input.At)
 			case closeItem:
 				g.leg.Close()
 			default:
@@ -105,10 +108,20 @@ func (w *work) warm(order []int32) {
 type Message struct {
 	signal.Message
 	At time.Duration
+	// Continues lists other dialogs of the same call; Supersedes, those of an earlier call whose ports this one takes.
+	Continues, Supersedes []signal.DialogID
 }
 
 // Hosts is the two addresses of a direction.
 type Hosts struct{ Src, Dst netip.Addr }
+
+// Sorted returns the same value for both directions.
+func (h Hosts) Sorted() Hosts {
+	if h.Dst.Less(h.Src) {
+		return Hosts{h.Dst, h.Src}
+	}
+	return h
+}
 
 // BlindSpot is a moment at which the capture cannot show all the packets.
 type BlindSpot struct {
@@ -143,6 +156,8 @@ type Batch struct {
 	BlindSpots  []BlindSpot
 	ClockFaults []media.ClockFault
 	Counts      Counts
+	// Reporting lists the hosts of signalled legs that have RTCP and no RTP.
+	Reporting []Hosts
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 

@@ -107,6 +107,9 @@ func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) 
 	if in.Carriage == media.Plain && !rtcp {
 		h.dscp = r.datagram.DSCP + 1
 	}
+	if rtcp && r.links.signalled(src) && r.links.signalled(dst) {
+		r.batch.Reporting = append(r.batch.Reporting, Hosts{src.Addr(), dst.Addr()})
+	}
 	if rtcp || !p.convinces(c, &h) && !r.signalled(src, dst, &h) {
 		p.hold(c, h)
 		return false

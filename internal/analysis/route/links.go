@@ -11,7 +11,6 @@ import (
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
-	"uplens/internal/input/capture"
 )
 
 // MaxLegs is how many legs, and how many multiplexes, are followed at a time.
@@ -62,12 +61,12 @@ type links struct {
 	all       []*link
 	trunks    []*flow
 	endpoints map[netip.AddrPort]*endpoint
-	dialogs   map[signal.DialogID][]netip.AddrPort
+	dialogs   map[signal.DialogID]*dialog
 	opened    int
 }
 
 func newLinks() links {
-	return links{flows: map[key]*flow{}, recent: new([1 << 16]*flow), endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID][]netip.AddrPort{}}
+	return links{flows: map[key]*flow{}, recent: new([1 << 16]*flow), endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{}}
 }
 
 func (t *links) slot(src, dst netip.AddrPort) **flow {
@@ -184,70 +183,4 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		}
 		return idle || replaced
 	})
-}
-
-// readSignalling reports whether the datagram in hand is signalling.
-func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
-	messages, is := r.signalling.Feed(p.Number, r.clock.Epoch+capture.Time(at.At), &r.datagram)
-	for _, m := range messages {
-		if m.Dialog == 0 {
-			continue
-		}
-		m.Media, m.Withdrawn = slices.Clone(m.Media), slices.Clone(m.Withdrawn)
-		r.batch.Messages = append(r.batch.Messages, Message{m, at.At})
-		for _, end := range m.Withdrawn {
-			r.withdraw(m.Dialog, end, at.At)
-			r.links.dialogs[m.Dialog] = slices.DeleteFunc(r.links.dialogs[m.Dialog], func(other netip.AddrPort) bool { return other == end })
-		}
-		for _, announced := range m.Media {
-			r.announce(announced, at.At)
-		}
-		if m.Released {
-			r.release(m.Dialog, at.At)
-		}
-	}
-	return is
-}
-
-func (r *Router) announce(m *signal.Media, now time.Duration) {
-	t := &r.links
-	if !slices.Contains(t.dialogs[m.Dialog], m.Endpoint) {
-		t.dialogs[m.Dialog] = append(t.dialogs[m.Dialog], m.Endpoint)
-	}
-	e := t.endpoint(m.Endpoint)
-	e.media = slices.DeleteFunc(e.media, func(old *signal.Media) bool { return old.Dialog == m.Dialog })
-	if len(e.media) == maxShared {
-		e.media = slices.Delete(e.media, 0, 1)
-	}
-	e.media = append(e.media, m)
-	for _, l := range e.links {
-		l.released = false
-		r.tell(l, m.Endpoint, m, signalItem, now)
-	}
-}
-
-func (r *Router) withdraw(dialog signal.DialogID, end netip.AddrPort, now time.Duration) {
-	t := &r.links
-	e := t.endpoints[end]
-	if e == nil {
-		return
-	}
-	i := slices.IndexFunc(e.media, func(m *signal.Media) bool { return m.Dialog == dialog })
-	if i < 0 {
-		return
-	}
-	m := e.media[i]
-	e.media = slices.Delete(e.media, i, i+1)
-	for _, l := range e.links {
-		l.released = !t.signalled(l.flows[0].src) && !t.signalled(l.flows[1].src)
-		r.tell(l, end, m, releaseItem, now)
-	}
-	t.tidy(end, e)
-}
-
-func (r *Router) release(dialog signal.DialogID, now time.Duration) {
-	for _, end := range r.links.dialogs[dialog] {
-		r.withdraw(dialog, end, now)
-	}
-	delete(r.links.dialogs, dialog)
 }

@@ -15,7 +15,7 @@ var callOneWay = &rule.Rule{
 		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s; for 30 s if " +
 			"its sender suppresses silence, or its codec has no SIDs and it returns with no packets missing. " +
 			"At the end of a stream 2.5 s is enough, or 1 s if nothing ever came back. The finding " +
-			"names the silent side and the likely cause.",
+			"names the silent side and the likely cause. Inconclusive where RTCP reports on a way back that the capture lacks.",
 		Heard: "One party hears nothing.",
 		Usual: "A NAT, a firewall or a missing route; a termination left in a one-way mode; or a capture of one direction only.",
 	},
@@ -23,6 +23,10 @@ var callOneWay = &rule.Rule{
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.TwoWay {
 			p.OK()
+			return
+		}
+		if e.Silence.Elsewhere {
+			p.Unsure("the sender's RTCP reports on media that the capture lacks")
 			return
 		}
 		p.Record(rule.Breach{Sender: e.Silence.Src}, func() (string, string) {

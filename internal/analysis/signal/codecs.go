@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/signal/sdp"
@@ -48,6 +49,8 @@ type stream struct {
 	rejected bool
 	// bareAMR is set when an AMR type has no fmtp, so its packing is only the default.
 	bareAMR bool
+	oobtc   bool
+	ptime   time.Duration // 0 when not given
 }
 
 // readSDP returns a stream for each m= line. One that is rejected or not RTP has no endpoint.
@@ -73,7 +76,7 @@ func (j *journal) streams(session sdp.Session) []stream {
 
 func newStream(m sdp.Stream) stream {
 	s := stream{kind: m.Kind, rejected: m.Port == 0, held: m.Port != 0 && m.Addr.IsUnspecified()}
-	s.MaxPtime, s.Encrypted = m.MaxPtime, m.Encrypted
+	s.MaxPtime, s.Encrypted, s.ptime, s.oobtc = m.MaxPtime, m.Encrypted, m.Ptime, m.OoBTC
 	s.Sends, s.Receives = m.Sends, m.Receives && !s.held
 	if m.Port != 0 && m.Addr.IsValid() && !s.held {
 		s.Endpoint = netip.AddrPortFrom(m.Addr, m.Port)
@@ -213,6 +216,34 @@ func withTypes(own, more []Payload) []Payload {
 		}
 	}
 	return own
+}
+
+// either returns the payloads that allow all that one list or the other does.
+func either(own, other []Payload) []Payload {
+	all := slices.Clone(withTypes(own, other))
+	for _, q := range other {
+		if p := &all[typeIndex(all, q.Type)]; p.Params == q.Params {
+			p.EvenPeriod, p.Neighbor = p.EvenPeriod && q.EvenPeriod, p.Neighbor && q.Neighbor
+			if p.Modes == 0 || q.Modes == 0 {
+				p.Modes = 0
+			} else {
+				p.Modes |= q.Modes
+			}
+		}
+	}
+	return all
+}
+
+// showsMobileCore reports whether an exchange in SIP-I is one between nodes of a 3GPP core. ISUP alone
+// does not tell, since fixed networks and their trunks carry it too.
+func showsMobileCore(offer, answer stream) bool {
+	if offer.oobtc && answer.oobtc {
+		return true
+	}
+	usualTime := func(s stream) bool { return s.ptime == 0 || s.ptime == 20*time.Millisecond }
+	chosen := slices.IndexFunc(answer.Payloads, func(p Payload) bool { return !p.Params.Format.Auxiliary() })
+	mobile := []dissect.Format{dissect.AMRBE, dissect.AMRWBBE, dissect.GSMEFR, dissect.GSMHR}
+	return chosen >= 0 && slices.Contains(mobile, answer.Payloads[chosen].Params.Format) && usualTime(offer) && usualTime(answer)
 }
 
 // facing returns the Media of s once it has agreed with its peer.

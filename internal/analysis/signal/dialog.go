@@ -74,7 +74,8 @@ func (m *Media) says(other *Media) bool {
 	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile
 	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted
 	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy
-	return samePlace && sameFlow && sameCoding && slices.Equal(m.Payloads, other.Payloads)
+	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
+	return samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads)
 }
 
 // keep copies a piece of a message, so that holding it does not hold the message.

@@ -190,10 +190,10 @@ type claim struct {
 func (c *sipCall) media() []Media {
 	claims := make([]claim, 0, 4)
 	for _, h := range c.hops {
-		claims = h.appendClaims(claims, h.current)
+		claims = c.appendClaims(claims, h, h.current)
 		for _, f := range h.forks { // each may send and receive early media
 			if f.exchange != h.current {
-				claims = h.appendClaims(claims, f.exchange)
+				claims = c.appendClaims(claims, h, f.exchange)
 			}
 		}
 	}
@@ -207,10 +207,14 @@ func (c *sipCall) media() []Media {
 	})
 	all := make([]Media, 0, len(claims))
 	for _, k := range claims {
-		if i := endpointIndex(all, k.Endpoint); i >= 0 {
-			all[i].Payloads = withTypes(all[i].Payloads, k.Payloads) // m= lines may share a port
-		} else if k.Endpoint.IsValid() {
+		switch i := endpointIndex(all, k.Endpoint); {
+		case !k.Endpoint.IsValid():
+		case i < 0:
 			all = append(all, k.Media)
+		case c.taken == nil:
+			all[i].addFork(k.Media)
+		default:
+			all[i].Payloads = withTypes(all[i].Payloads, k.Payloads) // m= lines may share a port
 		}
 	}
 	// A new offer is in force beside the old exchange until it is answered (RFC 3264 §8.3).
@@ -221,35 +225,44 @@ func (c *sipCall) media() []Media {
 		for _, s := range h.offer.streams {
 			if i := endpointIndex(all, s.Endpoint); i >= 0 {
 				all[i].Payloads = withTypes(all[i].Payloads, s.Payloads)
+				for j := range all[i].Forks {
+					all[i].Forks[j].Payloads = withTypes(all[i].Forks[j].Payloads, s.Payloads)
+				}
 			} else {
 				all = append(all, s.Media)
 			}
 		}
 	}
-	return c.finish(all)
+	return dropFarPeers(all)
 }
 
-func (c *sipCall) finish(all []Media) []Media {
+// dropFarPeers clears a peer that faces another endpoint. It is the far side of a relay: the true one was not seen.
+func dropFarPeers(all []Media) []Media {
 	for i := range all {
 		m := &all[i]
-		// A peer that faces another endpoint is the far side of a relay: the true one was not seen.
-		if j := endpointIndex(all, m.Peer); m.Peer.IsValid() && j >= 0 && all[j].Peer.IsValid() && all[j].Peer != m.Endpoint {
-			m.Peer = netip.AddrPort{}
-		}
-		if c.isup {
-			m.Profile = dissect.ProfileNbSIP
+		if j := endpointIndex(all, m.Peer); m.Peer.IsValid() && j >= 0 {
+			if faced := all[j].Facing(m.Endpoint).Peer; faced.IsValid() && faced != m.Endpoint {
+				m.Peer = netip.AddrPort{}
+			}
 		}
 	}
 	return all
 }
 
-func (h *hop) appendClaims(claims []claim, e exchange) []claim {
-	if e[0] == nil || e[1] == nil {
+func (c *sipCall) appendClaims(claims []claim, h *hop, e exchange) []claim {
+	offer, answer := e[0], e[1]
+	if offer == nil || answer == nil {
 		return claims
 	}
-	for i := range min(len(e[0].streams), len(e[1].streams)) {
+	if answer.order < offer.order {
+		offer, answer = answer, offer
+	}
+	for i := range min(len(offer.streams), len(answer.streams)) {
 		for p, d := range e {
 			own, peer := d.streams[i], e[1-p].streams[i]
+			if c.isup && showsMobileCore(offer.streams[i], answer.streams[i]) {
+				own.Profile = dissect.ProfileNbSIP
+			}
 			if peer.Endpoint.IsValid() || peer.Payloads != nil && !peer.rejected {
 				claims = append(claims, claim{own.facing(peer), h.confirmed, d.order})
 			}

@@ -3,6 +3,7 @@ package signal
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"uplens/dissect"
@@ -76,6 +77,37 @@ type Media struct {
 	Transcodes bool
 	// Redundancy is the CSData redundancy level that BSSMAP chose; 0 when unknown.
 	Redundancy int
+	// Forks holds what the endpoint has agreed with each peer, while several answer its offer. Payloads
+	// then allows what any of them does.
+	Forks []Media
+}
+
+// Facing returns what holds between the endpoint and one peer.
+func (m *Media) Facing(peer netip.AddrPort) *Media {
+	i := m.forkOf(peer)
+	if i < 0 {
+		return m
+	}
+	fork := m.Forks[i]
+	fork.Dialog, fork.Protocol, fork.Frame, fork.Time, fork.Forks = m.Dialog, m.Protocol, m.Frame, m.Time, m.Forks
+	return &fork
+}
+
+func (m *Media) forkOf(peer netip.AddrPort) int {
+	return slices.IndexFunc(m.Forks, func(fork Media) bool { return fork.Peer == peer })
+}
+
+// addFork takes what the endpoint has agreed in another early exchange.
+func (m *Media) addFork(fork Media) {
+	if m.Forks == nil && fork.Peer != m.Peer {
+		m.Forks = []Media{*m}
+	}
+	if i := m.forkOf(fork.Peer); i >= 0 {
+		m.Forks[i].Payloads = either(m.Forks[i].Payloads, fork.Payloads)
+	} else if m.Forks != nil {
+		m.Forks = append(m.Forks, fork)
+	}
+	m.Payloads = either(m.Payloads, fork.Payloads)
 }
 
 // Message is one signalling message, as a rung of a call's ladder, with what it changed.
@@ -95,4 +127,6 @@ type Message struct {
 	Withdrawn []netip.AddrPort
 	// Answered is set when media may flow both ways from now on; Released when the dialog ends.
 	Answered, Released bool
+	// Progress is set on a provisional response from a callee, which may start a tone or an announcement.
+	Progress bool
 }

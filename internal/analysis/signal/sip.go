@@ -240,6 +240,7 @@ func (t *sipTracker) response(c *sipCall, m *text.SIP, d *description, out *Mess
 		x = t.begin(c, m, nil)
 	}
 	fromCallee := m.Status > 100 && m.Status < 300 && m.ToTag != ""
+	out.Progress = fromCallee && m.Method == "INVITE" && !c.answered
 	if tag := blank.text(m.ToTag); fromCallee && x != nil && x.initial && !slices.Contains(c.callees, tag) {
 		c.callees = appendLatest(c.callees, tag, maxForks, &t.counters.Shed)
 	}

@@ -146,7 +146,7 @@ func TestForks(t *testing.T) {
 	n.request("1 INVITE", "", audio("1:4000", "8"))
 	n.respond("183 Session Progress", "1 INVITE", "b", audio("2:5000", "8"))
 	n.respond("183 Session Progress", "1 INVITE", "c", audio("3:6000", "8"))
-	n.wantMedia("1:4000<3:6000 8=pcma", "2:5000<? 8=pcma", "3:6000<1:4000 8=pcma")
+	n.wantMedia("1:4000<3:6000 8=pcma", "2:5000<1:4000 8=pcma", "3:6000<1:4000 8=pcma")
 	n.respond("200 OK", "1 INVITE", "b", "")
 	n.respond("200 OK", "1 INVITE", "c", audio("3:6000", "8"))
 	n.request("2 BYE", "c", "")
@@ -202,6 +202,32 @@ func TestSIPI(t *testing.T) {
 	n.udp(alice, bob, sipMessage{cseq: "1 INVITE", from: "a", contentType: `multipart/mixed; boundary="b1"`, body: body}.String())
 	n.respond("200 OK", "1 INVITE", "b", audio("2:5000", amr97))
 	n.wantMedia("1:4000<2:5000 97=amr-be nb-sip", "2:5000<1:4000 97=amr-be nb-sip")
+}
+
+func TestISUPAloneProvesNoMobileCore(t *testing.T) {
+	const indicator, both = "|a=3gOoBTC", "8 97|a=rtpmap:97 AMR/8000"
+	for _, c := range []struct {
+		offer, answer string
+		core          bool
+	}{
+		{"8", "8", false},
+		{both, "8", false},
+		{both, both, false},
+		{both, amr97, true},
+		{amr97, amr97 + "|a=ptime:20", true},
+		{amr97, amr97 + "|a=ptime:40", false},
+		{amr97 + "|a=fmtp:97 octet-align=1", amr97 + "|a=fmtp:97 octet-align=1", false},
+		{"8" + indicator, "8", false},
+		{"8" + indicator, "8" + indicator, true},
+	} {
+		n := newNetwork(t)
+		body := lines("--b1", "Content-Type: application/ISUP", "", "\x01", "--b1", "Content-Type: application/sdp", "", audio("1:4000", c.offer), "--b1--")
+		n.udp(alice, bob, sipMessage{cseq: "1 INVITE", from: "a", contentType: "multipart/mixed;boundary=b1", body: body}.String())
+		n.respond("200 OK", "1 INVITE", "b", audio("2:5000", c.answer))
+		if got := render(n.media[at("1:4000")]); strings.Contains(got, "nb-sip") != c.core {
+			t.Errorf("%q answered by %q gives %s", c.offer, c.answer, got)
+		}
+	}
 }
 
 func TestCompactAndFoldedHeaders(t *testing.T) {

@@ -23,12 +23,16 @@ type Leg struct {
 	closed bool
 	// started is set once a packet has been judged in this session.
 	started bool
+	// releasing is set when the latest news of signalling is a release.
+	releasing bool
 	// queue holds packets in the order of judgement, while the first waits for a missing one or for its format.
 	queue []*arrival
 	sides [2]side
 	// changed is when signalling last changed after the start.
 	changed time.Duration
-	Facts   protocol.Leg
+	// progressed is when the call last rang or was answered.
+	progressed time.Duration
+	Facts      protocol.Leg
 }
 
 type side struct {
@@ -63,8 +67,12 @@ func (l *Leg) Add(in *bearer.Input) {
 		return
 	}
 	s := d.current
-	if ssrc, named := in.SSRC(); s == nil || named && (s.sender.SSRC != ssrc || !s.sender.HasSSRC) {
-		s = l.streamOf(in)
+	ssrc, named := in.SSRC()
+	if other := s == nil || named && (s.sender.SSRC != ssrc || !s.sender.HasSSRC); other || in.At-s.Last.At >= betweenCalls {
+		l.noticeNextCall(in)
+		if other || s.Ended {
+			s = l.streamOf(in)
+		}
 	}
 	a.kind, a.stream, a.Flaws, a.MuxPort = pduArrival, s, in.Flaws, in.MuxPorts[1]
 	if s == nil || !l.shard.headers.Read(&s.sender, in, &a.PDU) {

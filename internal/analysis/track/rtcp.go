@@ -51,6 +51,9 @@ func (l *Leg) readRTCP(a *arrival) {
 			l.shard.Offers = append(l.shard.Offers, Offer{a.Place, l, a.from, r.Mux.Port})
 		}
 		for _, block := range r.Blocks {
+			if s := l.sides[a.from].current; s != nil && block.HighestSequence != 0 && block.SSRC != s.sender.SSRC {
+				s.hearsUncaptured = len(l.sides[a.from.Other()].streams) == 0
+			}
 			for _, s := range l.sides[a.from.Other()].streams {
 				if s.sender.SSRC == block.SSRC {
 					s.takeReport(block)

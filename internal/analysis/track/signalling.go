@@ -9,45 +9,94 @@ import (
 	"uplens/internal/analysis/signal"
 )
 
-// endpoint is what signalling says of one end of a leg: the latest word of each protocol, the newest first.
+// maxClaims is how many dialogs an end remembers.
+const maxClaims = 16
+
+// claim is the latest word of one dialog on an end.
+type claim struct {
+	*signal.Media
+	// faces is set when its peer is the leg's other end.
+	faces bool
+	// ended is set once the end has left the dialog. Its terms outlast that, for the packets of the teardown.
+	ended bool
+}
+
+// rank orders the claims of one protocol. A port may serve several calls, each with another peer.
+func (c claim) rank() int {
+	switch {
+	case c.ended:
+		return 0
+	case !c.faces:
+		return 1
+	}
+	return 2
+}
+
+// endpoint is what signalling says of one end of a leg.
 type endpoint struct {
-	media    []*signal.Media
+	claims []claim // the newest first
+	// media is the claim of each protocol that is in force, the newest first.
+	media []*signal.Media
+	// released is set when all its claims have ended.
 	released bool
+}
+
+func (e *endpoint) indexOf(dialog signal.DialogID) int {
+	return slices.IndexFunc(e.claims, func(c claim) bool { return c.Dialog == dialog })
+}
+
+func (e *endpoint) drop(due func(claim) bool) {
+	e.claims = slices.DeleteFunc(e.claims, due)
+	e.choose()
+}
+
+// choose works out what follows from the claims.
+func (e *endpoint) choose() {
+	e.media, e.released = e.media[:0], len(e.claims) > 0
+	for _, c := range e.claims {
+		outranks := func(other claim) bool { return other.Protocol == c.Protocol && other.rank() > c.rank() }
+		taken := slices.ContainsFunc(e.media, func(m *signal.Media) bool { return m.Protocol == c.Protocol })
+		if !taken && !slices.ContainsFunc(e.claims, outranks) {
+			e.media = append(e.media, c.Media)
+		}
+		e.released = e.released && c.ended
+	}
 }
 
 // Signal takes news of an end, in its place among the packets. With released, the end has left that media's dialog.
 func (l *Leg) Signal(end media.Side, m *signal.Media, released bool, at time.Duration) {
+	if len(l.queue) > 0 && !released && (l.releasing || l.sides[end].released) {
+		l.drain(at, true) // it may be a new call: the old one's packets are all in
+	}
+	l.releasing = released
 	a := &l.shard.arrival
 	*a = arrival{kind: signalArrival, from: end, signalled: m, released: released}
 	a.At = at
-	if len(l.queue) > 0 && !released && l.sides[end].released {
-		l.drain(at, true) // a new call: the old one's packets are all in
-	}
 	l.submit(a)
 }
+
+// Progress notes that the leg's call has begun to ring or was answered, which may connect another source to it.
+func (l *Leg) Progress(at time.Duration) { l.progressed = at }
 
 func (l *Leg) applySignal(a *arrival) {
 	e := &l.sides[a.from].endpoint
 	if a.released {
-		e.released = e.released || len(e.media) == 1 && e.media[0].Dialog == a.signalled.Dialog
-		if !e.released {
-			e.media = slices.DeleteFunc(e.media, func(m *signal.Media) bool { return m.Dialog == a.signalled.Dialog })
+		if i := e.indexOf(a.signalled.Dialog); i >= 0 {
+			e.claims[i].ended = true
+			e.choose()
 		}
 		return
 	}
-	if e.released {
-		if l.newCall(a) {
-			l.endSession()
-		}
-		for i := range l.sides {
-			if other := &l.sides[i].endpoint; other.released {
-				*other = endpoint{}
-			}
-		}
+	news := l.claimOf(a.from, a.signalled)
+	if e.passesTo(news) && len(l.queue) == 0 {
+		l.startNextCall(func(c claim) bool { return c.ended })
 	}
-	e.media = slices.DeleteFunc(e.media, func(m *signal.Media) bool { return m.Protocol == a.signalled.Protocol })
-	e.media = slices.Insert(e.media, 0, a.signalled)
-	if l.started {
+	i := e.indexOf(news.Dialog)
+	newTerms := i < 0 || !slices.Equal(e.claims[i].Payloads, news.Payloads)
+	e.claims = slices.DeleteFunc(e.claims, func(c claim) bool { return c.Dialog == news.Dialog || c.ended && newTerms })
+	e.claims = slices.Insert(e.claims[:min(len(e.claims), maxClaims-1)], 0, news)
+	e.choose()
+	if l.started && slices.Contains(e.media, news.Media) {
 		l.changed = a.At
 	}
 	for i := range l.sides {
@@ -57,9 +106,19 @@ func (l *Leg) applySignal(a *arrival) {
 	}
 }
 
-// newCall reports whether signalling gives the ports to another call, with no packet of the old one still held.
-func (l *Leg) newCall(a *arrival) bool {
-	return l.sides[a.from].media[0].Dialog != a.signalled.Dialog && len(l.queue) == 0
+// claimOf returns what news of an end means for this leg. A fork stays under its own answer, also once it has lost the call.
+func (l *Leg) claimOf(end media.Side, m *signal.Media) claim {
+	own, other, far := &l.sides[end], &l.sides[end.Other()], l.Facts.Ends[end.Other()]
+	m = m.Facing(far)
+	i, j := own.indexOf(m.Dialog), other.indexOf(m.Dialog)
+	if peerLeft := i >= 0 && j >= 0 && other.claims[j].ended && m.Peer != far; peerLeft {
+		// A peer that only names another port may be the same sender.
+		if old := *own.claims[i].Media; old.Forks != nil || m.Peer.IsValid() && m.Peer.Addr() != far.Addr() {
+			old.Peer, old.Frame, old.Time = m.Peer, m.Frame, m.Time
+			m = &old
+		}
+	}
+	return claim{Media: m, faces: m.Peer == far}
 }
 
 // Reconsider applies settings that have changed.

@@ -45,10 +45,11 @@ type Stream struct {
 	Facts     protocol.Stream
 	Relay     path.Stream
 
-	control   []report.Message
-	receiver  receiver
-	replaces  *replacement
-	fromStart bool
+	control         []report.Message
+	receiver        receiver
+	replaces        *replacement
+	fromStart       bool
+	hearsUncaptured bool
 	// Dialog is the signalling that set it up, or 0.
 	Dialog signal.DialogID
 	// Reverse is a stream of the other direction.
@@ -174,7 +175,8 @@ func (s *Stream) settleReplacement() {
 	if r.shared || s.numbering.packets <= strays && r.old.Last.At > s.Last.At { // the old one goes on beside it
 		return
 	}
-	signalled := s.leg.changed > r.old.First.At && r.At-s.leg.changed < replaceWithin
+	news := max(s.leg.changed, s.leg.progressed)
+	signalled := news > r.old.First.At && r.At-news < replaceWithin
 	e := s.Facts.At(r.Place)
 	e.Replaced = media.Replacement{Old: report.SSRC(r.old.sender.SSRC), New: report.SSRC(s.sender.SSRC), Signalled: signalled}
 	e.Raise(media.NewSSRC)
@@ -213,6 +215,9 @@ func (s *Stream) Context() *media.Context {
 	}
 	return u.context
 }
+
+// HearsUncaptured reports whether the sender's RTCP shows that it receives media which the capture lacks.
+func (s *Stream) HearsUncaptured() bool { return s.hearsUncaptured }
 
 // MaySuppress reports whether the stream's codec lets it send nothing in a pause.
 func (s *Stream) MaySuppress() bool {

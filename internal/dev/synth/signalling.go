@@ -16,7 +16,7 @@ type Signalling uint8
 const (
 	NoSignalling Signalling = iota
 	SIP                     // A invites B
-	SIPI                    // the same, with ISUP in the INVITE
+	SIPI                    // the same, with ISUP in the INVITE and the SDP of a 3GPP core
 	MGCP                    // a call agent connects the gateway B to the far end
 )
 
@@ -64,7 +64,7 @@ func (l *Leg) sdp(end netip.AddrPort) string {
 		ptime = 5
 	}
 	return lines("v=0\no=- %d 1 %s\ns=-\nc=%[2]s\nt=0 0\nm=audio %d RTP/AVP %s\n", l.Index+1, address, end.Port(), types) +
-		attributes + lines("a=ptime:%d\na=maxptime:%[1]d\n", ptime)
+		attributes + when(l.Signalling == SIPI, "a=3gOoBTC\r\n") + lines("a=ptime:%d\na=maxptime:%[1]d\n", ptime)
 }
 
 // dialogue collects the messages between two ends, a millisecond apart.

@@ -43,9 +43,11 @@ type Stream struct {
 	Addr            netip.Addr
 	Port            uint16
 	Formats         []Format
-	MaxPtime        time.Duration
+	Ptime, MaxPtime time.Duration
 	Sends, Receives bool
 	Encrypted       bool
+	// OoBTC is the attribute 3gOoBTC, by which a node of a 3GPP SIP-I core makes itself known (TS 29.231).
+	OoBTC bool
 }
 
 // Session is a session description.
@@ -146,9 +148,12 @@ func (s *Session) attribute(m *Stream, text string) {
 		} else if f != nil && len(f.Fmtp) < 1024 {
 			f.Fmtp += ";" + strings.ToLower(rest)
 		}
+	case "ptime":
+		m.Ptime = milliseconds(first)
 	case "maxptime":
-		whole, _, _ := strings.Cut(unquote(first), ".")
-		m.MaxPtime = time.Duration(number(whole, 1<<16)) * time.Millisecond
+		m.MaxPtime = milliseconds(first)
+	case "3goobtc":
+		m.OoBTC = true
 	case "sendrecv", "sendonly", "recvonly", "inactive":
 		m.Sends, m.Receives = strings.Contains(name, "send"), strings.Contains(name, "recv")
 	case "crypto":
@@ -156,6 +161,11 @@ func (s *Session) attribute(m *Stream, text string) {
 	case "ipbcp":
 		s.IPBCP = rest
 	}
+}
+
+func milliseconds(text string) time.Duration {
+	whole, _, _ := strings.Cut(unquote(text), ".")
+	return time.Duration(number(whole, 1<<16)) * time.Millisecond
 }
 
 func (m *Stream) format(text string) *Format {
