@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/input/capture"
@@ -70,6 +71,16 @@ type Finding struct {
 	Expected string    `json:"expected"`
 	Seen     string    `json:"seen"` // see Wordings; may quote the wire
 	Cause    Cause     `json:"cause"`
+	// Start is when the first breach came, and Time the same as a time of day.
+	Start  Seconds   `json:"start_s,omitempty"`
+	Time   time.Time `json:"time,omitzero"`
+	Impact Impact    `json:"impact,omitempty"`
+	// Extent is how much of the call its breaches cover, at one frame each where they have no length.
+	Extent float64 `json:"extent_ms,omitempty"`
+	// InheritedFrom is the stream in which the fault began, where this one only passes it on. Its severity is then info.
+	InheritedFrom *StreamID `json:"inherited_from,omitempty"`
+	// EffectOf is another finding of the stream that explains this one.
+	EffectOf RuleID `json:"effect_of,omitempty"`
 	// Sender is the party at fault: the stream's source, unless the rule blames its peer.
 	Sender netip.AddrPort `json:"sender,omitzero"`
 	// Waived is the reason that the config file gives for letting it pass.
@@ -107,6 +118,25 @@ func (f *Finding) StreamID() StreamID {
 	return *f.Stream
 }
 
+// Node returns the address that the finding is held against, which is not valid for one on the capture.
+func (f *Finding) Node() netip.Addr { return f.Sender.Addr() }
+
+// CompareHarm puts the worse first: warnings and errors by impact, by extent where that is heard, and by severity; then info
+// likewise. A cause stands before its effects.
+func CompareHarm(a, b *Finding) int {
+	rank := func(yes bool) int {
+		if yes {
+			return 0
+		}
+		return 1
+	}
+	by := cmp.Or(cmp.Compare(rank(a.Severity > Info), rank(b.Severity > Info)), cmp.Compare(b.Impact, a.Impact))
+	if by == 0 && a.Impact.Heard() {
+		by = cmp.Compare(b.Extent, a.Extent)
+	}
+	return cmp.Or(by, cmp.Compare(rank(a.EffectOf == ""), rank(b.EffectOf == "")), cmp.Compare(b.Severity, a.Severity), cmp.Compare(b.Extent, a.Extent))
+}
+
 // SortFindings puts the worst first; then by stream, first frame and rule.
 func SortFindings(findings []*Finding) {
 	first := func(f *Finding) uint64 {
@@ -116,8 +146,7 @@ func SortFindings(findings []*Finding) {
 		return f.Frames[0]
 	}
 	slices.SortStableFunc(findings, func(a, b *Finding) int {
-		return cmp.Or(cmp.Compare(b.Severity, a.Severity), cmp.Compare(a.StreamID(), b.StreamID()),
-			cmp.Compare(first(a), first(b)), cmp.Compare(a.Rule, b.Rule))
+		return cmp.Or(CompareHarm(a, b), cmp.Compare(a.StreamID(), b.StreamID()), cmp.Compare(first(a), first(b)), cmp.Compare(a.Rule, b.Rule))
 	})
 }
 

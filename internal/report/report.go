@@ -3,6 +3,7 @@
 package report
 
 import (
+	"math"
 	"net/netip"
 	"time"
 
@@ -19,6 +20,7 @@ type Report struct {
 	Streams  []*Stream  `json:"streams"` // by ID
 	Calls    []*Call    `json:"calls"`
 	Gateways []*Gateway `json:"gateways"`
+	Paths    []*Path    `json:"paths"`    // worst first
 	Findings []*Finding `json:"findings"` // worst first
 }
 
@@ -44,11 +46,21 @@ type Input struct {
 	Read, Size int64 `json:"-"`
 }
 
+// TimeAt returns the time of day of a moment of the capture, in UTC.
+func (in *Input) TimeAt(s Seconds) time.Time {
+	return time.Unix(0, int64(in.Start)).Add(s.Duration()).UTC()
+}
+
 // Seconds is a time since the start of the capture, or a duration.
 type Seconds float64
 
 // SecondsOf divides once, so that JSON shows no more digits than the capture has.
 func SecondsOf(d time.Duration) Seconds { return Seconds(d) / Seconds(time.Second) }
+
+// Duration undoes SecondsOf.
+func (s Seconds) Duration() time.Duration {
+	return time.Duration(math.Round(float64(s) * float64(time.Second)))
+}
 
 // Millis is a duration as a report gives it: in milliseconds, to the microsecond.
 func Millis(d time.Duration) float64 {
@@ -68,6 +80,8 @@ type Call struct {
 	End       Seconds    `json:"end_s"` // of its last message
 	Answered  bool       `json:"answered"`
 	Released  bool       `json:"released"`
+	// Summary has that of each of its paths.
+	Summary []string `json:"summary,omitempty"`
 	// Messages is its signalling; the first and the latest, when there is very much.
 	Messages []Message `json:"messages"`
 }

@@ -15,6 +15,24 @@ func (r *Report) Stream(id StreamID) *Stream {
 	return r.Streams[i]
 }
 
+// CallOf returns the call that a finding is about, or nil. One without a stream is tied to it by a message.
+func (r *Report) CallOf(f *Finding) *Call {
+	s := r.Stream(f.StreamID())
+	switch {
+	case s != nil && s.Call != nil:
+		if i, ok := slices.BinarySearchFunc(r.Calls, *s.Call, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
+			return r.Calls[i]
+		}
+	case s == nil && f.Cause != CauseCapture:
+		for _, c := range r.Calls {
+			if slices.ContainsFunc(c.Messages, func(m Message) bool { return slices.Contains(f.Frames, m.Frame) }) {
+				return c
+			}
+		}
+	}
+	return nil
+}
+
 // Narrow keeps only the given streams and calls, with the findings on them and on the capture.
 // With none given it keeps all.
 func (r *Report) Narrow(streams []StreamID, calls []CallID) error {
@@ -46,6 +64,12 @@ func (r *Report) Narrow(streams []StreamID, calls []CallID) error {
 	}
 	r.Streams = slices.DeleteFunc(r.Streams, func(s *Stream) bool { return !keepStream[s.ID] })
 	r.Calls = slices.DeleteFunc(r.Calls, func(c *Call) bool { return !keepCall[c.ID] })
+	r.Paths = slices.DeleteFunc(r.Paths, func(p *Path) bool {
+		kept := func(h Hop) bool {
+			return slices.ContainsFunc(h.Streams, func(id StreamID) bool { return keepStream[id] })
+		}
+		return !slices.ContainsFunc(p.Hops, kept) && (p.Call == nil || !slices.Contains(calls, *p.Call))
+	})
 	r.Gateways = slices.DeleteFunc(r.Gateways, func(g *Gateway) bool { return !keepStream[g.In] && !keepStream[g.Out] })
 	r.Findings = slices.DeleteFunc(r.Findings, func(f *Finding) bool {
 		if f.Stream != nil {

@@ -52,6 +52,8 @@ type Stream struct {
 	Talkspurts uint64            `json:"talkspurts"`
 	Jitter     MeanMax           `json:"jitter_ms"`
 	MOS        *float64          `json:"mos"` // nil where the codec has no E-model figures
+	// Heard lists the longest stretches without the speech that was due, by time.
+	Heard []Episode `json:"heard,omitempty"`
 	// RTCP is the receiver's last report on this stream.
 	RTCP *ReceiverReport `json:"rtcp,omitempty"`
 	DTMF string          `json:"dtmf,omitempty"`

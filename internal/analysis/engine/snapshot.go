@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"uplens/internal/analysis/media"
@@ -11,6 +10,7 @@ import (
 	"uplens/internal/analysis/track"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 )
 
 // Snapshot returns the report so far, which the caller owns. It is safe on any goroutine but
@@ -50,8 +50,9 @@ func (e *Engine) Snapshot() *report.Report {
 	if r.Gateways == nil {
 		r.Gateways = []*report.Gateway{}
 	}
-	r.Findings = append(r.Findings, judgeOf(&e.capture).Findings(nil, netip.AddrPort{}, nil)...)
+	r.Findings = append(r.Findings, e.findings(judgeOf(&e.capture), nil, nil)...)
 	report.SortFindings(r.Findings)
+	diagnosis.Explain(r)
 	return r
 }
 

@@ -185,7 +185,16 @@ func (e *Engine) describe(s *track.Stream, c *call) endedStream {
 	if c != nil {
 		stream.Call = new(c.id)
 	}
-	return endedStream{stream, ledger.Findings(&stream.ID, stream.Src, s.Context()), c}
+	return endedStream{stream, e.findings(ledger, stream, s.Context()), c}
+}
+
+// findings returns those of a stream, or with nil those of the capture.
+func (e *Engine) findings(judge *rule.Judge, stream *report.Stream, context *media.Context) []*report.Finding {
+	findings, clock := judge.Findings(stream, context), report.Input{Start: e.counts.Start}
+	for _, f := range findings {
+		f.Time = clock.TimeAt(f.Start)
+	}
+	return findings
 }
 
 // announce drains the breaches of a stream, or with nil those of the capture.

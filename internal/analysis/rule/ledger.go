@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+	"time"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/report"
@@ -22,7 +23,10 @@ type Breach struct {
 	media.Place                 // zero for the event's
 	Sender      netip.AddrPort  // zero for the stream's source
 	// Context decides which clauses bind. Nil is that of the PDU in hand, or else of the stream's speech.
-	Context        *media.Context
+	Context *media.Context
+	// Impact is 0 for the rule's own. Length is how much speech the breach costs, or 0 for one frame.
+	Impact         report.Impact
+	Length         time.Duration
 	Expected, Seen string
 }
 
@@ -33,6 +37,8 @@ type entry struct {
 	last   uint64 // of the frames, which are seldom in the cache
 	first  Breach
 	seen   report.Wordings
+	impact report.Impact // the worst
+	extent time.Duration
 	sequel string // what came of it, after the first breach
 }
 
@@ -62,6 +68,7 @@ func (l *Ledger) record(b *Breach, text Text) {
 	}
 	e.count++
 	e.seen.Add(b.Seen)
+	e.impact, e.extent = max(e.impact, b.Impact), e.extent+cmp.Or(b.Length, media.FrameTime)
 	if len(e.frames) < report.MaxFrames && b.Frame != 0 && b.Frame != e.last {
 		e.frames, e.last = append(e.frames, b.Frame), b.Frame
 	}
@@ -121,7 +128,7 @@ func (l *Ledger) MoveCaptureFindings(to *Ledger) {
 		if e.first.Frame < into.first.Frame {
 			into.first = e.first
 		}
-		into.count += e.count
+		into.count, into.extent = into.count+e.count, into.extent+e.extent
 		into.seen.Merge(&e.seen)
 		if len(into.frames) < report.MaxFrames || e.first.Frame < into.frames[len(into.frames)-1] {
 			into.frames = firstFrames(append(into.frames, e.frames...))
@@ -134,22 +141,4 @@ func firstFrames(frames []uint64) []uint64 {
 	slices.Sort(frames)
 	frames = slices.Compact(frames)
 	return frames[:min(len(frames), report.MaxFrames)]
-}
-
-// Findings returns one finding for each rule that failed: that of its worst severity.
-func (l *Ledger) Findings(stream *report.StreamID, source netip.AddrPort, context *media.Context) []*report.Finding {
-	var findings []*report.Finding
-	for i := range l.entries {
-		e := &l.entries[i]
-		if l.worst(e.first.rule) != e {
-			continue
-		}
-		info := e.first.rule
-		findings = append(findings, &report.Finding{
-			Rule: info.ID, Severity: e.first.Severity, Stream: stream, Count: e.count,
-			Frames: firstFrames(append([]uint64{}, e.frames...)), Clause: info.clauseFor(cmp.Or(e.first.Context, context)), Cause: info.Cause,
-			Expected: e.first.Expected, Seen: e.seen.String() + e.sequel, Sender: cmp.Or(e.first.Sender, source),
-		})
-	}
-	return findings
 }

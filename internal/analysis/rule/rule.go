@@ -17,6 +17,8 @@ type Info struct {
 	Clause string       `json:"clause"`
 	Title  string       `json:"title"`
 	Cause  report.Cause `json:"cause"`
+	// Impact is the usual one. Damage to most of a stream is silence.
+	Impact report.Impact `json:"impact"`
 	// Checks says when it fires, and where the severity differs; Heard, what a listener
 	// notices; Usual, the usual cause.
 	Checks string `json:"checks"`
@@ -29,6 +31,8 @@ type Info struct {
 // Rule is one rule: its words, the facts that wake it, and its check.
 type Rule struct {
 	Info
+	// Causes lists the rules whose findings on the same stream follow from one of this.
+	Causes []report.RuleID
 	// Applies says whether the rule has use for the facts about the PDUs of a Context. Nil is always.
 	Applies func(*media.Context) bool
 	// On lists the facts that always wake it. Until lists those that do so until it has passed on

@@ -10,8 +10,9 @@ import (
 
 var amrCMRIgnored = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.cmr-ignored", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §4.3.1",
-		Title: "Speech stays above the requested mode",
+		ID: "amr.cmr-ignored", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §4.3.1",
+		Title:  "Speech stays above the requested mode",
 		Checks: "Fires on speech above the mode that the other direction requests, more than 500 ms (the reaction threshold) and 6 " +
 			"speech frames after the request. The finding gives the time taken. Inconclusive where a lost packet may have lifted " +
 			"the request.",

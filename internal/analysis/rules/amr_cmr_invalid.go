@@ -10,8 +10,9 @@ import (
 
 var amrCMRInvalid = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.cmr-invalid", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §4.3.1",
-		Title: "The CMR is no mode of the negotiated set",
+		ID: "amr.cmr-invalid", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 4867 §4.3.1",
+		Title:  "The CMR is no mode of the negotiated set",
 		Checks: "Fires on a CMR that is neither a speech mode nor 15, or that is outside the negotiated set. The set binds from 1 s " +
 			"after the signalling changes.",
 		Heard:  "Nothing at once. The peer ignores the request, so the rate does not adapt to a poor radio link.",

@@ -8,8 +8,9 @@ import (
 
 var amrCRC = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.crc", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §4.4.2.1",
-		Title: "A frame's CRC is wrong",
+		ID: "amr.crc", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 4867 §4.4.2.1",
+		Title:  "A frame's CRC is wrong",
 		Checks: "In the octet-aligned packing with CRCs, fires on a frame that is marked good and whose CRC does not match its class A " +
 			"bits.",
 		Heard:  "The frame is treated as bad, and concealed.",

@@ -11,7 +11,8 @@ import (
 
 var amrFrameType = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.frame-type", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §4.3.2",
+		ID: "amr.frame-type", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 4867 §4.3.2",
 		Title:  "A frame type is reserved",
 		Checks: "Fires on a frame type that RTP does not carry: 9 to 14 for AMR, 10 to 13 for AMR-WB.",
 		Heard:  "The packet is discarded, like a lost one.",

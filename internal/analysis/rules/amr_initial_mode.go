@@ -10,8 +10,9 @@ import (
 
 var amrInitialMode = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.initial-mode", Severity: report.Info, Cause: report.CauseSender, Clause: "TS 26.102 §9.1.3, §10.1.3",
-		Title: "The first mode is not the one that the set implies",
+		ID: "amr.initial-mode", Severity: report.Info, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "TS 26.102 §9.1.3, §10.1.3",
+		Title:  "The first mode is not the one that the set implies",
 		Checks: "On aoip and nb-sip, with a known set of up to four modes, fires if speech does not start in the lowest, or the second " +
 			"lowest of four. A warning from a transcoder. Inconclusive unless the capture proves the start of the stream, and no " +
 			"CMR came first.",

@@ -10,7 +10,8 @@ import (
 
 var amrInterleaving = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.interleaving", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §4.4.1",
+		ID: "amr.interleaving", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 4867 §4.4.1",
 		Title:  "The interleaving index is above the interleaving length",
 		Checks: "In the interleaved packing, fires on a packet whose ILP is above its ILL.",
 		Heard:  "The packet is discarded, which leaves several short gaps.",

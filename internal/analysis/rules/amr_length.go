@@ -11,7 +11,8 @@ import (
 
 var amrLength = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.length", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §4.3, §4.4",
+		ID: "amr.length", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 4867 §4.3, §4.4",
 		Title:  "The payload's length contradicts its table of contents",
 		Checks: "Fires on a payload that is longer or shorter than its table of contents says.",
 		Heard:  "The packet is discarded, or decoded as a burst of noise.",

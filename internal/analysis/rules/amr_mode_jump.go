@@ -13,8 +13,9 @@ import (
 
 var amrModeJump = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.mode-jump", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1",
-		Title: "A mode change skips a mode of the active set",
+		ID: "amr.mode-jump", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1",
+		Title:  "A mode change skips a mode of the active set",
 		Checks: "Fires when one speech frame and the next are in modes that are not neighbours in the active set. The set comes from " +
 			"--mode-set, signalling or the RFCIs, or else is the modes that the stream uses; a change across a pause or a loss is " +
 			"not judged. An error from a transcoder, but info on rtp unless SDP has mode-change-neighbor=1.",

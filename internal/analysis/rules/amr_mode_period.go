@@ -11,8 +11,9 @@ import (
 
 var amrModePeriod = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.mode-period", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §8.1",
-		Title: "The mode changes on an odd frame",
+		ID: "amr.mode-period", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §8.1",
+		Title:  "The mode changes on an odd frame",
 		Checks: "On aoip and nb-sip, or under mode-change-period=2, fires on a mode change an odd number of frames after the last in " +
 			"the same talkspurt. An error from a transcoder, or under that parameter.",
 		Heard: "The GSM radio can signal a mode only in every second frame, so a frame is lost at the change.",

@@ -8,8 +8,9 @@ import (
 
 var amrModeSet = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.mode-set", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 4867 §8.1, TS 26.102 §5",
-		Title: "A speech frame is outside the negotiated set",
+		ID: "amr.mode-set", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 4867 §8.1, TS 26.102 §5",
+		Title:  "A speech frame is outside the negotiated set",
 		Checks: "Fires on a speech frame in a mode outside the set that signalling or --mode-set gives. Inconclusive for 1 s after the " +
 			"signalling changes.",
 		Heard:  "Silence for as long as the mode lasts, if the radio bearer cannot carry it.",

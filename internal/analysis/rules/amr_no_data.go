@@ -9,8 +9,9 @@ import (
 
 var amrNoData = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.no-data", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
-		Title: "A NO_DATA packet is sent without need",
+		ID: "amr.no-data", Severity: report.Warning, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
+		Title:  "A NO_DATA packet is sent without need",
 		Checks: "On nb-sip and the aoip downlink, fires on a NO_DATA packet that repeats the last CMR and is neither an ONSET nor " +
 			"marked bad. Info on aoip where signalling does not give the direction. Inconclusive after a loss.",
 		Heard:  "Nothing. The bandwidth that DTX should save is spent.",

@@ -8,8 +8,9 @@ import (
 
 var amrOctetAligned = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.octet-aligned", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
-		Title: "The packing is octet-aligned where it must be bandwidth-efficient",
+		ID: "amr.octet-aligned", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
+		Title:  "The packing is octet-aligned where it must be bandwidth-efficient",
 		Checks: "On aoip and nb-sip, fires on each packet in the octet-aligned packing, with or without CRCs, robust sorting or " +
 			"interleaving.",
 		Heard:  "Silence or loud noise from a peer that expects the bandwidth-efficient packing.",

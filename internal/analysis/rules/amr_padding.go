@@ -8,8 +8,9 @@ import (
 
 var amrPadding = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.padding", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 4867 §4.3.4, §4.4",
-		Title: "Padding or reserved bits are not zero",
+		ID: "amr.padding", Severity: report.Warning, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "RFC 4867 §4.3.4, §4.4",
+		Title:  "Padding or reserved bits are not zero",
 		Checks: "Fires when the padding after a frame, or a reserved bit of the octet-aligned packing, is not zero. Inconclusive where " +
 			"the snap length cut the payload.",
 		Heard:  "Nothing: receivers ignore these bits.",

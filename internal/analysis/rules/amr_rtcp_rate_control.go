@@ -8,7 +8,8 @@ import (
 
 var amrRTCPRateControl = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.rtcp-rate-control", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
+		ID: "amr.rtcp-rate-control", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.2, §9.3, §10.2, §10.3",
 		Title:  "RTCP is used for rate control",
 		Checks: "On aoip and nb-sip, fires on an RTCP TMMBR, or a 3GM7 adaptation request, beside an AMR or AMR-WB stream.",
 		Heard:  "Nothing at once. The peer ignores the request, so the rate does not adapt.",

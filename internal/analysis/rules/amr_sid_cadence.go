@@ -13,8 +13,9 @@ import (
 
 var amrSIDCadence = &rule.Rule{
 	Info: rule.Info{
-		ID: "amr.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.093 §5, TS 26.193 §5, TS 26.102 §8.1.3, §9.1.2, §10.1.2",
-		Title: "SIDs are off their pattern",
+		ID: "amr.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.093 §5, TS 26.193 §5, TS 26.102 §8.1.3, §9.1.2, §10.1.2",
+		Title:  "SIDs are off their pattern",
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
 			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
 			"three, and a third of those due. Up to 12 extra updates in successive frames, as after a handover, are allowed. " +

@@ -11,8 +11,9 @@ import (
 
 var callFormatMismatch = &rule.Rule{
 	Info: rule.Info{
-		ID: "call.format-mismatch", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3264 §5.1, RFC 4867 §8.3",
-		Title: "The format on the wire is not the negotiated one",
+		ID: "call.format-mismatch", Severity: report.Error, Cause: report.CauseSender, Impact: report.Silence,
+		Clause: "RFC 3264 §5.1, RFC 4867 §8.3",
+		Title:  "The format on the wire is not the negotiated one",
 		Checks: "Fires when a payload type carries another format or packing than signalling gave it, from 1 s after that last changed. " +
 			"The stream is decoded as what it is. Inconclusive for a payload in no known format, which may be encrypted.",
 		Heard:  "Silence or loud noise.",

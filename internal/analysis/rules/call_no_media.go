@@ -10,8 +10,9 @@ import (
 
 var callNoMedia = &rule.Rule{
 	Info: rule.Info{
-		ID: "call.no-media", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3264",
-		Title: "An answered call has no media",
+		ID: "call.no-media", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Silence,
+		Clause: "RFC 3264",
+		Title:  "An answered call has no media",
 		Checks: "Fires on an answered call that agreed on both directions and has no media for 2 s or more, if the capture holds other " +
 			"media or RTCP between the same two hosts. Inconclusive if it holds media of other hosts only.",
 		Heard: "Neither party hears anything.",

@@ -10,8 +10,9 @@ import (
 
 var callOneWay = &rule.Rule{
 	Info: rule.Info{
-		ID: "call.one-way", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3264 §6.1",
-		Title: "Media flows in one direction only",
+		ID: "call.one-way", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Silence,
+		Clause: "RFC 3264 §6.1",
+		Title:  "Media flows in one direction only",
 		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s; for 30 s if " +
 			"its sender suppresses silence, or its codec has no SIDs and it returns with no packets missing. " +
 			"At the end of a stream 2.5 s is enough, or 1 s if nothing ever came back. The finding " +

@@ -8,8 +8,9 @@ import (
 
 var callWrongEndpoint = &rule.Rule{
 	Info: rule.Info{
-		ID: "call.wrong-endpoint", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 3264 §5.1",
-		Title: "Media goes to an endpoint that was not negotiated",
+		ID: "call.wrong-endpoint", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Silence,
+		Clause: "RFC 3264 §5.1",
+		Title:  "Media goes to an endpoint that was not negotiated",
 		Checks: "Fires on media sent to another address or port than signalling gave, from 1 s after that last changed. Info where the " +
 			"peer's media comes from there, as behind a NAT.",
 		Heard:  "One-way speech, often after a handover or a transfer.",

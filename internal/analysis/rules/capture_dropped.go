@@ -10,8 +10,9 @@ import (
 
 var captureDropped = &rule.Rule{
 	Info: rule.Info{
-		ID: "capture.dropped", Severity: report.Info, Cause: report.CauseCapture, Clause: "the capture",
-		Title: "The capture lost packets",
+		ID: "capture.dropped", Severity: report.Info, Cause: report.CauseCapture, Impact: report.NoImpact,
+		Clause: "the capture",
+		Title:  "The capture lost packets",
 		Checks: "Fires when the kernel or the capturing tool reports drops, or when most streams, from at least 4 flows, miss the same " +
 			"20 ms. Sequence gaps at those moments are inconclusive.",
 		Heard: "Nothing, unless the common gap was a real outage of the link.",

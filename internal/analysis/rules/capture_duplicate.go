@@ -8,7 +8,8 @@ import (
 
 var captureDuplicate = &rule.Rule{
 	Info: rule.Info{
-		ID: "capture.duplicate", Severity: report.Info, Cause: report.CauseCapture, Clause: "the capture",
+		ID: "capture.duplicate", Severity: report.Info, Cause: report.CauseCapture, Impact: report.NoImpact,
+		Clause: "the capture",
 		Title:  "The capture holds copies of packets",
 		Checks: "Fires when the same RTP packet is recorded again within 50 ms. The copy is counted, and not judged.",
 		Heard:  "Nothing.",

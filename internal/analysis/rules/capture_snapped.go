@@ -8,7 +8,8 @@ import (
 
 var captureSnapped = &rule.Rule{
 	Info: rule.Info{
-		ID: "capture.snapped", Severity: report.Info, Cause: report.CauseCapture, Clause: "the capture",
+		ID: "capture.snapped", Severity: report.Info, Cause: report.CauseCapture, Impact: report.NoImpact,
+		Clause: "the capture",
 		Title:  "The snap length cut payloads",
 		Checks: "Fires when the snap length cut an RTP payload. The rules that need the missing octets are inconclusive.",
 		Heard:  "Nothing in the call. Extracted audio lacks these frames.",

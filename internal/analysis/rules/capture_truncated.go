@@ -8,7 +8,8 @@ import (
 
 var captureTruncated = &rule.Rule{
 	Info: rule.Info{
-		ID: "capture.truncated", Severity: report.Info, Cause: report.CauseCapture, Clause: "the capture",
+		ID: "capture.truncated", Severity: report.Info, Cause: report.CauseCapture, Impact: report.NoImpact,
+		Clause: "the capture",
 		Title:  "The file ends inside a packet",
 		Checks: "Fires when the file ends inside a packet, or is damaged from some point on. All that comes before is analysed.",
 		Heard:  "Nothing.",

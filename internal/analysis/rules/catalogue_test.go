@@ -24,8 +24,8 @@ func TestCatalogueIDsAreUnique(t *testing.T) {
 
 func TestCatalogueExplainsEveryRule(t *testing.T) {
 	for _, r := range rules.All() {
-		if r.Title == "" || r.Clause == "" || r.Severity == 0 {
-			t.Errorf("%s lacks a title, a clause or a severity", r.ID)
+		if r.Title == "" || r.Clause == "" || r.Severity == 0 || r.Impact == 0 {
+			t.Errorf("%s lacks a title, a clause, a severity or an impact", r.ID)
 		}
 		for name, text := range map[string]string{"Checks": r.Checks, "Heard": r.Heard, "Usual": r.Usual} {
 			if !strings.HasSuffix(text, ".") || strings.Contains(text, "  ") {

@@ -9,7 +9,8 @@ import (
 
 var csdataLength = &rule.Rule{
 	Info: rule.Info{
-		ID: "csdata.length", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.6.2.1",
+		ID: "csdata.length", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 48.103 §5.6.2.1",
 		Title:  "A data block is not 160 octets",
 		Checks: "On aoip, fires on a CSData packet without redundancy whose payload is not 160 octets.",
 		Heard:  "The 64 kbit/s stream slips, and the data or fax call retrains or fails.",

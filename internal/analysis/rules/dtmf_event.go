@@ -10,8 +10,9 @@ import (
 
 var dtmfEvent = &rule.Rule{
 	Info: rule.Info{
-		ID: "dtmf.event", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 4733 §2.5",
-		Title: "An event shrinks, moves or never ends",
+		ID: "dtmf.event", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 4733 §2.5",
+		Title:  "An event shrinks, moves or never ends",
 		Checks: "Fires when an event's duration shrinks, its timestamp moves, or it has no end packet before 300 ms of speech. " +
 			"Events may share a packet, and the end of one may come among the packets of the next. Inconclusive where its last packets may have been lost.",
 		Heard:  "Digits that are doubled or missed, or a tone that hangs.",

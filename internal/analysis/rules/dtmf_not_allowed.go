@@ -11,7 +11,8 @@ import (
 
 var dtmfNotAllowed = &rule.Rule{
 	Info: rule.Info{
-		ID: "dtmf.not-allowed", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §10.1",
+		ID: "dtmf.not-allowed", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §10.1",
 		Title:  "A telephone-event is sent on the A interface",
 		Checks: "On aoip, fires on each telephone-event packet.",
 		Heard:  "The digit has no effect, and speech may drop out while it lasts.",

@@ -10,7 +10,8 @@ import (
 
 var gateExpectation = &rule.Rule{
 	Info: rule.Info{
-		ID: report.GateExpectation, Severity: report.Error, Cause: report.CauseCapture, Clause: "config file",
+		ID: report.GateExpectation, Severity: report.Error, Cause: report.CauseCapture, Impact: report.NoImpact,
+		Clause: "config file",
 		Title:  "The capture lacks the streams that were expected",
 		Checks: "Fires when the number of streams that fit an entry of expect in the config file is outside that entry's bounds.",
 		Heard:  "Nothing in itself.",

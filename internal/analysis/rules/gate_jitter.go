@@ -11,8 +11,9 @@ import (
 
 var gateJitter = &rule.Rule{
 	Info: rule.Info{
-		ID: "gate.jitter", Severity: report.Error, Cause: report.CauseNetwork, Clause: "config file",
-		Title: "Jitter is above the configured limit",
+		ID: "gate.jitter", Severity: report.Error, Cause: report.CauseNetwork, Impact: report.Risk,
+		Clause: "config file",
+		Title:  "Jitter is above the configured limit",
 		Checks: "Fires on a stream whose RFC 3550 jitter estimate ever exceeds jitter in the config file. Without that key it is not " +
 			"judged.",
 		Heard: "More delay as the jitter buffer grows, and gaps when packets come too late for it.",

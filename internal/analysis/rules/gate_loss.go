@@ -10,8 +10,9 @@ import (
 
 var gateLoss = &rule.Rule{
 	Info: rule.Info{
-		ID: "gate.loss", Severity: report.Error, Cause: report.CauseNetwork, Clause: "config file",
-		Title: "Loss is above the configured limit",
+		ID: "gate.loss", Severity: report.Error, Cause: report.CauseNetwork, Impact: report.Damage,
+		Clause: "config file",
+		Title:  "Loss is above the configured limit",
 		Checks: "Fires on a stream that lost a larger share of its packets than loss_percent in the config file. Without that key it is " +
 			"not judged.",
 		Heard: "Concealment is heard from about 1% of loss, and sooner if the loss comes in bursts.",

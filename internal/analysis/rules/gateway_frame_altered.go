@@ -11,8 +11,9 @@ import (
 
 var gatewayFrameAltered = &rule.Rule{
 	Info: rule.Info{
-		ID: "gateway.frame-altered", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3550 §7.1, TS 26.102 §8.2.1",
-		Title: "A gateway that does not transcode changes speech bits",
+		ID: "gateway.frame-altered", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 3550 §7.1, TS 26.102 §8.2.1",
+		Title:  "A gateway that does not transcode changes speech bits",
 		Checks: "Fires on a good speech or SID frame that leaves a relaying gateway with other bits. Inconclusive for a run of more " +
 			"than 25 frames of the gateway's own, such as an announcement, or where both legs lost packets.",
 		Heard:  "Anything from nothing to harsh noise, by the bits that were changed.",

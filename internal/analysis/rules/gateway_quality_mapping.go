@@ -12,15 +12,17 @@ import (
 
 var gatewayQualityMapping = &rule.Rule{
 	Info: rule.Info{
-		ID: "gateway.quality-mapping", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3, RFC 4867 §4.3.2",
-		Title: "A gateway maps frame quality wrongly",
+		ID: "gateway.quality-mapping", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 26.102 §6.3, RFC 4867 §4.3.2",
+		Title:  "A gateway maps frame quality wrongly",
 		Checks: "Fires when a relayed frame's quality is not carried over: Q = 0 becomes FQC 1; FQC 1 becomes NO_DATA; FQC 2 becomes Q " +
 			"= 0; and good stays good. Between legs with the same framing the mark must stay, or a bad frame become NO_DATA.",
 		Heard:  "Bursts of noise where bad frames are played, or gaps where good ones are concealed.",
 		Usual:  "A gateway that marks every frame good, or copies the bit although Q and FQC have opposite senses.",
 		Fields: []string{"iuup.fqc", "amr.toc.q"},
 	},
-	On: media.Facts{media.Remarked}, Until: media.Facts{media.QualityMapped},
+	Causes: []report.RuleID{"amr.bad-frame", "iuup.fqc"},
+	On:     media.Facts{media.Remarked}, Until: media.Facts{media.QualityMapped},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.QualityMapped {
 			p.OK()

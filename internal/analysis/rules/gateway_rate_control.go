@@ -10,8 +10,9 @@ import (
 
 var gatewayRateControl = &rule.Rule{
 	Info: rule.Info{
-		ID: "gateway.rate-control", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3.1.4, §6.3.2.4, §9.2, §9.3",
-		Title: "A gateway does not pass a rate limit on",
+		ID: "gateway.rate-control", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §6.3.1.4, §6.3.2.4, §9.2, §9.3",
+		Title:  "A gateway does not pass a rate limit on",
 		Checks: "Between Iu framing and RFC 4867, fires when a lower limit, by Rate Control or by CMR, is not passed on within the " +
 			"reaction threshold (500 ms) plus 200 ms. Inconclusive where the packet that would carry it may be missing.",
 		Heard:  "Speech that breaks up on a poor radio link, since the far encoder keeps its rate.",

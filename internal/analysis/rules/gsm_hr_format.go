@@ -10,7 +10,8 @@ import (
 
 var gsmHRFormat = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.hr-format", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §9.6, §10.6",
+		ID: "gsm.hr-format", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.6, §10.6",
 		Title:  "HR is sent without its table of contents",
 		Checks: "On aoip and nb-sip, fires on HR in the bare 14 octets of TS 101 318.",
 		Heard:  "Silence or noise from a peer that expects the table of contents.",

@@ -11,7 +11,8 @@ import (
 
 var gsmHRToC = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.hr-toc", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 5993 §5.2",
+		ID: "gsm.hr-toc", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 5993 §5.2",
 		Title:  "An HR table of contents has a reserved type or reserved bits",
 		Checks: "Fires on an RFC 5993 table of contents with a frame type other than 0, 2 or 7, or with reserved bits set.",
 		Heard:  "A frame of a reserved type is discarded. Reserved bits do no harm.",

@@ -11,7 +11,8 @@ import (
 
 var gsmLength = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.length", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3551 §4.5.8, §4.5.9, RFC 5993 §5.2",
+		ID: "gsm.length", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 3551 §4.5.8, §4.5.9, RFC 5993 §5.2",
 		Title:  "The payload is not whole frames",
 		Checks: "Fires on a payload that is not whole frames: 33 octets for FR, 31 for EFR, and 14 for HR, plus one under RFC 5993.",
 		Heard:  "The packet is discarded, or decoded as a burst of noise.",

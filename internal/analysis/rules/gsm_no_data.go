@@ -9,7 +9,8 @@ import (
 
 var gsmNoData = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.no-data", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §9.6, §10.6",
+		ID: "gsm.no-data", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.6, §10.6",
 		Title:  "A No_Data frame is sent",
 		Checks: "On aoip and nb-sip, fires on an HR frame of type No_Data. The FR and EFR formats have no such frame.",
 		Heard:  "Usually nothing.",

@@ -13,8 +13,9 @@ import (
 
 var gsmSIDCadence = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 46.031, TS 46.081, TS 26.102 §8.1.3, §9.1.2, §10.1.2, RFC 5993 §3",
-		Title: "SIDs are more than 480 ms apart",
+		ID: "gsm.sid-cadence", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 46.031, TS 46.081, TS 26.102 §8.1.3, §9.1.2, §10.1.2, RFC 5993 §3",
+		Title:  "SIDs are more than 480 ms apart",
 		Checks: "Fires when more than 480 ms pass after an FR, EFR or HR SID before the next frame, by both the timestamps and the " +
 			"clock. Any shorter interval passes, and one that spans a sequence gap is not judged.",
 		Heard:  "Comfort noise that is stale, or fades to silence.",

@@ -10,8 +10,9 @@ import (
 
 var gsmSIDCodeword = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.sid-codeword", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 5993 §5.2",
-		Title: "The HR frame type disagrees with the SID code word",
+		ID: "gsm.sid-codeword", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 5993 §5.2",
+		Title:  "The HR frame type disagrees with the SID code word",
 		Checks: "Fires on an HR frame whose type says SID without the SID code word, or speech with it. The code word decides what the " +
 			"frame is for the other rules. Inconclusive where the snap length cut the payload.",
 		Heard:  "Bursts of noise in pauses, or speech replaced by comfort noise.",

@@ -12,8 +12,9 @@ import (
 
 var gsmSignature = &rule.Rule{
 	Info: rule.Info{
-		ID: "gsm.signature", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3551 §4.5.8, §4.5.9, TS 26.102 §8.2.4, §9.4, §9.5",
-		Title: "A frame's signature is wrong",
+		ID: "gsm.signature", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 3551 §4.5.8, §4.5.9, TS 26.102 §8.2.4, §9.4, §9.5",
+		Title:  "A frame's signature is wrong",
 		Checks: "Fires on an FR frame that does not begin with the nibble 0xD, or an EFR frame that does not begin with 0xC. Not " +
 			"judged under Nb framing.",
 		Heard:  "Silence from a decoder that checks the signature, and noise from one that reads shifted bits.",

@@ -8,8 +8,9 @@ import (
 
 var iuupDataBeforeInit = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.data-before-init", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 25.415 §6.5.2",
-		Title: "Data is sent before the Initialisation is acknowledged",
+		ID: "iuup.data-before-init", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 25.415 §6.5.2",
+		Title:  "Data is sent before the Initialisation is acknowledged",
 		Checks: "Fires on data from a node that is still waiting for the answer to its Initialisation. Inconclusive where that answer " +
 			"is not in the capture, or an earlier one may have been lost.",
 		Heard:  "The first frames are discarded, which clips the start of a tone or a greeting.",

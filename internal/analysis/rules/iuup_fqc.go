@@ -10,8 +10,9 @@ import (
 
 var iuupFQC = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.fqc", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.3.2.1, §8.2",
-		Title: "The frame quality classification is not allowed",
+		ID: "iuup.fqc", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 26.102 §6.3.2.1, §8.2",
+		Title:  "The frame quality classification is not allowed",
 		Checks: "Fires on the reserved FQC 3. On nb, also fires on PCM that is not marked good, and on an FR or HR frame that is sent " +
 			"although it is bad.",
 		Heard:  "The frame is concealed or discarded; one that is played is a burst of noise.",

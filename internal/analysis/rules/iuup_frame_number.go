@@ -10,8 +10,9 @@ import (
 
 var iuupFrameNumber = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.frame-number", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 25.415 §6.6.3.3",
-		Title: "The frame number follows neither the PDU count nor the clock",
+		ID: "iuup.frame-number", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 25.415 §6.6.3.3",
+		Title:  "The frame number follows neither the PDU count nor the clock",
 		Checks: "Fires when the frame number of a data PDU follows neither the count of PDUs, nor the timestamps, nor the time that has " +
 			"passed. Inconclusive across a loss.",
 		Heard:  "Usually nothing. A receiver that checks the number may report frame loss, or discard frames.",

@@ -11,7 +11,8 @@ import (
 
 var iuupHeaderCRC = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.header-crc", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.6.3.8",
+		ID: "iuup.header-crc", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 25.415 §6.6.3.8",
 		Title:  "The header CRC is wrong",
 		Checks: "Fires when the 6-bit CRC does not match the first two octets of the PDU. Nothing else in that PDU is judged.",
 		Heard:  "The PDU is discarded. If it was an Initialisation or its ACK, the call may not come up.",

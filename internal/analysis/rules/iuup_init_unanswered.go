@@ -9,8 +9,9 @@ import (
 
 var iuupInitUnanswered = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.init-unanswered", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.5.2",
-		Title: "An Initialisation gets no answer",
+		ID: "iuup.init-unanswered", Severity: report.Error, Cause: report.CauseSender, Impact: report.Silence,
+		Clause: "TS 25.415 §6.5.2",
+		Title:  "An Initialisation gets no answer",
 		Checks: "Fires on an Initialisation with no ACK or NACK after 4 s, if it was repeated or the peer went on sending. The finding " +
 			"names the peer. Inconclusive where the answer may have been lost, or the way back is not captured.",
 		Heard:  "No speech, and the call is soon released.",

@@ -11,8 +11,9 @@ import (
 
 var iuupMalformed = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.malformed", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.6",
-		Title: "A PDU is cut short, or its type or procedure is reserved",
+		ID: "iuup.malformed", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 25.415 §6.6",
+		Title:  "A PDU is cut short, or its type or procedure is reserved",
 		Checks: "Fires on a PDU that ends before its header or its procedure's fields do, or that has a reserved PDU type, procedure or " +
 			"Ack/Nack value.",
 		Heard:  "The PDU is discarded. If it was an Initialisation, the call does not come up.",

@@ -11,8 +11,9 @@ import (
 
 var iuupNACK = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.nack", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "TS 25.415 §6.6.3",
-		Title: "A NACK or an Error Event is sent",
+		ID: "iuup.nack", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Risk,
+		Clause: "TS 25.415 §6.6.3",
+		Title:  "A NACK or an Error Event is sent",
 		Checks: "Fires on a NACK or an Error Event, and gives its cause in words. Info for the answer that Time Alignment is not " +
 			"supported, which is right on a transcoder-free call.",
 		Heard: "It depends on the cause. A refused Initialisation leaves the call without speech.",

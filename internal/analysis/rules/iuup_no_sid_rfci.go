@@ -10,8 +10,9 @@ import (
 
 var iuupNoSIDRFCI = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.no-sid-rfci", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §5",
-		Title: "An AMR RFCI set has no SID",
+		ID: "iuup.no-sid-rfci", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §5",
+		Title:  "An AMR RFCI set has no SID",
 		Checks: "Fires on an Initialisation for AMR or AMR-WB that has no RFCI for SID frames. Inconclusive where part of a chained " +
 			"Initialisation may be missing.",
 		Heard:  "Dead pauses, if the far end uses DTX and its SIDs cannot be carried.",

@@ -10,8 +10,9 @@ import (
 
 var iuupPayloadCRC = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.payload-crc", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.6.3.9",
-		Title: "The payload CRC is wrong",
+		ID: "iuup.payload-crc", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 25.415 §6.6.3.9",
+		Title:  "The payload CRC is wrong",
 		Checks: "Fires when the 10-bit CRC does not match the payload; that of an ACK or a NACK is not checked. Nothing else in that " +
 			"PDU is judged. Inconclusive where the snap length cut the payload.",
 		Heard:  "The frame is treated as bad, and concealed.",

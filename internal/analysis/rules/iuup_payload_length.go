@@ -10,8 +10,9 @@ import (
 
 var iuupPayloadLength = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.payload-length", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.2",
-		Title: "The payload's length contradicts its RFCI",
+		ID: "iuup.payload-length", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 26.102 §6.2",
+		Title:  "The payload's length contradicts its RFCI",
 		Checks: "Fires on a payload that is shorter than the sub-flows of its RFCI, or more than 4 octets longer. Inconclusive where no " +
 			"Initialisation was captured.",
 		Heard:  "The PDU is discarded, or decoded in the wrong mode as noise.",

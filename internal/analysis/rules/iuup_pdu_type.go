@@ -8,7 +8,8 @@ import (
 
 var iuupPDUType = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.pdu-type", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.1.1, §8.1",
+		ID: "iuup.pdu-type", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §6.1.1, §8.1",
 		Title:  "Speech is sent in PDU type 1",
 		Checks: "Fires on each data PDU of type 1, which has no payload CRC, in a stream of speech or PCM.",
 		Heard:  "Nothing, until a damaged frame is played as a good one.",

@@ -10,8 +10,9 @@ import (
 
 var iuupRateControlIgnored = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.rate-control-ignored", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §6.3.2.4",
-		Title: "A barred RFCI is still sent",
+		ID: "iuup.rate-control-ignored", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §6.3.2.4",
+		Title:  "A barred RFCI is still sent",
 		Checks: "Fires on speech in a barred RFCI, more than 500 ms (the reaction threshold) and 6 speech frames after the Rate " +
 			"Control. The finding gives the time taken. Inconclusive where a lost PDU may have lifted the limit.",
 		Heard:  "Gaps or silence: the radio bearer cannot carry the barred rate.",

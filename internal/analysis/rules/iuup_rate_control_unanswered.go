@@ -9,8 +9,9 @@ import (
 
 var iuupRateControlUnanswered = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.rate-control-unanswered", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.5.3",
-		Title: "A Rate Control gets no answer",
+		ID: "iuup.rate-control-unanswered", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 25.415 §6.5.3",
+		Title:  "A Rate Control gets no answer",
 		Checks: "In mode version 2, fires on a Rate Control with no ACK or NACK after 4 s, if it was repeated or the peer went on " +
 			"sending. The finding names the peer. Inconclusive where the answer may have been lost, or the way back is not " +
 			"captured.",

@@ -12,8 +12,9 @@ import (
 
 var iuupRFCISize = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.rfci-size", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §6.2, TS 26.202 §6.2",
-		Title: "An RFCI's size is no frame of the codec",
+		ID: "iuup.rfci-size", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §6.2, TS 26.202 §6.2",
+		Title:  "An RFCI's size is no frame of the codec",
 		Checks: "Fires on an Initialisation with an RFCI whose sub-flows add up to no frame of the codec that the others show. " +
 			"Inconclusive where the sizes fit no known codec.",
 		Heard:  "Silence or noise in that mode, or a call that is refused.",

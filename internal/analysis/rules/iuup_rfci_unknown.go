@@ -11,8 +11,9 @@ import (
 
 var iuupRFCIUnknown = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.rfci-unknown", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 25.415 §6.5.2",
-		Title: "The Initialisation did not define the RFCI",
+		ID: "iuup.rfci-unknown", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 25.415 §6.5.2",
+		Title:  "The Initialisation did not define the RFCI",
 		Checks: "Fires on a data PDU whose RFCI is not in the last Initialisation. The table before it still holds until the ACK, and " +
 			"for 1 s more. Inconclusive where no Initialisation was captured.",
 		Heard:  "The PDU is discarded: silence in that mode, or no comfort noise.",

@@ -9,8 +9,9 @@ import (
 
 var iuupTimeAlignment = &rule.Rule{
 	Info: rule.Info{
-		ID: "iuup.time-alignment", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 26.102 §6.1.2, §8.1.2",
-		Title: "Time Alignment is accepted on a transcoder-free call",
+		ID: "iuup.time-alignment", Severity: report.Warning, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "TS 26.102 §6.1.2, §8.1.2",
+		Title:  "Time Alignment is accepted on a transcoder-free call",
 		Checks: "Fires on an ACK to a Time Alignment from a node that is seen to relay the speech without transcoding. Inconclusive " +
 			"unless the capture holds that node's other leg.",
 		Heard:  "Usually nothing. A node that does shift its timing drops or delays a frame.",

@@ -8,8 +8,9 @@ import (
 
 var muxDSCP = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.dscp", Severity: report.Warning, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
-		Title: "One datagram mixes DiffServ classes",
+		ID: "mux.dscp", Severity: report.Warning, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
+		Title:  "One datagram mixes DiffServ classes",
 		Checks: "Fires when one datagram holds streams that used different DiffServ classes before they were multiplexed. It needs " +
 			"their plain packets in the capture.",
 		Heard:  "Under congestion, loss and jitter on the calls that were moved to a lower class.",

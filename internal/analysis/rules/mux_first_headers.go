@@ -10,8 +10,9 @@ import (
 
 var muxFirstHeaders = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.first-headers", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.2.2, TS 29.414 §6.4",
-		Title: "One of the first two packets has a compressed header",
+		ID: "mux.first-headers", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.2.2, TS 29.414 §6.4",
+		Title:  "One of the first two packets has a compressed header",
 		Checks: "Fires when one of the first two packets of a session has a compressed header. Inconclusive unless signalling or an " +
 			"Initialisation proves the start, and neither packet was lost.",
 		Heard:  "Silence, if the receiver waits for a full header.",

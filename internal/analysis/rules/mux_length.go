@@ -8,8 +8,9 @@ import (
 
 var muxLength = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.length", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
-		Title: "A length indicator overruns the datagram or leaves a stub",
+		ID: "mux.length", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
+		Title:  "A length indicator overruns the datagram or leaves a stub",
 		Checks: "Fires when a length indicator runs past the end of the datagram, or the last PDU is followed by octets that are no " +
 			"PDU. Streams that lose packets in that datagram get no sequence gap for them.",
 		Heard:  "A gap in every call that comes later in the datagram.",

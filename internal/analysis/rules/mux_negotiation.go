@@ -11,8 +11,9 @@ import (
 
 var muxNegotiation = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.negotiation", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.2, §5.5.3.3, TS 29.414 §6.4",
-		Title: "An RTCP multiplexing packet is inconsistent or untrue",
+		ID: "mux.negotiation", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.3.2, §5.5.3.3, TS 29.414 §6.4",
+		Title:  "An RTCP multiplexing packet is inconsistent or untrue",
 		Checks: "Fires when a node changes its MUX bit, CP bit or port during a session, uses the reserved selection 3, sets a reserved " +
 			"bit, or announces a selection that its packets still contradict 1 s later.",
 		Heard:  "Usually nothing. A peer that follows the change may send to a port that is closed.",

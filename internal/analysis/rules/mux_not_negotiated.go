@@ -9,8 +9,9 @@ import (
 
 var muxNotNegotiated = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.not-negotiated", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.2, TS 29.414 §6.4",
-		Title: "The peer did not offer this multiplexing",
+		ID: "mux.not-negotiated", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.3.2, TS 29.414 §6.4",
+		Title:  "The peer did not offer this multiplexing",
 		Checks: "Fires on a multiplexed packet, or a compressed header, that the peer's RTCP has not offered to receive. Inconclusive " +
 			"where no RTCP of the peer is in the capture.",
 		Heard:  "One-way speech: the peer cannot read the packets.",

@@ -10,8 +10,9 @@ import (
 
 var muxPort = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.port", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.2, TS 29.414 §6.4",
-		Title: "The multiplexing port is not the one port announced",
+		ID: "mux.port", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.3.2, TS 29.414 §6.4",
+		Title:  "The multiplexing port is not the one port announced",
 		Checks: "Fires on a multiplexed packet sent to another port than the peer announced, and on an address that announces two ports " +
 			"within 30 s.",
 		Heard:  "One-way speech from the moment that multiplexing starts.",

@@ -9,8 +9,9 @@ import (
 
 var muxRedundancy = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.redundancy", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.3.1, TS 29.414 §6.4",
-		Title: "A stream with redundancy is multiplexed, or offers to be",
+		ID: "mux.redundancy", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.3.1, TS 29.414 §6.4",
+		Title:  "A stream with redundancy is multiplexed, or offers to be",
 		Checks: "Fires on an RFC 2198 packet that is multiplexed and, except on rtp, on an RTCP offer to multiplex from the sender of " +
 			"such a stream.",
 		Heard:  "A data or fax call fails: two blocks do not fit the 255 octets of a multiplexed PDU.",

@@ -8,7 +8,8 @@ import (
 
 var muxReservedBit = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.reserved-bit", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
+		ID: "mux.reserved-bit", Severity: report.Error, Cause: report.CauseSender, Impact: report.NoImpact,
+		Clause: "TS 48.103 §5.5.2.1, TS 29.414 §6.4",
 		Title:  "The R bit is set",
 		Checks: "Fires on a multiplex header with R = 1.",
 		Heard:  "Nothing, unless the receiver reads the bit as part of the source port and discards the PDU.",

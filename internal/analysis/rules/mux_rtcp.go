@@ -8,7 +8,8 @@ import (
 
 var muxRTCP = &rule.Rule{
 	Info: rule.Info{
-		ID: "mux.rtcp", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.5.2.1, §5.5.3.1, TS 29.414 §6.4",
+		ID: "mux.rtcp", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.5.2.1, §5.5.3.1, TS 29.414 §6.4",
 		Title:  "RTCP is multiplexed",
 		Checks: "Fires on an RTCP packet inside a multiplexed datagram.",
 		Heard:  "Usually nothing. The peer misses the reports, or takes one for a damaged frame.",

@@ -10,8 +10,9 @@ import (
 
 var pcmDTX = &rule.Rule{
 	Info: rule.Info{
-		ID: "pcm.dtx", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §9.7, §10.7",
-		Title: "PCM pauses or sends comfort noise",
+		ID: "pcm.dtx", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §9.7, §10.7",
+		Title:  "PCM pauses or sends comfort noise",
 		Checks: "Fires on comfort noise in a PCM stream, or on a pause in both its timestamps and its packets with no sequence gap. An " +
 			"error on aoip, a warning on nb-sip, and not judged elsewhere.",
 		Heard:  "Dead pauses and clipped syllables. Fax, modems and TFO fail.",

@@ -10,8 +10,9 @@ import (
 
 var redBlock = &rule.Rule{
 	Info: rule.Info{
-		ID: "red.block", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.6.2.2",
-		Title: "A block has the wrong type, offset or length",
+		ID: "red.block", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.6.2.2",
+		Title:  "A block has the wrong type, offset or length",
 		Checks: "For CSData on aoip, fires on a block that does not have payload type 120, 160 octets, and an offset of 160 for each " +
 			"block after it.",
 		Heard:  "Blocks are put in the wrong place or discarded, and the data or fax call fails.",

@@ -10,8 +10,9 @@ import (
 
 var redLevel = &rule.Rule{
 	Info: rule.Info{
-		ID: "red.level", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.6.1, §5.6.2.3",
-		Title: "The redundancy level is wrong or changes",
+		ID: "red.level", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.6.1, §5.6.2.3",
+		Title:  "The redundancy level is wrong or changes",
 		Checks: "For CSData on aoip, fires on more than 3 blocks in a packet, on a count that changes other than at the start and the " +
 			"stop, and on a level that is not the one of BSSMAP or of the other direction.",
 		Heard:  "Less protection from loss than was agreed, or a data call that fails.",

@@ -11,7 +11,8 @@ import (
 
 var redMalformed = &rule.Rule{
 	Info: rule.Info{
-		ID: "red.malformed", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 2198 §3",
+		ID: "red.malformed", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 2198 §3",
 		Title:  "Block lengths overrun the payload",
 		Checks: "Fires when the block headers of RFC 2198, or the lengths in them, run past the end of the payload.",
 		Heard:  "The packet is discarded, with its redundant blocks.",

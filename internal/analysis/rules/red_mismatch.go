@@ -12,8 +12,9 @@ import (
 
 var redMismatch = &rule.Rule{
 	Info: rule.Info{
-		ID: "red.mismatch", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 2198 §3, TS 48.103 §5.6.1",
-		Title: "A redundant block differs from the one that it repeats",
+		ID: "red.mismatch", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 2198 §3, TS 48.103 §5.6.1",
+		Title:  "A redundant block differs from the one that it repeats",
 		Checks: "For CSData and PCM, fires on a redundant block that differs from the primary block with the same timestamp. " +
 			"Inconclusive where the snap length cut the payload.",
 		Heard:  "Nothing until a packet is lost; then wrong data takes its place.",

@@ -11,7 +11,8 @@ import (
 
 var redSpeech = &rule.Rule{
 	Info: rule.Info{
-		ID: "red.speech", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.6.1, TS 26.102 §9",
+		ID: "red.speech", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.6.1, TS 26.102 §9",
 		Title:  "Speech is sent with redundancy",
 		Checks: "On aoip and nb-sip, fires on speech in RFC 2198 blocks.",
 		Heard:  "Silence: the peer does not expect this payload type for speech.",

@@ -10,8 +10,9 @@ import (
 
 var rtpDuplicate = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.duplicate", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 3550 §5.1",
-		Title: "A sequence number is sent again",
+		ID: "rtp.duplicate", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 3550 §5.1",
+		Title:  "A sequence number is sent again",
 		Checks: "Fires when a packet comes again more than 50 ms later, or when its number is used again for other contents, which are " +
 			"still decoded and judged. The repeated end of a DTMF event is exempt.",
 		Heard:  "Nothing for a true repeat. With a stuck counter the receiver discards new speech, and the call is choppy or mute.",

@@ -10,8 +10,9 @@ import (
 
 var rtpFramesMissing = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.frames-missing", Severity: report.Info, Cause: report.CauseNetwork, Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.7",
-		Title: "Speech frames were lost before this sender",
+		ID: "rtp.frames-missing", Severity: report.Info, Cause: report.CauseNetwork, Impact: report.Damage,
+		Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.7",
+		Title:  "Speech frames were lost before this sender",
 		Checks: "Fires when the timestamp skips frames between two speech frames, with no SID, NO_DATA or sequence gap between them. " +
 			"Not for PCM or CSData.",
 		Heard:  "Concealed frames: a brief warble, or a dropout if there are many.",

@@ -10,7 +10,8 @@ import (
 
 var rtpHeader = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.header", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.4.2.1",
+		ID: "rtp.header", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.4.2.1",
 		Title:  "The header has padding, an extension or CSRCs",
 		Checks: "On aoip, fires on a packet with padding, a header extension or CSRCs.",
 		Heard:  "Nothing, or noise or silence from a receiver that takes the header to be 12 octets.",

@@ -8,8 +8,9 @@ import (
 
 var rtpMalformed = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.malformed", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3550 §5.1",
-		Title: "The header overruns its packet",
+		ID: "rtp.malformed", Severity: report.Error, Cause: report.CauseSender, Impact: report.Damage,
+		Clause: "RFC 3550 §5.1",
+		Title:  "The header overruns its packet",
 		Checks: "Fires on a packet of a known stream that ends inside its header, CSRC list or extension, or whose padding count is 0 " +
 			"or too large. A packet that the snap length cut is exempt.",
 		Heard:  "The packet is discarded, like a lost one.",

@@ -8,8 +8,9 @@ import (
 
 var rtpPacketTime = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.packet-time", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 26.102 §4, §9, §10, TS 48.103 §5.4.2.3, RFC 8866 §6.5",
-		Title: "A packet holds the wrong length of speech",
+		ID: "rtp.packet-time", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 26.102 §4, §9, §10, TS 48.103 §5.4.2.3, RFC 8866 §6.5",
+		Title:  "A packet holds the wrong length of speech",
 		Checks: "On aoip and nb-sip, fires on a packet that holds other than 20 ms, redundant blocks aside; PCM on nb-sip may also hold " +
 			"5 ms. On any profile, fires above the maxptime of SDP. Not judged under Iu framing.",
 		Heard:  "More delay, or choppy speech from a receiver that plays only the first frame.",

@@ -12,8 +12,9 @@ import (
 
 var rtpPayloadType = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.payload-type", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.4.2.2, RFC 3264 §5.1",
-		Title: "The payload type is not the fixed or negotiated one",
+		ID: "rtp.payload-type", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.4.2.2, RFC 3264 §5.1",
+		Title:  "The payload type is not the fixed or negotiated one",
 		Checks: "On aoip, fires when the number is not the one fixed for the format. Elsewhere, fires on a number that the receiver's " +
 			"signalling did not list, from 1 s after that last changed. Inconclusive on aoip for a payload in no known format.",
 		Heard:  "Silence: receivers discard payload types that they do not know.",

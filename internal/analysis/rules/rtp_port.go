@@ -11,7 +11,8 @@ import (
 
 var rtpPort = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.port", Severity: report.Error, Cause: report.CauseSender, Clause: "TS 48.103 §5.3",
+		ID: "rtp.port", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "TS 48.103 §5.3",
 		Title:  "The RTP port is odd, or differs for sending and receiving",
 		Checks: "On aoip, fires once a stream on an odd RTP port, or on a node that sends from one port and receives on another.",
 		Heard:  "One-way speech where a firewall or the peer checks the source port. An odd port cannot be multiplexed.",

@@ -10,8 +10,9 @@ import (
 
 var rtpReordered = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.reordered", Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3550 §5.1",
-		Title: "A packet arrives after a later one",
+		ID: "rtp.reordered", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Risk,
+		Clause: "RFC 3550 §5.1",
+		Title:  "A packet arrives after a later one",
 		Checks: "Fires on a packet that arrives after one with a higher number. The other rules see the packets in the order of their " +
 			"numbers.",
 		Heard:  "Nothing while the jitter buffer covers the delay. Beyond that, the packet is as good as lost.",

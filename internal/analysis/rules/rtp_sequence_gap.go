@@ -10,8 +10,9 @@ import (
 
 var rtpSequenceGap = &rule.Rule{
 	Info: rule.Info{
-		ID: report.SequenceGap, Severity: report.Warning, Cause: report.CauseNetwork, Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.7",
-		Title: "Packets are missing",
+		ID: report.SequenceGap, Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Damage,
+		Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.7",
+		Title:  "Packets are missing",
 		Checks: "Fires on the packet after sequence numbers that are still missing 3 s later. Inconclusive where the capture itself " +
 			"dropped packets at that moment. Only info when the config file sets loss_percent.",
 		Heard:  "One lost frame is concealed. A run of them sounds robotic, and then mutes.",

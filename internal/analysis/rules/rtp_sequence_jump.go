@@ -10,8 +10,9 @@ import (
 
 var rtpSequenceJump = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.sequence-jump", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 3550 A.1",
-		Title: "The numbering restarts under the same SSRC",
+		ID: "rtp.sequence-jump", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 3550 A.1",
+		Title:  "The numbering restarts under the same SSRC",
 		Checks: "Fires when the sequence number goes back to packets that are not missing, or goes forward by more than 100 and further " +
 			"than the time and the timestamps allow. The jump is not counted as loss.",
 		Heard:  "A short gap while the jitter buffer starts again. Some receivers discard all that follows, and stay silent.",

@@ -8,8 +8,9 @@ import (
 
 var rtpSSRCChange = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.ssrc-change", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 3550 §8.2",
-		Title: "A new SSRC replaces another on the same ports",
+		ID: "rtp.ssrc-change", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 3550 §8.2",
+		Title:  "A new SSRC replaces another on the same ports",
 		Checks: "Fires on the first packet of an SSRC that takes over from another on the same ports within 5 s. SSRCs that run side by " +
 			"side are not a change. Info if the signalling changed, or the call rang or was answered, in the 5 s before.",
 		Heard:  "A click or a short gap. A receiver that has locked on to the first SSRC stays silent.",

@@ -10,8 +10,9 @@ import (
 
 var rtpTimestampDrift = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.timestamp-drift", Severity: report.Warning, Cause: report.CauseSender, Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.8",
-		Title: "Timestamps do not follow the clock",
+		ID: "rtp.timestamp-drift", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 3550 §5.1, TS 48.103 §5.4.2.1.8",
+		Title:  "Timestamps do not follow the clock",
 		Checks: "Fires when the timestamps stay more than 300 ms (the drift threshold), plus 100 ppm, from the capture's clock for a " +
 			"second. A step that was already reported is not counted. Inconclusive if the stream ends within 400 ms of crossing the " +
 			"threshold.",

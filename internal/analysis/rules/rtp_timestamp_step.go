@@ -10,8 +10,9 @@ import (
 
 var rtpTimestampStep = &rule.Rule{
 	Info: rule.Info{
-		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Clause: "RFC 3550 §5.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.8",
-		Title: "A timestamp goes back, stands still or leaves the frame grid",
+		ID: "rtp.timestamp-step", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
+		Clause: "RFC 3550 §5.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.8",
+		Title:  "A timestamp goes back, stands still or leaves the frame grid",
 		Checks: "Fires when a timestamp goes back, stands still, or advances by other than whole frames. An ONSET, a NO_DATA packet and " +
 			"the stop of redundancy may share a timestamp, and except on aoip a pause in PCM, or before a marked talkspurt, may " +
 			"have any length. AMR frames may be repeated as redundancy. A warning under " +

@@ -58,7 +58,7 @@ func (g *Gate) unmet(streams []*report.Stream) (found []*report.Finding) {
 }
 
 func newFinding(r *rule.Rule, text rule.Text) *report.Finding {
-	f := &report.Finding{Rule: r.ID, Severity: r.Severity, Clause: r.Clause, Cause: r.Cause, Count: 1, Frames: []uint64{}}
+	f := &report.Finding{Rule: r.ID, Severity: r.Severity, Clause: r.Clause, Cause: r.Cause, Impact: r.Impact, Count: 1, Frames: []uint64{}}
 	f.Expected, f.Seen = text()
 	return f
 }

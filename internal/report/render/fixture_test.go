@@ -54,6 +54,7 @@ func fixture(wire string) *report.Report {
 		},
 		Streams:  []*report.Stream{in, out},
 		Calls:    []*report.Call{{ID: 1, Streams: []report.StreamID{1}, Name: wire, Protocols: []string{"SIP"}, Messages: []report.Message{message}}, {ID: 2}},
+		Paths:    []*report.Path{},
 		Gateways: []*report.Gateway{{Host: mgw.Addr(), In: 1, Out: 2, Frames: 320, Dropped: 66, Remarked: 254, MarkedBad: 254, Delay: report.MeanMax{Mean: 0.2, Max: 1}}},
 		Findings: []*report.Finding{
 			{Rule: "amr.padding", Severity: report.Error, Stream: &out.ID, Count: 1, Frames: []uint64{5}, Cause: report.CauseSender, Sender: mgw, Waived: wire},

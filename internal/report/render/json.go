@@ -60,6 +60,7 @@ func (j *jsonWriter) result(res *gate.Result, summary any) {
 		Streams  omitted `json:"streams,omitempty"`
 		Calls    omitted `json:"calls,omitempty"`
 		Gateways omitted `json:"gateways,omitempty"`
+		Paths    omitted `json:"paths,omitempty"`
 		Findings omitted `json:"findings,omitempty"`
 	}{Report: &r}
 	if res.Err != nil {
@@ -72,6 +73,8 @@ func (j *jsonWriter) result(res *gate.Result, summary any) {
 	writeArray(j, r.Calls, j.call)
 	j.out.put(",\n\"gateways\":")
 	writeArray(j, r.Gateways, func(g *report.Gateway) { j.value(g) })
+	j.out.put(",\n\"paths\":")
+	writeArray(j, r.Paths, func(p *report.Path) { j.value(p) })
 	j.out.put(",\n\"findings\":")
 	writeArray(j, r.Findings, func(f *report.Finding) {
 		whole := *f

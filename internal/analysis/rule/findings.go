@@ -1,0 +1,49 @@
+package rule
+
+import (
+	"cmp"
+	"slices"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/report"
+)
+
+// Findings returns one finding for each rule that failed: that of its worst severity. The stream and its context are nil for the capture.
+func (l *Ledger) Findings(stream *report.Stream, context *media.Context) []*report.Finding {
+	var findings []*report.Finding
+	var rules []*Rule
+	for i := range l.entries {
+		if e := &l.entries[i]; l.worst(e.first.rule) == e {
+			findings, rules = append(findings, e.finding(stream, context)), append(rules, e.first.rule)
+		}
+	}
+	for i, cause := range findings {
+		for _, effect := range findings {
+			if slices.Contains(rules[i].Causes, effect.Rule) && cause.Severity > report.Info {
+				effect.EffectOf, cause.Impact, cause.Extent = cause.Rule, max(cause.Impact, effect.Impact), max(cause.Extent, effect.Extent)
+			}
+		}
+	}
+	return findings
+}
+
+func (e *entry) finding(stream *report.Stream, context *media.Context) *report.Finding {
+	b, r := &e.first, e.first.rule
+	f := &report.Finding{
+		Rule: r.ID, Severity: b.Severity, Count: e.count, Frames: firstFrames(append([]uint64{}, e.frames...)),
+		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: r.Cause, Expected: b.Expected, Seen: e.seen.String() + e.sequel, Sender: b.Sender,
+		Start: report.SecondsOf(b.At), Impact: cmp.Or(e.impact, r.Impact), Extent: report.Millis(e.extent),
+	}
+	if excused := b.Severity == report.Info && r.Severity > report.Info; excused && e.impact == 0 {
+		f.Impact = report.NoImpact
+	}
+	if stream == nil {
+		return f
+	}
+	f.Stream, f.Sender = &stream.ID, cmp.Or(b.Sender, stream.Src)
+	// A receiver mutes when most frames are lost or bad.
+	if f.Impact == report.Damage && e.count*4 > 3*(stream.Packets-stream.Duplicates) {
+		f.Impact = report.Silence
+	}
+	return f
+}

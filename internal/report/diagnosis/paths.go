@@ -1,0 +1,180 @@
+// Package diagnosis goes from findings to causes: it joins a report's streams into paths, says what each
+// listener heard and where that starts, and groups the findings by the node that causes them.
+package diagnosis
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"uplens/dissect"
+	"uplens/internal/report"
+)
+
+// Explain fills in the report's paths and the summaries of its calls. Its findings must be sorted.
+func Explain(r *report.Report) {
+	g := newGraph(r)
+	r.Paths = g.paths()
+	for _, p := range r.Paths {
+		describe(r, g, p)
+	}
+	slices.SortStableFunc(r.Paths, compareHarm)
+	calls := make(map[report.CallID]*report.Call, len(r.Calls))
+	for _, c := range r.Calls {
+		calls[c.ID], c.Summary = c, nil
+	}
+	for _, p := range r.Paths {
+		if p.Call != nil && calls[*p.Call] != nil {
+			calls[*p.Call].Summary = append(calls[*p.Call].Summary, p.Summary)
+		}
+	}
+}
+
+func compareHarm(a, b *report.Path) int {
+	by := cmp.Compare(b.Impact, a.Impact)
+	if by != 0 || a.Impact == report.NoImpact {
+		return by
+	}
+	return report.CompareHarm(a.Findings[0], b.Findings[0])
+}
+
+// sameHopWithin is the longest silence after which a new stream on the same ports is not another call.
+const sameHopWithin report.Seconds = 5
+
+type hopKey struct {
+	src, dst netip.AddrPort
+	call     report.CallID
+}
+
+// hop is a report.Hop with its neighbours.
+type hop struct {
+	hopKey
+	streams  []*report.Stream
+	findings []*report.Finding
+	// gateway is the one that carries most frames into it, from the hop input.
+	gateway *report.Gateway
+	input   *hop
+	feeds   bool // another hop
+}
+
+// graph is the hops of a report.
+type graph struct {
+	all      []*hop
+	byStream map[report.StreamID]*hop
+	// rank is each finding's place in the report.
+	rank map[*report.Finding]int
+}
+
+func newGraph(r *report.Report) *graph {
+	g := &graph{byStream: make(map[report.StreamID]*hop, len(r.Streams)), rank: make(map[*report.Finding]int, len(r.Findings))}
+	latest := make(map[hopKey]*hop, len(r.Streams))
+	for _, s := range r.Streams {
+		key := hopKey{src: s.Src, dst: s.Dst}
+		if s.Call != nil {
+			key.call = *s.Call
+		}
+		h := latest[key]
+		if h == nil || key.call == 0 && s.Start-h.streams[len(h.streams)-1].End > sameHopWithin {
+			h = g.add(key)
+			latest[key] = h
+		}
+		h.streams, g.byStream[s.ID] = append(h.streams, s), h
+	}
+	for _, gateway := range r.Gateways {
+		in, out := g.byStream[gateway.In], g.byStream[gateway.Out]
+		if in == nil || out == nil || in == out {
+			continue
+		}
+		in.feeds = true
+		if out.gateway == nil || gateway.Frames > out.gateway.Frames {
+			out.gateway, out.input = gateway, in
+		}
+	}
+	for i, f := range r.Findings {
+		if h := g.hopOf(r, f, latest); h != nil {
+			h.findings, g.rank[f] = append(h.findings, f), i
+		}
+	}
+	return g
+}
+
+func (g *graph) add(key hopKey) *hop {
+	g.all = append(g.all, &hop{hopKey: key})
+	return g.all[len(g.all)-1]
+}
+
+// hopOf returns the direction that a finding bears on. One that blames a stream's peer bears on the way
+// back, and one on a call without media on a hop of its own.
+func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*hop) *hop {
+	h := g.byStream[f.StreamID()]
+	switch {
+	case f.Cause == report.CauseCapture:
+		return nil
+	case h == nil:
+		if c := r.CallOf(f); c != nil && f.Impact == report.Silence {
+			h = g.add(hopKey{src: f.Sender, call: c.ID})
+		}
+		return h
+	case f.Sender != h.dst || f.Impact != report.Silence:
+		return h
+	}
+	back := hopKey{h.dst, h.src, h.call}
+	if reverse := g.byStream[r.Stream(f.StreamID()).Reverse]; reverse != nil {
+		return reverse
+	}
+	if latest[back] == nil {
+		latest[back] = g.add(back)
+	}
+	return latest[back]
+}
+
+// paths walks back from each hop that feeds no other.
+func (g *graph) paths() (paths []*report.Path) {
+	for _, last := range g.all {
+		if last.feeds || !last.carriesMedia() && !slices.ContainsFunc(last.findings, harms) {
+			continue
+		}
+		p := &report.Path{Impact: report.NoImpact}
+		var seen []*hop
+		for h := last; h != nil && !slices.Contains(seen, h); h = h.input {
+			seen, p.Findings = append(seen, h), append(p.Findings, h.findings...)
+			p.Hops = append(p.Hops, report.Hop{Src: h.src, Dst: h.dst, Streams: h.ids()})
+			if h.call != 0 && p.Call == nil {
+				p.Call = new(h.call)
+			}
+			if s := h.main(); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
+				p.MOS = s.MOS
+			}
+		}
+		slices.Reverse(p.Hops)
+		slices.SortFunc(p.Findings, func(a, b *report.Finding) int { return cmp.Compare(g.rank[a], g.rank[b]) })
+		if len(p.Findings) > 0 && harms(p.Findings[0]) {
+			p.Impact = p.Findings[0].Impact
+		}
+		paths = append(paths, p)
+	}
+	return paths
+}
+
+func harms(f *report.Finding) bool { return f.Severity > report.Info && f.Impact > report.NoImpact }
+
+// carriesMedia leaves out a hop of nothing but control PDUs or keep-alives.
+func (h *hop) carriesMedia() bool {
+	return slices.ContainsFunc(h.streams, func(s *report.Stream) bool { return s.Frames != report.Frames{} || s.Format == dissect.Other })
+}
+
+func (h *hop) ids() []report.StreamID {
+	ids := make([]report.StreamID, len(h.streams))
+	for i, s := range h.streams {
+		ids[i] = s.ID
+	}
+	return ids
+}
+
+// main returns the hop's longest stream, or nil.
+func (h *hop) main() *report.Stream {
+	if len(h.streams) == 0 {
+		return nil
+	}
+	return slices.MaxFunc(h.streams, func(a, b *report.Stream) int { return cmp.Compare(a.Packets, b.Packets) })
+}
