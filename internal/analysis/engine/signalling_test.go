@@ -151,6 +151,19 @@ func TestTheNextCallIsHeldToItsOwnTerms(t *testing.T) {
 	checktest.Run(t, synth.Join(old, next), "").Want(checktest.Error("amr.mode-set", next.AB...))
 }
 
+func TestPacketsThatGoOnAfterTheReleaseAreTheOldCallsForFiveSeconds(t *testing.T) {
+	for silence, streams := range map[time.Duration]int{4999 * time.Millisecond: 2, 5 * time.Second: 3} {
+		c := inMode(7, synth.Leg{Slots: 100})
+		omit(c.BA.From(80)...)
+		for _, p := range c.AB.From(90) {
+			p.Time += silence - synth.SlotTime
+		}
+		if r := checktest.Run(t, c, ""); len(r.Streams) != streams {
+			t.Errorf("%d streams after %v", len(r.Streams), silence)
+		}
+	}
+}
+
 func TestOnePortMayServeSeveralCalls(t *testing.T) {
 	r := checktest.Run(t, synth.Join(inMode(7, synth.Leg{}), inMode(2, synth.Leg{B: callee, Index: 1, Start: time.Second})), "")
 	if r.Want(); len(r.Streams) != 4 || len(r.Calls) != 2 {

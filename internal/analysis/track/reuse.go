@@ -63,8 +63,10 @@ func (l *Leg) noticeNextCall(in *bearer.Input) {
 	owns := func(s *Stream) bool { return !named || !s.sender.HasSSRC || s.sender.SSRC == ssrc }
 	newSender := sender != nil && !slices.ContainsFunc(l.sides[in.From].streams, owns)
 	restarted := sender != nil && owns(sender) && l.restarts(sender, in)
+	afresh, afterRelease := newSender || restarted, signalled && vacant
+	tooLateForTeardown := silence >= replaceWithin || sender == nil && silence >= betweenCalls
 	switch {
-	case offered && (newSender || restarted), signalled && vacant && (newSender || silence >= betweenCalls):
+	case offered && afresh, afterRelease && (afresh || tooLateForTeardown):
 		l.drain(in.At, true)
 		l.startNextCall(func(c claim) bool { return c.ended || c.faces })
 	case signalled || silence < replaceWithin:
