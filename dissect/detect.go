@@ -32,6 +32,8 @@ type Verdict struct {
 	Verified bool
 	// Ambiguous is set when another format fits as well.
 	Ambiguous bool
+	// Looks says what payloads of the format Other look like, where they are plainly not encrypted.
+	Looks string
 }
 
 const (
@@ -63,17 +65,35 @@ func (d *Detector) Detect(samples []Sample, hint Hint) Verdict {
 	if len(samples) == 0 {
 		return Verdict{Params: Params{Format: Other}, Evidence: "no packet has a payload"}
 	}
-	for _, try := range []func() (Verdict, bool){d.iuFraming, d.auxiliary, d.redundancy, d.codec} {
+	for _, try := range []func() (Verdict, bool){d.iuFraming, d.staticType, d.auxiliary, d.redundancy, d.codec, d.missized} {
 		if v, ok := try(); ok {
 			return v
 		}
 	}
-	v := Verdict{Params: Params{Format: Other}, Firm: len(samples) >= MaxSamples}
+	v := Verdict{Params: Params{Format: Other}, Firm: len(samples) >= MaxSamples, Looks: d.looks()}
 	v.Evidence = fmt.Sprintf("%d packets fit no format that uplens decodes", len(samples))
-	if pt := hint.PayloadType; pt < firstDynamicType && !d.named(PCMA) && !d.named(PCMU) && !d.named(GSMFR) {
-		v.Firm, v.Evidence = len(samples) >= firmSamples, fmt.Sprintf("payload type %d is a codec that uplens does not decode", pt)
+	if v.Looks != "" {
+		v.Evidence += "; they look like " + v.Looks
 	}
 	return v
+}
+
+// staticCodecs are those of RFC 3551 §6 that uplens does not decode.
+var staticCodecs = [firstDynamicType]string{
+	4: "G.723.1", 5: "DVI4", 6: "DVI4", 7: "LPC", 9: "G.722", 10: "L16", 11: "L16", 12: "QCELP", 14: "MPEG audio", 15: "G.728",
+	16: "DVI4", 17: "DVI4", 18: "G.729", 25: "CelB", 26: "JPEG", 28: "nv", 31: "H.261", 32: "MPEG video", 33: "MPEG-2 TS", 34: "H.263",
+}
+
+// staticType takes a static payload type at its word, unless the hint gives the number to a format.
+func (d *Detector) staticType() (Verdict, bool) {
+	pt := d.hint.PayloadType
+	if pt >= firstDynamicType || staticCodecs[pt] == "" || d.hint.Expected.Format > Other {
+		return Verdict{}, false
+	}
+	return Verdict{
+		Params: Params{Format: Other}, Firm: len(d.samples) >= firmSamples,
+		Evidence: fmt.Sprintf("payload type %d is %s, which uplens does not decode", pt, staticCodecs[pt]),
+	}, true
 }
 
 // named reports whether signalling or the payload type number stands for the format's codec.
@@ -86,14 +106,15 @@ func (d *Detector) named(f Format) bool {
 }
 
 // most reports whether more than half of the samples pass.
-func (d *Detector) most(pass func(*Sample) bool) bool {
-	n := 0
+func (d *Detector) most(pass func(*Sample) bool) bool { return 2*d.count(pass) > len(d.samples) }
+
+func (d *Detector) count(pass func(*Sample) bool) (n int) {
 	for i := range d.samples {
 		if pass(&d.samples[i]) {
 			n++
 		}
 	}
-	return 2*n > len(d.samples)
+	return n
 }
 
 // step returns the timestamp step from sample i to the next, where that is the next packet.

@@ -142,7 +142,7 @@ func (t *tally) addStep(frames []Frame, step int32) {
 		t.timed++
 	case step >= 3*duration:
 		t.slow++
-	case tag == 4 || tag == 10 || tag == 14 || tag == 16: // RFC 3711 §5.2, RFC 7714
+	case codec.IsSRTPTag(int(tag)):
 		t.tagged++
 	}
 }

@@ -3,6 +3,7 @@ package dissect
 import (
 	"fmt"
 
+	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
 
@@ -14,10 +15,11 @@ type iuTally struct {
 	data              int
 	speech            int // the data PDUs that are too long for a SID, and so tell the codecs apart
 	fit               [formatCount]int
+	sized             [formatCount]int // the data PDUs that have the length of a frame
 }
 
 func (d *Detector) iuFraming() (Verdict, bool) {
-	t, n := d.tallyIu(), len(d.samples)
+	t, n := d.tallyIu(0), len(d.samples)
 	expected := d.hint.Expected.Format
 	if t.bits < max(16, 4*n) && (!expected.IuFramed() || 2*t.headers < n) {
 		return Verdict{}, false
@@ -37,16 +39,40 @@ func (d *Detector) iuFraming() (Verdict, bool) {
 	v := Verdict{Params: Params{Format: best}, Firm: t.speech >= firmSamples || t.data >= firmSamples && best == expected, Verified: true, Ambiguous: tied}
 	v.Evidence = fmt.Sprintf("of %d packets, %d have a valid Iu UP header CRC and %d a valid payload CRC; the codec is inferred from their lengths",
 		n, t.headers, t.payloads)
-	if t.data > 0 && 4*t.fit[best] < iuSizeFits*t.data {
-		v.Params.Format, v.Firm, v.Ambiguous = Other, n >= MaxSamples, false
+	if params, ok := d.spareExtension(&t, best); ok {
+		v.Params, v.Firm, v.Ambiguous = params, n >= MaxSamples, false
+		v.Evidence += fmt.Sprintf(", less a spare extension of %d", params.Spare)
+	} else if t.data > 0 && 4*t.fit[best] < iuSizeFits*t.data {
+		v.Params.Format, v.Firm, v.Ambiguous = IuUPOther, n >= MaxSamples, false
 		v.Evidence = "Iu UP framing, with lengths that fit no codec that uplens decodes"
 	}
 	return v, true
 }
 
+// spareExtension looks for a codec whose frames, with the same number of octets after each, explain every data PDU:
+// where the best codec without them does not, or is not the expected one.
+func (d *Detector) spareExtension(exact *iuTally, best Format) (params Params, found bool) {
+	expected, score := d.hint.Expected.Format, exact.fit[best]
+	explained := exact.sized[best] == exact.data && score >= iuSizeFits*exact.data
+	if explained && (best == expected || !expected.IuFramed()) {
+		return params, false
+	}
+	for spare := codec.MaxSpareExtension; spare > 0; spare-- {
+		t := d.tallyIu(spare)
+		for _, f := range iuFormats {
+			fits := t.sized[f] == t.data && t.fit[f] >= iuSizeFits*t.data
+			if fits && t.fit[f] > score && (!explained || f == expected) {
+				params, score, found = Params{Format: f, Spare: uint8(spare)}, t.fit[f], true
+			}
+		}
+	}
+	return params, found
+}
+
 const iuSizeFits = 8
 
-func (d *Detector) tallyIu() (t iuTally) {
+// tallyIu reads the samples as if a spare extension of so many octets ended each data PDU.
+func (d *Detector) tallyIu(spare int) (t iuTally) {
 	u := &d.payload.IuUP
 	var lastHeader [2]byte
 	for i, s := range d.samples {
@@ -66,7 +92,7 @@ func (d *Detector) tallyIu() (t iuTally) {
 			}
 		}
 		if u.Type != layers.PDUControl {
-			if sized := t.addData(u, s.Size-u.HeaderLen(), d.shortStep(i)); sized && i > 0 && header[0] == lastHeader[0]&0xf0|(lastHeader[0]+1)&0x0f {
+			if sized := t.addData(u, s.Size-u.HeaderLen()-spare, d.shortStep(i)); sized && i > 0 && header[0] == lastHeader[0]&0xf0|(lastHeader[0]+1)&0x0f {
 				t.bits += 6
 			}
 		}
@@ -94,10 +120,11 @@ func (t *iuTally) addData(u *layers.IuUP, octets int, short bool) (sized bool) {
 			continue
 		}
 		sized = true
+		t.sized[format]++
 		if t.fit[format] += iuSizeFits; short && frame.ticks < iuTicks {
 			t.fit[format] += iuSizeFits
 		}
-		if padding := 8*octets - int(frame.bits); len(u.Payload) == octets {
+		if padding := 8*octets - int(frame.bits); len(u.Payload) >= octets {
 			if layers.Octets(u.Payload).Uint(int(frame.bits), padding) != 0 {
 				padding = -min(padding, 4)
 			}

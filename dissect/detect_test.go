@@ -231,7 +231,7 @@ func FuzzDetect(f *testing.F) {
 			samples = append(samples, dissect.Sample{SequenceNumber: uint16(i), Timestamp: uint32(i) * uint32(step), Payload: data[:n], Size: n + int(snapped)})
 			data = data[n:]
 		}
-		hint := dissect.Hint{PayloadType: payloadType & 127, Expected: as(dissect.Format(expected) % (dissect.IuUPTransparent + 1))}
+		hint := dissect.Hint{PayloadType: payloadType & 127, Expected: as(dissect.Format(expected) % (dissect.IuUPOther + 1))}
 		if v := dissect.Detect(samples, hint); v.Params.Format == dissect.Unknown || v.Evidence == "" {
 			t.Errorf("no verdict: %+v", v)
 		}

@@ -35,6 +35,7 @@ const (
 	IuUPHR
 	IuUPPCM
 	IuUPTransparent
+	IuUPOther // Iu framing around none of the codecs
 	formatCount
 )
 
@@ -91,6 +92,7 @@ var specs = [formatCount]spec{
 	IuUPHR:          iuSpec("iuup-hr", layers.CodecHR),
 	IuUPPCM:         iuSpec("iuup-pcm", layers.CodecPCM),
 	IuUPTransparent: {name: "iuup-transparent", encoding: iuEncoding, codec: layers.CodecCSData, clock: iuClock, aoipType: noAoIPType, kind: Data, decode: decodeOctets},
+	IuUPOther:       {name: "iuup-other", encoding: iuEncoding, framing: iuSupportMode, clock: iuClock, aoipType: noAoIPType, decode: decodeIuUP},
 }
 
 // Formats returns the formats that a stream can have.

@@ -17,7 +17,7 @@ import (
 // TestEveryFormatIsWhole names the part that a new format lacks.
 func TestEveryFormatIsWhole(t *testing.T) {
 	for _, f := range append(dissect.Formats(), dissect.ComfortNoise) {
-		if f == dissect.Other {
+		if f == dissect.Other || f == dissect.IuUPOther { // they have no codec
 			continue
 		}
 		t.Run(f.String(), func(t *testing.T) {

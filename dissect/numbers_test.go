@@ -14,6 +14,7 @@ func TestReleasedNumbersStay(t *testing.T) {
 		dissect.GSMFR, dissect.GSMEFR, dissect.GSMHR, dissect.GSMHRRaw, dissect.PCMA, dissect.PCMU,
 		dissect.CSData, dissect.RED, dissect.TelephoneEvent, dissect.ComfortNoise,
 		dissect.IuUPAMR, dissect.IuUPAMRWB, dissect.IuUPEFR, dissect.IuUPFR, dissect.IuUPHR, dissect.IuUPPCM, dissect.IuUPTransparent,
+		dissect.IuUPOther,
 	})
 	wantNumbered(t, 1, []dissect.Profile{dissect.ProfileRTP, dissect.ProfileIu, dissect.ProfileNb, dissect.ProfileNbSIP, dissect.ProfileAoIP})
 	wantNumbered(t, 0, []layers.Codec{

@@ -9,6 +9,8 @@ type Params struct {
 	CRC, RobustSorting, Interleaving bool
 	// Block is the format of the blocks of RED.
 	Block Format
+	// Spare is the length of the spare extension of Iu UP data PDUs, for reading them without an RFCI table.
+	Spare uint8
 }
 
 // Carried returns the format of the frames: that of the blocks under RED.

@@ -18,9 +18,6 @@ const (
 	RFCNoSize           // without a table: the length is that of no frame of the codec
 )
 
-// spareExtension is the most that may follow the sub-flows of a data PDU (TS 25.415 §6.6.1).
-const spareExtension = 4
-
 // Defects after which a payload's frames prove nothing.
 const fatalDefects = layers.DefectShort | layers.DefectLong | layers.DefectReservedType |
 	layers.DefectHeaderCRC | layers.DefectPayloadCRC | layers.DefectSignature
@@ -201,14 +198,16 @@ func decodeIuUP(p *Payload, s *spec, table *RFCSet, data []byte, size int) {
 	}
 	size -= u.HeaderLen()
 	var frame iuFrame
-	if table == nil {
+	if table == nil && s.codec == layers.CodecNone {
+		frame = iuFrame{bits: uint16(min(8*size, 0xffff)), ticks: iuTicks}
+	} else if table == nil {
 		var known bool
-		if frame, known = s.iuFrameOfOctets(size); !known {
+		if frame, known = s.iuFrameOfOctets(size - int(p.params.Spare)); !known {
 			p.RFCFault = RFCNoSize
 		}
 	} else if at := table.index[u.RFCI]; at == 0 {
 		p.RFCFault = RFCUnknown
-	} else if frame = table.frames[at-1]; size < frame.octets() || size > frame.octets()+spareExtension {
+	} else if frame = table.frames[at-1]; size < frame.octets() || size > frame.octets()+codec.MaxSpareExtension {
 		p.RFCFault = RFCLength
 	}
 	p.Frames = append(p.Frames, Frame{})

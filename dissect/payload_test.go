@@ -179,7 +179,7 @@ func FuzzPayload(f *testing.F) {
 	for _, c := range payloads {
 		f.Add(uint8(c.params.Format), uint8(c.params.Block), uint8(0), unhex(c.hex), uint16(c.snapped))
 	}
-	const formats = uint8(dissect.IuUPTransparent) + 1
+	const formats = uint8(dissect.IuUPOther) + 1
 	tables := []*dissect.RFCSet{nil, dissect.NewRFCSet(rfcs(244, 39, 0, 500))}
 	f.Fuzz(func(t *testing.T, format, block, options uint8, data []byte, snapped uint16) {
 		params := dissect.Params{

@@ -22,7 +22,7 @@ const (
 )
 
 // iuFormats is in the order of preference, where sizes cannot tell two codecs apart.
-var iuFormats = slices.DeleteFunc(Formats(), func(f Format) bool { return !f.IuFramed() })
+var iuFormats = slices.DeleteFunc(Formats(), func(f Format) bool { return len(specs[f].iuFrames) == 0 })
 
 // iuSpec describes a codec under Iu framing. The sizes are those of TS 26.102 §6.2 and §8.2, and of TS 26.202 §6.2.
 func iuSpec(name string, id layers.Codec) spec {

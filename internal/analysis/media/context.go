@@ -21,8 +21,10 @@ const (
 
 // Context is what binds the packets of one payload type of a stream. A change makes a new Context.
 type Context struct {
-	Params    dissect.Params
-	Codec     *codec.Codec // of Params
+	Params dissect.Params
+	Codec  *codec.Codec // of Params
+	// Looks says what payloads of no known format look like. It is empty where they may be encrypted.
+	Looks     string
 	Profile   dissect.Profile
 	Direction Direction
 	// Transcoder marks a sender that encodes the speech itself.

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 
 	"uplens/dissect"
@@ -15,7 +16,7 @@ var callFormatMismatch = &rule.Rule{
 		Clause: "RFC 3264 §5.1, RFC 4867 §8.3",
 		Title:  "The format on the wire is not the negotiated one",
 		Checks: "Fires when a payload type carries another format or packing than signalling gave it, from 1 s after that last changed. " +
-			"The stream is decoded as what it is. Inconclusive for a payload in no known format, which may be encrypted.",
+			"The stream is decoded as what it is. Inconclusive for a payload in no known format that may be encrypted.",
 		Heard:  "Silence or loud noise.",
 		Usual:  "One side ignores octet-align, or takes its absence to mean octet-aligned.",
 		Fields: []string{"rtp.payload"},
@@ -24,14 +25,14 @@ var callFormatMismatch = &rule.Rule{
 	Until:   media.Facts{media.HasPayload},
 	Check: func(p *rule.Pass, e *media.Event) {
 		agreed, sent := e.Context.Agreed, e.Context.Params
-		agreed.Block = sent.Block
+		agreed.Block, agreed.Spare = sent.Block, sent.Spare
 		switch {
 		case e.At < e.Context.EnforceFrom:
-		case agreed != sent && sent.Format == dissect.Other:
+		case agreed != sent && sent.Format == dissect.Other && e.Context.Looks == "":
 			p.Unsure(media.WhyNoFormat + ", and may be encrypted")
 		default:
 			p.Require(agreed == sent, func() (string, string) {
-				return fmt.Sprintf("%s in payload type %d, as negotiated", describeParams(agreed), e.Type), describeParams(sent)
+				return fmt.Sprintf("%s in payload type %d, as negotiated", describeParams(agreed), e.Type), cmp.Or(e.Context.Looks, describeParams(sent))
 			})
 		}
 	},
@@ -42,6 +43,8 @@ func describeParams(params dissect.Params) string {
 	switch {
 	case params.Format == dissect.Other:
 		return "another codec"
+	case params.Format == dissect.IuUPOther:
+		return "Iu UP with the lengths of no known codec"
 	case params.Format.OctetAligned():
 		text += " (octet-aligned"
 		for i, on := range []bool{params.CRC, params.RobustSorting, params.Interleaving} {

@@ -26,6 +26,7 @@ type binder struct {
 func (s *Stream) bind(u *use) {
 	analysis := &s.leg.shard.settings.Analysis
 	c := &media.Context{Params: u.params, Codec: codec.Of(u.params.Codec()), Tick: time.Second / time.Duration(cmp.Or(u.clockRate, 8000))}
+	c.Looks = u.looks
 	b := binder{s, u, c}
 	b.addSignalling()
 	c.Profile, u.whyProfile = b.profile()

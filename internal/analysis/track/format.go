@@ -18,6 +18,7 @@ const (
 	maxDecodings = 256
 	// firstRecheck is how many packets pass before a format that was confirmed may be questioned again.
 	firstRecheck = 64
+	never        = 1<<64 - 1 // as a use's recheckAt
 )
 
 // formats finds and follows the format of each payload type of a stream.
@@ -49,6 +50,7 @@ type use struct {
 	tryAt    int // the count of samples at which to try next
 	lookAt   int // the count of held packets below which there cannot be so many
 	rechecks uint8
+	cipher   cipher
 
 	// Of an unknown format: the last timestamp, and how many packets had that of the one before.
 	timestamp   uint32
@@ -58,6 +60,7 @@ type use struct {
 	clockRate  int
 	basis      report.Basis
 	evidence   string
+	looks      string // see dissect.Verdict
 	whyProfile string
 	agreed     dissect.Params // what signalling said when the format was found
 }
@@ -119,18 +122,32 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	}
 	h.samples = samples
 	u.tryAt = max(u.tryAt, 4)
+	if u.cipher.suspected {
+		u.tryAt = turnSamples
+	}
 	if !must && len(samples) < u.tryAt {
 		u.lookAt = len(held) + u.tryAt - len(samples)
 		return false
 	}
 	offer := f.offerFor(u.payloadType)
+	if u.cipher.suspected {
+		f.settleTurn(u, samples[:min(len(samples), turnSamples)], offer)
+		return true
+	}
 	verdict, basis := f.judgeFormat(u, samples, offer)
 	if !must && !verdict.Firm && len(samples) < dissect.MaxSamples {
 		u.tryAt *= 2
 		return false
 	}
 	u.decided, u.tryAt, u.lookAt = true, 0, 0
-	u = f.adopt(u, verdict, basis, offer.agreed(), len(samples))
+	if u.cipher.on && basis != report.Forced && f.stillEncrypted(verdict, samples) {
+		u.recheckAt, u.cipher.signalled = u.packets+1, offer.encrypted
+		return true
+	}
+	u = f.adopt(u, verdict, basis, offer.agreed(), len(samples), offer.encrypted != u.cipher.signalled)
+	unexplained := offer.agreed().Format > dissect.Other && u.looks == ""
+	u.cipher.on = u.params.Format == dissect.Other && (u.cipher.on || offer.encrypted || unexplained)
+	u.cipher.signalled = offer.encrypted
 	if u.packets == 0 {
 		u.channels = h.countChannels(u.params, samples)
 	}
@@ -175,14 +192,30 @@ func (f *formats) judgeFormat(u *use, samples []dissect.Sample, offer offer) (di
 		return settled(agreed, "signalling sets up Iu UP in transparent mode"), report.Signalled
 	case agreed == dissect.Other && (!v.Verified || !v.Firm || v.Ambiguous):
 		v.Params, v.Evidence = dissect.Params{Format: dissect.Other}, "signalling names "+offer.payload.Encoding+", which uplens does not decode"
-		v.Firm = len(samples) >= 8
+		v.Firm, v.Looks = len(samples) >= 8, ""
 		return v, report.Signalled
+	case agreed == dissect.Other: // the first frames of any codec may look like AMR
+		v.Firm = len(samples) >= dissect.MaxSamples
+		return v, report.Detected
 	case agreed == v.Params.Format:
 		return v, report.Signalled
 	case v.Verified && !v.Ambiguous || v.Params.Format == dissect.Other:
 		return v, report.Detected
 	}
 	return v, report.Assumed
+}
+
+// settleTurn decides on a suspected turn to SRTP. If it is none, the use goes on as it was.
+func (f *formats) settleTurn(u *use, samples []dissect.Sample, offer offer) {
+	u.decided, u.tryAt, u.lookAt = true, 0, 0
+	u.cipher.suspected, u.cipher.cleared = false, true
+	if !f.turned(u, samples) {
+		return
+	}
+	rate := u.clockRate
+	v := settled(dissect.Other, "it turns from "+u.params.Format.String()+" to what looks like SRTP")
+	u = f.adopt(u, v, report.Detected, offer.agreed(), len(samples), true)
+	u.clockRate, u.cipher = rate, cipher{on: true}
 }
 
 func settled(f dissect.Format, evidence string) dissect.Verdict {
@@ -192,7 +225,7 @@ func settled(f dissect.Format, evidence string) dissect.Verdict {
 // force keeps what the packets show of the options that the format's name leaves open.
 func force(v dissect.Verdict, f dissect.Format) dissect.Verdict {
 	if v.Params.Format != f {
-		v.Params = dissect.Params{Format: f}
+		v.Params, v.Looks = dissect.Params{Format: f}, ""
 		if f == dissect.RED {
 			v.Params.Block = dissect.Other
 		}
@@ -218,9 +251,10 @@ func (f *formats) inherited(payloadType uint8) dissect.Params {
 	return dissect.Params{}
 }
 
-// adopt applies a verdict, and returns the use that holds it. A run of damage does not overturn a format.
-func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed dissect.Params, samples int) *use {
-	renegotiated := agreed != u.agreed
+// adopt applies a verdict, and returns the use that holds it. A run of damage does not overturn a format;
+// SRTP that starts or stops, which rekeyed marks, does.
+func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed dissect.Params, samples int, rekeyed bool) *use {
+	renegotiated := agreed != u.agreed || rekeyed
 	u.agreed = agreed
 	same := v.Params == u.params || v.Params.Format.IuFramed() && u.params.Format.IuFramed() && !u.provisional
 	replacesGuess := u.provisional && (v.Params.Format != dissect.Other || u.basis == report.Assumed)
@@ -228,8 +262,12 @@ func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed di
 	overturns := renegotiated || replacesGuess || proven
 	if u.packets > 0 && (same || !overturns) {
 		u.provisional = u.provisional && !v.Firm && u.packets < dissect.MaxSamples
-		if same && (renegotiated || v.Firm) {
+		stillRandom := u.cipher.on && v.Looks == ""
+		if same && (renegotiated || v.Firm && !stillRandom) {
 			u.basis, u.evidence = basis, v.Evidence
+			if u.looks != v.Looks && (renegotiated || u.looks == "") {
+				u.looks, u.context = v.Looks, nil
+			}
 		}
 		u.rechecks = min(u.rechecks+1, 10)
 		u.recheckAt = u.packets + uint64(samples)
@@ -244,9 +282,9 @@ func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed di
 		f.current, f.uses = u, append(f.uses, u)
 	}
 	u.params, u.basis, u.evidence, u.context, u.clockRate = v.Params, basis, v.Evidence, nil, 0
-	u.provisional, u.recheckAt = !v.Firm, u.packets+uint64(max(samples, 1))
+	u.looks, u.provisional, u.recheckAt = v.Looks, !v.Firm, u.packets+uint64(max(samples, 1))
 	if basis == report.Forced || basis == report.Signalled && v.Params.Format == dissect.Other {
-		u.recheckAt = 1<<64 - 1
+		u.recheckAt = never
 	}
 	return u
 }
@@ -263,6 +301,10 @@ func (f *formats) decode(a *arrival, u *use) bool {
 		table = f.decodeIu(a, u)
 	} else {
 		payload.Decode(u.params, nil, a.Data, size)
+	}
+	if (payload.Unreadable || a.Size != u.cipher.size) && !a.Late && u.mayTurn(a.Size, payload.Unreadable) {
+		u.decided = false
+		return false
 	}
 	misfit := payload.Unreadable && !payload.Snapped && payload.RFCFault == dissect.RFCFits || u.params.Format == dissect.Other
 	if (misfit || u.provisional) && u.packets >= u.recheckAt && !a.Late {
@@ -324,7 +366,9 @@ func (f *formats) dropContexts() {
 func (f *formats) renegotiate() {
 	f.dropContexts()
 	for _, u := range f.uses {
-		if agreed := f.offerFor(u.payloadType).agreed(); u.decided && agreed != u.agreed && agreed.Format != dissect.Unknown {
+		offer := f.offerFor(u.payloadType)
+		agreed := offer.agreed()
+		if changed := agreed != u.agreed || offer.encrypted != u.cipher.signalled; u.decided && changed && agreed.Format != dissect.Unknown {
 			u.decided = false
 		}
 	}

@@ -42,8 +42,8 @@ func (f *formats) followTable(u *use, table *dissect.RFCSet) {
 	if table == nil || table == u.table || table.Format() == dissect.Other || u.basis == report.Forced {
 		return
 	}
-	if table.Format() != u.params.Format || u.guessed {
-		u.params.Format, u.context = table.Format(), nil
+	if table.Format() != u.params.Format || u.params.Spare != 0 || u.guessed {
+		u.params, u.context = dissect.Params{Format: table.Format()}, nil
 	}
 	u.provisional, u.guessed, u.evidence = false, false, "valid Iu UP CRCs; the RFCI set of the Initialisation gives the codec"
 	if u.basis == report.Assumed {
@@ -51,20 +51,33 @@ func (f *formats) followTable(u *use, table *dissect.RFCSet) {
 	}
 }
 
-var iuFormats = slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return !f.IuFramed() })
+var iuFormats = slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return !f.IuFramed() || f == dissect.IuUPOther })
 
-// followLength takes a PDU whose length is none of the codec's. Another codec that has frames of all
-// the lengths so far takes over: only its SID tells EFR from AMR 12.2.
-func (f *formats) followLength(a *arrival, u *use) {
-	if u.basis == report.Forced || u.basis == report.Signalled {
-		return
+// iuReadings are the codecs, and then the same with each length of a spare extension.
+var iuReadings = func() (all []dissect.Params) {
+	for spare := range uint8(codec.MaxSpareExtension + 1) {
+		for _, format := range iuFormats {
+			all = append(all, dissect.Params{Format: format, Spare: spare})
+		}
 	}
+	return all
+}()
+
+// followLength takes a PDU whose length is none of the codec's. Another reading that has frames of all the
+// lengths so far takes over: only its SID tells EFR from AMR 12.2, or AMR 7.4 from 5.9 with 4 spare octets.
+func (f *formats) followLength(a *arrival, u *use) {
+	named := u.basis == report.Forced || u.basis == report.Signalled
 	payload := &f.leg.shard.payload
-	for _, format := range iuFormats {
-		params := dissect.Params{Format: format}
+	for _, params := range iuReadings {
+		if named && params.Format != u.params.Format {
+			continue
+		}
 		payload.Decode(params, nil, a.Data, int(a.Size))
-		if payload.RFCFault == dissect.RFCFits && f.reinfer(params, &a.stream.tally.modes) {
-			u.params, u.context, u.guessed, u.basis = params, nil, false, report.Detected
+		if payload.RFCFault == dissect.RFCFits && f.reinfer(params, int(u.params.Spare), &a.stream.tally.modes) {
+			u.params, u.context, u.guessed = params, nil, false
+			if !named {
+				u.basis = report.Detected
+			}
 			for i := range f.decodings {
 				if d := &f.decodings[i]; d.PayloadType == u.payloadType && d.Params.Format.IuFramed() && d.RFCs == nil {
 					f.decodings = slices.Clone(f.decodings) // a report may share them
@@ -78,12 +91,12 @@ func (f *formats) followLength(a *arrival, u *use) {
 }
 
 // reinfer reads the lengths seen so far as another codec's, if they all are, and moves the counts to its modes.
-func (f *formats) reinfer(params dissect.Params, counts *[codec.MaxModes]uint64) bool {
+func (f *formats) reinfer(params dissect.Params, oldSpare int, counts *[codec.MaxModes]uint64) bool {
 	const headerLen = 4
 	block, inferred := &f.leg.shard.block, map[layers.RFCI]inferredRFC{}
 	var modes [codec.MaxModes]uint64
 	for rfci, old := range f.inferred {
-		block.Decode(params, nil, make([]byte, headerLen), headerLen+(old.bits+7)/8) // a header of zeros is sound
+		block.Decode(params, nil, make([]byte, headerLen), headerLen+(old.bits+7)/8+oldSpare) // a header of zeros is sound
 		if block.Unreadable || block.Frames[0].Kind != old.kind {
 			return false
 		}
@@ -116,7 +129,7 @@ func (f *formats) infer(a *arrival, u *use) {
 	}
 	bits := frame.Bits.Len
 	if a.Payload.Snapped {
-		bits = frameBits(frame, u.params, 8*(int(a.Size)-pdu.HeaderLen()))
+		bits = frameBits(frame, u.params, 8*(int(a.Size)-pdu.HeaderLen()-int(u.params.Spare)))
 	}
 	f.inferred[pdu.RFCI] = inferredRFC{frame.Kind, frame.Mode, bits}
 }
