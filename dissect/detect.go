@@ -73,7 +73,7 @@ func (d *Detector) Detect(samples []Sample, hint Hint) Verdict {
 	v := Verdict{Params: Params{Format: Other}, Firm: len(samples) >= MaxSamples, Looks: d.looks()}
 	v.Evidence = fmt.Sprintf("%d packets fit no format that uplens decodes", len(samples))
 	if v.Looks != "" {
-		v.Evidence += "; they look like " + v.Looks
+		v.Evidence += ", and are not SRTP of one: " + v.Looks
 	}
 	return v
 }

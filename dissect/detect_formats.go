@@ -76,6 +76,8 @@ func detectSigned(id layers.Codec) detection {
 			signature, _ := p.GSM.Packing.Signature()
 			return len(s.Payload) > 0 && s.Payload[0]>>4 == signature
 		},
-		accepts: func(_ *Detector, t tally, n int) bool { return 2*t.fit > n },
+		accepts: func(_ *Detector, t tally, n int) bool {
+			return 2*t.fit > n && (t.steps == 0 || t.mostlyTimed()) // EVS at 13.2 has 33 octets too, and twice the clock
+		},
 	}
 }

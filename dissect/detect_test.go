@@ -220,6 +220,13 @@ func TestForeignPayloadsAreNeverAMR(t *testing.T) {
 	}
 }
 
+func TestEVSThatStartsLikeFullRateIsOther(t *testing.T) {
+	evs := foreign{ticks: 320, first: 0xd0, mask: 0xf0, least: 33}
+	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.Other {
+		t.Errorf("%+v", v)
+	}
+}
+
 func FuzzDetect(f *testing.F) {
 	for _, c := range payloads {
 		f.Add(uint8(96), uint8(c.params.Format), unhex(strings.Repeat(c.hex, 4)), uint8(len(unhex(c.hex))), uint8(c.snapped), uint16(160))

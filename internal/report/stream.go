@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -81,6 +82,14 @@ type Stream struct {
 	MuxPorts [][2]uint16 `json:"-"`
 	// NbHeader is set when its compressed headers have the 3-octet form.
 	NbHeader bool `json:"-"`
+}
+
+// Undecoded reports whether its payload type was, at least for a time, in no format whose frames could be checked.
+func (s *Stream) Undecoded() bool {
+	turned := func(d Decoding) bool {
+		return d.Params.Format == dissect.Other && s.PayloadType != nil && d.PayloadType == *s.PayloadType
+	}
+	return s.Format == dissect.Other || s.Format == dissect.IuUPOther || slices.ContainsFunc(s.Decodings, turned)
 }
 
 // LossPercent returns the share of the packets sent that never arrived.

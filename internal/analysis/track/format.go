@@ -140,7 +140,7 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 		return false
 	}
 	u.decided, u.tryAt, u.lookAt = true, 0, 0
-	if u.cipher.on && basis != report.Forced && f.stillEncrypted(verdict, samples) {
+	if basis != report.Forced && f.stillEncrypted(u, verdict.Params, samples) {
 		u.recheckAt, u.cipher.signalled = u.packets+1, offer.encrypted
 		return true
 	}
@@ -262,8 +262,8 @@ func (f *formats) adopt(u *use, v dissect.Verdict, basis report.Basis, agreed di
 	overturns := renegotiated || replacesGuess || proven
 	if u.packets > 0 && (same || !overturns) {
 		u.provisional = u.provisional && !v.Firm && u.packets < dissect.MaxSamples
-		stillRandom := u.cipher.on && v.Looks == ""
-		if same && (renegotiated || v.Firm && !stillRandom) {
+		saysLess := u.cipher.on && v.Looks == "" || basis == report.Assumed && u.basis == report.Detected
+		if same && (renegotiated || v.Firm && !saysLess) {
 			u.basis, u.evidence = basis, v.Evidence
 			if u.looks != v.Looks && (renegotiated || u.looks == "") {
 				u.looks, u.context = v.Looks, nil

@@ -73,7 +73,12 @@ func (f *formats) followLength(a *arrival, u *use) {
 			continue
 		}
 		payload.Decode(params, nil, a.Data, int(a.Size))
-		if payload.RFCFault == dissect.RFCFits && f.reinfer(params, int(u.params.Spare), &a.stream.tally.modes) {
+		if payload.RFCFault != dissect.RFCFits {
+			continue
+		}
+		// Speech of an odd length is more likely a fault than a sign of spare octets in all before it.
+		plausible := params.Spare == 0 || params.Spare == u.params.Spare || payload.Frames[0].Kind != dissect.Speech
+		if plausible && f.reinfer(params, int(u.params.Spare), &a.stream.tally.modes) {
 			u.params, u.context, u.guessed = params, nil, false
 			if !named {
 				u.basis = report.Detected

@@ -55,29 +55,32 @@ func (u *use) mayTurn(size int32, damaged bool) bool {
 
 // turned reports whether the samples, from the suspected packet on, are SRTP of the use's format.
 func (f *formats) turned(u *use, samples []dissect.Sample) bool {
-	const amrSID, few = 7, 4
-	tagged := func(s dissect.Sample) bool {
-		return slices.ContainsFunc(codec.SRTPTags[:], func(tag int) bool {
-			if len(samples) < few {
-				return s.Size-tag == int(u.cipher.size)
-			}
-			return u.cipher.has(s.Size-tag) || u.params.Format.PackedAMR() && s.Size-tag == amrSID
-		})
+	const few = 4
+	c, isSamples := &u.cipher, codec.Of(u.params.Codec()).Samples
+	if len(samples) < few {
+		grown := len(samples) > 0 && codec.IsSRTPTag(samples[0].Size-int(c.size))
+		return grown && (isSamples && len(samples) == 1 || f.leg.shard.detector.Encrypted(samples, u.params))
 	}
-	grown := codec.Of(u.params.Codec()).Samples || slices.ContainsFunc(samples, tagged)
+	// AMR may change its mode at the turn, and so have any new size.
+	grown := isSamples || slices.ContainsFunc(samples, func(s dissect.Sample) bool {
+		tagged := slices.ContainsFunc(codec.SRTPTags[:], func(tag int) bool { return c.has(s.Size - tag) })
+		return tagged || u.params.Format.PackedAMR() && !c.has(s.Size)
+	})
 	return grown && f.leg.shard.detector.Encrypted(samples, u.params)
 }
 
-// stillEncrypted reports whether a format that the samples show begins only after the first of them.
-func (f *formats) stillEncrypted(v dissect.Verdict, samples []dissect.Sample) bool {
-	if v.Params.Format == dissect.Other || v.Params.Format.IuFramed() || len(samples) == 0 {
+// stillEncrypted reports whether the use may be SRTP, and the format that the samples show begins only after the first.
+func (f *formats) stillEncrypted(u *use, params dissect.Params, samples []dissect.Sample) bool {
+	random := u.params.Format == dissect.Other && u.packets > 0 && !u.provisional && u.looks == ""
+	if !u.cipher.on && !random || params.Format == dissect.Other || params.Format.IuFramed() || len(samples) < 2 {
 		return false
 	}
-	if codec.Of(v.Params.Codec()).Samples {
-		return f.leg.shard.detector.Encrypted(samples[:min(len(samples), 2)], v.Params) ||
-			len(samples) > 1 && codec.IsSRTPTag(samples[0].Size-samples[1].Size)
+	if codec.Of(params.Codec()).Samples {
+		return f.leg.shard.detector.Encrypted(samples[:2], params)
 	}
 	block := &f.leg.shard.block
-	block.Decode(v.Params, nil, samples[0].Payload, samples[0].Size)
-	return block.Unreadable && v.Verified
+	return slices.IndexFunc(samples, func(s dissect.Sample) bool {
+		block.Decode(params, nil, s.Payload, s.Size)
+		return !block.Unreadable
+	}) > 0
 }

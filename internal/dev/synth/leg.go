@@ -68,7 +68,7 @@ type Leg struct {
 
 // Formats returns the formats that carry speech or data.
 func Formats() []dissect.Format {
-	return slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return f == dissect.Other || f.Auxiliary() })
+	return slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return f == dissect.Other || f == dissect.IuUPOther || f.Auxiliary() })
 }
 
 // Request asks for speech of at most Mode, from slot At on.

@@ -6,7 +6,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"uplens/dissect"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
@@ -188,7 +187,7 @@ func doubtLines(r *report.Report) (lines []string) {
 	var other []report.StreamID
 	doubts := map[string]*doubt{}
 	for _, s := range r.Streams {
-		if s.Format == dissect.Other {
+		if s.Undecoded() {
 			other = append(other, s.ID)
 		}
 		for _, d := range s.Outcomes.Inconclusive {
@@ -206,7 +205,7 @@ func doubtLines(r *report.Report) (lines []string) {
 	}
 	lines = slices.Clone(r.Input.Notes)
 	if len(other) > 0 {
-		lines = append(lines, "the payload of "+streamList(other)+": encrypted, or in none of the known formats (--decode-as names one)")
+		lines = append(lines, "the payload of "+streamList(other)+", or a part of it: encrypted, or in none of the known formats (--decode-as names one)")
 	}
 	for _, reason := range reasons {
 		d := doubts[reason]

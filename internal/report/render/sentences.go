@@ -86,6 +86,9 @@ func describeRun(run *gate.Run) string {
 	if s.Streams == 0 {
 		text = "no RTP stream was found, so nothing was checked"
 	}
+	if n := undecoded(run); n > 0 {
+		text += fmt.Sprintf("; the payload of %d was not checked", n)
+	}
 	if run.Batch {
 		inputs := map[gate.Verdict]int{}
 		for _, res := range run.Results {
@@ -103,6 +106,18 @@ func describeRun(run *gate.Run) string {
 		text += fmt.Sprintf(" (--fail-on %s)", s.FailOn)
 	}
 	return text
+}
+
+// undecoded counts the streams whose payload, or a part of it, is in no known format.
+func undecoded(run *gate.Run) (n int) {
+	for _, res := range run.Results {
+		for _, s := range res.Report.Streams {
+			if s.Undecoded() {
+				n++
+			}
+		}
+	}
+	return n
 }
 
 func describeStream(s *report.Stream) string {

@@ -58,7 +58,7 @@ func Alone(format string, options dissect.Params, data []byte) (tree *field.Tree
 func iuFormatOf(data []byte) dissect.Format {
 	var p dissect.Payload
 	for _, f := range dissect.Formats() {
-		if p.Decode(dissect.Params{Format: f}, nil, data, len(data)); f.IuFramed() && p.RFCFault == dissect.RFCFits {
+		if p.Decode(dissect.Params{Format: f}, nil, data, len(data)); f.IuFramed() && f != dissect.IuUPOther && p.RFCFault == dissect.RFCFits {
 			return f
 		}
 	}
