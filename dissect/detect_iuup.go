@@ -54,8 +54,11 @@ func (d *Detector) iuFraming() (Verdict, bool) {
 func (d *Detector) spareExtension(exact *iuTally, best Format) (params Params, found bool) {
 	expected, score := d.hint.Expected.Format, exact.fit[best]
 	explained := exact.sized[best] == exact.data && score >= iuSizeFits*exact.data
-	if explained && (best == expected || !expected.IuFramed()) {
+	if explained && (best == expected || !expected.IuFramed() || exact.speech < firmSamples) {
 		return params, false
+	}
+	if explained { // then each PDU has to speak for the spare octets, by its padding
+		score += exact.data - 1
 	}
 	for spare := codec.MaxSpareExtension; spare > 0; spare-- {
 		t := d.tallyIu(spare)

@@ -227,6 +227,15 @@ func TestEVSThatStartsLikeFullRateIsOther(t *testing.T) {
 	}
 }
 
+func TestHalfRateIsNotAMRWithASpareOctet(t *testing.T) {
+	for seed := range uint64(20) {
+		stream := synth.New(synth.Leg{Format: dissect.IuUPHR, Seed: seed, Slots: 40, NoDTX: true}).AB.From(0)
+		if v := dissect.Detect(samplesOf(stream), dissect.Hint{PayloadType: 96, Expected: as(dissect.IuUPAMR)}); v.Params != as(dissect.IuUPHR) {
+			t.Fatalf("seed %d: %+v", seed, v)
+		}
+	}
+}
+
 func FuzzDetect(f *testing.F) {
 	for _, c := range payloads {
 		f.Add(uint8(96), uint8(c.params.Format), unhex(strings.Repeat(c.hex, 4)), uint8(len(unhex(c.hex))), uint8(c.snapped), uint16(160))

@@ -154,3 +154,28 @@ func TestNoiseWithoutATagIsNotSRTP(t *testing.T) {
 		t.Errorf("want gsm.signature:\n%v", r)
 	}
 }
+
+func TestAReinviteTurnsSRTPOnAndOff(t *testing.T) {
+	for _, format := range srtpFormats {
+		t.Run(format.String(), func(t *testing.T) {
+			c := synth.New(synth.Leg{Format: format, Signalling: synth.SIP, Slots: 200, NoDTX: true})
+			for i, proto := range []string{"RTP/SAVP", "RTP/AVP"} {
+				for _, p := range c.Signalling {
+					if p.Message.Body != "" {
+						again := c.Repeat(p, c.AB[50+50*i].Time)
+						head := strings.Replace(p.Message.Head, "CSeq: 1 ", fmt.Sprintf("CSeq: %d ", 10+i), 1)
+						again.Message = &synth.Message{Head: head, Body: strings.Replace(p.Message.Body, "RTP/AVP", proto, 1)}
+					}
+				}
+			}
+			protect(slices.Concat(c.AB[57:90], c.BA[57:90]), 0)    // without a tag, only signalling shows it
+			protect(slices.Concat(c.AB[90:110], c.BA[90:110]), 10) // the last are still on their way
+			for _, p := range c.AB[170:] {
+				p.Timestamp += 7
+			}
+			r := checktest.Run(t, c, "")
+			r.Want(checktest.Error("rtp.timestamp-step", c.AB[170]))
+			want(t, "undecoded", r.Of(c.AB[0]).Undecoded(), true)
+		})
+	}
+}

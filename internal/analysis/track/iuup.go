@@ -76,8 +76,9 @@ func (f *formats) followLength(a *arrival, u *use) {
 		if payload.RFCFault != dissect.RFCFits {
 			continue
 		}
-		// Speech of an odd length is more likely a fault than a sign of spare octets in all before it.
-		plausible := params.Spare == 0 || params.Spare == u.params.Spare || payload.Frames[0].Kind != dissect.Speech
+		// Only a SID shows spare octets in the speech before it: any other odd length is more likely a fault.
+		showsSpare := payload.Frames[0].Kind == dissect.SID && len(f.inferred) > 0
+		plausible := params.Spare == 0 || params.Spare == u.params.Spare || showsSpare
 		if plausible && f.reinfer(params, int(u.params.Spare), &a.stream.tally.modes) {
 			u.params, u.context, u.guessed = params, nil, false
 			if !named {

@@ -6,6 +6,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 // turnSamples is how many packets show whether a stream has turned to SRTP.
@@ -81,6 +82,6 @@ func (f *formats) stillEncrypted(u *use, params dissect.Params, samples []dissec
 	block := &f.leg.shard.block
 	return slices.IndexFunc(samples, func(s dissect.Sample) bool {
 		block.Decode(params, nil, s.Payload, s.Size)
-		return !block.Unreadable
+		return !block.Unreadable && block.Defects&^layers.DefectSIDCodeWord == 0
 	}) > 0
 }
