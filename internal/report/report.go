@@ -103,6 +103,8 @@ type Gateway struct {
 	Out  StreamID   `json:"out"`
 	// Transcodes marks a pair that signalling alone shows; its frames cannot be compared.
 	Transcodes bool `json:"transcodes"`
+	// Uncompared is set on any other pair that signalling alone shows.
+	Uncompared Uncompared `json:"uncompared,omitempty"`
 	// Frames counts the speech and SID frames that entered while the legs were compared.
 	Frames    uint64 `json:"frames"`
 	Forwarded uint64 `json:"forwarded"` // with their bits intact
@@ -117,6 +119,15 @@ type Gateway struct {
 	RequestsPassed uint64  `json:"rate_requests_passed"`
 	Delay          MeanMax `json:"delay_ms"`
 }
+
+// Uncompared says why the frames of a gateway that is not known to transcode were not compared.
+type Uncompared string
+
+// The reasons.
+const (
+	Repacked  Uncompared = "repacked"  // it cuts the samples into packets of another length
+	Unmatched Uncompared = "unmatched" // its legs are encrypted, or share no frame that tells its source
+)
 
 // MeanMax summarises a measure.
 type MeanMax struct {

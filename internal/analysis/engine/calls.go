@@ -255,9 +255,6 @@ func (e *Engine) closeCall(c *call, now time.Duration) {
 	for _, id := range c.dialogs {
 		delete(b.dialogs, id)
 	}
-	if !e.opts.Forget {
-		e.gateways = append(e.gateways, c.transcodings()...)
-	}
 	c.Streams = c.streamIDs()
 	c.closed, c.parties, c.dialogs, c.members, c.silences, c.pauses = true, nil, nil, nil, nil, nil
 	b.open--
@@ -283,26 +280,4 @@ func (c *call) streamIDs() []report.StreamID {
 		ids = append(ids, m.id)
 	}
 	return ids
-}
-
-// transcodings returns the pairs that only signalling shows.
-func (c *call) transcodings() (pairs []*report.Gateway) {
-	gateway := func(end netip.AddrPort) signal.DialogID {
-		if i := slices.IndexFunc(c.parties, func(p party) bool { return p.Endpoint == end && p.transcoded }); i >= 0 {
-			return c.parties[i].Dialog
-		}
-		return 0
-	}
-	if !slices.ContainsFunc(c.parties, func(p party) bool { return p.transcoded }) {
-		return nil
-	}
-	members := c.allMembers()
-	for _, out := range members {
-		for _, in := range members {
-			if dialog := gateway(out.src); dialog != 0 && in.dst != out.src && gateway(in.dst) == dialog && len(pairs) < maxParties {
-				pairs = append(pairs, &report.Gateway{Host: out.src.Addr(), In: in.id, Out: out.id, Transcodes: true})
-			}
-		}
-	}
-	return pairs
 }

@@ -27,7 +27,6 @@ func (e *Engine) Snapshot() *report.Report {
 		listed := c.Call
 		if !c.closed {
 			listed.Streams, listed.Messages, listed.Protocols = c.streamIDs(), slices.Clone(c.Messages), slices.Clone(c.Protocols)
-			r.Gateways = append(r.Gateways, c.transcodings()...)
 		}
 		if c.number = report.CallID(len(r.Calls) + 1); e.opts.Forget {
 			c.number = c.id

@@ -36,6 +36,7 @@ type Finder struct {
 	legs    map[*media.Leg][]*Stream
 	last    serial
 	pairs   []*pair
+	links   []*link
 	// apart holds the pairs that their frames alone do not prove, until the way back is seen to mirror them.
 	apart    map[legPair]*pair
 	nominees []nominee
@@ -155,6 +156,7 @@ func (f *Finder) verify(awake []*Stream) {
 func (f *Finder) begin(p *pair) {
 	p.out.source, p.out.Upstream = p, p.in.facts.Leg
 	p.in.sinks++
+	p.out.unlink(func(l *link) bool { return l.in == p.in })
 	p.in.facts.Peer().Relays, p.out.facts.Own().Relays = true, true
 	p.result = report.Gateway{Host: p.out.facts.Src().Addr()}
 	// take adds the frames that are yet to be read.
@@ -173,13 +175,15 @@ func (f *Finder) End(ended []*Stream) {
 	}
 	for _, s := range ended {
 		delete(f.streams, s.serial)
+		s.ended = true
 		leg := s.facts.Leg
 		f.legs[leg] = slices.DeleteFunc(f.legs[leg], func(other *Stream) bool { return other == s })
 		if len(f.legs[leg]) == 0 {
 			delete(f.legs, leg)
 		}
 	}
-	gone := func(p *pair) bool { return f.streams[p.in.serial] == nil || f.streams[p.out.serial] == nil }
+	gone := func(p *pair) bool { return p.in.ended || p.out.ended }
+	f.endLinks()
 	for key, p := range f.apart {
 		if gone(p) {
 			delete(f.apart, key)
@@ -209,6 +213,11 @@ func (f *Finder) Open() []*report.Gateway {
 	open := make([]*report.Gateway, len(f.pairs))
 	for i, p := range f.pairs {
 		open[i] = p.report()
+	}
+	for _, l := range f.links {
+		if l.stands() {
+			open = append(open, l.report())
+		}
 	}
 	return open
 }

@@ -148,7 +148,7 @@ func TestTheTransitThatMakesAPair(t *testing.T) {
 			for i, p := range c.BC {
 				p.Time = c.AB[i].Time + transit
 			}
-			if r := checktest.Run(t, c, ""); (len(r.Gateways) > 0) != want {
+			if r := checktest.Run(t, c, ""); (len(r.Gateways) > 0 && r.Gateways[0].Frames > 0) != want {
 				t.Errorf("%s, %v apart: %d pairs", limit.name, transit, len(r.Gateways))
 			}
 		}

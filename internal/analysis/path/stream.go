@@ -51,10 +51,13 @@ type Stream struct {
 	pending flags
 	limit   layers.FrameType
 	params  dissect.Params
-	facts   *media.Stream
-	ssrc    uint32
-	held    bool
-	patient bool
+	// frameBits is the length of its last frame.
+	frameBits int
+	facts     *media.Stream
+	ssrc      uint32
+	held      bool
+	patient   bool
+	opaque    bool // it has had a payload in no known format
 	// crowded is set once several other streams have carried one of its frames.
 	crowded bool
 	misses  int // of nominations, in old age
@@ -73,6 +76,10 @@ type Stream struct {
 	// source is the pair in which it leaves a gateway; sinks, those in which it enters one.
 	source *pair
 	sinks  int
+	// links holds the inputs that signalling alone shows, and link the latest of them.
+	links []*link
+	link  *link
+	ended bool
 	// Upstream is the leg whose frames it was last known to carry on, or nil.
 	Upstream *media.Leg
 }
@@ -100,9 +107,10 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 		return
 	case payload.Unreadable || payload.Snapped || p.Flaws&(media.Hidden|media.HeaderOverrun) != 0 || params.Codec() == layers.CodecNone && p.Size > 0:
 		s.pending, s.holed = afterHole, p.At
+		s.opaque = s.opaque || params.Format == dissect.Other
 		return
 	case len(payload.Frames) > 0:
-		s.params = params
+		s.params, s.frameBits = params, payload.Frames[0].Bits.Len
 	}
 	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
 	for i := s.facts.Repeated; i < len(payload.Frames); i++ {
@@ -168,6 +176,9 @@ func (s *Stream) Sleep() {
 		s.records, s.read = nil, 0
 	}
 }
+
+// Speaks reports whether the stream has had frames, or a payload in no known format.
+func (s *Stream) Speaks() bool { return s.params.Codec() != layers.CodecNone || s.opaque }
 
 // Paired reports whether the stream is known to carry another's frames on.
 func (s *Stream) Paired() bool { return s.source != nil }

@@ -23,8 +23,13 @@ func Frames[N Integer](s *report.Stream) string {
 
 // Gateway says what a gateway did with the frames of a stream. N is as for Frames.
 func Gateway[N Integer](g *report.Gateway) string {
-	if g.Transcodes {
+	switch {
+	case g.Transcodes:
 		return "transcodes, so its frames cannot be compared"
+	case g.Uncompared == report.Repacked:
+		return "repacks the samples, so its frames cannot be compared"
+	case g.Uncompared == report.Unmatched:
+		return "joins these streams, as signalling shows; no frame could be followed through it"
 	}
 	frames := fmt.Sprint(N(g.Frames))
 	phrases := NonZero(nil, N(g.MarkedBad), "marked %v good frames bad")
