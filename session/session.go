@@ -8,6 +8,7 @@ import (
 
 	"uplens/internal/analysis/options"
 	"uplens/internal/check"
+	"uplens/internal/input/capture"
 	"uplens/internal/report/config"
 	"uplens/internal/report/gate"
 )
@@ -23,8 +24,8 @@ type Options struct {
 }
 
 // CheckFile judges every stream of a pcap or pcapng file, compressed or not. A file that is cut
-// short is no error: see Report.Truncated. If ctx ends first, it returns the report so far and
-// the context's error.
+// short is no error: see Report.Truncated. One whose larger part could not be read has not Passed.
+// If ctx ends first, it returns the report so far and the context's error.
 func CheckFile(ctx context.Context, path string, opts Options) (*Report, error) {
 	return run(ctx, path, check.Inputs{Paths: []string{path}}, opts)
 }
@@ -52,7 +53,11 @@ func run(ctx context.Context, name string, from check.Inputs, opts Options) (*Re
 	if res.Err == nil || errors.Is(res.Err, check.ErrInterrupted) {
 		res.Err = ctx.Err()
 	}
-	return newReport(c.Gate.Conclude([]*gate.Result{res}, gate.OnWarning)), res.Err
+	r := newReport(c.Gate.Conclude([]*gate.Result{res}, gate.OnWarning))
+	if errors.Is(res.Err, capture.ErrMostlyUnread) {
+		return r, ctx.Err()
+	}
+	return r, res.Err
 }
 
 func (o Options) load() (*config.Config, error) {

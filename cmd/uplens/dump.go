@@ -75,7 +75,7 @@ func (a *app) withPackets(ctx context.Context, f *packetFlags, early bool, use f
 	if closeErr := s.Close(); ctx.Err() != nil {
 		return errors.New("interrupted")
 	} else if err == nil {
-		err = errors.Join(st.Err, closeErr)
+		err = errors.Join(st.Err, closeErr, st.Summary.Shortfall(in.Name))
 	}
 	a.noteGaps(in.Name, &st)
 	return err

@@ -86,7 +86,7 @@ func (c *Checker) judge(ctx context.Context, in *Input, opts engine.Options, p *
 	if err == nil && !in.Endless && in.Source.Summary().Interrupted {
 		err = fmt.Errorf("%w after %d packets of %s", ErrInterrupted, r.Input.Packets, in.Name)
 	}
-	err = cmp.Or(err, in.Source.Close())
+	err = cmp.Or(err, in.Source.Summary().Shortfall(in.Name), in.Source.Close())
 	c.Gate.Apply(r)
 	if plots != nil {
 		c.mu.Lock()

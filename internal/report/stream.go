@@ -44,15 +44,17 @@ type Stream struct {
 	// Reverse is a stream of the other direction of the leg, or 0.
 	Reverse StreamID `json:"reverse,omitempty"`
 
-	Packets    uint64            `json:"packets"`
-	Lost       uint64            `json:"lost"`
-	Duplicates uint64            `json:"duplicates"`
-	Reordered  uint64            `json:"reordered"`
-	Frames     Frames            `json:"frames"`
-	Modes      map[string]uint64 `json:"modes"` // speech frames by AMR mode
-	Talkspurts uint64            `json:"talkspurts"`
-	Jitter     MeanMax           `json:"jitter_ms"`
-	MOS        *float64          `json:"mos"` // nil where the codec has no E-model figures
+	Packets uint64 `json:"packets"`
+	Lost    uint64 `json:"lost"`
+	// LostByCapture counts those of Lost that only the capture lacks.
+	LostByCapture uint64            `json:"lost_by_capture,omitempty"`
+	Duplicates    uint64            `json:"duplicates"`
+	Reordered     uint64            `json:"reordered"`
+	Frames        Frames            `json:"frames"`
+	Modes         map[string]uint64 `json:"modes"` // speech frames by AMR mode
+	Talkspurts    uint64            `json:"talkspurts"`
+	Jitter        MeanMax           `json:"jitter_ms"`
+	MOS           *float64          `json:"mos"` // nil where the codec has no E-model figures
 	// Heard lists the longest stretches without the speech that was due, by time.
 	Heard []Episode `json:"heard,omitempty"`
 	// RTCP is the receiver's last report on this stream.
@@ -92,12 +94,15 @@ func (s *Stream) Undecoded() bool {
 	return s.Format == dissect.Other || s.Format == dissect.IuUPOther || slices.ContainsFunc(s.Decodings, turned)
 }
 
-// LossPercent returns the share of the packets sent that never arrived.
-func (s *Stream) LossPercent() float64 {
-	if s.Lost == 0 {
-		return 0
-	}
-	return 100 * float64(s.Lost) / float64(s.Lost+s.Packets-s.Duplicates)
+// Sent returns how many packets the source sent, by their numbers.
+func (s *Stream) Sent() uint64 { return s.Lost + s.Packets - s.Duplicates }
+
+// LossPercent returns the share of the packets sent that are not in the capture.
+func (s *Stream) LossPercent() float64 { return 100 * float64(s.Lost) / float64(max(s.Sent(), 1)) }
+
+// NetworkLossPercent is LossPercent without what only the capture lost.
+func (s *Stream) NetworkLossPercent() float64 {
+	return 100 * float64(s.Lost-s.LostByCapture) / float64(max(s.Sent(), 1))
 }
 
 // Frames counts frames by kind, without copies. Bad frames stay in their kind too.

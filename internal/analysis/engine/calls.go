@@ -10,6 +10,7 @@ import (
 	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/report"
 )
 
@@ -77,11 +78,11 @@ type callBook struct {
 	// silent holds the calls without media, until the capture shows that it would hold theirs.
 	silent []silentCall
 	// paths holds the pairs of hosts, sorted, between which the capture has RTP or RTCP.
-	paths map[route.Hosts]bool
+	paths map[vantage.Hosts]bool
 }
 
 func newCallBook() callBook {
-	return callBook{dialogs: map[signal.DialogID]*dialog{}, paths: map[route.Hosts]bool{}}
+	return callBook{dialogs: map[signal.DialogID]*dialog{}, paths: map[vantage.Hosts]bool{}}
 }
 
 func (c *call) root() *call {

@@ -19,6 +19,7 @@ import (
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
 )
@@ -92,7 +93,8 @@ type Engine struct {
 	outcomes      rule.Outcomes
 	streams       roster
 	calls         callBook
-	loss          lossJudge
+	holes         vantage.Holes
+	gaps          []track.Gap // that wait for a verdict
 	ports         portWatch
 	steps, stalls faultCount
 	finder        *path.Finder
@@ -106,7 +108,7 @@ type Engine struct {
 
 // New returns an analysis that has read nothing.
 func New(opts Options) *Engine {
-	e := &Engine{opts: opts, finder: path.NewFinder(), streams: newRoster(), calls: newCallBook(), loss: newLossJudge(), ports: newPortWatch()}
+	e := &Engine{opts: opts, finder: path.NewFinder(), streams: newRoster(), calls: newCallBook(), ports: newPortWatch()}
 	e.settings = track.Settings{
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
 		NewObserver: e.newJudge, NewTap: opts.NewTap,
@@ -176,7 +178,7 @@ func (e *Engine) work(b *route.Batch) {
 		e.calls.release(dialog, b.Counts.Now)
 	}
 	for _, spot := range b.BlindSpots {
-		e.loss.addBlindSpot(spot, &e.capture)
+		e.addBlindSpot(spot)
 	}
 	if b.Tick {
 		e.tick(b.Counts.Now, b.Last)

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/route"
+	"uplens/internal/analysis/vantage"
 )
 
 const (
@@ -17,9 +17,10 @@ const (
 type silentCall struct {
 	answer media.Place
 	legs   []media.Silence
+	doubt  media.Reason
 }
 
-func (b *callBook) notePath(hosts route.Hosts) {
+func (b *callBook) notePath(hosts vantage.Hosts) {
 	if len(b.paths) == maxPaths {
 		clear(b.paths)
 	}
@@ -29,7 +30,7 @@ func (b *callBook) notePath(hosts route.Hosts) {
 // captured reports whether the capture would hold a leg's media. Signalling and media often take different
 // ways, and so do the two legs of a relay: only other media or RTCP between the same hosts shows it.
 func (b *callBook) captured(leg media.Silence) bool {
-	return b.paths[route.Hosts{Src: leg.Src.Addr(), Dst: leg.Dst.Addr()}.Sorted()]
+	return b.paths[vantage.Hosts{Src: leg.Src.Addr(), Dst: leg.Dst.Addr()}.Sorted()]
 }
 
 func (e *Engine) judgeNoMedia(c *call, now time.Duration) {
@@ -39,7 +40,8 @@ func (e *Engine) judgeNoMedia(c *call, now time.Duration) {
 	silent := silentCall{answer: c.answer}
 	for _, p := range c.parties {
 		agreed, peer, ok := c.twoWay(p.Endpoint)
-		if silence := min(agreed.to, now) - agreed.from; ok && silence >= noMediaLimit {
+		if silence := min(agreed.To, now) - agreed.From; ok && silence >= noMediaLimit {
+			silent.doubt = e.holes.Doubt(vantage.Span{From: agreed.From, To: agreed.From + noMediaLimit})
 			silent.legs = append(silent.legs, media.Silence{Src: p.Endpoint, Dst: peer, Length: silence, Call: c.Name})
 		}
 	}
@@ -63,7 +65,7 @@ func (e *Engine) raiseNoMedia(last bool) {
 		if seen < 0 && !overdue {
 			return false
 		}
-		event := e.capture.At(c.answer)
+		event := e.capture.At(c.answer).Unless(c.doubt)
 		event.Silence = c.legs[max(seen, 0)]
 		event.Silence.Elsewhere = seen < 0
 		event.Raise(media.NoMedia)

@@ -9,6 +9,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/report"
 )
 
@@ -19,6 +20,9 @@ const (
 	neverHeardAtEnd   = time.Second
 	suppressedSilence = 30 * time.Second // of a codec that sends nothing in its pauses
 )
+
+// never is later than any packet.
+const never time.Duration = 1 << 62
 
 // watchCalls ties streams to calls, and once a second looks for silence in them.
 func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
@@ -54,11 +58,11 @@ func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
 }
 
 // twoWay returns since when, and until when, an endpoint and its peer have agreed on media in both directions.
-func (c *call) twoWay(end netip.AddrPort) (agreed span, peer netip.AddrPort, ok bool) {
+func (c *call) twoWay(end netip.AddrPort) (agreed vantage.Span, peer netip.AddrPort, ok bool) {
 	if !c.Answered || !c.sipAnswered && slices.Contains(c.Protocols, string(signal.SIP)) {
 		return agreed, peer, false
 	}
-	agreed = span{c.answer.At, cmp.Or(c.releasedAt, 1<<62)}
+	agreed = vantage.Span{From: c.answer.At, To: cmp.Or(c.releasedAt, never)}
 	for _, p := range c.parties {
 		if p.Endpoint == end && p.Peer.IsValid() {
 			peer = p.Peer
@@ -71,7 +75,7 @@ func (c *call) twoWay(end netip.AddrPort) (agreed span, peer netip.AddrPort, ok 
 		if !p.Sends || !p.Receives {
 			return agreed, peer, false
 		}
-		agreed = span{max(agreed.from, p.since), min(agreed.to, cmp.Or(p.until, agreed.to))}
+		agreed = vantage.Span{From: max(agreed.From, p.since), To: min(agreed.To, cmp.Or(p.until, agreed.To))}
 	}
 	return agreed, peer, peer.IsValid()
 }
@@ -97,7 +101,7 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 			back = t
 		}
 	}
-	since, limit := max(agreed.from, s.First.At), silenceLimit
+	since, limit := max(agreed.From, s.First.At), silenceLimit
 	switch {
 	case back != nil && back.Suppresses():
 		limit = suppressedSilence
@@ -109,12 +113,12 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 	if back != nil {
 		since = max(since, back.Last.At)
 	}
-	c.settlePause(s, back, target)
+	c.settlePause(s, back, target, &e.holes)
 	reported, was := c.silences[s]
 	switch {
 	case back == nil && slices.ContainsFunc(c.members, func(m member) bool { return m.src == s.Dst() || m.dst == target }):
 		// The way back has ended, and its silence was judged while it lasted.
-	case min(s.Last.At, agreed.to)-since < limit:
+	case min(s.Last.At, agreed.To)-since < limit:
 		if back != nil {
 			s.Facts.At(s.Last).Raise(media.TwoWay)
 		}
@@ -133,7 +137,7 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 		if back != nil {
 			last = &back.Last
 		}
-		c.raiseOneWay(s, last, target)
+		c.raiseOneWay(s, last, target, e.holes.Doubt(vantage.Span{From: agreed.From, To: since + time.Second}))
 	}
 	s.Facts.At(s.Last).Raise(media.HasMedia)
 }
@@ -146,20 +150,20 @@ type pause struct {
 }
 
 // settlePause waits for the way back to return. If the packets of a second or more are then missing, it did not pause.
-func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort) {
+func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort, holes *vantage.Holes) {
 	p, waits := c.pauses[s]
 	if !waits || back == p.stream && back.Last == p.last {
 		return
 	}
 	delete(c.pauses, s)
 	if p.stream.Lost() >= p.lost+uint64(time.Second/media.FrameTime) {
-		c.raiseOneWay(s, &p.last, target)
+		c.raiseOneWay(s, &p.last, target, holes.Doubt(vantage.Span{From: p.last.At, To: p.last.At + time.Second}))
 	}
 }
 
 // raiseOneWay takes the last packet of the way back, or nil where it had none.
-func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.AddrPort) {
-	e := s.Facts.At(s.First)
+func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.AddrPort, doubt media.Reason) {
+	e := s.Facts.At(s.First).Unless(doubt)
 	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: last != nil, Elsewhere: last == nil && s.HearsUncaptured()}
 	if last != nil {
 		e.Place = *last

@@ -61,6 +61,9 @@ func (e *Engine) list(r *report.Report, done endedStream) {
 	if stream.Call = nil; done.call != nil && done.call.root().number != 0 {
 		stream.Call = new(done.call.root().number)
 	}
+	if e.dropsExplainLoss { // which was not known when the earlier streams ended
+		stream.LostByCapture = stream.Lost
+	}
 	r.Streams = append(r.Streams, &stream)
 	for _, f := range done.findings {
 		finding := *f
@@ -89,7 +92,12 @@ func (e *Engine) judgeInput(ending []*track.Stream) {
 		lost += s.Lost()
 	}
 	e.dropsExplainLoss = unplaced >= lost
-	raiseDrops(&e.capture, end, media.Drops{Count: unplaced, Unplaced: true})
+	for _, s := range ending {
+		if e.dropsExplainLoss {
+			s.ExcuseLoss()
+		}
+	}
+	e.raiseDrops(end, media.Drops{Count: unplaced, Unplaced: true})
 }
 
 func (e *Engine) input() report.Input {

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/route"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
 )
@@ -66,7 +66,8 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	awake := e.awake.list(e.shards, news.Ended)
 
 	e.ports.readOffers(news.Offers, now)
-	e.loss.judge(news.Gaps, awake, now, last, &e.capture)
+	e.judgeGaps(news.Gaps, awake, now)
+	e.judgeTerms(awake, now)
 	e.watchCalls(awake, now)
 	e.compare(awake, news.Ended, now)
 	if last {
@@ -98,7 +99,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 	r := &e.streams
 	for _, s := range news.Begun {
 		r.live[s] = nil
-		e.calls.notePath(route.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
+		e.calls.notePath(vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
 	}
 	if r.waiting = append(r.waiting, news.Begun...); len(news.Begun) > 0 {
 		slices.SortFunc(r.waiting, byFirstPacket)

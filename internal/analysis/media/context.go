@@ -32,6 +32,8 @@ type Context struct {
 	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
 	EvenPeriod, Neighbor bool
 	Modes                layers.ModeSet // the negotiated set, or 0
+	// ModesAgreed is set when signalling gave that set, and no flag.
+	ModesAgreed bool
 	// Channels is how many AMR frames a payload holds for each instant; 0 where nothing shows that.
 	Channels int
 	// Tick is one step of the RTP clock; 0 where the clock is unknown.

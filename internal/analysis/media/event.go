@@ -158,9 +158,21 @@ type RelayedFrame struct {
 	Quality layers.FQC
 }
 
+// DropSign is what shows that the capture lost packets.
+type DropSign uint8
+
+// The signs.
+const (
+	Admitted      DropSign = iota // the kernel or the capturing tool says so
+	InterfaceDown                 // a live interface was down
+	SharedMoment                  // the streams of several senders miss the same moment
+	DeniedByRTCP                  // the receivers of several streams got what it lacks
+)
+
 // Drops is packets that the capture lost.
 type Drops struct {
-	// Count is what the kernel or the tool admits to; 0 where the streams' gaps show the loss.
+	Sign DropSign
+	// Count is what the kernel or the tool admits to.
 	Count    uint64
 	Unplaced bool // it does not say when
 }

@@ -97,9 +97,9 @@ const (
 	Complied   // such speech has ended, or the stream has [Barred]
 
 	TwoWay   // the stream's call has media both ways
-	OneWay   // the way back is silent [Silence]
+	OneWay   // the way back is silent [Silence, Unknown]
 	HasMedia // the stream's call has media
-	NoMedia  // of the capture: an answered call has none [Silence]
+	NoMedia  // of the capture: an answered call has none [Silence, Unknown]
 
 	// These are raised on the stream that leaves a gateway [Relay].
 	Forwarded      // a frame was found again
@@ -130,6 +130,7 @@ const (
 	WhyLoss     Reason = "packets were lost"
 	WhyDamage   Reason = "a damaged packet hides the evidence"
 	WhySnapped  Reason = "the snap length cut the payload"
+	WhyHole     Reason = "the capture has a hole, in which signalling may have changed the terms"
 	WhyEnded    Reason = "the capture ends too soon"
 	WhyNoTable  Reason = "no whole Initialisation is in the capture"
 	WhyNoFormat Reason = "the payload is no format that uplens decodes"

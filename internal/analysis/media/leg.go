@@ -17,8 +17,10 @@ type Leg struct {
 	// Reaction and Drift are the thresholds of options.Analysis.
 	Reaction, Drift time.Duration
 	Iu              *Iu // nil until Iu framing is seen
-	Sides           [2]EndState
-	Ends            [2]netip.AddrPort
+	// AgreedAt is when signalling last spoke of the leg.
+	AgreedAt time.Duration
+	Sides    [2]EndState
+	Ends     [2]netip.AddrPort
 }
 
 // EndState is what one end has sent, across its streams.

@@ -3,7 +3,6 @@
 package route
 
 import (
-	"net/netip"
 	"slices"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 )
@@ -112,26 +112,6 @@ type Message struct {
 	Continues, Supersedes []signal.DialogID
 }
 
-// Hosts is the two addresses of a direction.
-type Hosts struct{ Src, Dst netip.Addr }
-
-// Sorted returns the same value for both directions.
-func (h Hosts) Sorted() Hosts {
-	if h.Dst.Less(h.Src) {
-		return Hosts{h.Dst, h.Src}
-	}
-	return h
-}
-
-// BlindSpot is a moment at which the capture cannot show all the packets.
-type BlindSpot struct {
-	media.Place
-	Since time.Duration
-	// Hosts names the multiplex whose datagram was cut or damaged. It is zero where the capture dropped packets.
-	Hosts   Hosts
-	Dropped uint64
-}
-
 // Counts is what the router has read so far.
 type Counts struct {
 	Start capture.Time
@@ -153,11 +133,11 @@ type Counts struct {
 type Batch struct {
 	Messages    []Message
 	Forgotten   []signal.DialogID
-	BlindSpots  []BlindSpot
+	BlindSpots  []vantage.BlindSpot
 	ClockFaults []media.ClockFault
 	Counts      Counts
 	// Reporting lists the hosts of signalled legs that have RTCP and no RTP.
-	Reporting []Hosts
+	Reporting []vantage.Hosts
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 

@@ -9,6 +9,7 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
+	"uplens/internal/analysis/vantage"
 	"uplens/layers"
 )
 
@@ -108,7 +109,7 @@ func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) 
 		h.dscp = r.datagram.DSCP + 1
 	}
 	if rtcp && r.links.signalled(src) && r.links.signalled(dst) {
-		r.batch.Reporting = append(r.batch.Reporting, Hosts{src.Addr(), dst.Addr()})
+		r.batch.Reporting = append(r.batch.Reporting, vantage.Hosts{Src: src.Addr(), Dst: dst.Addr()})
 	}
 	if rtcp || !p.convinces(c, &h) && !r.signalled(src, dst, &h) {
 		p.hold(c, h)

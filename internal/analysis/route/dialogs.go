@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 )
 
@@ -17,7 +18,7 @@ const sameCallWithin = time.Minute
 type dialog struct {
 	ends     []netip.AddrPort
 	protocol signal.Protocol
-	hosts    Hosts // the lower address first
+	hosts    vantage.Hosts // the lower address first
 	last     time.Duration
 	first    uint64 // the frame of its first message that named an endpoint
 	answered bool
@@ -52,7 +53,7 @@ func (r *Router) follow(m *Message) {
 		return
 	}
 	if d == nil {
-		d = &dialog{protocol: m.Protocol, hosts: Hosts{m.Src.Addr(), m.Dst.Addr()}.Sorted(), first: m.Frame}
+		d = &dialog{protocol: m.Protocol, hosts: vantage.Hosts{Src: m.Src.Addr(), Dst: m.Dst.Addr()}.Sorted(), first: m.Frame}
 		r.links.dialogs[m.Dialog] = d
 	}
 	d.last = m.At

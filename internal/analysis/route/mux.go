@@ -5,6 +5,7 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/vantage"
 )
 
 // demultiplex hands out the PDUs of the datagram in hand, and reports whether any has a leg.
@@ -45,7 +46,7 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 		}
 	}
 	if voice && (fault != 0 || cut) {
-		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: at.At, Hosts: Hosts{d.Src.Addr(), d.Dst.Addr()}})
+		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: at.At, Hosts: vantage.Hosts{Src: d.Src.Addr(), Dst: d.Dst.Addr()}})
 	}
 	if t := &r.links; voice && trunk == nil && len(t.trunks) < MaxLegs && t.find(d.Src, d.Dst) == nil {
 		trunk = &flow{src: d.Src, dst: d.Dst, last: at.At}

@@ -141,7 +141,10 @@ func (r *Router) read(p *capture.Packet) {
 	at := media.Place{Frame: p.Number, At: r.clock.Read(p)}
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
-		r.batch.BlindSpots = append(r.batch.BlindSpots, BlindSpot{Place: at, Since: before, Dropped: p.Dropped})
+		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Count: p.Dropped}})
+	}
+	if p.Resumes {
+		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Sign: media.InterfaceDown}})
 	}
 	d := &r.datagram
 	if skip := r.decoder.Decode(p, d); skip != unwrap.Kept {

@@ -45,7 +45,9 @@ type entry struct {
 type doubt struct {
 	rule   *Rule
 	reason media.Reason
-	count  uint64
+	// breached is set where a breach was seen, and only its excuse is in doubt. The rule has then not passed.
+	breached bool
+	count    uint64
 }
 
 // Ledger records the breaches and the doubts of one stream, or of the capture.
@@ -55,11 +57,18 @@ type Ledger struct {
 	Unheard   []Breach
 	entries   []entry
 	doubts    []doubt
+	held      []heldBreach
+}
+
+// wantsWords reports whether someone will read the words of a breach.
+func (l *Ledger) wantsWords(b *Breach, text Text) bool {
+	e := l.find(b.rule, b.Severity)
+	return text != nil && (e == nil || !e.seen.Various() || l.Listening)
 }
 
 func (l *Ledger) record(b *Breach, text Text) {
 	e := l.find(b.rule, b.Severity)
-	if text != nil && (e == nil || !e.seen.Various() || l.Listening) {
+	if l.wantsWords(b, text) {
 		b.Expected, b.Seen = text()
 	}
 	if e == nil {
@@ -96,14 +105,13 @@ func (l *Ledger) worst(r *Rule) (found *entry) {
 	return found
 }
 
-func (l *Ledger) doubt(r *Rule, reason media.Reason) {
-	for i := range l.doubts {
-		if l.doubts[i].rule == r {
-			l.doubts[i].count++
-			return
-		}
+func (l *Ledger) doubt(r *Rule, reason media.Reason) *doubt {
+	i := slices.IndexFunc(l.doubts, func(d doubt) bool { return d.rule == r })
+	if i < 0 {
+		i, l.doubts = len(l.doubts), append(l.doubts, doubt{rule: r, reason: reason})
 	}
-	l.doubts = append(l.doubts, doubt{r, reason, 1})
+	l.doubts[i].count++
+	return &l.doubts[i]
 }
 
 // Occurrence words a recorded breach for a listener, but for its stream and its time.

@@ -35,7 +35,7 @@ func (o *Outcomes) Of(j *Judge) report.Outcomes {
 	open, partial := []report.Doubt{}, []report.Doubt(nil)
 	for _, d := range j.doubts {
 		note := report.Doubt{Rule: d.rule.ID, Reason: string(d.reason), Count: d.count}
-		if o.outcome[d.rule.index] == notApplicable {
+		if outcome := o.outcome[d.rule.index]; outcome == notApplicable || outcome == hasPassed && d.breached {
 			o.outcome[d.rule.index], open = inconclusive, append(open, note)
 		} else {
 			partial = append(partial, note)

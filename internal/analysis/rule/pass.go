@@ -76,7 +76,11 @@ func (p *Pass) Record(b Breach, text Text) {
 	if b.Context == nil && p.event.PDU != nil && !p.event.Context.Params.Format.Auxiliary() {
 		b.Context = p.event.Context
 	}
-	p.judge.record(&b, text)
+	if onTerms := p.rule.OnTerms; onTerms != nil && onTerms(p.event) {
+		p.judge.hold(&b, text, p.event.Stream.Leg.AgreedAt)
+	} else {
+		p.judge.record(&b, text)
+	}
 }
 
 // Once is true the first time that the rule asks on a stream. It is for a cause that would show at every PDU.

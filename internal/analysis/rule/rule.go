@@ -39,6 +39,9 @@ type Rule struct {
 	// one of them with no remark, and then not before the next Context: these are the usual cases.
 	On, Until media.Facts
 	Check     func(*Pass, *media.Event)
+	// OnTerms says whether a breach at this event rests on what signalling negotiated. Such a breach
+	// waits a few seconds, and is only a doubt if the capture has a hole since that signalling. Nil is never.
+	OnTerms func(*media.Event) bool
 
 	// A rule of the gate has one of these in place of Check. Limit judges a finished stream, if the config
 	// sets its threshold; Expect judges them all. A nil Text is a pass.

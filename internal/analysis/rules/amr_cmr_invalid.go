@@ -20,6 +20,7 @@ var amrCMRInvalid = &rule.Rule{
 		Fields: []string{"amr.nb.cmr", "amr.wb.cmr"},
 	},
 	On: media.Facts{media.OddRequest}, Until: media.Facts{media.Request},
+	OnTerms: func(e *media.Event) bool { return e.Context.ModesAgreed && e.Context.Codec.Modes.Has(e.Stream.CMR) },
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.OK()
 		switch c, cmr := e.Context, e.Stream.CMR; {

@@ -25,6 +25,7 @@ var amrModeJump = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Codec.Modes != 0 },
 	On:      media.Facts{media.Transition, media.Break, media.NewCodec}, Until: media.Facts{media.SteadyFrame},
+	OnTerms: func(e *media.Event) bool { return e.Context.ModesAgreed || e.Context.Neighbor },
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch {
 		case e.Fact == media.Break:

@@ -23,6 +23,7 @@ var amrModePeriod = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Codec.Modes != 0 },
 	On:      media.Facts{media.Transition},
+	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Frame.Kind != dissect.Speech {
 			return

@@ -19,6 +19,7 @@ var amrModeSet = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Modes != 0 },
 	On:      media.Facts{media.NewMode}, Until: media.Facts{media.SameMode},
+	OnTerms: func(e *media.Event) bool { return e.Context.ModesAgreed },
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.OK()
 		switch c := e.Context; {

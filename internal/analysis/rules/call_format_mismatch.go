@@ -23,6 +23,7 @@ var callFormatMismatch = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Negotiated && c.Agreed.Format != dissect.Unknown },
 	Until:   media.Facts{media.HasPayload},
+	OnTerms: func(e *media.Event) bool { return e.Context.Signalled },
 	Check: func(p *rule.Pass, e *media.Event) {
 		agreed, sent := e.Context.Agreed, e.Context.Params
 		agreed.Block, agreed.Spare = sent.Block, sent.Spare

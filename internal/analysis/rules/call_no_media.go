@@ -29,7 +29,7 @@ var callNoMedia = &rule.Rule{
 			p.Unsure("the capture holds nothing from the path of a call's media")
 			return
 		}
-		p.Record(rule.Breach{Sender: s.Src}, func() (string, string) {
+		p.FailIfKnown(rule.Breach{Sender: s.Src}, func() (string, string) {
 			return fmt.Sprintf("media between %v and %v", s.Src, s.Dst), fmt.Sprintf("none in the %.1f s after call %s was answered", s.Length.Seconds(), s.Call)
 		})
 	},

@@ -30,7 +30,7 @@ var callOneWay = &rule.Rule{
 			p.Unsure("the sender's RTCP reports on media that the capture lacks")
 			return
 		}
-		p.Record(rule.Breach{Sender: e.Silence.Src}, func() (string, string) {
+		p.FailIfKnown(rule.Breach{Sender: e.Silence.Src}, func() (string, string) {
 			return fmt.Sprintf("media from %v to %v as well, as negotiated", e.Silence.Src, e.Silence.Dst), describeSilence(e)
 		})
 	},

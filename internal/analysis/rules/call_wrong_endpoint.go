@@ -19,6 +19,7 @@ var callWrongEndpoint = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Signalled },
 	Until:   media.Facts{media.HasPayload},
+	OnTerms: func(e *media.Event) bool { return e.Context.Signalled },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.At < e.Context.EnforceFrom {
 			return

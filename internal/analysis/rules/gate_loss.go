@@ -14,15 +14,15 @@ var gateLoss = &rule.Rule{
 		Clause: "config file",
 		Title:  "Loss is above the configured limit",
 		Checks: "Fires on a stream that lost a larger share of its packets than loss_percent in the config file. Without that key it is " +
-			"not judged.",
+			"not judged. What only the capture lost does not count.",
 		Heard: "Concealment is heard from about 1% of loss, and sooner if the loss comes in bursts.",
 		Usual: "Congestion, a policer or a faulty link between the sender and the capture point.",
 	},
 	Limit: func(l *options.Limits, s *report.Stream) (bool, rule.Text) {
-		loss := s.LossPercent()
+		loss := s.NetworkLossPercent()
 		if l.MaxLoss == nil || loss <= *l.MaxLoss {
 			return l.MaxLoss != nil, nil
 		}
-		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost, s.Lost+s.Packets-s.Duplicates))
+		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost-s.LostByCapture, s.Sent()))
 	},
 }

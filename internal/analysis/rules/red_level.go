@@ -21,6 +21,9 @@ var redLevel = &rule.Rule{
 	},
 	Applies: (*media.Context).DataBlocks,
 	On:      media.Facts{media.Blocks},
+	OnTerms: func(e *media.Event) bool {
+		return e.Context.Redundancy != 0 && e.Blocks.Before == 0 && len(e.Payload.RED.Blocks) <= media.MaxLevel
+	},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.OK()
 		level, expected, source := len(e.Payload.RED.Blocks), e.Context.Redundancy, "as BSSMAP chose"

@@ -19,6 +19,7 @@ var rtpPacketTime = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return (c.Circuit() || c.MaxPtime != 0) && !c.DataBlocks() },
 	On:      media.Facts{media.Missized}, Until: media.Facts{media.Sized},
+	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() || e.Context.AllowsPacketTime(e.Length) },
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Sized, func() (string, string) {
 			c, expected := e.Context, "no more than the maxptime of SDP"

@@ -23,6 +23,7 @@ var rtpPayloadType = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.AoIP() || c.Signalled },
 	Until:   media.Facts{media.HasPayload},
+	OnTerms: func(e *media.Event) bool { return !e.Context.AoIP() },
 	Check: func(p *rule.Pass, e *media.Event) {
 		c := e.Context
 		if c.AoIP() {

@@ -18,6 +18,7 @@ var rtpSSRCChange = &rule.Rule{
 		Fields: []string{"rtp.ssrc"},
 	},
 	On: media.Facts{media.NewSSRC}, Until: media.Facts{media.Start},
+	OnTerms: func(e *media.Event) bool { return e.Stream.Speech != nil && e.Stream.Speech.Signalled },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.Start {
 			p.OK()

@@ -30,8 +30,9 @@ func (s *Stream) bind(u *use) {
 	b := binder{s, u, c}
 	b.addSignalling()
 	c.Profile, u.whyProfile = b.profile()
+	c.ModesAgreed = c.Modes != 0
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
-		c.Modes = modes.Value
+		c.Modes, c.ModesAgreed = modes.Value, false
 	}
 	if c.Channels == 0 && !c.Circuit() {
 		c.Channels = u.channels

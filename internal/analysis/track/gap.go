@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/vantage"
 )
 
 const (
@@ -94,9 +95,30 @@ func (n *numbering) publishGaps(now time.Duration) {
 	})
 }
 
-// Raise states the gap as loss in the network, unless there is a reason to doubt that.
-func (g *Gap) Raise(unknown media.Reason) {
-	e := g.Stream.Facts.At(g.Place).Unless(unknown)
+// Outline is the gap as the model of the capture sees it.
+func (g *Gap) Outline() vantage.Gap {
+	s := g.Stream
+	return vantage.Gap{
+		Span: vantage.Span{From: g.Since, To: g.At}, Hosts: vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()},
+		SSRC: s.sender.SSRC, Muxed: s.Muxed(), Missing: g.Missing,
+	}
+}
+
+// Settle states the gap as loss in the network, unless the verdict doubts that.
+func (g *Gap) Settle(v vantage.Verdict) {
+	if m := &g.Stream.missed; v.Missed {
+		m.packets, m.runs = m.packets+uint64(g.Missing), m.runs+1
+	}
+	e := g.Stream.Facts.At(g.Place).Unless(v.Doubt)
 	e.Numbers = media.Numbers{Seen: g.number, Missing: g.Missing}
 	e.Raise(media.Gap)
 }
+
+// missed is the part of a stream's loss that is the capture's.
+type missed struct{ packets, runs uint64 }
+
+// LostByCapture counts those of Lost that only the capture lacks. A gap joins them some seconds after it, when it is settled.
+func (s *Stream) LostByCapture() uint64 { return min(s.missed.packets, s.numbering.lost) }
+
+// ExcuseLoss lays all the stream's loss so far on the capture.
+func (s *Stream) ExcuseLoss() { s.missed = missed{s.numbering.lost, s.tally.bursts} }

@@ -117,9 +117,27 @@ func (l *Leg) streamOf(in *bearer.Input) *Stream {
 		l.drain(at.At, true)
 		l.end(oldest)
 	}
+	if l.reusedUnseen(d, at.At) {
+		l.drain(at.At, true)
+		l.Facts.Finish()
+		l.Facts.NewSession()
+	}
 	s := newStream(l, in.From, at)
 	d.streams = append(d.streams, s)
 	return s
+}
+
+// reuseAfter is the least silence between two calls on the same ports. A call under Iu framing sends SIDs more often.
+const reuseAfter = time.Second
+
+// reusedUnseen reports whether a new SSRC may begin another call, with an Initialisation of its own that the capture lacks.
+func (l *Leg) reusedUnseen(from *side, now time.Duration) bool {
+	iu, old := l.Facts.Iu, from.current
+	if iu == nil || old == nil || old.Last.At < iu.Initialised.At || l.Facts.Excerpt {
+		return false
+	}
+	sending := func(d side) bool { return d.current != nil && now-d.current.Last.At < reuseAfter }
+	return !slices.ContainsFunc(l.sides[:], sending)
 }
 
 func (l *Leg) tick(now time.Duration) {

@@ -13,36 +13,13 @@ import (
 	"uplens/stats"
 )
 
-// receiver is what the RTCP of the stream's destination says of it.
-type receiver struct {
-	reports uint64
-	last    layers.ReportBlock
-	// ours is the loss at the capture point that the last report covers. The bases are the two
-	// counts at the first report, where the receiver began to count before the capture did.
-	ours, theirBase, ourBase int64
-}
-
-func (s *Stream) takeReport(block layers.ReportBlock) {
-	r := &s.receiver
-	r.last, r.ours = block, int64(s.numbering.lost)
-	for _, g := range s.numbering.gaps {
-		if int16(s.sender.AsSent(g.number)-uint16(block.HighestSequence)) > 0 {
-			r.ours -= int64(g.Missing)
-		}
-	}
-	r.reports++
-	beganEarlier := !s.fromStart && s.First.At < time.Second
-	if r.reports == 1 && beganEarlier && int64(block.CumulativeLost) > r.ours {
-		r.theirBase, r.ourBase = int64(block.CumulativeLost), r.ours
-	}
-}
-
 // Report describes the stream so far, but for its call and its outcomes.
 func (s *Stream) Report() *report.Stream {
 	u, context := s.formats.main(), s.Context()
 	r := &report.Stream{
 		ID: s.ID(), Src: s.Src(), Dst: s.Dst(), Format: u.params.Format, Profile: context.Profile, Muxed: s.Muxed(),
-		Packets: s.numbering.packets, Lost: s.numbering.lost, Duplicates: s.numbering.duplicates, Reordered: s.numbering.reordered,
+		Packets: s.numbering.packets, Lost: s.numbering.lost, LostByCapture: s.LostByCapture(),
+		Duplicates: s.numbering.duplicates, Reordered: s.numbering.reordered,
 		Frames: s.tally.frames, Modes: map[string]uint64{}, Talkspurts: s.tally.talkspurts,
 		Jitter: report.MeanMax{Mean: report.Millis(s.tally.jitter.Mean()), Max: report.Millis(s.tally.jitter.Max())},
 		DTMF:   s.Facts.Digits(), Reaction: report.Millis(s.Facts.Reaction),
@@ -111,18 +88,18 @@ func (f *formats) reportRFCIs(r *report.Stream, u *use) {
 }
 
 func (s *Stream) reportQuality(r *report.Stream, u *use) {
-	frames := &r.Frames
+	frames, networkLost := &r.Frames, float64(r.Lost-r.LostByCapture)
 	if heard := frames.Speech + frames.SID; frames.Speech > 0 {
 		// A lost packet holds as many frames as the others do.
-		lost := max(float64(s.numbering.lost)*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
+		lost := max(networkLost*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
 		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes, Loss: min((lost+float64(frames.Bad))/(lost+float64(heard)), 1)}
-		in.MeanBurst = float64(s.numbering.lost) / float64(max(s.tally.bursts, 1))
+		in.MeanBurst = networkLost / max(float64(s.tally.bursts)-float64(s.missed.runs), 1)
 		if mos, ok := stats.MOS(in); ok {
 			r.MOS = new(math.Round(100*mos) / 100)
 		}
 	}
 	if rr := &s.receiver; rr.reports > 0 {
-		before := rr.ours - rr.ourBase
+		before := max(rr.ours-rr.ourBase-int64(r.LostByCapture), 0)
 		r.RTCP = &report.ReceiverReport{
 			Reports: rr.reports, Lost: int64(rr.last.CumulativeLost), Jitter: report.Millis(time.Duration(rr.last.Jitter) * s.Context().Tick),
 			LostBefore: before, LostAfter: max(int64(rr.last.CumulativeLost)-rr.theirBase-before, 0),

@@ -47,6 +47,7 @@ type Stream struct {
 
 	control         []report.Message
 	receiver        receiver
+	missed          missed
 	replaces        *replacement
 	fromStart       bool
 	hearsUncaptured bool

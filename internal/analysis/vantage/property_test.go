@@ -33,6 +33,13 @@ var artefacts = []artefact{
 		s.Impair(synth.Network{LateStart: start})
 		return start.String()
 	}},
+	{name: "hole", apply: func(s *scene) string {
+		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
+			return "left out"
+		}
+		return s.hole()
+	}},
+	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap}},
 	{name: "mirror port", apply: func(s *scene) string {
 		s.Impair(synth.Network{Copies: 1})
 		return ""
@@ -69,6 +76,13 @@ func (s *scene) between(from, to time.Duration) time.Duration {
 // midCall returns a moment at which every call has media before and after it.
 func (s *scene) midCall() time.Duration {
 	return s.between(time.Second, sceneSlots*synth.SlotTime-2*time.Second)
+}
+
+// hole takes out all packets, for longer than SIDs are apart.
+func (s *scene) hole() string {
+	from, length := s.midCall(), s.between(600*time.Millisecond, 1200*time.Millisecond)
+	s.Miss(from, length)
+	return fmt.Sprint(length, " from ", from)
 }
 
 // vary draws the options that a leg leaves open.

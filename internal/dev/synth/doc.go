@@ -18,7 +18,7 @@
 //	a packet sent again   c.Repeat(p, 100*time.Millisecond)
 //	signalling            c.EditSDP("octet-align=1", "octet-align=0")
 //	the network           p.Lost = true;  p.Time += 30*time.Millisecond;  c.Impair(Network{Loss: 0.05})
-//	the capture           c.Snap = 60;  c.Impair(Network{Copies: 1, LateStart: time.Second})
+//	the capture           c.Snap = 60;  c.Impair(Network{Copies: 1, LateStart: time.Second});  c.Miss(from, length)
 //
 // [Join] puts several calls in one capture, and [Merge] streams any number of them.
 // A script or an option that the format cannot carry is a mistake in the caller, and panics.

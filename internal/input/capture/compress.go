@@ -20,6 +20,7 @@ const (
 )
 
 var (
+	errCutShort   = errors.New("is cut short")
 	errExpansion  = fmt.Errorf("it expands more than the limit of %d times; if that is right, decompress it first", maxRatio)
 	errDictionary = fmt.Errorf("it needs a window above the limit of %d MiB; decompress it first", maxDictionary>>20)
 )
@@ -66,6 +67,9 @@ func (r *Reader) unpack() (names string, err error) {
 		packed := r.in
 		out := startPump(func() (io.ReadCloser, error) {
 			u := &unpacker{name: p.name, packed: &packed, stored: &r.stored}
+			if depth == 0 {
+				u.taken = &r.unpacked
+			}
 			var err error
 			u.ReadCloser, err = p.open(&packed)
 			return u, u.explain(err)
@@ -82,11 +86,15 @@ type unpacker struct {
 	name     string
 	packed   *window
 	stored   *atomic.Int64
+	taken    *atomic.Int64 // is told the offset in packed, by the outermost unpacker
 	produced int64
 }
 
 func (u *unpacker) Read(p []byte) (int, error) {
 	n, err := u.ReadCloser.Read(p)
+	if u.taken != nil {
+		u.taken.Store(u.packed.offset())
+	}
 	if u.produced += int64(n); u.produced > freeExpansion+maxRatio*u.stored.Load() {
 		err = errExpansion
 	}
@@ -102,7 +110,7 @@ func (u *unpacker) explain(err error) error {
 	case errors.Is(err, io.EOF):
 		return io.EOF
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return fmt.Errorf("the %s stream is cut short", u.name)
+		return fmt.Errorf("the %s stream %w", u.name, errCutShort)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		err = errDictionary
 	}

@@ -149,6 +149,8 @@ func (m *merger) admit() {
 		if len(m.active) >= maxOverlap {
 			m.halted.Truncated = true
 			m.halted.Damage = fmt.Sprintf("more files overlap in time than the limit of %d (after packet %d)", maxOverlap, m.number)
+			read := m.Summary()
+			m.halted.Unread = max(read.Size-read.Read-read.Unread, 0)
 			m.waiting, m.active = nil, nil
 			return
 		}
@@ -188,6 +190,7 @@ func (m *merger) Summary() Summary {
 		sum.Untimed += s.Untimed
 		sum.Interrupted = sum.Interrupted || s.Interrupted
 		sum.Read += s.Read
+		sum.Unread += s.Unread
 		sum.Size += s.Size
 		sized = sized && (s.Size > 0 || s.Read == 0)
 	}

@@ -29,6 +29,7 @@ type Packet struct {
 	Data    []byte // valid until the next call on the source
 	Length  int    // on the wire; above len(Data) when snapped
 	Dropped uint64 // packets that the capture lost just before this one
+	Resumes bool   // it is the first since the interface was down
 }
 
 // ErrIdle is what an interface returns when no packet came for a moment. Only Packet.Time is set.
@@ -53,6 +54,8 @@ type Summary struct {
 	Dropped   uint64 // all that the kernel or the capturing tool says it lost, Packet.Dropped included
 	// Read and Size are in octets of the input as stored; Size is 0 when unknown.
 	Read, Size int64
+	// Unread is how many of them lie behind the damage. An input that is merely cut in its last packet has none.
+	Unread int64
 	// Untimed counts packets stored without a time. Each takes that of the packet before it.
 	Untimed uint64
 	// Excerpt is set for a file of NewExcerptWriter.

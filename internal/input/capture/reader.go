@@ -18,6 +18,7 @@ type Reader struct {
 	ended   bool
 
 	stored     atomic.Int64 // octets taken from the input before decompression
+	unpacked   atomic.Int64 // of those, what the decompressor has worked through
 	compressed bool
 	mayWait    bool        // the input is a pipe
 	plain      io.ReaderAt // the input, when it can be read again at the window's offsets
@@ -121,6 +122,7 @@ func (r *Reader) damaged(format string, args ...any) error {
 	}
 	r.ended, r.summary.Truncated = true, true
 	r.summary.Damage = fmt.Sprintf("%s (%s, at offset %d)", fmt.Sprintf(format, args...), place, r.in.offset())
+	r.summary.Unread = r.unread()
 	r.in.pos = len(r.in.buf)
 	return io.EOF
 }

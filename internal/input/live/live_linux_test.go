@@ -239,7 +239,7 @@ func TestReconnect(t *testing.T) {
 		ns.Do(func() { all = readUntil(t, src, capture.ErrIdle) })
 		return all
 	}
-	for _, c := range []struct{ away, back func() }{
+	for round, c := range []struct{ away, back func() }{
 		{func() {}, up},
 		{func() { set("down") }, up},
 		{func() { ns.Run("ip", "link", "del", netnstest.Receiver) }, ns.AddPair},
@@ -251,7 +251,9 @@ func TestReconnect(t *testing.T) {
 		idle()
 		equal(t, src.Up(), true)
 		ns.Send(frame("", 2, 2), frame("", 1, 1))
-		equal(t, contents(idle()), [][]byte{frame("", 1, 1)})
+		got := idle()
+		equal(t, contents(got), [][]byte{frame("", 1, 1)})
+		equal(t, got[0].Resumes, round > 0)
 	}
 }
 

@@ -23,8 +23,9 @@ type source struct {
 	socket    *socket
 	ring      *ring
 	up        atomic.Bool
-	detached  bool      // the interface has gone down since the socket was bound
-	drainBy   time.Time // set once the capture is stopping
+	detached  bool         // the interface has gone down since the socket was bound
+	drainBy   time.Time    // set once the capture is stopping
+	downAt    capture.Time // when it went down, until a later packet has come
 	ended     bool
 	number    uint64
 	summary   capture.Summary
@@ -62,8 +63,14 @@ func (s *source) refresh() error {
 			return err
 		}
 	}
-	s.up.Store(!s.detached && state.up && state.carrier)
+	s.setUp(!s.detached && state.up && state.carrier)
 	return nil
+}
+
+func (s *source) setUp(up bool) {
+	if wasUp := s.up.Swap(up); wasUp && !up {
+		s.downAt = capture.Time(time.Now().UnixNano())
+	}
 }
 
 func (s *source) Next(p *capture.Packet) error {
@@ -74,7 +81,10 @@ func (s *source) Next(p *capture.Packet) error {
 	}
 	s.ring.read(p)
 	s.number++
-	p.Number = s.number
+	p.Number, p.Resumes = s.number, s.downAt != 0 && p.Time >= s.downAt
+	if p.Resumes {
+		s.downAt = 0
+	}
 	s.summary.Read += int64(len(p.Data))
 	return nil
 }
@@ -116,7 +126,7 @@ func (s *source) wait(timeout time.Duration) error {
 		return err
 	}
 	s.detached = true
-	s.up.Store(false)
+	s.setUp(false)
 	if !s.reconnect && s.drainBy.IsZero() {
 		s.summary.Truncated = true
 		s.summary.Damage = s.summary.Container + " went down or was removed"
