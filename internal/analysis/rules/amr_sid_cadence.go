@@ -40,6 +40,8 @@ var amrSIDCadence = &rule.Rule{
 			}
 		case last.Kind == dissect.SID || last.Kind == dissect.Speech && e.Frame.Kind != dissect.Speech:
 			rule.Memory[sidCadence](p).check(p, e)
+		case e.Frame.Kind == dissect.SID:
+			rule.Memory[sidCadence](p).unplaced = true
 		}
 	},
 }
@@ -64,6 +66,8 @@ type sidCadence struct {
 	// extras counts the extra updates since the last whole period; afterExtra is set when the last SID was one.
 	extras     int
 	afterExtra bool
+	// unplaced is set when nothing is known before the last SID, which may have been an extra one.
+	unplaced bool
 	// early is an update that is at fault, unless another follows at once.
 	early *rule.Breach
 	// slip is how far off its slot the last SID was: the next may keep to either, or take the slot itself.
@@ -75,7 +79,8 @@ type sidCadence struct {
 
 func (c *sidCadence) check(p *rule.Pass, e *media.Event) {
 	f, last, slip, afterExtra := e.Frame, &e.Stream.Last, c.slip, c.afterExtra
-	c.slip, c.afterExtra = 0, c.isExtra(e)
+	maybeAfterExtra := c.unplaced && last.SID == dissect.SIDUpdate
+	c.slip, c.afterExtra, c.unplaced = 0, c.isExtra(e), false
 	if c.afterExtra {
 		c.early = nil
 	}
@@ -93,6 +98,8 @@ func (c *sidCadence) check(p *rule.Pass, e *media.Event) {
 		p.Unsure("the type of a SID is not in the capture")
 	case last.Kind == dissect.Speech:
 		c.checkPauseStart(p, e)
+	case maybeAfterExtra && f.SID == dissect.SIDUpdate && e.Distance < updatePeriod:
+		p.Unsure("the update before it may be an extra one")
 	case afterExtra && f.SID == dissect.SIDUpdate && e.Distance > 1 && e.Distance <= updatePeriod:
 		p.OK()
 	default:

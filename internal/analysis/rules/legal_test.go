@@ -223,5 +223,19 @@ func TestTheLastFrameOfAChainMayComeAgain(t *testing.T) {
 		if got := len(r.Of(c.AB[0]).RFCIs); got != 6 {
 			t.Errorf("after %s: %d RFCIs", answer, got)
 		}
+		lose(first...) // what is left is no whole table
+		checktest.Run(t, c, "").Want(want...)
 	}
+}
+
+func TestALossHidesWhatMadeItLegal(t *testing.T) {
+	handover := alone(dissect.AMROA, pause("F..UUU.....U.."))
+	lose(handover.AB.At(44))
+	checktest.Run(t, handover, "").Want(checktest.Warning("rtp.sequence-gap", handover.AB.At(45)))
+
+	sides[int]{70: none, 80: report.Error}.try(t, "rtp.timestamp-step", "", func(slot int) *capture {
+		c := alone(dissect.AMROA, spurts)
+		lose(onwards(slot, func(p *packet) { p.Timestamp += 37 })(c)...)
+		return c
+	})
 }

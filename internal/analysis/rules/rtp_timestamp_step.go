@@ -27,6 +27,10 @@ var rtpTimestampStep = &rule.Rule{
 			p.OK()
 			return
 		}
+		if e.Unknown != "" {
+			p.Unsure(e.Unknown)
+			return
+		}
 		p.FailAs(errorIf(!e.Context.IuFramed()), func() (string, string) {
 			last := &e.Stream.Clock
 			expected := fmt.Sprintf("a timestamp step of %d, or whole frames more", last.End-last.Start)

@@ -23,8 +23,10 @@ func (c *chain) resends(u *layers.IuUP) bool {
 		return slices.ContainsFunc(rfcs, func(r layers.RFC) bool { return r.RFCI == old.RFCI })
 	}
 	switch {
-	case c.head == 0:
-		return c.open && u.FrameNumber == c.number
+	case c.head == 0 && c.number == 0:
+		return c.open && u.FrameNumber == 0
+	case c.head == 0 && c.refused: // the capture lacks the frames before it
+		return u.FrameNumber == c.number
 	case c.refused: // the sender may mend that frame, or start again
 		return (u.FrameNumber == c.number || u.FrameNumber != 0) && !slices.ContainsFunc(c.rfcs[:c.head], redefines)
 	}

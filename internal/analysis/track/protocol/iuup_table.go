@@ -25,7 +25,7 @@ func (l *Leg) OtherTable(from media.Side, at time.Duration) (table *dissect.RFCS
 	if l.iu == nil {
 		return nil, false
 	}
-	if t := &l.iu.spares[from]; t.table != nil && (t.awaited || at < t.until) {
+	if t := &l.iu.spares[from]; !l.iu.InDoubt && t.table != nil && (t.awaited || at < t.until) {
 		return t.table, true
 	}
 	return nil, l.iu.InDoubt

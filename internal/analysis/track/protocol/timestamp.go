@@ -44,7 +44,7 @@ func (s *Stream) readTimestamp(p *media.PDU, exact bool) {
 		// One wrong timestamp is one Misstep, not one more for the way back.
 		s.Last.Timed, s.drift = false, drift{}
 	default:
-		s.Note(media.Misstep, p)
+		s.About(p).Unless(s.hiddenStart(p, skipped)).Raise(media.Misstep)
 		next.strayed, next.sound = true, c.End+end-p.Timestamp
 		s.Last.Timed, s.drift, s.number.unsoundTimestamps = false, drift{}, true
 	}
@@ -83,7 +83,18 @@ func (s *Stream) onGrid(p *media.PDU, skipped int32, empty bool) bool {
 func (s *Stream) startsAfresh(p *media.PDU, skipped int32) bool {
 	first := &p.Payload.Frames[0]
 	paused := s.Last.Kind == dissect.SID || skipped >= first.Ticks
-	return p.Marker && paused && first.Kind != dissect.SID && !p.Context.AoIP() && !p.Context.IuFramed()
+	return p.Marker && paused && first.Kind != dissect.SID && mayLeaveGrid(p.Context)
+}
+
+func mayLeaveGrid(c *media.Context) bool { return !c.AoIP() && !c.IuFramed() }
+
+// hiddenStart gives a reason where the lost PDUs leave room for a pause, so that one of them may have been marked.
+func (s *Stream) hiddenStart(p *media.PDU, skipped int32) media.Reason {
+	lost := int64(p.Gap) * int64(s.Clock.End-s.Clock.Start)
+	if p.Gap > 0 && int64(skipped) >= lost+int64(p.Payload.Frames[0].Ticks) && mayLeaveGrid(p.Context) {
+		return media.WhyLoss
+	}
+	return ""
 }
 
 // readPause takes a PDU that starts so many ticks after the end of the last, and reports whether the
