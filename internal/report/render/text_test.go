@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
 )
@@ -79,6 +80,16 @@ func TestABatchEndsInOneSummary(t *testing.T) {
 
 func TestAPassWithFindingsSaysWhy(t *testing.T) {
 	inOrder(t, Verdict(conclude(gate.Never, &gate.Result{Report: fixture("x")})), "PASS: 1 error", "(--fail-on never)")
+}
+
+func TestTheVerdictCountsUndecodedStreams(t *testing.T) {
+	r := fixture("x")
+	r.Streams[0].Format, r.Streams[1].Format = dissect.AMRBE, dissect.AMRBE
+	if verdict := Verdict(single(r)); strings.Contains(verdict, "not checked") {
+		t.Errorf("every payload was checked: %s", verdict)
+	}
+	r.Streams[0].Format = dissect.Other
+	inOrder(t, Verdict(single(r)), "in 2 streams; the payload of 1 was not checked")
 }
 
 func listing(t *testing.T, list func(io.Writer, Format, *report.Report, Options) error, format Format, r *report.Report) string {
