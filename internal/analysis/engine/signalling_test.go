@@ -212,3 +212,12 @@ func TestAWayBackThatOnlyRTCPShows(t *testing.T) {
 	}
 	checktest.Run(t, c, "").Want(checktest.Warning("call.one-way", c.AB[0]))
 }
+
+func TestOneLegOfARelayIsElsewhere(t *testing.T) {
+	for _, protocol := range []synth.Signalling{synth.SIP, synth.MGCP} { // two calls, and one
+		leg := synth.Leg{Format: dissect.AMRBE, Signalling: protocol}
+		c := synth.Gateway(leg, leg)
+		omit(slices.Concat(c.BC, c.CB)...)
+		checktest.Run(t, c, "").Want()
+	}
+}
