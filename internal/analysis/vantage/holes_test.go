@@ -176,6 +176,7 @@ func TestIuPortsReusedWithoutTheInitialisation(t *testing.T) {
 		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, NoDTX: true, Slots: 200})
 		for _, p := range slices.Concat(c.AB.From(100), c.BA.From(100)) {
 			p.Time, p.SSRC, p.IuUP.RFCI = p.Time+pause, p.SSRC+1, p.IuUP.RFCI+40
+			p.SequenceNumber, p.Timestamp = p.SequenceNumber+20000, p.Timestamp+1<<30
 		}
 		s := checktest.Run(t, c, "").Of(c.AB.At(150))
 		if inconclusive(s, "iuup.rfci-unknown") != reused || slices.Contains(s.Outcomes.Failed, "iuup.rfci-unknown") == reused {
