@@ -96,6 +96,7 @@ type Engine struct {
 	holes         vantage.Holes
 	gaps          []track.Gap // that wait for a verdict
 	ports         portWatch
+	nat           natWatch
 	steps, stalls faultCount
 	finder        *path.Finder
 	gateways      []*report.Gateway
@@ -108,7 +109,7 @@ type Engine struct {
 
 // New returns an analysis that has read nothing.
 func New(opts Options) *Engine {
-	e := &Engine{opts: opts, finder: path.NewFinder(), streams: newRoster(), calls: newCallBook(), ports: newPortWatch()}
+	e := &Engine{opts: opts, finder: path.NewFinder(), streams: newRoster(), calls: newCallBook(), ports: newPortWatch(), nat: natWatch{}}
 	e.settings = track.Settings{
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
 		NewObserver: e.newJudge, NewTap: opts.NewTap,

@@ -53,6 +53,7 @@ func (e *Engine) gather() (news track.News) {
 		e.streams.refused += h.Refused
 		h.News = track.News{}
 	}
+	slices.SortFunc(news.Begun, byFirstPacket)
 	slices.SortFunc(news.Ended, byFirstPacket)
 	slices.SortStableFunc(news.Gaps, func(a, b track.Gap) int { return byPlace(a.Place, b.Place) })
 	slices.SortStableFunc(news.Offers, func(a, b track.Offer) int { return byPlace(a.Place, b.Place) })
@@ -100,6 +101,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 	for _, s := range news.Begun {
 		r.live[s] = nil
 		e.calls.notePath(vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
+		e.nat.add(s)
 	}
 	if r.waiting = append(r.waiting, news.Begun...); len(news.Begun) > 0 {
 		slices.SortFunc(r.waiting, byFirstPacket)
@@ -143,6 +145,11 @@ func (e *Engine) end(awake, ended []*track.Stream) {
 	for _, s := range ended {
 		e.judgeOneWay(s, true)
 	}
+	for _, s := range awake {
+		if s.Leg().Original != nil {
+			judgeOf(&s.Facts.Stream).WithdrawAddressing()
+		}
+	}
 	if e.listening() {
 		for _, s := range awake {
 			if s.ID() != 0 || s.Ended {
@@ -160,6 +167,7 @@ func (e *Engine) end(awake, ended []*track.Stream) {
 		c := e.streams.live[s].root()
 		delete(e.streams.live, s)
 		e.ports.remove(s)
+		e.nat.remove(s)
 		e.streams.lost += s.Lost()
 		if c != nil {
 			c.leave(s)

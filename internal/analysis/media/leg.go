@@ -21,6 +21,10 @@ type Leg struct {
 	AgreedAt time.Duration
 	Sides    [2]EndState
 	Ends     [2]netip.AddrPort
+	// TapLag is how far the last of several taps is behind the first, or 0.
+	TapLag time.Duration
+	// Original is the same leg on the other side of a NAT, where the capture holds both and that one stands for them.
+	Original *Leg
 }
 
 // EndState is what one end has sent, across its streams.

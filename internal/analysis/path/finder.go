@@ -84,6 +84,9 @@ func (f *Finder) index(s *Stream) {
 		s.serial, f.streams[f.last] = f.last, s
 		f.legs[s.facts.Leg] = append(f.legs[s.facts.Leg], s)
 	}
+	if s.facts.Leg.Original != nil {
+		return // its frames are those of its original, and would pass for a recording that many play
+	}
 	if s.source != nil && s.sinks > 0 {
 		return
 	}
@@ -118,7 +121,7 @@ func (f *Finder) index(s *Stream) {
 
 // Nominate has the next Tick test whether either stream carries the other's frames on.
 func (f *Finder) Nominate(a, b *Stream) {
-	if a.facts.Leg == b.facts.Leg {
+	if a.facts.Leg == b.facts.Leg || a.facts.Leg.Original != nil || b.facts.Leg.Original != nil {
 		return
 	}
 	if a.source == nil && a.sent >= a.retry || b.source == nil && b.sent >= b.retry {

@@ -145,6 +145,17 @@ func (l *Ledger) MoveCaptureFindings(to *Ledger) {
 	})
 }
 
+// WithdrawAddressing takes back the breaches that rest on addresses and ports, which a NAT has changed.
+func (l *Ledger) WithdrawAddressing() {
+	l.Unheard = slices.DeleteFunc(l.Unheard, func(b Breach) bool { return b.rule.Addressing })
+	l.entries = slices.DeleteFunc(l.entries, func(e entry) bool {
+		if e.first.rule.Addressing {
+			l.doubt(e.first.rule, "a NAT has changed the addresses, and the stream is judged on its other side")
+		}
+		return e.first.rule.Addressing
+	})
+}
+
 func firstFrames(frames []uint64) []uint64 {
 	slices.Sort(frames)
 	frames = slices.Compact(frames)

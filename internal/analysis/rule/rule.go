@@ -42,6 +42,8 @@ type Rule struct {
 	// OnTerms says whether a breach at this event rests on what signalling negotiated. Such a breach
 	// waits a few seconds, and is only a doubt if the capture has a hole since that signalling. Nil is never.
 	OnTerms func(*media.Event) bool
+	// Addressing marks a rule that judges addresses or ports.
+	Addressing bool
 
 	// A rule of the gate has one of these in place of Check. Limit judges a finished stream, if the config
 	// sets its threshold; Expect judges them all. A nil Text is a pass.

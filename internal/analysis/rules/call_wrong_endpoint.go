@@ -17,9 +17,10 @@ var callWrongEndpoint = &rule.Rule{
 		Usual:  "A sender that missed a change of address, or has locked on to an earlier source.",
 		Fields: []string{"udp.dstport"},
 	},
-	Applies: func(c *media.Context) bool { return c.Signalled },
-	Until:   media.Facts{media.HasPayload},
-	OnTerms: func(e *media.Event) bool { return e.Context.Signalled },
+	Applies:    func(c *media.Context) bool { return c.Signalled },
+	Until:      media.Facts{media.HasPayload},
+	OnTerms:    func(e *media.Event) bool { return e.Context.Signalled },
+	Addressing: true,
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.At < e.Context.EnforceFrom {
 			return

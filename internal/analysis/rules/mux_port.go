@@ -20,6 +20,7 @@ var muxPort = &rule.Rule{
 		Fields: []string{"rtcp.app.mux.muxport", "udp.dstport"},
 	},
 	On: media.Facts{media.MuxElsewhere, media.SecondMuxPort}, Until: media.Facts{media.MuxAgreed},
+	Addressing: true,
 	Check: func(p *rule.Pass, e *media.Event) {
 		if m := &e.Mux; e.Fact == media.SecondMuxPort {
 			p.Record(byRTCPSender(e), rule.Says(

@@ -13,8 +13,8 @@ var rtpDuplicate = &rule.Rule{
 		ID: "rtp.duplicate", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
 		Clause: "RFC 3550 §5.1",
 		Title:  "A sequence number is sent again",
-		Checks: "Fires when a packet comes again more than 50 ms later, or when its number is used again for other contents, which are " +
-			"still decoded and judged. The repeated end of a DTMF event is exempt.",
+		Checks: "Fires when a packet comes again more than 50 ms later and no second tap explains it, or when its number is used again " +
+			"for other contents, which are still decoded and judged. The repeated end of a DTMF event is exempt.",
 		Heard:  "Nothing for a true repeat. With a stuck counter the receiver discards new speech, and the call is choppy or mute.",
 		Usual:  "A forwarding loop, or a sender that keeps separate counters for speech and for events or control PDUs.",
 		Fields: []string{"rtp.seq"},

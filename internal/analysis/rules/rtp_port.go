@@ -21,6 +21,7 @@ var rtpPort = &rule.Rule{
 	},
 	Applies: (*media.Context).AoIP,
 	On:      media.Facts{media.AnsweredElsewhere, media.End}, Until: media.Facts{media.HasPayload},
+	Addressing: true,
 	Check: func(p *rule.Pass, e *media.Event) {
 		s := e.Stream
 		switch e.Fact {

@@ -22,6 +22,9 @@ type Gap struct {
 	Missing     int
 	index       int64 // of the packet after it
 	number      uint16
+	// early is how much sooner the packet after it came than its timestamp calls for.
+	early           time.Duration
+	timestampBefore uint32
 }
 
 func (n *numbering) isMissing(a *arrival) bool {
@@ -29,7 +32,7 @@ func (n *numbering) isMissing(a *arrival) bool {
 	if back != 0 && back <= maxMisorder {
 		return n.seen[back>>6]>>(back&63)&1 == 0
 	}
-	return n.gapOf(n.index-int64(back)) >= 0
+	return n.gapOf(n.index-int64(back)) >= 0 || back != 0 && n.trail.Reaches(back) && n.trail.Lacks(a.Number)
 }
 
 func (n *numbering) gapOf(index int64) int {
@@ -41,13 +44,16 @@ func (n *numbering) skip(a *arrival, step uint16) {
 		n.advance(a, 1)
 		return
 	}
-	since := n.At
+	since, timestamp := n.At, n.Timestamp
 	n.advance(a, step)
-	n.addGap(Gap{a.Place, a.stream, since, int(step - 1), a.index, a.Number})
+	n.addGap(Gap{Place: a.Place, Stream: a.stream, Since: since, Missing: int(step - 1), index: a.index, number: a.Number,
+		early: -a.lateness(since, timestamp), timestampBefore: timestamp,
+	})
 }
 
 func (n *numbering) addGap(g Gap) {
 	n.lost += uint64(g.Missing)
+	n.trail.Skip(g.number, g.Missing)
 	if len(n.gaps) == maxGaps {
 		n.publishGaps(n.gaps[0].At + gapWait)
 	}
@@ -60,27 +66,31 @@ func (n *numbering) fill(a *arrival, back uint16) {
 	if back < 128 {
 		n.seen[back>>6] |= 1 << (back & 63)
 	}
-	n.noteReordered(a)
+	i, overtakenAt := n.gapOf(a.index), a.stream.First.At
+	if i >= 0 {
+		overtakenAt = n.gaps[i].At
+		n.followLead(a, &n.gaps[i])
+	} else if lag, passed := n.trail.Since(a.Number, a.At, n.landmark()); passed && a.index > n.lowest {
+		overtakenAt = a.At - lag.Least
+	}
+	n.noteReordered(a, overtakenAt)
 	if a.index < n.lowest {
+		if !n.delivered {
+			n.setLead(a.stream, a.lateness(n.At, n.Timestamp), n.lowest)
+		}
 		if missing := n.lowest - a.index - 1; missing > 0 {
-			n.addGap(Gap{a.stream.First, a.stream, a.At, int(missing), n.lowest, a.Number + uint16(missing) + 1})
+			n.addGap(Gap{Place: a.stream.First, Stream: a.stream, Since: a.At, Missing: int(missing), index: n.lowest, number: a.Number + uint16(missing) + 1})
 		}
 		n.lowest = a.index
 		return
 	}
 	n.lost -= min(n.lost, 1)
-	if i := n.gapOf(a.index); i >= 0 {
+	if i >= 0 {
 		upper := n.gaps[i]
-		lower := Gap{a.Place, a.stream, upper.Since, upper.Missing - int(upper.index-a.index), a.index, a.Number}
+		lower := Gap{Place: a.Place, Stream: a.stream, Since: upper.Since, Missing: upper.Missing - int(upper.index-a.index), index: a.index, number: a.Number}
 		upper.Missing -= lower.Missing + 1
 		n.gaps = slices.Replace(n.gaps, i, i+1, slices.DeleteFunc([]Gap{lower, upper}, func(g Gap) bool { return g.Missing == 0 })...)
 	}
-}
-
-func (n *numbering) noteReordered(a *arrival) {
-	a.Reordered = true
-	n.reordered++
-	n.raise(media.Reordered, a.Place, a.Number, n.Number)
 }
 
 // publishGaps gives up on the packets that have been missing for long enough.

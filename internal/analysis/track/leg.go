@@ -8,6 +8,7 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/track/protocol"
+	"uplens/internal/analysis/vantage"
 )
 
 // MaxSSRCs is how many streams one direction of a leg may have at a time.
@@ -32,6 +33,7 @@ type Leg struct {
 	changed time.Duration
 	// progressed is when the call last rang or was answered.
 	progressed time.Duration
+	taps       vantage.Taps
 	Facts      protocol.Leg
 }
 
@@ -60,7 +62,7 @@ func (l *Leg) Add(in *bearer.Input) {
 	a.PDU = media.PDU{}
 	a.Place, a.Carriage, a.from, a.unnumbered = in.Place, in.Carriage, in.From, false
 	if in.IsRTCP() {
-		if !d.rtcp.holds(in) {
+		if !d.rtcp.holds(in, l.taps) {
 			a.kind, a.stream, a.Data, a.Size = rtcpArrival, nil, in.Data, in.Size
 			l.submit(a)
 		}

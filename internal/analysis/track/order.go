@@ -6,13 +6,10 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/vantage"
 )
 
-const (
-	maxDropout, maxMisorder = bearer.MaxDropout, bearer.MaxMisorder
-	// copyWindow is how soon a packet must come again to be the capture's doing.
-	copyWindow = 50 * time.Millisecond
-)
+const maxDropout, maxMisorder = bearer.MaxDropout, bearer.MaxMisorder
 
 // numbering follows a stream's sequence numbers in the order of arrival.
 type numbering struct {
@@ -35,6 +32,9 @@ type numbering struct {
 	// oldest is the last packet that came too late for a place among the recent.
 	oldest fingerprint
 	facts  *media.Stream
+	taps   *vantage.Taps // of its leg
+	copies *copies       // nil while every packet has come once, and in order
+	trail  vantage.Trail
 }
 
 // fingerprint tells a copy from another packet with the same number.
@@ -54,12 +54,13 @@ func (f *fingerprint) matches(g fingerprint) bool {
 	return f.set() && f.number == g.number && f.timestamp == g.timestamp && samePayload
 }
 
-// again notes a copy, and returns the time since the last.
-func (f *fingerprint) again(g fingerprint) time.Duration {
-	since := time.Duration(g.millis-f.millis) * time.Millisecond
-	f.millis = g.millis
-	return since
+// lagOf returns the time until a copy.
+func (f *fingerprint) lagOf(g fingerprint) vantage.Lag {
+	return vantage.Exactly(time.Duration(g.millis-f.millis) * time.Millisecond)
 }
+
+// sum is of the payload and of as much of the timestamp as a compressed header has.
+func (f *fingerprint) sum() uint16 { return f.digest ^ uint16(f.timestamp) }
 
 // stray is a packet that broke the numbering. The next shows whether the numbering has restarted.
 type stray struct {
@@ -93,24 +94,29 @@ func digest(a *arrival) uint16 {
 // order gives the packet its place in the numbering, and reports whether it is new.
 func (n *numbering) order(a *arrival) bool {
 	n.packets++
+	if a.Carriage == media.MuxCompressed && (n.copies != nil || len(n.gaps) > 0) {
+		n.unwrap(a)
+	}
 	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.Number, digest(a)}
 	slot := &n.recent[a.Number%16]
-	step := a.Number - n.Number
+	step, latestAt, latestTimestamp := a.Number-n.Number, n.At, n.Timestamp
 	switch {
 	case n.packets == 1:
 		a.NoPredecessor = true
 		n.advance(a, 1)
 		n.lowest = n.index
-	case step == 1 && n.stray == nil:
+	case step == 1 && n.stray == nil && (n.copies == nil || a.Carriage != media.MuxCompressed):
 		n.advance(a, 1)
 	case slot.matches(mark):
-		n.countCopy(a, slot.again(mark))
+		n.countCopy(a, slot.lagOf(mark))
 		return false
 	case n.oldest.matches(mark):
-		n.countCopy(a, n.oldest.again(mark))
+		n.countCopy(a, n.oldest.lagOf(mark))
 		return false
 	case a.isKeepAlive() && step-1 >= maxMisorder && !n.isMissing(a):
 		return false // a keep-alive outside the numbering
+	case n.isOldCopy(a, mark):
+		return false
 	case !n.place(a):
 		n.oldest = mark
 		return false
@@ -121,7 +127,23 @@ func (n *numbering) order(a *arrival) bool {
 	} else {
 		n.oldest = mark
 	}
+	n.trail.Note(a.Number, mark.sum())
+	if n.trail.Due(n.At) {
+		n.trail.Mark(n.landmark())
+	}
+	if n.copies != nil {
+		n.retime(a, latestAt, latestTimestamp)
+	}
 	return true
+}
+
+// isOldCopy counts a copy that is older than the fingerprints.
+func (n *numbering) isOldCopy(a *arrival, mark fingerprint) bool {
+	lag, known := n.recall(a, mark)
+	if known {
+		n.countCopy(a, lag)
+	}
+	return known
 }
 
 func (n *numbering) advance(a *arrival, step uint16) {
@@ -136,23 +158,11 @@ func (n *numbering) advance(a *arrival, step uint16) {
 	a.index = n.index
 }
 
-func (n *numbering) countCopy(a *arrival, since time.Duration) {
-	const eventEnd = 0x80
-	n.duplicates++
-	switch {
-	case a.Size == 4 && len(a.Data) == 4 && a.Data[1]&eventEnd != 0: // the end of an event is sent three times
-	case since <= copyWindow:
-		n.facts.At(a.Place).Raise(media.Copied)
-	default:
-		n.raise(media.Resent, a.Place, a.Number, 0)
-	}
-}
-
 // place handles a packet that is neither the next nor a recent copy.
 func (n *numbering) place(a *arrival) bool {
 	if n.stray != nil && n.precedesStray(a) {
 		a.index = n.index - 1
-		n.noteReordered(a)
+		n.noteReordered(a, n.stray.At)
 		return true
 	}
 	if n.stray != nil {
@@ -171,12 +181,12 @@ func (n *numbering) place(a *arrival) bool {
 		n.raise(media.NumberReused, a.Place, a.Number, 0)
 		a.unnumbered, n.Timestamp, n.At = true, a.Timestamp, a.At
 		n.credit++
-	case n.isMissing(a) && (!ahead || justOvertaken):
+	case n.isMissing(a) && (!ahead || justOvertaken), n.predatesStream(a):
 		n.fill(a, back)
 	case step < 1<<15 && n.couldLose(a, step):
 		n.skip(a, step)
 	case back <= maxMisorder && !ahead && a.Timestamp != n.Timestamp && !n.contradicts(a):
-		n.countCopy(a, gapWait) // older than the fingerprints
+		n.countCopy(a, vantage.Lag{Least: gapWait, Most: time.Hour}) // older than the trail
 		return false
 	case !n.hadPayload: // the keep-alives before it were outside the numbering
 		a.NoPredecessor = true
@@ -185,7 +195,9 @@ func (n *numbering) place(a *arrival) bool {
 		used := n.index-int64(back) >= n.lowest
 		n.stray = &stray{a.Place, n.Number, a.Number, back <= maxMisorder, used && !ahead && back > maxMisorder}
 		a.NoPredecessor = true
+		n.trail.Mark(n.landmark())
 		n.advance(a, 1)
+		n.trail.Mark(n.landmark())
 	}
 	return true
 }

@@ -74,7 +74,11 @@ func (l *Leg) submit(a *arrival) {
 		}
 	}
 	l.queue = slices.Insert(l.queue, at, held)
-	l.drain(a.At, false)
+	now := l.last // a packet's own time may have been put on another tap's clock
+	if a.kind == signalArrival {
+		now = a.At
+	}
+	l.drain(now, false)
 }
 
 // drain judges the packets at the front of the queue that need not wait, or all of them.

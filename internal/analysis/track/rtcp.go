@@ -6,24 +6,32 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/vantage"
 	"uplens/layers"
 )
 
 // recentRTCP is an end's last RTCP packets, the newest first.
-type recentRTCP [2]struct {
+type recentRTCP [8]struct {
 	sum uint32
 	at  time.Duration
 }
 
 // holds reports whether the packet is the capture's copy of a recent one, and notes it if not.
-func (r *recentRTCP) holds(in *bearer.Input) bool {
+func (r *recentRTCP) holds(in *bearer.Input, taps vantage.Taps) bool {
 	sum := crc32.ChecksumIEEE(in.Data)
-	for _, known := range r {
-		if known.sum == sum && in.At-known.at <= copyWindow {
+	for i, known := range r {
+		if known.sum != sum {
+			continue
+		}
+		lag := in.At - known.at
+		_, tapped := taps.Find(vantage.Exactly(lag))
+		// No sender goes back to a report of seconds ago, so this needs no proof of a tap.
+		stale := i > 0 && lag > time.Second && lag <= vantage.MaxLag
+		if lag <= vantage.CopyWindow || tapped || stale {
 			return true
 		}
 	}
-	r[1] = r[0]
+	copy(r[1:], r[:])
 	r[0].sum, r[0].at = sum, in.At
 	return false
 }

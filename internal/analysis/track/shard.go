@@ -71,7 +71,7 @@ const sleepAfter = 8 * time.Second
 func (h *Shard) Tick(now time.Duration) {
 	h.awake = slices.DeleteFunc(h.awake, func(l *Leg) bool {
 		l.tick(now)
-		l.awake = now-l.last < sleepAfter && !l.closed
+		l.awake = now-l.last < sleepAfter+2*l.taps.Longest() && !l.closed
 		if !l.awake {
 			l.sleep()
 		}

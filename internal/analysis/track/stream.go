@@ -62,6 +62,7 @@ func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s := &Stream{direction: direction{l, from}, First: at, Last: at}
 	s.sender.Latest, s.sender.Tracker = &s.numbering.Latest, history{s}
 	s.formats.direction, s.numbering.facts, s.tally.facts = s.direction, &s.Facts.Stream, &s.Facts.Stream
+	s.numbering.taps = &l.taps
 	s.Facts.Init(&l.Facts, from, l.shard.settings.NewObserver())
 	s.Relay.Init(&s.Facts.Stream)
 	return s
@@ -186,7 +187,10 @@ func (s *Stream) settleReplacement() {
 func (s *Stream) tick(now time.Duration) {
 	n := &s.numbering
 	if len(n.gaps) > 0 {
-		n.publishGaps(now)
+		n.publishGaps(now - n.tapWait())
+	}
+	if n.copies != nil {
+		n.tickCopies(now)
 	}
 	if n.stray != nil && now-n.stray.At > gapWait {
 		n.settleStray(nil)

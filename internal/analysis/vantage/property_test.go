@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"testing"
 	"time"
@@ -32,6 +33,33 @@ var artefacts = []artefact{
 		start := s.between(0, time.Second)
 		s.Impair(synth.Network{LateStart: start})
 		return start.String()
+	}},
+	{name: "NAT", apply: func(s *scene) string {
+		nat := synth.NAT{Inside: s.AB[0].Src.Addr(), Outside: netip.MustParseAddr("100.64.0.1"), PortShift: pick[uint16](s.r, 0, 2000, 2001), Delay: 200 * time.Microsecond}
+		if s.leg.Mux != layers.MuxNone {
+			nat.PortShift = 0 // a multiplex names its ports where no NAT looks
+		}
+		s.AddNAT(nat)
+		return fmt.Sprintf("%+v", nat)
+	}},
+	{name: "second tap", apply: func(s *scene) string {
+		tap := synth.Tap{Seed: s.r.Uint64(), Lag: s.between(0, pick(s.r, time.Millisecond, 300*time.Millisecond, 3*time.Second, 6*time.Second))}
+		tap.Jitter = pick(s.r, 0, time.Millisecond, 15*time.Millisecond)
+		faulty := pick(s.r, &tap.First, &tap.Second)
+		// RTCP that only the lagging tap holds is read late, and a gap waits 3 s for a tap that is not yet known.
+		if s.leg.Mux != layers.MuxNone || tap.Lag > 2500*time.Millisecond {
+			faulty = &tap.Second
+		}
+		switch s.r.IntN(4) {
+		case 0:
+			faulty.Share = 0.03
+		case 1:
+			faulty.Before = s.between(0, 3*time.Second)
+		case 2:
+			faulty.After = s.between(5*time.Second, 8*time.Second)
+		}
+		s.AddTap(tap)
+		return fmt.Sprintf("%+v", tap)
 	}},
 	{name: "hole", apply: func(s *scene) string {
 		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage

@@ -12,6 +12,7 @@ const (
 	driftAtEnd     = 400 * time.Millisecond
 	driftSettling  = time.Second
 	clockErrorPart = 10000 // 100 ppm
+	tapSlack       = 100 * time.Millisecond
 )
 
 // drift compares the time that the timestamps count with that of the capture.
@@ -63,6 +64,9 @@ func (d *drift) add(s *Stream, p *media.PDU) {
 }
 
 func (d *drift) raise(s *Stream, unknown media.Reason) {
+	if lag := s.Leg.TapLag; lag > 0 && (d.beyond.offset.Abs()-lag).Abs() <= tapSlack {
+		unknown = "the offset is that between two taps, so the packets may have passed from one to the other"
+	}
 	e := s.At(d.beyond.first).Unless(unknown)
 	e.Drift = media.Drift{Behind: d.beyond.offset, After: d.beyond.last - d.since}
 	e.Raise(media.Drifted)
