@@ -155,7 +155,8 @@ func (n *numbering) explains(s *suspect) bool {
 		return false
 	}
 	_, found := n.taps.Find(s.lag)
-	return found
+	// A stall or a step of the clock changes the lag for a while.
+	return found || s.kind == repeated || s.kind == overtaken && n.taps.Longest() > vantage.CopyWindow
 }
 
 func (c *copies) repeatsAt(lag time.Duration) vantage.Repeats {
