@@ -34,6 +34,13 @@ var artefacts = []artefact{
 		s.Impair(synth.Network{LateStart: start})
 		return start.String()
 	}},
+	{name: "hole", apply: func(s *scene) string {
+		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
+			return "left out"
+		}
+		return s.hole()
+	}},
+	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap}},
 	{name: "NAT", apply: func(s *scene) string {
 		nat := synth.NAT{Inside: s.AB[0].Src.Addr(), Outside: netip.MustParseAddr("100.64.0.1"), PortShift: pick[uint16](s.r, 0, 2000, 2001), Delay: 200 * time.Microsecond}
 		if s.leg.Mux != layers.MuxNone {
@@ -61,13 +68,6 @@ var artefacts = []artefact{
 		s.AddTap(tap)
 		return fmt.Sprintf("%+v", tap)
 	}},
-	{name: "hole", apply: func(s *scene) string {
-		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
-			return "left out"
-		}
-		return s.hole()
-	}},
-	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap}},
 	{name: "mirror port", apply: func(s *scene) string {
 		s.Impair(synth.Network{Copies: 1})
 		return ""
