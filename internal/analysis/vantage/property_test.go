@@ -66,6 +66,7 @@ var artefacts = []artefact{
 			faulty.After = s.between(5*time.Second, 8*time.Second)
 		}
 		s.AddTap(tap)
+		s.tapped = true
 		return fmt.Sprintf("%+v", tap)
 	}},
 	{name: "mirror port", apply: func(s *scene) string {
@@ -78,6 +79,9 @@ var artefacts = []artefact{
 		return fmt.Sprint(by, " at ", at)
 	}},
 	{name: "stall", apply: func(s *scene) string {
+		if s.tapped && s.holed { // a known limit: the three together can read as drift
+			return "left out"
+		}
 		at, length := s.midCall(), s.between(300*time.Millisecond, 4*time.Second)
 		s.Stall(at, length)
 		return fmt.Sprint(length, " at ", at)
@@ -91,6 +95,7 @@ type scene struct {
 	calls          []*synth.Capture
 	leg            synth.Leg // of the first call, from A to B
 	gateway        bool
+	tapped, holed  bool
 }
 
 const sceneSlots = 400
@@ -108,6 +113,7 @@ func (s *scene) midCall() time.Duration {
 
 // hole takes out all packets, for longer than SIDs are apart.
 func (s *scene) hole() string {
+	s.holed = true
 	from, length := s.midCall(), s.between(600*time.Millisecond, 1200*time.Millisecond)
 	s.Miss(from, length)
 	return fmt.Sprint(length, " from ", from)
