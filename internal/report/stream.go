@@ -55,6 +55,12 @@ type Stream struct {
 	Talkspurts    uint64            `json:"talkspurts"`
 	Jitter        MeanMax           `json:"jitter_ms"`
 	MOS           *float64          `json:"mos"` // nil where the codec has no E-model figures
+	// MOSCourse is the MOS of equal stretches of the stream, where they differ.
+	MOSCourse []MOSPoint `json:"mos_course,omitempty"`
+	// LongestGap is the longest that speech was due and not there, in ms; DTX and holds aside.
+	LongestGap float64 `json:"longest_gap_ms"`
+	// Late counts the frames that came too late for the modelled jitter buffer.
+	Late uint64 `json:"late"`
 	// Heard lists the longest stretches without the speech that was due, by time.
 	Heard []Episode `json:"heard,omitempty"`
 	// RTCP is the receiver's last report on this stream.
@@ -103,6 +109,12 @@ func (s *Stream) LossPercent() float64 { return 100 * float64(s.Lost) / float64(
 // NetworkLossPercent is LossPercent without what only the capture lost.
 func (s *Stream) NetworkLossPercent() float64 {
 	return 100 * float64(s.Lost-s.LostByCapture) / float64(max(s.Sent(), 1))
+}
+
+// MOSPoint is the MOS from a time on, until the next point.
+type MOSPoint struct {
+	Start Seconds `json:"start_s"`
+	MOS   float64 `json:"mos"`
 }
 
 // Frames counts frames by kind, without copies. Bad frames stay in their kind too.
