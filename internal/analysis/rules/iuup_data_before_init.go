@@ -12,7 +12,7 @@ var iuupDataBeforeInit = &rule.Rule{
 		Clause: "TS 25.415 §6.5.2",
 		Title:  "Data is sent before the Initialisation is acknowledged",
 		Checks: "Fires on data from a node that is still waiting for the answer to its Initialisation. Inconclusive where that answer " +
-			"is not in the capture, or an earlier one may have been lost.",
+			"is not in the capture, an earlier one may have been lost, or the way back may have been captured on a later clock.",
 		Heard:  "The first frames are discarded, which clips the start of a tone or a greeting.",
 		Usual:  "A gateway that connects the speech path before the user plane is up.",
 		Fields: []string{"iuup.pdu_type"},

@@ -34,6 +34,17 @@ var artefacts = []artefact{
 		s.Impair(synth.Network{LateStart: start})
 		return start.String()
 	}},
+	{name: "jitter", apply: func(s *scene) string {
+		jitter := pick(s.r, 2*time.Millisecond, 30*time.Millisecond)
+		s.Impair(synth.Network{Seed: s.r.Uint64(), Jitter: jitter})
+		return jitter.String()
+	}},
+	{name: "a clock for each direction", apply: func(s *scene) string {
+		// Less than this cannot be told from an ACK that is really slow.
+		by := s.between(350*time.Millisecond, 3*time.Second) * pick[time.Duration](s.r, 1, -1)
+		s.Skew(s.AB[0].Dst.Addr(), by)
+		return by.String()
+	}},
 	{name: "hole", apply: func(s *scene) string {
 		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
 			return "left out"

@@ -19,6 +19,7 @@
 //	signalling            c.EditSDP("octet-align=1", "octet-align=0")
 //	the network           p.Lost = true;  p.Time += 30*time.Millisecond;  c.Impair(Network{Loss: 0.05})
 //	the capture           c.Snap = 60;  c.Impair(Network{Copies: 1, LateStart: time.Second});  c.Miss(from, length)
+//	its clock             c.StepClock(at, -time.Hour);  c.Stall(at, time.Second);  c.Skew(host, time.Second)
 //
 // [Join] puts several calls in one capture, and [Merge] streams any number of them.
 // A script or an option that the format cannot carry is a mistake in the caller, and panics.

@@ -82,7 +82,7 @@ func (n *iuSession) lose(s *Stream, p *media.PDU) {
 func (n *iuSession) data(s *Stream, p *media.PDU) {
 	own := &n.ends[s.Side&1]
 	own.last = p.At
-	s.own().limit.confirm()
+	s.own().limit.confirm(p.At)
 	if asked := &n.ends[s.Side.Other()].rate; asked.stream != nil && asked.hidden && own.lost && own.lostAt >= asked.last {
 		s.peer().limit.lose() // the answer that is missing may be a NACK
 	}
@@ -134,6 +134,8 @@ func (n *iuSession) takeInit(s *Stream, p *media.PDU) {
 func (n *iuSession) answerInit(s *Stream, p *media.PDU) {
 	u, peer := &p.Payload.IuUP, &n.ends[s.Side.Other()]
 	asked, hidden := peer.init.last, peer.init.hidden || peer.init.number != u.FrameNumber
+	// An end that repeats its Initialisation is surely waiting. Otherwise it may have had this answer long ago.
+	skewed := len(peer.init.sends) == 1 && s.leg.lateBy(s.Side) > 0 && p.At-asked <= s.leg.lateBy(s.Side)+crossing
 	asker := peer.init.answer(p)
 	if asker == nil {
 		// It answers an Initialisation that the capture lacks, unless it repeats its last answer.
@@ -142,9 +144,12 @@ func (n *iuSession) answerInit(s *Stream, p *media.PDU) {
 		return
 	}
 	asker.At(p.Place).Raise(media.Acked)
-	if hidden {
+	switch {
+	case hidden:
 		peer.raiseEarly(asker, "an earlier ACK may have been lost")
-	} else if len(peer.early) > 0 {
+	case skewed:
+		peer.raiseEarly(asker, whySkew)
+	case len(peer.early) > 0:
 		peer.sentBeforeAck = asker
 	}
 	if u.Control.AckNack == layers.ACK {

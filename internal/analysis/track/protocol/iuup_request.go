@@ -10,8 +10,6 @@ import (
 const (
 	// answerTime is how long a request waits, after its last repeat, before it counts as unanswered.
 	answerTime = 4 * time.Second
-	// crossing is how far a capture may put the two directions of a leg out of step.
-	crossing = 250 * time.Millisecond
 	// repeatTime is the least time between a request and its repeat.
 	repeatTime = 100 * time.Millisecond
 )
@@ -27,11 +25,15 @@ type request struct {
 	hidden, preceded bool
 	// proceeded is set when the sender went on as if it had an answer.
 	proceeded bool
-	// unasked is the last answer that came with no request of its number waiting, and unaskedNumber its frame number.
+	stray
+	sends []media.Place
+}
+
+// stray is the last answer that came with no request of its number waiting.
+type stray struct {
+	unasked       moment
 	unaskedNumber uint8
 	unaskedNACK   bool
-	unasked       moment
-	sends         []media.Place
 }
 
 func raiseOn(s *Stream, f media.Fact, procedure layers.Procedure, at media.Place, unknown media.Reason) {
@@ -43,13 +45,16 @@ func raiseOn(s *Stream, f media.Fact, procedure layers.Procedure, at media.Place
 // send takes a request, and reports whether its answer has overtaken it.
 func (r *request) send(s *Stream, p *media.PDU) (answered bool) {
 	u, peer := &p.Payload.IuUP, &s.iu().ends[s.Side.Other()]
-	if r.stream == nil && r.unasked.near(p.At, crossing) && r.unaskedNumber == u.FrameNumber {
+	lateBy := max(s.leg.lateBy(s.Side), 0)
+	overtaken := r.unasked.near(p.At, crossing+lateBy)
+	if r.stream == nil && overtaken && r.unaskedNumber == u.FrameNumber {
 		*r = request{last: p.At}
 		raiseOn(s, media.Answered, u.Control.Procedure, p.Place, "")
 		return true
 	}
 	if r.stream != s {
-		*r = request{stream: s, hidden: peer.missed.near(p.At, crossing), preceded: peer.began.near(p.At, crossing)}
+		*r = request{stream: s, hidden: peer.missed.near(p.At, crossing+lateBy), preceded: peer.began.near(p.At, crossing), stray: r.stray}
+		r.hidden = r.hidden || overtaken && lateBy > 0 // only the last of several early answers is kept
 	}
 	r.procedure, r.number, r.last, r.proceeded = u.Control.Procedure, u.FrameNumber, p.At, false
 	hold(&r.sends, p.Place)
@@ -74,6 +79,7 @@ func (r *request) answer(p *media.PDU) *Stream {
 func (n *iuSession) settle(r *request) {
 	s := r.stream
 	repeated := r.last-r.sends[0].At >= repeatTime
+	peerWentOn := n.ends[s.Side.Other()].last - r.last
 	insisted := repeated && !r.proceeded
 	// No sequence gap shows the loss of a stream's first PDU. Other loss on the leg makes it likely.
 	maybeLost := r.hidden || r.preceded && (n.lossy || n.disordered)
@@ -83,13 +89,15 @@ func (n *iuSession) settle(r *request) {
 		unknown = "the answer may have been lost"
 	case !s.Peer().Sends && (!insisted || r.procedure != layers.ProcedureInitialisation):
 		unknown = "the way back is not in the capture"
-	case !repeated && n.ends[s.Side.Other()].last-r.last <= inFlight/2:
+	case !repeated && peerWentOn <= inFlight/2:
 		unknown = media.WhyEnded
+	case !repeated && peerWentOn <= inFlight/2+s.leg.lateBy(s.Side.Other()):
+		unknown = whySkew
 	}
 	for _, at := range r.sends {
 		raiseOn(s, media.Unanswered, r.procedure, at, unknown)
 	}
-	*r = request{last: r.last}
+	*r = request{last: r.last, stray: r.stray}
 }
 
 func (n *iuSession) settleInit(from media.Side, now time.Duration) {

@@ -101,7 +101,7 @@ func (n *iuSession) restrict(s *Stream, p *media.PDU) {
 			top = left[len(left)-1]
 		}
 	}
-	limit.confirm()
+	limit.confirm(p.At)
 	limit.set(barred, top, p.Place)
 	limit.Holes = holes
 }

@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"uplens/dissect"
@@ -30,6 +31,8 @@ type rateLimit struct {
 	pending []barredFrame
 	// overdue is how long after the request the last barred frame came, while they keep coming.
 	overdue time.Duration
+	// lateBy is how much later than the target's the requester's packets may be stamped.
+	lateBy time.Duration
 }
 
 type barredFrame struct {
@@ -43,6 +46,7 @@ func (s *Stream) readCMR(p *media.PDU) {
 	fact := media.Request
 	switch {
 	case cmr == layers.FrameTypeNoData:
+		limit.relax(0)
 		limit.lift()
 	case !cmp.Or(c.Modes, c.Codec.Modes).Has(cmr):
 		fact = media.OddRequest
@@ -50,11 +54,12 @@ func (s *Stream) readCMR(p *media.PDU) {
 		limit.set(uint64(c.Codec.Modes)>>(cmr+1)<<(cmr+1), cmr, p.Place)
 	}
 	s.Note(fact, p)
-	limit.confirm()
+	limit.confirm(p.At)
 }
 
 func (l *rateLimit) set(barred uint64, top layers.FrameType, at media.Place) {
 	l.Asked, l.Top = true, top
+	l.relax(barred)
 	if barred&^l.Barred != 0 {
 		l.conclude(false)
 		l.since, l.frames = at, 0
@@ -62,23 +67,35 @@ func (l *rateLimit) set(barred uint64, top layers.FrameType, at media.Place) {
 	l.Barred = barred
 }
 
+// relax excuses the frames that may have followed a looser limit, and only seem to come before it.
+func (l *rateLimit) relax(barred uint64) {
+	if l.lateBy > 0 && l.Barred&^barred != 0 {
+		l.settle(len(l.pending), whySkew)
+	}
+}
+
 func (l *rateLimit) lift() { l.Barred, l.Holes = 0, 0 }
 
 // confirm is called for each PDU that shows that the requester has not changed its mind unseen.
-func (l *rateLimit) confirm() {
-	if len(l.pending) > 0 {
-		l.settle("")
+func (l *rateLimit) confirm(now time.Duration) {
+	due := len(l.pending)
+	for l.lateBy > 0 && due > 0 && now-l.pending[due-1].At < l.lateBy+crossing {
+		due--
+	}
+	if due > 0 {
+		l.settle(due, "")
 	}
 }
 
 // lose is called when a PDU of the requester that may have changed the limit is missing.
 func (l *rateLimit) lose() {
-	l.settle("a lost packet may have lifted the limit")
+	l.settle(len(l.pending), "a lost packet may have lifted the limit")
 	l.lift()
 }
 
-func (l *rateLimit) settle(unknown media.Reason) {
-	for _, frame := range l.pending {
+// settle raises the first so many pending frames.
+func (l *rateLimit) settle(count int, unknown media.Reason) {
+	for _, frame := range l.pending[:count] {
 		if unknown == "" {
 			*l.target.ignored(frame.RateControl) = true
 		}
@@ -86,7 +103,7 @@ func (l *rateLimit) settle(unknown media.Reason) {
 		e.Barred = frame.BarredFrame
 		e.Raise(media.Disobeyed)
 	}
-	l.pending = l.pending[:0]
+	l.pending = slices.Delete(l.pending, 0, count)
 }
 
 func (s *Stream) ignored(rateControl bool) *bool {
@@ -106,15 +123,24 @@ func (l *rateLimit) compare(s *Stream, p *media.PDU, f *dissect.Frame) {
 		l.finish()
 		l.target, l.rateControl, l.frames = s, iu, 0
 	}
-	l.frames++
+	l.lateBy = s.leg.lateBy(s.Side.Other())
+	// A request that is stamped early may not have been sent yet.
+	taken, early := p.At-l.since.At, max(-l.lateBy, 0)
+	if early == 0 || taken > early {
+		l.frames++
+	}
 	if l.Barred>>(bit&63)&1 == 0 {
 		s.Note(media.Obeyed, p)
 		l.conclude(true)
 		return
 	}
-	taken := p.At - l.since.At
-	s.Reaction = max(s.Reaction, taken)
-	if taken <= s.Leg.Reaction || l.frames <= stepFrames {
+	s.Reaction = max(s.Reaction, taken-early)
+	if taken-early <= s.Leg.Reaction || l.frames <= stepFrames {
+		if early > 0 && taken > s.Leg.Reaction {
+			e := s.At(p.Place).Unless(whySkew)
+			e.Barred = media.BarredFrame{RateControl: iu}
+			e.Raise(media.Disobeyed)
+		}
 		return
 	}
 	l.overdue = taken
@@ -137,9 +163,9 @@ func (l *rateLimit) conclude(obeyed bool) {
 // expire settles when the requester has gone quiet: a Rate Control holds until the next.
 func (l *rateLimit) expire(now time.Duration) {
 	switch {
-	case len(l.pending) == 0 || now-l.pending[0].At < requesterSilence:
+	case len(l.pending) == 0 || now-l.pending[0].At < requesterSilence+max(l.lateBy, 0):
 	case l.rateControl:
-		l.confirm()
+		l.confirm(now)
 	default:
 		l.lose()
 	}
@@ -150,9 +176,9 @@ func (l *rateLimit) finish() {
 		return
 	}
 	if l.rateControl || *l.target.ignored(l.rateControl) || len(l.pending) > proofAtEnd {
-		l.confirm()
+		l.settle(len(l.pending), "")
 	}
-	l.settle(media.WhyEnded)
+	l.settle(len(l.pending), media.WhyEnded)
 	l.conclude(false)
 	l.target = nil
 }

@@ -117,6 +117,9 @@ func (s *Stream) enter(p *media.PDU) {
 	if s.PDUs == 1 {
 		s.begin(p)
 	}
+	if !own.began.set && !p.Reordered {
+		own.began = moment{true, p.At}
+	}
 	if p.Gap > 0 {
 		s.resetAfterGap(p, media.WhyLoss)
 	} else if p.NoPredecessor {
