@@ -169,6 +169,10 @@ func (l *Lookahead) retime(p *capture.Packet) {
 		return
 	}
 	for _, s := range l.sight(p) {
+		if s.Beat == s.Pace.beat { // a copy stays beside its original
+			at = max(s.Pace.at, at-tolerance)
+			break
+		}
 		if due, known := s.Pace.due(s.Beat); known && due <= stamped+tolerance {
 			at = max(due, at-tolerance)
 			break

@@ -249,7 +249,9 @@ func TestArtefactsHideNoFault(t *testing.T) {
 		s.mislead(t, seed)
 		result := checktest.Run(t, s.Capture, "")
 		found := slices.ContainsFunc(result.Findings, func(f *report.Finding) bool { return f.Rule == planted.rule })
-		if !found && !inconclusive(result.Of(s.AB.Speech()[0]), planted.rule) {
+		outcomes := result.Of(s.AB.Speech()[0]).Outcomes
+		doubted := slices.ContainsFunc(slices.Concat(outcomes.Inconclusive, outcomes.Partial), func(d report.Doubt) bool { return d.Rule == planted.rule })
+		if !found && !doubted {
 			t.Errorf("%s is neither found nor inconclusive:%s", planted.rule, result)
 		}
 	})
