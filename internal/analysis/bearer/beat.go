@@ -9,6 +9,7 @@ import (
 // Beat is what a header says of its sender's own clock, read without any knowledge of the stream.
 type Beat struct {
 	timestamp  uint32
+	ssrc       uint32
 	number     uint16
 	compressed bool // only the low bits are known
 	Marker     bool
@@ -25,6 +26,7 @@ func (in *Input) Beat() (Beat, bool) {
 	default:
 		marker, _ := markerAndType(data[1])
 		beat := Beat{timestamp: binary.BigEndian.Uint32(data[4:]), number: binary.BigEndian.Uint16(data[2:]), Marker: marker}
+		beat.ssrc, _ = in.SSRC()
 		return beat, in.Size > RTPHeaderLen+eventSize
 	}
 }
@@ -36,5 +38,5 @@ func (b Beat) Since(earlier Beat) (ticks int64, follows bool) {
 		const maxPackets = 64
 		return int64(uint16(step)), uint8(packets)-1 < maxPackets && onGrid(uint32(uint16(step)))
 	}
-	return int64(int32(step)), packets-1 < MaxDropout && int32(step) > 0
+	return int64(int32(step)), b.ssrc == earlier.ssrc && packets-1 < MaxDropout && int32(step) > 0
 }
