@@ -119,7 +119,7 @@ func TestTheFileAloneGivesTheFindingAndNoOther(t *testing.T) {
 		}, "call.one-way"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			test.leg.Slots = 40 * second
+			test.leg.Slots = 55 * second
 			c := synth.New(test.leg)
 			test.plant(c)
 			r := wantOne(t, c.Source(), test.rule)
