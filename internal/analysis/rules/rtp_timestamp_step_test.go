@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -64,4 +65,16 @@ func TestAfterASecondTheClockHelpsToReadACompressedTimestamp(t *testing.T) {
 		delay(c.AB.From(30), silence-synth.SlotTime)
 		return c
 	})
+}
+
+func TestABreakOffTheGridIsInDoubtOnlyWhereTheClockShowsIt(t *testing.T) {
+	for delay, fails := range map[time.Duration]bool{0: true, 19 * time.Millisecond: true, 20 * time.Millisecond: false, 30 * time.Millisecond: false} {
+		c := synth.New(synth.Leg{Format: dissect.GSMFR, Script: talk(80)})
+		planted := onwards(40, func(p *packet) { p.Timestamp, p.Time = p.Timestamp+240, p.Time+delay })(c)
+		if result := checktest.Run(t, c, "--profile rtp"); fails {
+			result.Want(checktest.Error("rtp.timestamp-step", planted...))
+		} else {
+			result.Want()
+		}
+	}
 }

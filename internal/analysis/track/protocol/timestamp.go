@@ -88,11 +88,20 @@ func (s *Stream) startsAfresh(p *media.PDU, skipped int32) bool {
 
 func mayLeaveGrid(c *media.Context) bool { return !c.AoIP() && !c.IuFramed() }
 
-// hiddenStart gives a reason where the lost PDUs leave room for a pause, so that one of them may have been marked.
+// hiddenStart gives a reason where a talkspurt or a session may have started unseen.
 func (s *Stream) hiddenStart(p *media.PDU, skipped int32) media.Reason {
+	c, frame := p.Context, p.Payload.Frames[0].Ticks
 	lost := int64(p.Gap) * int64(s.Clock.End-s.Clock.Start)
-	if p.Gap > 0 && int64(skipped) >= lost+int64(p.Payload.Frames[0].Ticks) && mayLeaveGrid(p.Context) {
+	if int64(skipped) < lost+int64(frame) || !mayLeaveGrid(c) {
+		return ""
+	}
+	if p.Gap > 0 { // one of them may have been marked
 		return media.WhyLoss
+	}
+	// RFC 3551 fixes no grid across a break, and a phone that renegotiates stops its encoder for a moment.
+	offClock := p.At - s.Clock.At - time.Duration(int32(p.Timestamp-s.Clock.Start))*c.Tick
+	if c.Profile == dissect.ProfileRTP && !c.AMRPayload() && s.Last.Kind == dissect.Speech && offClock.Abs() <= media.FrameTime/2 {
+		return "the sender broke off, and may have restarted after signalling that the capture lacks"
 	}
 	return ""
 }
