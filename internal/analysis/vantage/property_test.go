@@ -25,8 +25,6 @@ type artefact struct {
 	apply func(*scene) string
 	// allows lists the warnings against the network that the artefact cannot be told from.
 	allows []report.RuleID
-	// copies marks one that records packets twice. A known limit: with a clock for each direction too, some senders are blamed.
-	copies bool
 }
 
 // artefacts are applied in this order, each to one capture in three.
@@ -45,7 +43,6 @@ var artefacts = []artefact{
 		// Less than this cannot be told from an ACK that is really slow.
 		by := s.between(350*time.Millisecond, 3*time.Second) * pick[time.Duration](s.r, 1, -1)
 		s.Skew(s.AB[0].Dst.Addr(), by)
-		s.skewed = true
 		return by.String()
 	}},
 	{name: "hole", apply: func(s *scene) string {
@@ -55,7 +52,7 @@ var artefacts = []artefact{
 		return s.hole()
 	}},
 	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap}},
-	{name: "NAT", copies: true, apply: func(s *scene) string {
+	{name: "NAT", apply: func(s *scene) string {
 		nat := synth.NAT{Inside: s.AB[0].Src.Addr(), Outside: netip.MustParseAddr("100.64.0.1"), PortShift: pick[uint16](s.r, 0, 2000, 2001), Delay: 200 * time.Microsecond}
 		if s.leg.Mux != layers.MuxNone {
 			nat.PortShift = 0 // a multiplex names its ports where no NAT looks
@@ -63,7 +60,7 @@ var artefacts = []artefact{
 		s.AddNAT(nat)
 		return fmt.Sprintf("%+v", nat)
 	}},
-	{name: "second tap", copies: true, apply: func(s *scene) string {
+	{name: "second tap", apply: func(s *scene) string {
 		tap := synth.Tap{Seed: s.r.Uint64(), Lag: s.between(0, pick(s.r, time.Millisecond, 300*time.Millisecond, 3*time.Second, 6*time.Second))}
 		tap.Jitter = pick(s.r, 0, time.Millisecond, 15*time.Millisecond)
 		faulty := pick(s.r, &tap.First, &tap.Second)
@@ -83,7 +80,7 @@ var artefacts = []artefact{
 		s.tapped = true
 		return fmt.Sprintf("%+v", tap)
 	}},
-	{name: "mirror port", copies: true, apply: func(s *scene) string {
+	{name: "mirror port", apply: func(s *scene) string {
 		s.Impair(synth.Network{Copies: 1})
 		return ""
 	}},
@@ -108,7 +105,6 @@ type scene struct {
 	r              *rand.Rand
 	calls          []*synth.Capture
 	leg            synth.Leg // of the first call, from A to B
-	skewed         bool
 	gateway        bool
 	tapped, holed  bool
 }
@@ -181,7 +177,7 @@ func (s *scene) mislead(t *testing.T, seed uint64) (allowed []report.RuleID) {
 			stream = stream*31 + uint64(letter)
 		}
 		s.r = rand.New(rand.NewPCG(seed, stream))
-		if s.r.IntN(3) == 0 && !(a.copies && s.skewed) {
+		if s.r.IntN(3) == 0 {
 			t.Log(a.name, a.apply(s))
 			allowed = append(allowed, a.allows...)
 		}

@@ -36,8 +36,9 @@ func (c *Capture) Stall(from, length time.Duration) {
 // Skew records what a host sends by a clock that is so far ahead, and merges it with the rest by those times.
 func (c *Capture) Skew(host netip.Addr, by time.Duration) {
 	for _, p := range c.Packets {
-		if p.Src.Addr() == host {
-			p.Time += by
+		// The side that is behind moves, so that no packet falls before the start of the capture.
+		if (p.Src.Addr() == host) == (by > 0) {
+			p.Time += by.Abs()
 		}
 	}
 }
