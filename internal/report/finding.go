@@ -97,13 +97,15 @@ type Occurrence struct {
 	Rule     RuleID
 	Severity Severity
 	Stream   StreamID // 0 for the capture
-	Frame    uint64
-	Entry    int // the PDU's place in a multiplexed datagram, from 0
-	Time     capture.Time
-	Clause   string
-	Expected string
-	Seen     string
-	Sender   netip.AddrPort
+	// InheritedFrom is that of a Finding, or 0.
+	InheritedFrom StreamID
+	Frame         uint64
+	Entry         int // the PDU's place in a multiplexed datagram, from 0
+	Time          capture.Time
+	Clause        string
+	Expected      string
+	Seen          string
+	Sender        netip.AddrPort
 	// The stream's ends and profile, and its call as Options.OnCallEnd numbers them, or 0.
 	Src, Dst netip.AddrPort
 	Profile  dissect.Profile

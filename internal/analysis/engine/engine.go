@@ -50,8 +50,8 @@ type Options struct {
 	Idle time.Duration
 	// Forget leaves the streams, calls and gateways that have ended out of the report, so that memory stays flat.
 	Forget bool
-	// OnOccurrence is told of every breach, a few seconds of capture time
-	// after its packet at most, or when the stream ends. Frames do not come in order.
+	// OnOccurrence is told of every breach once its origin is settled: some seconds of capture
+	// time after its packet, or when the stream ends. Frames do not come in order.
 	OnOccurrence func(report.Occurrence)
 	// OnStreamEnd gets each stream with its findings, and the pairs in which it left a gateway. OnCallEnd
 	// gets each call after its streams. Both number the calls as they began, with gaps where two merged.
@@ -99,6 +99,7 @@ type Engine struct {
 	nat           natWatch
 	steps, stalls faultCount
 	finder        *path.Finder
+	tracer        tracer
 	gateways      []*report.Gateway
 	// dropsExplainLoss is set when the capture admits to more drops, at unknown times, than packets are missing.
 	dropsExplainLoss bool

@@ -74,7 +74,7 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	if last {
 		e.judgeInput(news.Ended)
 	}
-	e.end(awake, news.Ended)
+	e.end(awake, news.Ended, now)
 	e.closeCalls(now, last)
 	e.announce(judgeOf(&e.capture), nil)
 }
@@ -141,7 +141,7 @@ func (e *Engine) compare(awake, ended []*track.Stream, now time.Duration) {
 }
 
 // end reports the streams that have ended, after the last breaches of all.
-func (e *Engine) end(awake, ended []*track.Stream) {
+func (e *Engine) end(awake, ended []*track.Stream, now time.Duration) {
 	for _, s := range ended {
 		e.judgeOneWay(s, true)
 	}
@@ -150,8 +150,9 @@ func (e *Engine) end(awake, ended []*track.Stream) {
 			judgeOf(&s.Facts.Stream).WithdrawAddressing()
 		}
 	}
+	settled := e.tracer.settle(awake, ended, now)
 	if e.listening() {
-		for _, s := range awake {
+		for _, s := range slices.Concat(awake, settled) {
 			if s.ID() != 0 || s.Ended {
 				e.announce(judgeOf(&s.Facts.Stream), s)
 			}

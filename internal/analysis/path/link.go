@@ -38,6 +38,7 @@ func (f *Finder) Link(in, out *Stream, transcodes bool) {
 		i, out.links, f.links = len(out.links), append(out.links, l), append(f.links, l)
 	}
 	out.link, out.Upstream = out.links[i], in.facts.Leg
+	out.lineage.addLink(out.link)
 }
 
 // endLinks reports the links of which a stream has ended.

@@ -149,6 +149,7 @@ func (p *pair) join(i int, o *record) {
 	r := &p.ins[i]
 	r.flags |= matched
 	o.flags |= matched
+	p.out.lineage.add(p.in, r, o, i == p.hint)
 	p.hint = i + 1
 	delay := o.at - r.at
 	p.delay += (delay - p.delay) / 8

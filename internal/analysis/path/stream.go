@@ -77,9 +77,10 @@ type Stream struct {
 	source *pair
 	sinks  int
 	// links holds the inputs that signalling alone shows, and link the latest of them.
-	links []*link
-	link  *link
-	ended bool
+	links   []*link
+	link    *link
+	ended   bool
+	lineage lineage
 	// Upstream is the leg whose frames it was last known to carry on, or nil.
 	Upstream *media.Leg
 }

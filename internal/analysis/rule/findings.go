@@ -2,6 +2,7 @@ package rule
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"uplens/internal/analysis/media"
@@ -14,7 +15,7 @@ func (l *Ledger) Findings(stream *report.Stream, context *media.Context) []*repo
 	var rules []*Rule
 	for i := range l.entries {
 		if e := &l.entries[i]; l.worst(e.first.rule) == e {
-			findings, rules = append(findings, e.finding(stream, context)), append(rules, e.first.rule)
+			findings, rules = append(findings, e.finding(stream, context, l.sequel(e))), append(rules, e.first.rule)
 		}
 	}
 	for i, cause := range findings {
@@ -27,15 +28,27 @@ func (l *Ledger) Findings(stream *report.Stream, context *media.Context) []*repo
 	return findings
 }
 
-func (e *entry) finding(stream *report.Stream, context *media.Context) *report.Finding {
+// sequel returns the last words of an entry's finding. The rule's own would count the inherited breaches in.
+func (l *Ledger) sequel(e *entry) string {
+	inherited := l.find(&Breach{rule: e.first.rule})
+	if inherited == nil || inherited == e {
+		return l.sequels[e.first.rule]
+	}
+	return fmt.Sprintf("; not counting %d that began in stream %d", inherited.count, inherited.first.origin)
+}
+
+func (e *entry) finding(stream *report.Stream, context *media.Context, sequel string) *report.Finding {
 	b, r := &e.first, e.first.rule
 	f := &report.Finding{
 		Rule: r.ID, Severity: b.Severity, Count: e.count, Frames: firstFrames(append([]uint64{}, e.frames...)),
-		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: r.Cause, Expected: b.Expected, Seen: e.seen.String() + e.sequel, Sender: b.Sender,
+		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: r.Cause, Expected: b.Expected, Seen: e.seen.String() + sequel, Sender: b.Sender,
 		Start: report.SecondsOf(b.At), Impact: cmp.Or(e.impact, r.Impact), Extent: report.Millis(e.extent),
 	}
 	if excused := b.Severity == report.Info && r.Severity > report.Info; excused && e.impact == 0 {
 		f.Impact = report.NoImpact
+	}
+	if b.origin != 0 {
+		f.Severity, f.InheritedFrom = report.Info, new(b.origin)
 	}
 	if stream == nil {
 		return f

@@ -28,9 +28,11 @@ type Breach struct {
 	Impact         report.Impact
 	Length         time.Duration
 	Expected, Seen string
+	// origin is the stream in which it began, or 0 for its own.
+	origin report.StreamID
 }
 
-// entry is the breaches of one rule at one severity.
+// entry is the breaches of one rule at one severity, or all those that it inherited.
 type entry struct {
 	count  uint64
 	frames []uint64
@@ -39,7 +41,6 @@ type entry struct {
 	seen   report.Wordings
 	impact report.Impact // the worst
 	extent time.Duration
-	sequel string // what came of it, after the first breach
 }
 
 type doubt struct {
@@ -57,17 +58,24 @@ type Ledger struct {
 	Unheard   []Breach
 	entries   []entry
 	doubts    []doubt
-	held      []heldBreach
+	// sequels says what came of a rule's breaches, after the first.
+	sequels map[*Rule]string
+	// A breach is held while its terms are in doubt, then untraced until its origin is known, and then has its entry.
+	held     []heldBreach
+	untraced []untracedBreach
+	marks    []Mark
+	busy     bool
 }
 
 // wantsWords reports whether someone will read the words of a breach.
 func (l *Ledger) wantsWords(b *Breach, text Text) bool {
-	e := l.find(b.rule, b.Severity)
-	return text != nil && (e == nil || !e.seen.Various() || l.Listening)
+	e := l.find(b)
+	return text != nil && (e == nil || !e.seen.Various() || l.Listening || b.rule.Inherits.reach != 0)
 }
 
-func (l *Ledger) record(b *Breach, text Text) {
-	e := l.find(b.rule, b.Severity)
+// enter counts a breach whose origin is settled.
+func (l *Ledger) enter(b *Breach, text Text) {
+	e := l.find(b)
 	if l.wantsWords(b, text) {
 		b.Expected, b.Seen = text()
 	}
@@ -86,19 +94,27 @@ func (l *Ledger) record(b *Breach, text Text) {
 	}
 }
 
-func (l *Ledger) find(r *Rule, severity report.Severity) *entry {
+func (l *Ledger) find(b *Breach) *entry {
 	for i := range l.entries {
-		if e := &l.entries[i]; e.first.rule == r && e.first.Severity == severity {
+		if e := &l.entries[i]; e.first.rule == b.rule && e.first.rank() == b.rank() {
 			return e
 		}
 	}
 	return nil
 }
 
+// rank is the severity of a node's own breach. An inherited one stands below them all.
+func (b *Breach) rank() report.Severity {
+	if b.origin != 0 {
+		return 0
+	}
+	return b.Severity
+}
+
 // worst returns the entry that stands for the rule in a report, or nil.
 func (l *Ledger) worst(r *Rule) (found *entry) {
 	for i := range l.entries {
-		if e := &l.entries[i]; e.first.rule == r && (found == nil || e.first.Severity > found.first.Severity) {
+		if e := &l.entries[i]; e.first.rule == r && (found == nil || e.first.rank() > found.first.rank()) {
 			found = e
 		}
 	}
@@ -117,7 +133,7 @@ func (l *Ledger) doubt(r *Rule, reason media.Reason) *doubt {
 // Occurrence words a recorded breach for a listener, but for its stream and its time.
 func (b *Breach) Occurrence(source netip.AddrPort, context *media.Context) report.Occurrence {
 	return report.Occurrence{
-		Rule: b.rule.ID, Severity: b.Severity, Frame: b.Frame, Entry: int(b.Entry),
+		Rule: b.rule.ID, Severity: max(b.rank(), report.Info), InheritedFrom: b.origin, Frame: b.Frame, Entry: int(b.Entry),
 		Clause: b.rule.clauseFor(cmp.Or(b.Context, context)), Expected: b.Expected, Seen: b.Seen, Sender: cmp.Or(b.Sender, source),
 	}
 }
@@ -128,7 +144,7 @@ func (l *Ledger) MoveCaptureFindings(to *Ledger) {
 		if e.first.rule.ofStreams() {
 			return false
 		}
-		into := to.find(e.first.rule, e.first.Severity)
+		into := to.find(&e.first)
 		if into == nil {
 			to.entries = append(to.entries, e)
 			return true

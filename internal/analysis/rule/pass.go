@@ -2,6 +2,7 @@ package rule
 
 import (
 	"cmp"
+	"slices"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/report"
@@ -95,17 +96,18 @@ func (p *Pass) Spent() bool { return *p.state&spent != 0 }
 
 // Conclude adds to what the rule's finding says was seen.
 func (p *Pass) Conclude(sequel string) {
-	if e := p.judge.worst(p.rule); e != nil {
-		e.sequel = sequel
+	l := &p.judge.Ledger
+	if l.worst(p.rule) == nil && !slices.ContainsFunc(l.untraced, func(h untracedBreach) bool { return h.rule == p.rule }) {
+		return
 	}
+	if l.sequels == nil {
+		l.sequels = map[*Rule]string{}
+	}
+	l.sequels[p.rule] = sequel
 }
 
 // Regrade sets the severity of the rule's breaches so far.
-func (p *Pass) Regrade(severity report.Severity) {
-	if e := p.judge.worst(p.rule); e != nil {
-		e.first.Severity = severity
-	}
-}
+func (p *Pass) Regrade(severity report.Severity) { p.judge.regrade(p.rule, severity) }
 
 type memory struct {
 	rule  *Rule

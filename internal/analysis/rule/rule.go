@@ -33,6 +33,8 @@ type Rule struct {
 	Info
 	// Causes lists the rules whose findings on the same stream follow from one of this.
 	Causes []report.RuleID
+	// Inherits says what on a node's input makes a breach on its output inherited.
+	Inherits Inheritance
 	// Applies says whether the rule has use for the facts about the PDUs of a Context. Nil is always.
 	Applies func(*media.Context) bool
 	// On lists the facts that always wake it. Until lists those that do so until it has passed on
@@ -52,6 +54,8 @@ type Rule struct {
 
 	index   int // in the catalogue
 	clauses []clause
+	// leavesMarks is set if its breaches may explain others.
+	leavesMarks bool
 }
 
 // ofStreams reports whether a stream's outcomes list the rule.
@@ -74,6 +78,8 @@ func NewCatalogue(rules ...*Rule) *Catalogue {
 	c := &Catalogue{Rules: rules}
 	for i, r := range rules {
 		r.index, r.clauses = i, parseClauses(r.Clause)
+		named := slices.ContainsFunc(rules, func(heir *Rule) bool { return slices.Contains(heir.Inherits.others, r.ID) })
+		r.leavesMarks = r.ofStreams() && (named || r.Inherits.reach != 0 || r.Impact.Heard())
 		for _, f := range slices.Concat(r.On, r.Until) {
 			s := subscriber{Rule: r}
 			if f.OfPDU() {

@@ -42,6 +42,7 @@ var amrBadFrame = &rule.Rule{
 			return "frames marked good", describeQuality(e.Context.Params, e.Frame.Quality) + " on " + e.Frame.Name(e.Context.Codec.ID)
 		})
 	},
+	Inherits: rule.AfterHole(),
 }
 
 // badSpeech counts the bad speech frames, to tell a bad radio from a sender that marks them all.

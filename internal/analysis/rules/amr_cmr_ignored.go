@@ -30,6 +30,7 @@ var amrCMRIgnored = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.WhileRelayed("iuup.rate-control-ignored"),
 }
 
 // checkLimit takes the facts of a rate limit. The text names the request and the barred frame.

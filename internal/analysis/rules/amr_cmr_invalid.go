@@ -33,4 +33,5 @@ var amrCMRInvalid = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -26,4 +26,5 @@ var amrCRC = &rule.Rule{
 			checkDefect(p, e, media.BadPayloadCRC, rule.Says("the CRC of the class A bits", "another value, on a frame marked good"))
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

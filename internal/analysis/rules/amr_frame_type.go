@@ -32,4 +32,5 @@ var amrFrameType = &rule.Rule{
 			return "speech, SID or NO_DATA", fmt.Sprintf("frame type %d", seen)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -38,4 +38,5 @@ var amrInitialMode = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

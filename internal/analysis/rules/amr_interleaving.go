@@ -27,4 +27,5 @@ var amrInterleaving = &rule.Rule{
 			return fmt.Sprintf("an ILP of at most the ILL, %d", e.Payload.AMR.ILL), fmt.Sprintf("ILP %d", e.Payload.AMR.ILP)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

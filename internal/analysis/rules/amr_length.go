@@ -30,6 +30,7 @@ var amrLength = &rule.Rule{
 			return fmt.Sprintf("%d octets for %s", a.Size, describeToC(a)), seen
 		})
 	},
+	Inherits: rule.SameFrame(),
 }
 
 func describeToC(a *layers.AMR) string {

@@ -44,6 +44,7 @@ var amrModeJump = &rule.Rule{
 			}
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }
 
 // continuesSpeech reports whether a speech frame follows another at once. The mode is free to move during a pause or a break.

@@ -46,6 +46,7 @@ var amrModePeriod = &rule.Rule{
 		}
 		*last = lastModeChange{true, timestamp}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }
 
 // lastModeChange is the last in this talkspurt.

@@ -34,4 +34,5 @@ var amrModeSet = &rule.Rule{
 			p.Wake()
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -34,4 +34,5 @@ var amrNoData = &rule.Rule{
 				rule.Says("no packet for NO_DATA, unless it brings a new CMR", "a NO_DATA packet with the same CMR"))
 		}
 	},
+	Inherits: rule.AfterHole(),
 }

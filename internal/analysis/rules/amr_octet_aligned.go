@@ -23,4 +23,5 @@ var amrOctetAligned = &rule.Rule{
 		params := e.Context.Params
 		p.Require(!params.Carried().OctetAligned(), func() (string, string) { return "bandwidth-efficient packing", describeParams(params) })
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -24,4 +24,5 @@ var amrPadding = &rule.Rule{
 			return "zeros in padding and reserved bits", "bits that are set, in a payload of " + describeToC(&e.Payload.AMR)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -44,6 +44,7 @@ var amrSIDCadence = &rule.Rule{
 			rule.Memory[sidCadence](p).unplaced = true
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }
 
 // The SID pattern of TS 26.093 §5.2.4, in frames.

@@ -34,6 +34,7 @@ var callOneWay = &rule.Rule{
 			return fmt.Sprintf("media from %v to %v as well, as negotiated", e.Silence.Src, e.Silence.Dst), describeSilence(e)
 		})
 	},
+	Inherits: rule.WayBack(),
 }
 
 func describeSilence(e *media.Event) string {

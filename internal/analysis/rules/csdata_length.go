@@ -22,4 +22,5 @@ var csdataLength = &rule.Rule{
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Sized, func() (string, string) { return "a block of 160 octets", plural(int(e.Size), "octet") })
 	},
+	Inherits: rule.SameFrame(),
 }

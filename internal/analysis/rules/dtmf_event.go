@@ -37,4 +37,5 @@ var dtmfEvent = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -26,4 +26,5 @@ var dtmfNotAllowed = &rule.Rule{
 			return "DTMF in the signalling, not in the user plane", fmt.Sprintf("a telephone-event in payload type %d", e.Type)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -24,4 +24,5 @@ var gsmHRFormat = &rule.Rule{
 		p.Require(e.Context.Params.Carried() == dissect.GSMHR,
 			rule.Says("15 octets, with the table of contents of RFC 5993", "the bare 14 octets of TS 101 318"))
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -26,4 +26,5 @@ var gsmHRToC = &rule.Rule{
 			return "frame type 0, 2 or 7, and reserved bits of zero", fmt.Sprintf("the octet 0x%02x", e.Payload.GSM.Contents[0])
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -31,4 +31,5 @@ var gsmLength = &rule.Rule{
 			return expected, plural(int(e.Size), "octet")
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -24,4 +24,5 @@ var gsmNoData = &rule.Rule{
 			p.Require(e.Payload.Frames[i].Kind != dissect.NoData, rule.Says("no packet where there is no frame", "a No_Data frame"))
 		}
 	},
+	Inherits: rule.AfterHole(),
 }

@@ -33,4 +33,5 @@ var gsmSIDCadence = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }

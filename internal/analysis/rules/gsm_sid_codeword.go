@@ -31,4 +31,5 @@ var gsmSIDCodeword = &rule.Rule{
 			return "frame type 2 (SID) on a frame with the SID code word", "frame type 0 (speech)"
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -49,6 +49,7 @@ var gsmSignature = &rule.Rule{
 			p.Skip()
 		}
 	},
+	Inherits: rule.SameFrame(),
 }
 
 func describeSignature(want, got uint8) (expected, seen string) {

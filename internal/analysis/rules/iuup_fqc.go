@@ -26,6 +26,7 @@ var iuupFQC = &rule.Rule{
 			return requiredFQC(e), describeQuality(e.Context.Params, e.Frame.Quality)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }
 
 // requiredFQC says what should have come in place of a frame that is not good, or nothing where that may be sent.

@@ -30,4 +30,5 @@ var iuupFrameNumber = &rule.Rule{
 			return fmt.Sprintf("frame number %d, or one that follows the clock", e.Numbers.Other), fmt.Sprintf("frame number %d", e.Numbers.Seen)
 		})
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }

@@ -31,6 +31,7 @@ var iuupHeaderCRC = &rule.Rule{
 			p.OK()
 		}
 	},
+	Inherits: rule.SameFrame(),
 }
 
 func hasIuHeader(u *layers.IuUP) bool { return len(u.Contents) >= u.HeaderLen() }

@@ -37,4 +37,5 @@ var iuupMalformed = &rule.Rule{
 			p.OK()
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -35,4 +35,5 @@ var iuupPayloadCRC = &rule.Rule{
 			p.OK()
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -37,4 +37,5 @@ var iuupPayloadLength = &rule.Rule{
 			}
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -20,4 +20,5 @@ var iuupPDUType = &rule.Rule{
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.IuData, rule.Says("PDU type 0, with a payload CRC", "PDU type 1"))
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -28,4 +28,5 @@ var iuupRateControlIgnored = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.WhileRelayed("amr.cmr-ignored"),
 }

@@ -36,6 +36,7 @@ var iuupRFCIUnknown = &rule.Rule{
 			}
 		}
 	},
+	Inherits: rule.SameFrame(),
 }
 
 // tableOf returns the RFCI table by which the PDU was read, or nil.

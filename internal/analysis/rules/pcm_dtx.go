@@ -34,4 +34,5 @@ var pcmDTX = &rule.Rule{
 			p.FailAs(severity, rule.Says(expected, "comfort noise"))
 		}
 	},
+	Inherits: rule.AfterHole(),
 }

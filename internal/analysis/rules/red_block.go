@@ -29,4 +29,5 @@ var redBlock = &rule.Rule{
 				fmt.Sprintf("type %d, offset %d and length %d", b.PayloadType, b.TimestampOffset, b.Length)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -40,4 +40,5 @@ var redLevel = &rule.Rule{
 			p.Fail(rule.Says(fmt.Sprintf("redundancy level %d, %s", expected, source), fmt.Sprintf("level %d", level)))
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

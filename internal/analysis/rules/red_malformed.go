@@ -32,4 +32,5 @@ var redMalformed = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

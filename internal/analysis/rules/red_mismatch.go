@@ -32,6 +32,7 @@ var redMismatch = &rule.Rule{
 			rule.Memory[primaries](p).check(p, e)
 		}
 	},
+	Inherits: rule.SameFrame(),
 }
 
 // primaries is the last primary blocks.

@@ -28,4 +28,5 @@ var redSpeech = &rule.Rule{
 			p.Fail(func() (string, string) { return "speech without redundancy", fmt.Sprintf("%v in RFC 2198 blocks", id) })
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

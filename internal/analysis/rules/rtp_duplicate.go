@@ -29,4 +29,5 @@ var rtpDuplicate = &rule.Rule{
 			return expected, fmt.Sprintf("number %d again, with other contents", e.Numbers.Seen)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -28,4 +28,5 @@ var rtpFramesMissing = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }

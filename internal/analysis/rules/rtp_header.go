@@ -35,4 +35,5 @@ var rtpHeader = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }

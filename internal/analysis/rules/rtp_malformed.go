@@ -27,4 +27,5 @@ var rtpMalformed = &rule.Rule{
 			return "a header that fits its packet", "a packet that ends inside the header, its CSRC list or its extension"
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

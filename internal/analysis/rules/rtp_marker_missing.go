@@ -46,6 +46,7 @@ var rtpMarkerMissing = &rule.Rule{
 			p.FailAs(markerSeverity(e.Context), rule.Says("marker 1 on the first speech frame after a pause", "marker 0"))
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }
 
 func isDamaged(f *dissect.Frame) bool {

@@ -38,6 +38,7 @@ var rtpMarkerUnexpected = &rule.Rule{
 			checkMarkerInSpeech(p, e, f)
 		}
 	},
+	Inherits: rule.AfterHole(outOfTurn...),
 }
 
 func checkMarkerInSpeech(p *rule.Pass, e *media.Event, f *dissect.Frame) {

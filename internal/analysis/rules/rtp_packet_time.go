@@ -35,4 +35,5 @@ var rtpPacketTime = &rule.Rule{
 			return expected, millis(e.Length) + " in one packet"
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

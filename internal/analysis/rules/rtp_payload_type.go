@@ -40,6 +40,7 @@ var rtpPayloadType = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.SameFrame(),
 }
 
 func checkFixedType(p *rule.Pass, e *media.Event) {

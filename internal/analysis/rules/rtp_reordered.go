@@ -8,6 +8,9 @@ import (
 	"uplens/internal/report"
 )
 
+// outOfTurn lists the faults that put frames out of their order or their place, once a node numbers them anew.
+var outOfTurn = []report.RuleID{"rtp.reordered", "rtp.duplicate", "rtp.timestamp-step"}
+
 var rtpReordered = &rule.Rule{
 	Info: rule.Info{
 		ID: "rtp.reordered", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Risk,
@@ -25,4 +28,5 @@ var rtpReordered = &rule.Rule{
 			return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", e.Numbers.Seen, e.Numbers.Other)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -37,6 +37,7 @@ var rtpSequenceGap = &rule.Rule{
 			rule.Memory[gapTotal](p).add(p, e.Numbers.Missing)
 		}
 	},
+	Inherits: rule.AfterHole(),
 }
 
 // gapTotal tells the finding's count, which is of gaps, from that of the packets in them.

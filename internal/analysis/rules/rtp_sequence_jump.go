@@ -25,4 +25,5 @@ var rtpSequenceJump = &rule.Rule{
 			return fmt.Sprintf("sequence number %d, or a new SSRC", e.Numbers.Other), fmt.Sprintf("sequence number %d", e.Numbers.Seen)
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

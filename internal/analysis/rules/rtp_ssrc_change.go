@@ -32,4 +32,5 @@ var rtpSSRCChange = &rule.Rule{
 			return "SSRC " + e.Replaced.Old.String() + " for the whole session", "SSRC " + e.Replaced.New.String() + why
 		})
 	},
+	Inherits: rule.SameFrame(),
 }

@@ -44,4 +44,5 @@ var rtpTimestampStep = &rule.Rule{
 			}
 		})
 	},
+	Inherits: rule.SameFrame("rtp.reordered", "rtp.duplicate"),
 }

@@ -63,11 +63,16 @@ func (m *Monitor) breach(o report.Occurrence, scene engine.Scene) {
 	} else if o.Stream == 0 {
 		who.sender = o.Sender.Addr()
 	}
-	i := slices.IndexFunc(f.open[who], func(t *tally) bool { return t.Rule == o.Rule && t.Severity == o.Severity })
+	i := slices.IndexFunc(f.open[who], func(t *tally) bool {
+		return t.Rule == o.Rule && t.Severity == o.Severity && (t.InheritedFrom != nil) == (o.InheritedFrom != 0)
+	})
 	if i < 0 {
 		i = len(f.open[who])
 		t := &tally{owner: who, breaches: m.metrics.breaches.WithLabelValues(string(o.Rule))}
 		t.Rule, t.Severity, t.Clause, t.Cause = o.Rule, o.Severity, o.Clause, info.Cause
+		if o.InheritedFrom != 0 {
+			t.InheritedFrom = new(o.InheritedFrom)
+		}
 		if who.stream != 0 {
 			t.Stream, t.Flow = new(who.stream), record.FlowOf(scene.Stream())
 		}
@@ -96,7 +101,9 @@ func (t *tally) add(o *report.Occurrence) {
 		t.Frames = append(t.Frames, o.Frame)
 	}
 	t.Count, t.Total, t.last = t.Count+1, t.Total+1, max(t.last, o.Time)
-	t.breaches.Inc()
+	if t.InheritedFrom == nil {
+		t.breaches.Inc()
+	}
 }
 
 // writeTally writes the breaches that wait, graded by the config in force, and holds the next ones back.
@@ -117,7 +124,7 @@ func (m *Monitor) writeFinding(at capture.Time, line *record.Finding) {
 		line.Frames = []uint64{}
 	}
 	slices.Sort(line.Frames)
-	if line.Count == line.Total {
+	if line.Count == line.Total && line.InheritedFrom == nil {
 		m.metrics.found(&line.Finding)
 	}
 	m.journal.write(at, &record.Record{Type: record.TypeFinding, Finding: line})
@@ -151,7 +158,9 @@ func (m *Monitor) closeFindings(s *report.Stream, final []*report.Finding) {
 	}
 	for _, f := range final {
 		if !slices.ContainsFunc(tallies, func(t *tally) bool { return t.Rule == f.Rule }) {
-			m.metrics.breaches.WithLabelValues(string(f.Rule)).Add(float64(f.Count))
+			if f.InheritedFrom == nil {
+				m.metrics.breaches.WithLabelValues(string(f.Rule)).Add(float64(f.Count))
+			}
 			m.writeFinding(m.timeOf(s.End), &record.Finding{Finding: *f, Total: f.Count, Flow: record.FlowOf(s)})
 		}
 	}

@@ -60,6 +60,9 @@ func (g *Gate) Apply(r *report.Report) {
 // Grade sets a finding's severity, waiver and baseline mark. The stream is nil where there is none
 // or it is not known yet; then a waiver by payload type and the loss threshold do not apply.
 func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
+	if f.InheritedFrom != nil {
+		return // it is graded where it began
+	}
 	if severity, ok := g.cfg.Severities[f.Rule]; ok {
 		f.Severity = severity
 	} else if f.Rule == report.SequenceGap && s != nil && g.cfg.MaxLoss != nil {

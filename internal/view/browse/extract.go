@@ -91,6 +91,9 @@ func comment(o *report.Occurrence, muxed bool) string {
 	if muxed {
 		text += fmt.Sprintf(", entry %d", o.Entry+1)
 	}
+	if o.InheritedFrom != 0 {
+		text += ", inherited"
+	}
 	if o.Expected != "" {
 		text += fmt.Sprintf(": expected %s; seen %s", o.Expected, o.Seen)
 	}

@@ -21,6 +21,7 @@ const (
 type wording struct {
 	rule                   report.RuleID
 	severity               report.Severity
+	origin                 report.StreamID
 	clause, expected, seen string
 }
 
@@ -66,7 +67,7 @@ func (x *occurrences) add(o report.Occurrence) {
 }
 
 func (x *occurrences) intern(o *report.Occurrence) uint32 {
-	w := wording{o.Rule, o.Severity, o.Clause, o.Expected, o.Seen}
+	w := wording{o.Rule, o.Severity, o.InheritedFrom, o.Clause, o.Expected, o.Seen}
 	id, ok := x.known[w]
 	if !ok && len(x.wordings) >= maxWordings {
 		w.expected, w.seen = "", ""
@@ -121,7 +122,7 @@ func (x *occurrences) block(number uint64) []occurrence {
 func (x *occurrences) expand(block uint64, o occurrence) report.Occurrence {
 	w := &x.wordings[o.wording]
 	return report.Occurrence{
-		Rule: w.rule, Severity: w.severity, Clause: w.clause, Expected: w.expected, Seen: w.seen,
+		Rule: w.rule, Severity: w.severity, InheritedFrom: w.origin, Clause: w.clause, Expected: w.expected, Seen: w.seen,
 		Stream: report.StreamID(o.stream), Frame: block*occurrenceFrames + uint64(o.offset), Entry: int(o.entry),
 	}
 }

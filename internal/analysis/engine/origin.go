@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/path"
+	"uplens/internal/analysis/rule"
+	"uplens/internal/analysis/track"
+	"uplens/internal/report"
+)
+
+// maxHops is the longest path that a fault is traced along. A longer one is a loop, in which nobody is the first.
+const maxHops = 32
+
+// tracer finds the stream in which each breach began.
+type tracer struct {
+	// busy holds the streams whose breaches wait, in the order of their first packets. They may have fallen asleep.
+	busy []*track.Stream
+	// gone holds the streams that have ended, while a breach further along may still be traced through them.
+	gone []goneStream
+	// awake is the streams of this tick, and onward the stream that carries each on, once that is asked for.
+	awake  []*track.Stream
+	onward map[*path.Stream]*path.Stream
+}
+
+type goneStream struct {
+	relay *path.Stream
+	at    time.Duration
+}
+
+// settle gives the breaches that are due their origin, and returns the streams that had any waiting.
+func (t *tracer) settle(awake, ended []*track.Stream, now time.Duration) []*track.Stream {
+	t.awake, t.onward = awake, nil
+	t.busy = slices.DeleteFunc(t.busy, func(s *track.Stream) bool { return !judgeOf(&s.Facts.Stream).Busy() })
+	for _, s := range awake {
+		if judgeOf(&s.Facts.Stream).Busy() {
+			t.busy = append(t.busy, s)
+		}
+	}
+	slices.SortFunc(t.busy, byFirstPacket)
+	t.busy = slices.Compact(t.busy)
+	for _, s := range t.busy {
+		judgeOf(&s.Facts.Stream).Settle(now, s.Ended, func(m *rule.Mark) report.StreamID { return t.origin(&s.Relay, m) })
+	}
+	for ; len(t.gone) > 0 && now-t.gone[0].at > rule.MarkLife; t.gone = t.gone[1:] {
+		t.gone[0].relay.ForgetLineage()
+		t.gone[0].relay = nil
+	}
+	for _, s := range ended {
+		if _, fed := s.Relay.EntryOf(s.Last.At); fed {
+			t.gone = append(t.gone, goneStream{&s.Relay, now})
+		}
+	}
+	return t.busy
+}
+
+// origin follows a breach from node to node, for as long as the one before explains it. It returns 0 if none does.
+func (t *tracer) origin(s *path.Stream, m *rule.Mark) (began report.StreamID) {
+	for range maxHops {
+		s, m = t.cause(s, m)
+		if m == nil || s.ID == 0 {
+			return began
+		}
+		began = s.ID
+	}
+	return 0
+}
+
+// cause returns the breach, one node earlier, that explains a breach of a stream. The mark is nil where there is none.
+func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+	if m.OfWayBack() {
+		return t.causeOfWayBack(s, m)
+	}
+	entry, fed := s.EntryOf(m.At)
+	if !fed {
+		return nil, nil
+	}
+	window := rule.Window{Since: entry.Since, From: entry.From, To: entry.To, Transcoded: entry.Transcoded}
+	return entry.Stream, judgeOf(entry.Stream.Facts()).Explain(m, window)
+}
+
+func (t *tracer) causeOfWayBack(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+	if t.onward == nil {
+		t.onward = map[*path.Stream]*path.Stream{}
+		for _, out := range t.awake {
+			if entry, fed := out.Relay.EntryOf(out.Last.At); fed {
+				t.onward[entry.Stream] = &out.Relay
+			}
+		}
+	}
+	next := t.onward[s]
+	if next == nil {
+		return nil, nil
+	}
+	at := m.At
+	if at == s.Facts().First.At { // nothing ever came back, and each leg says so at its own first packet
+		at = next.Facts().First.At
+	}
+	return next, judgeOf(next.Facts()).Explain(m, rule.Window{From: at, To: at})
+}

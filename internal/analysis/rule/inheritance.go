@@ -1,0 +1,111 @@
+package rule
+
+import (
+	"slices"
+	"time"
+
+	"uplens/internal/report"
+)
+
+// Inheritance says what on a node's input explains a breach on its output. The same rule always
+// does, and so do the rules that its constructor is given. With the zero value, every breach is the node's own.
+type Inheritance struct {
+	reach  reach
+	others []report.RuleID
+}
+
+type reach uint8
+
+const (
+	sameFrame reach = iota + 1
+	afterHole
+	whileRelayed
+	meanwhile
+	wayBack
+)
+
+// SameFrame is for a fault that travels in a packet or a frame. A transcoder makes its own.
+func SameFrame(others ...report.RuleID) Inheritance { return Inheritance{sameFrame, others} }
+
+// AfterHole is SameFrame for a fault that also follows where speech was lost or damaged since the frame
+// before: any breach that is heard explains it, through a transcoder too. The others may lie a few frames off.
+func AfterHole(others ...report.RuleID) Inheritance { return Inheritance{afterHole, others} }
+
+// WhileRelayed is for a state that each leg notices in its own time, such as a request that is ignored. A transcoder makes its own.
+func WhileRelayed(others ...report.RuleID) Inheritance { return Inheritance{whileRelayed, others} }
+
+// Meanwhile is for what the listener hears. It goes by time and by Breach.Length, and so through a transcoder too.
+func Meanwhile(others ...report.RuleID) Inheritance { return Inheritance{meanwhile, others} }
+
+// WayBack is for a breach that is about the opposite direction. That comes from where this stream's speech goes.
+func WayBack() Inheritance { return Inheritance{reach: wayBack} }
+
+// Mark is what is remembered of a breach, to explain those further along the path.
+type Mark struct {
+	rule       *Rule
+	At, Length time.Duration
+	// raised is the time of the first tick after it was recorded.
+	raised time.Duration
+}
+
+// Window is when the packet of a breach entered its node, as path.Entry has it.
+type Window struct {
+	Since, From, To time.Duration
+	Transcoded      bool
+}
+
+const (
+	// nearby is how far a packet out of turn disturbs its neighbours, and how much repacking may add to a hole.
+	nearby = 100 * time.Millisecond
+	// lag is how much later one leg may notice a state than the next.
+	lag = time.Second
+)
+
+// OfWayBack reports whether the mark's rule inherits by WayBack.
+func (m *Mark) OfWayBack() bool { return m.rule.Inherits.reach == wayBack }
+
+// explains reports whether a breach on the input bears on one on the output.
+func (m *Mark) explains(out *Mark, w Window) bool {
+	h := &out.rule.Inherits
+	same, listed := m.rule == out.rule, slices.Contains(h.others, m.rule.ID)
+	within := func(from, to time.Duration) bool { return from <= m.At && m.At <= to }
+	switch h.reach {
+	case sameFrame:
+		return (same || listed) && !w.Transcoded && within(w.From, w.To)
+	case afterHole:
+		relayed := same && within(w.From, w.To) || listed && within(w.Since-nearby, w.To+nearby)
+		return m.isHole() && within(w.Since, w.To) || relayed && !w.Transcoded
+	case whileRelayed:
+		return (same || listed) && !w.Transcoded && within(w.From-lag, w.To+lag)
+	case meanwhile:
+		// A breach may stand at the start of its stretch or at the end.
+		margin := max(m.Length, out.Length) + nearby
+		return (same || listed) && within(w.From-margin, w.To+margin)
+	case wayBack:
+		return same && within(w.From-lag, w.To+lag)
+	}
+	return false
+}
+
+// isHole leaves out what is heard on the way back.
+func (m *Mark) isHole() bool { return m.rule.Impact.Heard() && !m.OfWayBack() }
+
+// Explain returns the breach of this stream that explains one further along, or nil. Of several it returns the longest.
+// They must make up most of its length: one lost packet does not explain a dropout of seconds.
+func (l *Ledger) Explain(out *Mark, w Window) (cause *Mark) {
+	covered := nearby
+	for i := range l.marks {
+		m := &l.marks[i]
+		if !m.explains(out, w) {
+			continue
+		}
+		if cause == nil || m.Length > cause.Length {
+			cause = m
+		}
+		covered += m.Length
+		if 3*covered >= 2*out.Length {
+			return cause
+		}
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+package rule
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/report"
+)
+
+const (
+	// A breach waits until its input has been judged: originWait after its packet, which outlasts the
+	// verdict on a gap, and at least leastWait, which outlasts the round of the checks on calls.
+	originWait = 5 * time.Second
+	leastWait  = 1250 * time.Millisecond
+	// MarkLife is how long a breach can explain another. The last fewMarks stay longer, for the verdicts that come late.
+	MarkLife = 2 * originWait
+	fewMarks = 64
+	// maxUntraced bounds the breaches that wait, and the marks, where the capture's clock stands still.
+	maxUntraced = 4096
+
+	unstamped time.Duration = -1
+)
+
+// untracedBreach waits to be called the node's own, or inherited.
+type untracedBreach struct {
+	Breach
+	raised time.Duration
+}
+
+func (b *Breach) mark() Mark {
+	return Mark{rule: b.rule, At: b.At, Length: cmp.Or(b.Length, media.FrameTime), raised: unstamped}
+}
+
+func (h *untracedBreach) due() time.Duration {
+	return max(h.raised+leastWait, min(h.At+h.Length, h.raised)+originWait)
+}
+
+// record takes a breach from its rule.
+func (l *Ledger) record(b *Breach, text Text) {
+	if b.rule.leavesMarks {
+		if len(l.marks) == 2*maxUntraced {
+			l.marks = slices.Delete(l.marks, 0, maxUntraced)
+		}
+		l.marks, l.busy = append(l.marks, b.mark()), true
+	}
+	if b.rule.Inherits.reach == 0 {
+		l.enter(b, text)
+		return
+	}
+	if text != nil {
+		b.Expected, b.Seen = text()
+	}
+	if len(l.untraced) == maxUntraced {
+		l.enter(&l.untraced[0].Breach, nil)
+		l.untraced = l.untraced[1:]
+	}
+	l.untraced = append(l.untraced, untracedBreach{*b, unstamped})
+}
+
+// Busy reports whether Settle has work, now or later.
+func (l *Ledger) Busy() bool { return l.busy }
+
+// Settle enters the breaches that have waited long enough, or all. The function origin returns the stream in which one began, or 0 for this.
+func (l *Ledger) Settle(now time.Duration, all bool, origin func(*Mark) report.StreamID) {
+	for i := len(l.untraced) - 1; i >= 0 && l.untraced[i].raised == unstamped; i-- {
+		l.untraced[i].raised = now
+	}
+	for i := len(l.marks) - 1; i >= 0 && l.marks[i].raised == unstamped; i-- {
+		l.marks[i].raised = now
+	}
+	var m Mark
+	for ; len(l.untraced) > 0 && (all || now >= l.untraced[0].due()); l.untraced = l.untraced[1:] {
+		b := &l.untraced[0].Breach
+		m = b.mark()
+		b.origin = origin(&m)
+		l.enter(b, nil)
+	}
+	if len(l.untraced) == 0 {
+		l.untraced = nil
+	}
+	for len(l.marks) > fewMarks && now-l.marks[0].raised > MarkLife {
+		l.marks = l.marks[1:]
+	}
+	l.busy = len(l.untraced) > 0
+}
+
+// regrade sets the severity of a rule's breaches so far.
+func (l *Ledger) regrade(r *Rule, severity report.Severity) {
+	if e := l.worst(r); e != nil {
+		e.first.Severity = severity
+	}
+	for i := len(l.untraced) - 1; i >= 0; i-- {
+		switch h := &l.untraced[i]; {
+		case h.rule != r:
+		case h.Severity == severity:
+			return
+		default:
+			h.Severity = severity
+		}
+	}
+}
