@@ -13,6 +13,9 @@ import (
 // maxHops is the longest path that a fault is traced along. A longer one is a loop, in which nobody is the first.
 const maxHops = 32
 
+// pairedWithin is the age at which a stream has shown its input, even where both held their first packets back.
+const pairedWithin = numberAfter + time.Second
+
 // tracer finds the stream in which each breach began.
 type tracer struct {
 	// busy holds the streams whose breaches wait, in the order of their first packets. They may have fallen asleep.
@@ -20,8 +23,9 @@ type tracer struct {
 	// gone holds the streams that have ended, while a breach further along may still be traced through them.
 	gone []goneStream
 	// awake is the streams of this tick, and onward the stream that carries each on, once that is asked for.
-	awake  []*track.Stream
-	onward map[*path.Stream]*path.Stream
+	awake   []*track.Stream
+	onward  map[*path.Stream]*path.Stream
+	suspect suspect
 }
 
 type goneStream struct {
@@ -41,7 +45,8 @@ func (t *tracer) settle(awake, ended []*track.Stream, now time.Duration) []*trac
 	slices.SortFunc(t.busy, byFirstPacket)
 	t.busy = slices.Compact(t.busy)
 	for _, s := range t.busy {
-		judgeOf(&s.Facts.Stream).Settle(now, s.Ended, func(m *rule.Mark) report.StreamID { return t.origin(&s.Relay, m) })
+		t.suspect = suspect{t, s, now}
+		judgeOf(&s.Facts.Stream).Settle(now, &t.suspect)
 	}
 	for ; len(t.gone) > 0 && now-t.gone[0].at > rule.MarkLife; t.gone = t.gone[1:] {
 		t.gone[0].relay.ForgetLineage()
@@ -55,8 +60,31 @@ func (t *tracer) settle(awake, ended []*track.Stream, now time.Duration) []*trac
 	return t.busy
 }
 
-// origin follows a breach from node to node, for as long as the one before explains it. It returns 0 if none does.
-func (t *tracer) origin(s *path.Stream, m *rule.Mark) (began report.StreamID) {
+// suspect is the stream whose breaches are being settled, as a rule.Tracer.
+type suspect struct {
+	*tracer
+	stream *track.Stream
+	now    time.Duration
+}
+
+// Awaits spares a stream that no node feeds the wait, so that the monitor still has its packets.
+func (t *suspect) Awaits(m rule.Mark) bool {
+	s := t.stream
+	switch {
+	case s.Ended:
+		return false
+	case t.now-s.First.At < pairedWithin:
+		return true
+	case m.OfWayBack():
+		return t.next(&s.Relay) != nil
+	}
+	_, fed := s.Relay.EntryOf(m.At)
+	return fed
+}
+
+// Origin follows a breach from node to node, for as long as the one before explains it.
+func (t *suspect) Origin(breach rule.Mark) (began report.StreamID) {
+	s, m := &t.stream.Relay, &breach
 	for range maxHops {
 		s, m = t.cause(s, m)
 		if m == nil || s.ID == 0 {
@@ -80,7 +108,8 @@ func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) 
 	return entry.Stream, judgeOf(entry.Stream.Facts()).Explain(m, window)
 }
 
-func (t *tracer) causeOfWayBack(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+// next returns the stream that carries one on, or nil.
+func (t *tracer) next(s *path.Stream) *path.Stream {
 	if t.onward == nil {
 		t.onward = map[*path.Stream]*path.Stream{}
 		for _, out := range t.awake {
@@ -89,7 +118,11 @@ func (t *tracer) causeOfWayBack(s *path.Stream, m *rule.Mark) (*path.Stream, *ru
 			}
 		}
 	}
-	next := t.onward[s]
+	return t.onward[s]
+}
+
+func (t *tracer) causeOfWayBack(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+	next := t.next(s)
 	if next == nil {
 		return nil, nil
 	}

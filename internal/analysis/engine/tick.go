@@ -145,12 +145,12 @@ func (e *Engine) end(awake, ended []*track.Stream, now time.Duration) {
 	for _, s := range ended {
 		e.judgeOneWay(s, true)
 	}
+	settled := e.tracer.settle(awake, ended, now)
 	for _, s := range awake {
 		if s.Leg().Original != nil {
 			judgeOf(&s.Facts.Stream).WithdrawAddressing()
 		}
 	}
-	settled := e.tracer.settle(awake, ended, now)
 	if e.listening() {
 		for _, s := range slices.Concat(awake, settled) {
 			if s.ID() != 0 || s.Ended {

@@ -62,20 +62,29 @@ func (l *Ledger) record(b *Breach, text Text) {
 // Busy reports whether Settle has work, now or later.
 func (l *Ledger) Busy() bool { return l.busy }
 
-// Settle enters the breaches that have waited long enough, or all. The function origin returns the stream in which one began, or 0 for this.
-func (l *Ledger) Settle(now time.Duration, all bool, origin func(*Mark) report.StreamID) {
+// Tracer follows the breaches of one stream along its path.
+type Tracer interface {
+	// Awaits reports whether a breach may yet prove to be inherited.
+	Awaits(Mark) bool
+	// Origin returns the stream in which it began, or 0 for this one.
+	Origin(Mark) report.StreamID
+}
+
+// Settle enters the breaches that have waited long enough, and those that have nothing to wait for.
+func (l *Ledger) Settle(now time.Duration, t Tracer) {
 	for i := len(l.untraced) - 1; i >= 0 && l.untraced[i].raised == unstamped; i-- {
 		l.untraced[i].raised = now
 	}
 	for i := len(l.marks) - 1; i >= 0 && l.marks[i].raised == unstamped; i-- {
 		l.marks[i].raised = now
 	}
-	var m Mark
-	for ; len(l.untraced) > 0 && (all || now >= l.untraced[0].due()); l.untraced = l.untraced[1:] {
-		b := &l.untraced[0].Breach
-		m = b.mark()
-		b.origin = origin(&m)
-		l.enter(b, nil)
+	for ; len(l.untraced) > 0; l.untraced = l.untraced[1:] {
+		b := &l.untraced[0]
+		if now < b.due() && t.Awaits(b.mark()) {
+			break
+		}
+		b.origin = t.Origin(b.mark())
+		l.enter(&b.Breach, nil)
 	}
 	if len(l.untraced) == 0 {
 		l.untraced = nil

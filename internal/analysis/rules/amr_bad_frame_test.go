@@ -1,12 +1,12 @@
 package rules_test
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/engine"
+	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 )
 
@@ -26,13 +26,15 @@ func TestMostOfTenFramesMustBeBadForAWarning(t *testing.T) {
 }
 
 func TestWhileAStreamLastsItTakes50FramesToWarn(t *testing.T) {
-	var told []report.Severity
-	listen := func(o report.Occurrence) { told = append(told, o.Severity) }
-	c := alone(dissect.IuUPAMR, strings.Repeat("x", 51))
-	if _, err := engine.Run(t.Context(), c.Source(), engine.Options{OnOccurrence: listen}); err != nil {
-		t.Fatal(err)
-	}
-	if want := append(slices.Repeat([]report.Severity{info}, 49), warning, warning); !slices.Equal(told, want) {
-		t.Errorf("told %v", told)
+	for bad, want := range map[int]report.Severity{49: info, 50: warning} {
+		var last report.Severity
+		listen := func(o report.Occurrence) { last = o.Severity }
+		c := alone(dissect.IuUPAMR, synth.Pause(200)+strings.Repeat("x", bad)+synth.Pause(100))
+		if _, err := engine.Run(t.Context(), c.Source(), engine.Options{OnOccurrence: listen}); err != nil {
+			t.Fatal(err)
+		}
+		if last != want {
+			t.Errorf("the last of %d is told as %v, want %v", bad, last, want)
+		}
 	}
 }

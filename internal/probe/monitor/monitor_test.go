@@ -108,7 +108,7 @@ func TestAFaultThatRepeatsMakesOneRecordAMinute(t *testing.T) {
 		}
 	}
 	const fault = "rtp.marker-missing 192.0.2.1:10000 "
-	want := []string{fault + "1/1", fault + "61/62", fault + "60/122", fault + "27/149", "stream 1 with 1", "stream 2 with 0", "call of [1 2]"}
+	want := []string{fault + "1/1", fault + "62/63", fault + "60/123", fault + "26/149", "stream 1 with 1", "stream 2 with 0", "call of [1 2]"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q\nwant %q", got, want)
 	}
