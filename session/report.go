@@ -19,6 +19,7 @@ type Report struct {
 	Truncated bool
 	Streams   []Stream  // by ID
 	Findings  []Finding // worst first
+	Paths     []Path    // worst first
 
 	run *gate.Run
 }
@@ -36,7 +37,33 @@ type Stream struct {
 
 	MaxJitter time.Duration
 	MOS       float64 // 0 for a codec without E-model figures
+
+	LongestGap time.Duration // of speech that was due and not there; DTX and holds aside
+	Late       uint64        // frames that the modelled jitter buffer would miss
 }
+
+// Path is one talker's speech on its way to one listener.
+type Path struct {
+	Call             int // 0 without signalling
+	Talker, Listener netip.AddrPort
+	Streams          []int // from the talker on
+	// Summary says what the listener heard, and where that starts. Its wording may change.
+	Summary string
+	Impact  Impact     // the worst of its warnings and errors
+	Origin  netip.Addr // where what was heard starts, or before which the capture cannot see; not valid on a clear path
+	MOS     float64    // the lowest of its hops, or 0
+}
+
+// Impact is what a finding does to the listener.
+type Impact string
+
+// The impacts.
+const (
+	NoImpact Impact = "none"
+	Risk     Impact = "risk" // some receivers will fail
+	Damage   Impact = "damage"
+	Silence  Impact = "silence"
+)
 
 // Severity grades a finding.
 type Severity string
@@ -60,6 +87,13 @@ type Finding struct {
 	Expected string
 	Seen     string // may quote the wire
 	Waived   string // the reason that the config file gives
+
+	Time   time.Time // of the first breach; zero for a threshold of the config
+	Impact Impact
+	Extent time.Duration // how much of the call its breaches cover
+	// InheritedFrom is the stream in which the fault began, where this one only passes it on; or 0.
+	InheritedFrom int
+	EffectOf      string // the rule whose finding on the same stream explains this one
 }
 
 // WriteText writes what "uplens check" prints.
@@ -82,16 +116,36 @@ func newReport(run *gate.Run) *Report {
 		r.Findings = append(r.Findings, Finding{
 			Rule: string(f.Rule), Severity: Severity(f.Severity.String()), Stream: int(f.StreamID()), Sender: f.Sender,
 			Count: f.Count, Frames: f.Frames, Clause: f.Clause, Expected: f.Expected, Seen: f.Seen, Waived: f.Waived,
+			Time: f.Time, Impact: Impact(f.Impact.String()), Extent: millis(f.Extent),
+			InheritedFrom: int(orZero(f.InheritedFrom)), EffectOf: string(f.EffectOf),
 		})
+	}
+	for _, p := range full.Paths {
+		r.Paths = append(r.Paths, newPath(p))
 	}
 	return r
 }
+
+func newPath(p *report.Path) Path {
+	path := Path{
+		Call: int(orZero(p.Call)), Talker: p.Hops[0].Src, Listener: p.Hops[len(p.Hops)-1].Dst,
+		Summary: p.Summary, Impact: Impact(p.Impact.String()), Origin: p.Origin, MOS: orZero(p.MOS),
+	}
+	for _, h := range p.Hops {
+		for _, id := range h.Streams {
+			path.Streams = append(path.Streams, int(id))
+		}
+	}
+	return path
+}
+
+func millis(ms float64) time.Duration { return time.Duration(ms * float64(time.Millisecond)) }
 
 func newStream(s *report.Stream) Stream {
 	return Stream{
 		ID: int(s.ID), Src: s.Src, Dst: s.Dst, SSRC: uint32(orZero(s.SSRC)), Format: s.Format, Profile: s.Profile,
 		Call: int(orZero(s.Call)), Packets: s.Packets, Lost: s.Lost, Duplicates: s.Duplicates, Reordered: s.Reordered,
-		MaxJitter: time.Duration(s.Jitter.Max * float64(time.Millisecond)), MOS: orZero(s.MOS),
+		MaxJitter: millis(s.Jitter.Max), MOS: orZero(s.MOS), LongestGap: millis(s.LongestGap), Late: s.Late,
 	}
 }
 

@@ -42,6 +42,23 @@ func TestCheckAppliesOptionsAndConfig(t *testing.T) {
 	}
 }
 
+func TestThePathsSayWhatWasHeardAndWhereItStarts(t *testing.T) {
+	r, err := session.CheckFile(t.Context(), "../samples/mgw-iu-amr.pcap", session.Options{})
+	if err != nil || len(r.Paths) != 2 {
+		t.Fatalf("%+v, %v", r, err)
+	}
+	p := r.Paths[0]
+	if p.Impact != session.Silence || p.Origin.String() != "127.0.0.2" || p.Listener.String() != "127.0.0.10:40000" || p.Streams[0] != 3 {
+		t.Errorf("%+v", p)
+	}
+	if !strings.Contains(p.Summary, "the Iu side hears nothing. It starts at 127.0.0.2, which marks good frames bad") {
+		t.Error(p.Summary)
+	}
+	if f := r.Findings[0]; f.Impact != session.Silence || f.Time.IsZero() || f.Extent.Milliseconds() != 254*20 {
+		t.Errorf("%+v", f)
+	}
+}
+
 func TestErrorsNameTheCause(t *testing.T) {
 	for cause, opts := range map[string]session.Options{
 		"the input is": {}, "unknown format": {DecodeAs: []string{"mp3"}}, "not a mode": {ModeSet: []string{"x"}},

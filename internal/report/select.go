@@ -15,22 +15,33 @@ func (r *Report) Stream(id StreamID) *Stream {
 	return r.Streams[i]
 }
 
-// CallOf returns the call that a finding is about, or nil. One without a stream is tied to it by a message.
-func (r *Report) CallOf(f *Finding) *Call {
-	s := r.Stream(f.StreamID())
-	switch {
-	case s != nil && s.Call != nil:
-		if i, ok := slices.BinarySearchFunc(r.Calls, *s.Call, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
-			return r.Calls[i]
-		}
-	case s == nil && f.Cause != CauseCapture:
-		for _, c := range r.Calls {
-			if slices.ContainsFunc(c.Messages, func(m Message) bool { return slices.Contains(f.Frames, m.Frame) }) {
-				return c
+// CallOf returns the call that a finding is about, or nil. For many findings, CallsOf is quicker.
+func (r *Report) CallOf(f *Finding) *Call { return r.CallsOf([]*Finding{f})[f] }
+
+// CallsOf returns the call of each finding that has one. A finding without a stream is tied to its call by a message.
+func (r *Report) CallsOf(findings []*Finding) map[*Finding]*Call {
+	calls, citing := map[*Finding]*Call{}, map[uint64][]*Finding{}
+	for _, f := range findings {
+		switch s := r.Stream(f.StreamID()); {
+		case s != nil && s.Call != nil:
+			if i, ok := slices.BinarySearchFunc(r.Calls, *s.Call, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
+				calls[f] = r.Calls[i]
+			}
+		case s == nil && f.Cause != CauseCapture:
+			for _, frame := range f.Frames {
+				citing[frame] = append(citing[frame], f)
 			}
 		}
 	}
-	return nil
+	for i := 0; i < len(r.Calls) && len(citing) > 0; i++ {
+		for _, m := range r.Calls[i].Messages {
+			for _, f := range citing[m.Frame] {
+				calls[f] = cmp.Or(calls[f], r.Calls[i])
+			}
+			delete(citing, m.Frame)
+		}
+	}
+	return calls
 }
 
 // Narrow keeps only the given streams and calls, with the findings on them and on the capture.

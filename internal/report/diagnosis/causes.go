@@ -24,33 +24,41 @@ type Cause struct {
 // Causes groups a report's findings, the most harmful first. Those that a waiver or a baseline excuses are causes of their own.
 func Causes(r *report.Report) (causes []*Cause) {
 	type key struct {
-		rule          report.RuleID
-		node          netip.Addr
-		info, excused bool
+		rule                          report.RuleID
+		node                          netip.Addr
+		severity                      report.Severity
+		waived, inBaseline, inherited bool
+		expected                      string // tells apart the findings that are on no node
 	}
 	type onStream struct {
 		stream report.StreamID
-		rule   report.RuleID // empty for the stream's worst
+		rule   report.RuleID // empty for the stream's worst that is heard
 	}
 	type inCall struct {
 		cause *Cause
 		call  report.CallID
 	}
 	byKey, byStream, counted := map[key]*Cause{}, map[onStream]*Cause{}, map[inCall]bool{}
+	calls := r.CallsOf(r.Findings)
 	add := func(f *report.Finding) {
-		k := key{f.Rule, f.Node(), f.Severity == report.Info, f.Excused()}
+		k := key{f.Rule, f.Node(), f.Severity, f.Waived != "", f.InBaseline, f.InheritedFrom != nil, ""}
+		if !k.node.IsValid() {
+			k.expected = f.Expected
+		}
 		c := byKey[k]
 		if c == nil {
 			c = &Cause{Rule: f.Rule, Node: f.Node()}
 			byKey[k], causes = c, append(causes, c)
 		}
 		c.Findings, c.Breaches, c.Extent = append(c.Findings, f), c.Breaches+f.Count, c.Extent+f.Extent
-		if call := r.CallOf(f); call != nil && !counted[inCall{c, call.ID}] {
+		if call := calls[f]; call != nil && !counted[inCall{c, call.ID}] {
 			counted[inCall{c, call.ID}] = true
 			c.Calls++
 		}
 		byStream[onStream{f.StreamID(), f.Rule}] = c
-		byStream[onStream{stream: f.StreamID()}] = cmp.Or(byStream[onStream{stream: f.StreamID()}], c)
+		if worst := (onStream{stream: f.StreamID()}); f.Impact.Heard() && !isLimit(f) && byStream[worst] == nil {
+			byStream[worst] = c
+		}
 	}
 	for _, f := range r.Findings {
 		if f.InheritedFrom == nil {
@@ -64,7 +72,7 @@ func Causes(r *report.Report) (causes []*Cause) {
 		if c := cmp.Or(byStream[onStream{*f.InheritedFrom, f.Rule}], byStream[onStream{stream: *f.InheritedFrom}]); c != nil {
 			c.Inherited = append(c.Inherited, f)
 		} else {
-			add(f) // its origin is outside a report that was narrowed
+			add(f) // its origin has no finding, or is outside a report that was narrowed
 		}
 	}
 	slices.SortStableFunc(causes, func(a, b *Cause) int { return report.CompareHarm(a.whole(), b.whole()) })

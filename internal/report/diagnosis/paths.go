@@ -12,6 +12,7 @@ import (
 )
 
 // Explain fills in the report's paths and the summaries of its calls. Its findings must be sorted.
+// It may be called again when they have changed, and writes to nothing that a shallow copy of the report shares.
 func Explain(r *report.Report) {
 	g := newGraph(r)
 	r.Paths = g.paths()
@@ -20,8 +21,10 @@ func Explain(r *report.Report) {
 	}
 	slices.SortStableFunc(r.Paths, compareHarm)
 	calls := make(map[report.CallID]*report.Call, len(r.Calls))
-	for _, c := range r.Calls {
-		calls[c.ID], c.Summary = c, nil
+	r.Calls = slices.Clone(r.Calls)
+	for i, shared := range r.Calls {
+		c := new(*shared)
+		r.Calls[i], calls[c.ID], c.Summary = c, c, nil
 	}
 	for _, p := range r.Paths {
 		if p.Call != nil && calls[*p.Call] != nil {
@@ -62,7 +65,8 @@ type graph struct {
 	all      []*hop
 	byStream map[report.StreamID]*hop
 	// rank is each finding's place in the report.
-	rank map[*report.Finding]int
+	rank  map[*report.Finding]int
+	calls map[*report.Finding]*report.Call
 }
 
 func newGraph(r *report.Report) *graph {
@@ -90,6 +94,7 @@ func newGraph(r *report.Report) *graph {
 			out.gateway, out.input = gateway, in
 		}
 	}
+	g.calls = r.CallsOf(r.Findings)
 	for i, f := range r.Findings {
 		if h := g.hopOf(r, f, latest); h != nil {
 			h.findings, g.rank[f] = append(h.findings, f), i
@@ -111,7 +116,7 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 	case f.Cause == report.CauseCapture:
 		return nil
 	case h == nil:
-		if c := r.CallOf(f); c != nil && f.Impact == report.Silence {
+		if c := g.calls[f]; c != nil && f.Impact == report.Silence {
 			h = g.add(hopKey{src: f.Sender, call: c.ID})
 		}
 		return h

@@ -1,130 +1,217 @@
 package diagnosis
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"uplens/dissect"
 	"uplens/internal/report"
 	"uplens/internal/report/words"
 )
 
-// throughout is the share of a stream that a silence must cover for the listener to hear nothing.
-const throughout = 0.7
+const (
+	frameLength = 20 // ms
+	// throughout is the share of a stream that a silence must cover for the listener to hear nothing.
+	throughout = 0.7
+	// shortestSilence is the gap, in ms, from which a receiver has stopped concealing.
+	shortestSilence = 300
+)
+
+// Hearing is a path's summary in a word.
+type Hearing string
+
+// The hearings.
+const (
+	Silent  Hearing = "silent" // for a time, or throughout
+	Damaged Hearing = "damaged"
+	Unknown Hearing = "unknown"
+	Clear   Hearing = "clear"
+)
+
+// Hearings lists them, worst first.
+var Hearings = []Hearing{Silent, Damaged, Unknown, Clear}
+
+// HearingOf says in a word what a path's listener heard.
+func HearingOf(r *report.Report, p *report.Path) Hearing {
+	switch f := Lead(p); {
+	case f != nil && f.Impact == report.Silence:
+		return Silent
+	case f != nil:
+		return Damaged
+	case obstacle(lastStream(r, p)) != "":
+		return Unknown
+	}
+	return Clear
+}
+
+// Lead returns the finding that accounts for the worst of what a path's listener heard, or nil. It may be info,
+// since a config that lowers a severity changes nothing for the listener.
+func Lead(p *report.Path) *report.Finding {
+	var standIn *report.Finding
+	for _, f := range p.Findings {
+		switch {
+		case !f.Impact.Heard():
+		case f.InheritedFrom == nil && !isLimit(f):
+			return f
+		case standIn == nil:
+			standIn = f
+		}
+	}
+	return standIn
+}
 
 // describe fills in a path's summary and origin.
 func describe(r *report.Report, g *graph, p *report.Path) {
-	var last *report.Stream
-	if ids := p.Hops[len(p.Hops)-1].Streams; len(ids) > 0 {
-		last = g.byStream[ids[0]].main()
+	last, f := lastStream(r, p), Lead(p)
+	if f == nil {
+		p.Summary = Ends(r, p) + ": " + unharmed(p, last) + "."
+		return
 	}
-	p.Summary = Ends(r, p) + ": " + heard(r, p, last) + "."
-	if p.Impact.Heard() {
-		p.Origin = p.Findings[0].Node()
-		p.Summary += " " + origin(r, g, p.Findings[0])
-	}
+	var where string
+	p.Origin, where = origin(r, g, f)
+	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + ". " + where
 }
 
-// Ends names the talker and the listener.
-func Ends(r *report.Report, p *report.Path) string {
+// Ends names the talker and the listener. Their ports tell two calls between the same hosts apart.
+func Ends(_ *report.Report, p *report.Path) string {
 	first, last := p.Hops[0], p.Hops[len(p.Hops)-1]
 	if !last.Dst.IsValid() {
-		return first.Src.Addr().String() + " and its peer"
+		return first.Src.String() + " and its peer"
 	}
-	ends := first.Src.Addr().String() + " -> " + last.Dst.Addr().String()
-	if len(p.Hops) > 1 && len(last.Streams) > 0 && len(first.Streams) > 0 {
-		if side := sideNames[r.Stream(last.Streams[0]).Profile]; side != "" && side != sideNames[r.Stream(first.Streams[0]).Profile] {
-			ends += " (the " + side + " side)"
+	return first.Src.String() + " -> " + last.Dst.String()
+}
+
+// MainStream returns a hop's longest stream, or nil where none was sent.
+func MainStream(r *report.Report, h report.Hop) (main *report.Stream) {
+	for _, id := range h.Streams {
+		if s := r.Stream(id); s != nil && (main == nil || s.Packets > main.Packets) {
+			main = s
 		}
 	}
-	return ends
+	return main
+}
+
+func lastStream(r *report.Report, p *report.Path) *report.Stream {
+	return MainStream(r, p.Hops[len(p.Hops)-1])
 }
 
 var sideNames = map[dissect.Profile]string{dissect.ProfileIu: "Iu", dissect.ProfileNb: "Nb", dissect.ProfileNbSIP: "Nb", dissect.ProfileAoIP: "A"}
 
-// heard says what the listener got from the last stream of the path, which is nil where none was sent.
-func heard(r *report.Report, p *report.Path, last *report.Stream) string {
-	var mos string
-	if p.MOS != nil {
-		mos = fmt.Sprintf(", MOS %.1f", *p.MOS)
+// listener names the listener by its interface, where the talker is on another.
+func listener(r *report.Report, p *report.Path, last *report.Stream) string {
+	first := MainStream(r, p.Hops[0])
+	if first != nil && last != nil && sideNames[last.Profile] != "" && sideNames[last.Profile] != sideNames[first.Profile] {
+		return "the " + sideNames[last.Profile] + " side"
 	}
+	return "the listener"
+}
+
+func withMOS(text string, p *report.Path) string {
+	if p.MOS == nil {
+		return text
+	}
+	return fmt.Sprintf("%s, MOS %.1f", text, *p.MOS)
+}
+
+// obstacle says what keeps the capture from showing what a stream carried, and how to get past it.
+func obstacle(s *report.Stream) string {
 	switch {
-	case p.Impact == report.Silence:
-		return silence(r, p.Findings[0], last)
-	case p.Impact == report.Damage:
-		return damage(r, p.Findings[0]) + mos
-	case last.Format == dissect.Other:
-		return "cannot tell what was heard, since the payload is encrypted or in no known format"
-	case p.Impact == report.Risk:
-		return "clear" + mos + ", though some receivers will fail on " + string(p.Findings[0].Rule)
-	case last.Frames.Data > 0:
-		return "data, intact"
+	case s == nil:
+		return "none of its media is in the capture. Capture where the media passes"
+	case s.Frames.Unreadable*2 > s.Packets:
+		return "most payloads are cut short or unreadable. Capture whole packets"
+	case !s.Undecoded():
+		return ""
+	case s.Call == nil:
+		return "the payload is encrypted or in no known format. Capture the signalling too"
 	}
-	return "clear" + mos
+	return "the payload is encrypted or in no known format"
 }
 
-func silence(r *report.Report, f *report.Finding, last *report.Stream) string {
-	if last == nil || f.Extent >= throughout*min(1000*float64(last.End-last.Start), 20*float64(last.Packets)) && f.Start-last.Start < 1 {
-		return "hears nothing"
+// unharmed words a path on which no finding is heard.
+func unharmed(p *report.Path, last *report.Stream) string {
+	if why := obstacle(last); why != "" {
+		return "cannot tell what was heard: " + why
 	}
-	if e, others := longest(r.Stream(f.StreamID()), f); e != nil {
-		return "silent " + during(r, e, others)
+	var text string
+	switch f := last.Frames; {
+	case f.Data > 0:
+		text = "data, intact"
+	case f.Speech == 0:
+		text = "no speech was sent"
+	case last.RTCP != nil && last.RTCP.LostAfter > 0:
+		return withMOS("clear at the capture point", p) + ", but the receiver reports " + words.Count(last.RTCP.LostAfter, "packet") +
+			" lost after it. To find where, capture nearer to " + last.Dst.Addr().String()
+	default:
+		text = withMOS("clear", p)
 	}
-	return "silent from " + words.TimeOfDay(f.Time)
-}
-
-func damage(r *report.Report, f *report.Finding) string {
-	if e, others := longest(r.Stream(f.StreamID()), f); e != nil {
-		return "choppy " + during(r, e, others)
-	}
-	return "damaged for " + words.Length(f.Extent) + " in all, from " + words.TimeOfDay(f.Time)
-}
-
-// longest returns the longest episode that a finding names, and how many others it does.
-func longest(s *report.Stream, f *report.Finding) (found *report.Episode, others int) {
-	if s == nil {
-		return nil, 0
-	}
-	for i := range s.Heard {
-		if e := &s.Heard[i]; slices.Contains(f.Frames, e.Frame) {
-			others++
-			if found == nil || e.Length > found.Length {
-				found = e
-			}
-		}
-	}
-	return found, others - 1
-}
-
-func during(r *report.Report, e *report.Episode, others int) string {
-	text := "from " + words.TimeOfDay(r.Input.TimeAt(e.Start)) + " for " + words.Length(e.Length)
-	if e.After != "" {
-		text += ", just after " + e.After
-	}
-	if others > 0 {
-		text += ", and " + words.Count(others, "more time")
+	if p.Impact == report.Risk {
+		f := p.Findings[0]
+		text += fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, f.Node())
 	}
 	return text
 }
 
-// origin says where a finding begins, or what to capture in order to tell.
-func origin(r *report.Report, g *graph, f *report.Finding) string {
-	node, h := f.Node().String(), g.byStream[f.StreamID()]
-	fault := " (" + string(f.Rule) + ")."
-	own := h != nil && h.src == f.Sender
+// harmed says what the listener got in place of speech. The last stream of the path is nil where none was sent.
+func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.Stream) string {
+	e := longest(r.Stream(f.StreamID()), f)
 	switch {
-	case own && h.gateway != nil && strings.HasPrefix(string(f.Rule), "gateway.") && !h.gateway.Transcodes:
-		deeds, _, _ := strings.Cut(words.Gateway[uint64](h.gateway), ";")
-		return "It starts at " + node + ", which " + deeds + fault
-	case own && h.input != nil && f.Cause == report.CauseNetwork:
-		return "It starts at " + node + ", or between it and the capture point: its input did not have the fault" + fault
-	case own && h.input != nil:
-		return "It starts at " + node + ", whose input went on" + fault
-	case f.Cause == report.CauseNetwork:
-		return "It starts at " + node + " or on the way from it" + fault + " To tell which, capture at " + node + "."
-	case own && r.CallOf(f) == nil:
-		return "It starts at " + node + " or before it" + fault + " If that is a gateway, capture its other leg."
+	case isLimit(f):
+		return withMOS("over a configured limit, with "+f.Seen, p)
+	case e != nil && (e.Kind != report.Outage || e.Length >= shortestSilence):
+		return during(r, e, f)
+	case f.Impact != report.Silence:
+		return withMOS(damage(f, last), p)
+	case !p.Hops[len(p.Hops)-1].Dst.IsValid():
+		return "neither hears anything"
+	case last == nil || last.Frames == report.Frames{} && !last.Undecoded() || covers(f, last):
+		return listener(r, p, last) + " hears nothing"
+	case f.Extent >= shortestSilence:
+		return "silent from " + words.TimeOfDay(f.Time) + " for " + words.Length(f.Extent) + " in all"
 	}
-	return "It starts at " + node + fault
+	return "silent from " + words.TimeOfDay(f.Time)
+}
+
+// covers reports whether a finding holds from a stream's first second on, and for most of its speech.
+func covers(f *report.Finding, s *report.Stream) bool {
+	speech := min(1000*float64(s.End-s.Start), frameLength*float64(s.Packets))
+	return f.Start-s.Start < 1 && f.Extent >= throughout*speech
+}
+
+func damage(f *report.Finding, last *report.Stream) string {
+	what := "speech"
+	if last != nil && last.Frames.Data > 0 {
+		what = "data"
+	}
+	text := words.Length(f.Extent) + " of " + what + " " + cmp.Or(fates[f.Rule], "damaged")
+	if f.Count == 1 {
+		return text + " at " + words.TimeOfDay(f.Time)
+	}
+	return text + " in all, first at " + words.TimeOfDay(f.Time)
+}
+
+// longest returns the longest episode that a finding names, or nil.
+func longest(s *report.Stream, f *report.Finding) (found *report.Episode) {
+	if s == nil {
+		return nil
+	}
+	for i := range s.Heard {
+		e := &s.Heard[i]
+		if episodeKinds[f.Rule] == e.Kind && slices.Contains(f.Frames, e.Frame) && (found == nil || e.Length > found.Length) {
+			found = e
+		}
+	}
+	return found
+}
+
+func during(r *report.Report, e *report.Episode, f *report.Finding) string {
+	text := sounds[e.Kind] + " from " + words.TimeOfDay(r.Input.TimeAt(e.Start)) + " for " + words.Length(e.Length)
+	if e.After != "" {
+		text += ", just after " + e.After
+	}
+	if whole := words.Length(f.Extent); f.Extent > e.Length+frameLength && whole != words.Length(e.Length) {
+		text += ", and for " + whole + " in all"
+	}
+	return text
 }

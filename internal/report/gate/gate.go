@@ -8,6 +8,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/config"
+	"uplens/internal/report/diagnosis"
 )
 
 // FailOn is the mildest severity that fails a check.
@@ -39,7 +40,7 @@ func New(cfg *config.Config, baseline *Baseline) *Gate {
 }
 
 // Apply adds the findings of the thresholds and expectations to a report, grades every finding,
-// and sorts them again. Call it once for a report.
+// and sorts and explains them again. Call it once for a report.
 func (g *Gate) Apply(r *report.Report) {
 	lists := listEditor{}
 	for _, s := range r.Streams {
@@ -55,6 +56,7 @@ func (g *Gate) Apply(r *report.Report) {
 		g.Grade(f, r.Stream(f.StreamID()))
 	}
 	report.SortFindings(r.Findings)
+	diagnosis.Explain(r)
 }
 
 // Grade sets a finding's severity, waiver and baseline mark. The stream is nil where there is none

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
 	"uplens/internal/report/words"
 )
@@ -25,7 +26,7 @@ func Calls(w io.Writer, format Format, r *report.Report, opts Options) error {
 			return writeCSV(out, csvCallColumns, callRows(r))
 		}
 		if len(r.Calls) > 0 {
-			newPage(out, opts).calls(callRows(r))
+			newPage(out, opts).calls(r)
 		}
 		return nil
 	})
@@ -36,6 +37,7 @@ type callRow struct {
 	*report.Call
 	streams []streamRow
 	tally   gate.Tally
+	hearing diagnosis.Hearing // empty without a path
 }
 
 func callRows(r *report.Report) []*callRow {
@@ -43,25 +45,24 @@ func callRows(r *report.Report) []*callRow {
 	for _, s := range streamRows(r) {
 		streams[s.ID] = s
 	}
-	unplaced := map[uint64][]*report.Finding{} // by first frame
-	for _, f := range r.Findings {
-		if f.Stream == nil && f.Cause != report.CauseCapture && len(f.Frames) > 0 {
-			unplaced[f.Frames[0]] = append(unplaced[f.Frames[0]], f)
-		}
+	tallies := make(map[*report.Call]gate.Tally, len(r.Calls))
+	for f, c := range r.CallsOf(r.Findings) {
+		t := tallies[c]
+		t.Count(f)
+		tallies[c] = t
+	}
+	hearings := make(map[*report.Call]diagnosis.Hearing, len(r.Calls))
+	for _, c := range diagnosis.Conversations(r) {
+		hearings[c.Call] = c.Hearing
 	}
 	rows := make([]*callRow, len(r.Calls))
 	for i, c := range r.Calls {
-		row, all := &callRow{Call: c}, streamRow{}
+		row := &callRow{Call: c, tally: tallies[c], hearing: hearings[c]}
 		for _, id := range c.Streams {
 			if s, ok := streams[id]; ok {
-				row.streams, all.findings = append(row.streams, s), append(all.findings, s.findings...)
+				row.streams = append(row.streams, s)
 			}
 		}
-		for _, m := range c.Messages {
-			all.findings = append(all.findings, unplaced[m.Frame]...)
-			delete(unplaced, m.Frame)
-		}
-		row.tally = all.tally()
 		rows[i] = row
 	}
 	return rows
@@ -121,6 +122,11 @@ var callColumns = []column[*callRow]{
 	{title: "signalling", text: func(c *callRow) string { return words.Join(c.Protocols) }},
 	{title: "name", text: func(c *callRow) string { return shorten(c.Name, 60) }},
 	{title: "state", text: (*callRow).state},
+	{
+		title: "heard", sparse: true,
+		text: func(c *callRow) string { return string(c.hearing) },
+		tone: func(c *callRow) tone { return hearingTones[c.hearing] },
+	},
 	{title: "streams", text: func(c *callRow) string { return words.List(c.Streams, 8) }},
 	{
 		title: "findings",
@@ -143,6 +149,8 @@ var csvCallColumns = []column[*callRow]{
 	{title: "legs", text: func(c *callRow) string { return words.Join(c.legs()) }},
 	{title: "errors", number: true, text: func(c *callRow) string { return words.Number(c.tally.Errors) }},
 	{title: "warnings", number: true, text: func(c *callRow) string { return words.Number(c.tally.Warnings) }},
+	{title: "heard", text: func(c *callRow) string { return string(c.hearing) }},
+	{title: "summary", text: func(c *callRow) string { return strings.Join(c.Summary, " ") }},
 }
 
 var messageColumns = []column[report.Message]{
@@ -168,11 +176,23 @@ func (c *callRow) ladder() []report.Message {
 	return rungs
 }
 
-func (p *page) calls(rows []*callRow) {
+// calls opens with the worst calls, where a listener missed something.
+func (p *page) calls(r *report.Report) {
+	for _, c := range openingOf(r, briefCalls).calls {
+		if c.Call != nil && harmed(c.Conversation) {
+			p.lead(strong, c.title, "")
+			some(p, c.sentences(), briefPaths, p.item)
+			p.blank()
+		}
+	}
+	rows := callRows(r)
 	writeTable(p, "", callColumns, rows)
 	if p.Verbose {
 		for _, c := range rows {
 			p.heading(fmt.Sprintf("Call %d: %s", c.ID, c.Name))
+			for _, sentence := range c.Summary {
+				p.item(sentence)
+			}
 			writeTable(p, "  ", messageColumns, c.ladder())
 		}
 	}

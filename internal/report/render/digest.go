@@ -3,98 +3,14 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 
-	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
 	"uplens/internal/report/words"
 )
 
 // The arrangement of a report that the text and the HTML form share.
-
-// group is the findings of one rule, severity and standing.
-type group struct {
-	groupKey
-	findings []*report.Finding
-}
-
-type groupKey struct {
-	excuse   string // empty, "waived" or "baseline"
-	severity report.Severity
-	rule     report.RuleID
-}
-
-func keyOf(f *report.Finding) groupKey {
-	key := groupKey{severity: f.Severity, rule: f.Rule}
-	if f.Waived != "" {
-		key.excuse = "waived"
-	} else if f.InBaseline {
-		key.excuse = "baseline"
-	}
-	return key
-}
-
-func (k groupKey) compare(o groupKey) int {
-	return cmp.Or(cmp.Compare(k.excuse, o.excuse), cmp.Compare(o.severity, k.severity))
-}
-
-func (k groupKey) label() (string, tone) {
-	if k.excuse != "" {
-		return fmt.Sprintf("%s (%v)", k.excuse, k.severity), strong
-	}
-	return k.severity.String(), toneOf(k.severity)
-}
-
-func (k groupKey) title() string {
-	info, _ := rules.Lookup(k.rule)
-	return info.Title
-}
-
-// groupFindings puts the worst first and the excused last. In a group each sender has its turn
-// before any has a second, so that a short list leaves out as few senders as it can.
-func groupFindings(findings []*report.Finding) (groups []*group) {
-	index := map[groupKey]*group{}
-	for _, f := range findings {
-		key := keyOf(f)
-		if index[key] == nil {
-			index[key] = &group{groupKey: key}
-			groups = append(groups, index[key])
-		}
-		index[key].findings = append(index[key].findings, f)
-	}
-	for _, g := range groups {
-		var first, later []*report.Finding
-		seen := map[netip.Addr]bool{}
-		for _, f := range g.findings {
-			if sender := f.Sender.Addr(); seen[sender] {
-				later = append(later, f)
-			} else {
-				first, seen[sender] = append(first, f), true
-			}
-		}
-		g.findings = append(first, later...)
-	}
-	slices.SortStableFunc(groups, func(a, b *group) int { return a.compare(b.groupKey) })
-	return groups
-}
-
-// spread sums up a group, as in "412 times in 30 streams, from 10.0.0.1 (28), 10.0.0.2 (2)".
-func (g *group) spread() string {
-	var times uint64
-	senders := map[string]uint64{}
-	for _, f := range g.findings {
-		if times += f.Count; f.Sender.IsValid() {
-			senders[f.Sender.Addr().String()]++
-		}
-	}
-	text := words.Count(times, "time") + " in " + words.Count(len(g.findings), "finding")
-	if len(senders) > 0 {
-		text += ", from " + words.List(words.ByCount[uint64](senders, "%[2]s (%[1]d)"), 8)
-	}
-	return text
-}
 
 // streamRow is a stream with its findings.
 type streamRow struct {
@@ -131,6 +47,7 @@ func (s streamRow) facts() []fact {
 	o := &s.Outcomes
 	packets := words.NonZero([]string{fmt.Sprintf("%d, in frames %d to %d", s.Packets, s.FirstFrame, s.LastFrame)}, s.Lost, "%d lost")
 	packets = words.NonZero(words.NonZero(packets, s.Duplicates, "%d sent or captured again"), s.Reordered, "%d reordered")
+	packets = words.NonZero(packets, s.Late, "%d frames late")
 	if s.Muxed {
 		packets = append(packets, "multiplexed")
 	}

@@ -21,6 +21,7 @@ const (
 	pagePlots    = 200
 	pageRows     = 2000
 	pageFindings = 100 // for each rule
+	pageCalls    = 12
 )
 
 // PlotsFor returns how many streams of each input get a plot, in a run of this many inputs.
@@ -46,19 +47,21 @@ type htmlPage struct {
 
 type htmlResult struct {
 	Anchor, Name, Summary, Error string
-	Groups                       []htmlGroup
+	Heard                        []htmlCall
+	Tally                        string
+	Causes                       []htmlCause
 	Streams, Calls               *htmlTable
 	Gateways                     htmlList
 	Lists                        []htmlList
 	Details                      iter.Seq[htmlStream]
 }
 
-type htmlGroup struct {
-	Label, Title, Spread string
-	Rule                 report.RuleID
-	Tone                 tone
-	Findings             []htmlFinding
-	More                 int
+type htmlCause struct {
+	Label, Title string
+	Tone         tone
+	htmlFinding  // the worst, with the facts of the whole cause
+	Others       []htmlFinding
+	More         int
 }
 
 type htmlFinding struct {
@@ -167,8 +170,14 @@ func newHTMLResult(res *gate.Result, anchor string, inputs int, plots *series.Co
 	} else if len(rows) == 0 {
 		h.Lists = append(h.Lists, newHTMLList("What to try", adviceLines(r)))
 	}
-	for _, g := range groupFindings(r.Findings) {
-		h.Groups = append(h.Groups, newHTMLGroup(r, g, share(pageFindings, inputs), anchors))
+	o := openingOf(r, share(pageCalls, inputs))
+	h.Heard, h.Tally = newHTMLCalls(r, o, anchors), o.tally
+	room := share(pageFindings, inputs)
+	listed := map[report.RuleID]int{}
+	for _, e := range entriesOf(r, room) {
+		c := newHTMLCause(r, e, max(room-listed[e.Rule], 1), anchors)
+		h.Causes = append(h.Causes, c)
+		listed[e.Rule] += 1 + len(c.Others)
 	}
 	h.Details = func(yield func(htmlStream) bool) {
 		for _, s := range detailed {
@@ -197,14 +206,12 @@ func pickDetailed(rows []streamRow, most int, plots *series.Collector) (picked [
 	return picked
 }
 
-func newHTMLGroup(r *report.Report, g *group, most int, anchors map[report.StreamID]string) htmlGroup {
-	h := htmlGroup{Rule: g.rule, Title: g.title(), More: max(len(g.findings)-most, 0)}
-	h.Label, h.Tone = g.label()
-	if len(g.findings) > briefFindings {
-		h.Spread = g.spread()
-	}
-	for _, f := range g.findings[:len(g.findings)-h.More] {
-		h.Findings = append(h.Findings, htmlFinding{findingFacts(f, r.Stream(f.StreamID())), anchors[f.StreamID()]})
+func newHTMLCause(r *report.Report, e entry, most int, anchors map[report.StreamID]string) htmlCause {
+	first := e.Findings[0]
+	h := htmlCause{Title: e.title(), htmlFinding: htmlFinding{e.facts(r), anchors[first.StreamID()]}, More: max(len(e.Findings)-most, 0)}
+	h.Label, h.Tone = standing(first)
+	for _, f := range e.Findings[1 : len(e.Findings)-h.More] {
+		h.Others = append(h.Others, htmlFinding{findingFacts(f, r.Stream(f.StreamID())), anchors[f.StreamID()]})
 	}
 	return h
 }

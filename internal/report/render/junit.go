@@ -27,6 +27,7 @@ type testCase struct {
 	state   caseState
 	message string
 	finding *report.Finding
+	lines   []string // the text of a case without a finding
 }
 
 type testSuite struct {
@@ -95,11 +96,14 @@ func writeCaseEnd(out sink, c testCase, s *report.Stream) {
 	}
 	out.put(">")
 	if f := c.finding; f != nil {
-		for _, fact := range append([]fact{{"severity", f.Severity.String()}}, findingFacts(f, s)...) {
+		for _, fact := range slices.Concat([]fact{{"severity", f.Severity.String()}}, ruleFacts(f), findingFacts(f, s)) {
 			fmt.Fprintf(out, "%s: %s\n", fact.Label, xmlText(fact.Text))
 		}
 	} else if c.state == caseError { // GitLab shows the text, and not the message
 		out.put(xmlText(c.message))
+	}
+	for _, line := range c.lines {
+		out.put(xmlText(line) + "\n")
 	}
 	fmt.Fprintf(out, "</%s></testcase>\n", c.state)
 }
@@ -141,6 +145,9 @@ func captureCases(res *gate.Result, level gate.FailOn) []testCase {
 	} else if res.Tally.Verdict == gate.NoVoice {
 		cases[1].state, cases[1].message = caseError, "no RTP stream was found, so nothing was checked"
 	}
+	if lines := verdictLines(res.Report); len(lines) > 0 {
+		cases = slices.Insert(cases, 0, testCase{name: "what was heard", state: caseNoted, lines: lines})
+	}
 	repeats := map[report.RuleID]int{}
 	for _, f := range res.Report.Findings {
 		if f.Stream == nil || res.Report.Stream(*f.Stream) == nil {
@@ -152,6 +159,28 @@ func captureCases(res *gate.Result, level gate.FailOn) []testCase {
 		}
 	}
 	return cases
+}
+
+// verdictLines is the opening of the text report, and a line for each cause above info.
+func verdictLines(r *report.Report) (lines []string) {
+	if len(r.Paths) == 0 {
+		return nil
+	}
+	o := openingOf(r, briefCalls)
+	for _, c := range o.calls {
+		sentences := c.sentences()
+		lines = slices.Concat(lines, []string{c.title}, sentences[:min(len(sentences), briefLines)])
+	}
+	if o.tally != "" {
+		lines = append(lines, o.tally)
+	}
+	for _, e := range entriesOf(r, briefNodes) {
+		if f := e.Findings[0]; f.Severity > report.Info {
+			label, _ := standing(f)
+			lines = append(lines, fmt.Sprintf("%s %s; %s", label, e.title(), e.spread()))
+		}
+	}
+	return lines
 }
 
 func appendStreamCases(cases []testCase, s streamRow, level gate.FailOn, verbose bool) []testCase {

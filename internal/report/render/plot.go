@@ -10,6 +10,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/series"
+	"uplens/internal/report/words"
 	"uplens/internal/sys/plaintext"
 	"uplens/layers"
 )
@@ -21,6 +22,9 @@ const (
 	plotMargin   = 20
 	laneHeight   = 16
 	jitterHeight = 48
+	mosHeight    = 42
+	worstMOS     = 1
+	bestMOS      = 4.5
 )
 
 // plot draws lanes from the top down, on one time axis.
@@ -34,6 +38,7 @@ type plot struct {
 func drawPlot(s streamRow, data *series.Series) template.HTML {
 	p := &plot{Series: data, top: 4, unit: plotWidth / float64(len(data.Samples))}
 	p.findings(s)
+	p.episodes(s.Heard)
 	p.modes()
 	for _, lane := range []struct {
 		mark        series.Marks
@@ -49,6 +54,7 @@ func drawPlot(s streamRow, data *series.Series) template.HTML {
 	}
 	p.lane("lost", "lost", func(s series.Sample) bool { return s.Lost > 0 })
 	p.jitter()
+	p.mos(s.MOSCourse)
 	p.axis()
 	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %d %.0f" role="img" aria-label="Stream %d over time">%s</svg>`,
 		plotLeft+plotWidth+plotMargin, p.top, s.ID, p.svg.String()))
@@ -100,7 +106,7 @@ func (p *plot) findings(s streamRow) {
 		if len(f.Frames) == 0 {
 			continue
 		}
-		_, class := keyOf(f).label()
+		_, class := standing(f)
 		top, last := p.begin(string(f.Rule)), -1
 		for _, frame := range f.Frames {
 			if i := p.Index(frame); i != last {
@@ -113,6 +119,58 @@ func (p *plot) findings(s streamRow) {
 			fmt.Fprintf(&p.svg, `<text x="%.0f" y="%.0f">and %d more</text>`, x, top+12, f.Count-uint64(len(f.Frames)))
 		}
 	}
+}
+
+// at returns the place of a moment, or the nearest edge.
+func (p *plot) at(moment report.Seconds) float64 {
+	return plotLeft + min(max(p.unit*float64(moment.Duration()-p.Start)/float64(p.Step), 0), plotWidth)
+}
+
+// episodes gives each kind a lane, so that a dropout does not look like a pause.
+func (p *plot) episodes(heard []report.Episode) {
+	tops := map[report.EpisodeKind]float64{}
+	for _, e := range heard {
+		name := episodeNames[e.Kind]
+		if tops[e.Kind] == 0 {
+			tops[e.Kind] = p.begin(name)
+		}
+		left, length := p.at(e.Start), words.Length(e.Length)
+		wide := max(p.at(e.Start+report.Seconds(e.Length/1000))-left, 2)
+		fmt.Fprintf(&p.svg, `<rect class="episode" x="%.1f" y="%.0f" width="%.1f" height="%d"><title>%s of %s, at frame %d</title></rect>`,
+			left, tops[e.Kind]+1, wide, laneHeight-2, name, length, e.Frame)
+		if wide > 50 {
+			fmt.Fprintf(&p.svg, `<text class="inside" x="%.1f" y="%.0f" text-anchor="middle">%s</text>`, left+wide/2, tops[e.Kind]+12, length)
+		}
+	}
+}
+
+var episodeNames = map[report.EpisodeKind]string{
+	report.Dropout: "dropout", report.Outage: "run of loss", report.LateFrames: "late frames", report.Muted: "silence", report.LoneFrames: "lone frames",
+}
+
+// mos draws the course of the MOS as steps.
+func (p *plot) mos(course []report.MOSPoint) {
+	if len(course) == 0 {
+		return
+	}
+	top := p.scale("MOS", mosHeight, fmt.Sprint(worstMOS), fmt.Sprint(bestMOS))
+	y := func(mos float64) float64 { return top + mosHeight*max(bestMOS-mos, 0)/(bestMOS-worstMOS) }
+	fmt.Fprintf(&p.svg, `<path class="mos" d="M%d %.1f`, plotLeft, y(course[0].MOS))
+	for _, point := range course[1:] {
+		fmt.Fprintf(&p.svg, "H%.1fV%.1f", p.at(point.Start), y(point.MOS))
+	}
+	fmt.Fprintf(&p.svg, `H%d"/>`, plotLeft+plotWidth)
+}
+
+// scale begins a lane for a curve, and returns its top.
+func (p *plot) scale(name string, height float64, low, high string) float64 {
+	top := p.top + 6
+	p.top = top + height
+	p.label(top+10, high)
+	p.label(top+height/2+4, name)
+	p.label(p.top, low)
+	fmt.Fprintf(&p.svg, `<path class="lane" d="M%d %.0fh%dv%.0fh-%[3]dz"/>`, plotLeft, top, plotWidth, height)
+	return top
 }
 
 // modes draws the highest mode on top, and then the modes that the stream asked for.
@@ -134,12 +192,8 @@ func (p *plot) jitter() {
 	for _, s := range p.Samples {
 		scale = max(scale, roundUp(float64(s.Jitter)))
 	}
-	top := p.top + 4
-	p.top = top + jitterHeight
-	p.label(top+10, fmt.Sprintf("%g ms", scale))
-	p.label(top+jitterHeight/2+4, "jitter")
-	p.label(p.top, "0")
-	fmt.Fprintf(&p.svg, `<path class="lane" d="M%d %.0fh%dv%dh-%[3]dz"/><polyline class="jitter" points="`, plotLeft, top, plotWidth, jitterHeight)
+	p.scale("jitter", jitterHeight, "0", fmt.Sprintf("%g ms", scale))
+	p.svg.WriteString(`<polyline class="jitter" points="`)
 	for i, s := range p.Samples {
 		if s.Marks != 0 {
 			fmt.Fprintf(&p.svg, "%.0f,%.1f ", p.x(i)+p.unit/2, p.top-jitterHeight*float64(s.Jitter)/scale)

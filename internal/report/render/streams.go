@@ -62,6 +62,13 @@ func mos(s streamRow) string {
 	return decimal(*s.MOS, 1)
 }
 
+func longestGap(s streamRow) string {
+	if s.LongestGap == 0 {
+		return ""
+	}
+	return words.Length(s.LongestGap)
+}
+
 var (
 	idColumn      = figure("id", func(s streamRow) string { return words.Number(s.ID) })
 	srcColumn     = word("src", func(s streamRow) string { return s.Src.String() })
@@ -73,6 +80,7 @@ var (
 	packetsColumn = figure("packets", func(s streamRow) string { return words.Number(s.Packets) })
 	lostColumn    = figure("lost", func(s streamRow) string { return words.Number(s.Lost) })
 	jitterColumn  = figure("jitter", func(s streamRow) string { return decimal(s.Jitter.Max, 1) + " ms" })
+	gapColumn     = sparse(figure("gap", longestGap))
 	mosColumn     = figure("mos", mos)
 	dtmfColumn    = sparse(word("dtmf", func(s streamRow) string { return s.DTMF }))
 	verdictColumn = column[streamRow]{
@@ -84,7 +92,7 @@ var (
 
 var briefStreamColumns = []column[streamRow]{
 	idColumn, srcColumn, dstColumn, formatColumn,
-	spare(profileColumn), spare(packetsColumn), lostColumn, spare(jitterColumn), spare(mosColumn), verdictColumn,
+	spare(profileColumn), spare(packetsColumn), lostColumn, spare(gapColumn), spare(jitterColumn), spare(mosColumn), verdictColumn,
 }
 
 var streamColumns = []column[streamRow]{
@@ -97,7 +105,7 @@ var streamColumns = []column[streamRow]{
 		}
 		return ""
 	})),
-	callColumn, packetsColumn, lostColumn, jitterColumn, mosColumn, dtmfColumn, verdictColumn,
+	callColumn, packetsColumn, lostColumn, gapColumn, jitterColumn, mosColumn, dtmfColumn, verdictColumn,
 }
 
 // csvStreamColumns has the names of the JSON form. New columns go at the end.
@@ -130,4 +138,6 @@ var csvStreamColumns = []column[streamRow]{
 	word("rules", func(s streamRow) string {
 		return spaced(slices.Compact(each(s.findings, func(f *report.Finding) string { return string(f.Rule) })))
 	}),
+	figure("longest_gap_ms", func(s streamRow) string { return decimal(s.LongestGap, 0) }),
+	figure("late", func(s streamRow) string { return words.Number(s.Late) }),
 }

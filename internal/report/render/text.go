@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"uplens/internal/report"
@@ -12,9 +13,11 @@ import (
 
 // How much a report lists without Verbose.
 const (
-	briefFindings = 6 // for each rule
-	briefStreams  = 20
-	briefLines    = 12
+	briefCalls   = 3
+	briefPaths   = 4 // of a call
+	briefNodes   = 3 // for each rule
+	briefStreams = 20
+	briefLines   = 12
 )
 
 func (p *page) run(run *gate.Run) {
@@ -46,8 +49,9 @@ func (p *page) result(res *gate.Result) {
 	if res.Err != nil {
 		p.lead(grave, "incomplete", ": "+res.Err.Error())
 	}
-	for _, g := range groupFindings(r.Findings) {
-		p.group(r, g)
+	p.opening(openingOf(r, p.limit(math.MaxInt, briefCalls)))
+	for _, e := range entriesOf(r, p.limit(math.MaxInt, briefNodes)) {
+		p.entry(r, e)
 	}
 	p.section("Gateways", gatewayLines(r))
 	p.streams(r)
@@ -67,48 +71,36 @@ func (p *page) section(title string, lines []string) {
 	}
 }
 
-// group writes each finding whole, so that any one can be cut out and sent to its sender's vendor.
-func (p *page) group(r *report.Report, g *group) {
-	label, t := g.label()
-	text := " " + string(g.rule)
-	if title := g.title(); title != "" {
-		text += ": " + title
+// opening writes what the listeners of the worst calls heard.
+func (p *page) opening(o opening) {
+	for _, c := range o.calls {
+		p.heading(c.title)
+		some(p, c.sentences(), briefPaths, p.item)
 	}
-	p.blank()
-	p.lead(t, label, text)
-	n := len(g.findings)
-	if !p.Verbose && (n > briefFindings || g.severity == report.Info && n > 2) {
-		p.item(g.spread())
+	if o.tally != "" {
 		p.blank()
-		n = briefFindings / 2
-		if g.severity == report.Info {
-			n = 1
-		}
-	}
-	for i, f := range g.findings[:n] {
-		if i > 0 {
-			p.blank()
-		}
-		for _, fact := range findingFacts(f, r.Stream(f.StreamID())) {
-			p.field(2, fact.Label, fact.Text)
-		}
-	}
-	if n < len(g.findings) {
-		p.blank()
-		p.more(len(g.findings) - n)
+		p.wrap(0, 2, o.tally)
 	}
 }
 
-func findingFacts(f *report.Finding, s *report.Stream) []fact {
-	who := "sender"
-	if f.Cause != report.CauseSender && s != nil && cmp.Or(f.Sender, s.Src) == s.Src { // one capture point cannot blame the sender
-		who = "stream"
+// entry writes a cause whole, so that it can be cut out and sent to its node's vendor.
+func (p *page) entry(r *report.Report, e entry) {
+	label, t := standing(e.Findings[0])
+	p.blank()
+	p.lead(t, label, " "+e.title())
+	p.facts(e.facts(r))
+	if p.Verbose {
+		for _, f := range e.Findings[1:] {
+			p.blank()
+			p.facts(findingFacts(f, r.Stream(f.StreamID())))
+		}
 	}
-	facts := []fact{
-		{who, describeSender(f, s)}, {"expected", f.Expected}, {"seen", f.Seen},
-		{"count", describeCount(f)}, {"clause", f.Clause}, {"waived", f.Waived},
+}
+
+func (p *page) facts(facts []fact) {
+	for _, f := range facts {
+		p.field(2, f.Label, f.Text)
 	}
-	return slices.DeleteFunc(facts, func(f fact) bool { return f.Text == "" })
 }
 
 func (p *page) streams(r *report.Report) {

@@ -58,7 +58,7 @@ func TestTextFitsATerminal(t *testing.T) {
 func TestAThousandStreamsStayReadableAndHideNoSender(t *testing.T) {
 	run := single(trunk(1000))
 	text := check(t, Text, run, Options{})
-	inOrder(t, text, "10.0.0.1 (999), 10.0.0.2 (1)", "sender 10.0.0.2:1000", "and 997 more", "and 980 more", "1000 errors in 1000 streams")
+	inOrder(t, text, "1998 times from 10.0.0.1, in 999 streams", "sender 10.0.0.2:1000", "and 980 more", "1000 errors in 1000 streams")
 	if n := strings.Count(text, "\n"); n > 120 {
 		t.Errorf("%d lines", n)
 	}

@@ -1,0 +1,92 @@
+package diagnosis
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"uplens/internal/report"
+)
+
+// origin returns the node at which a finding begins, and says so; or says what to capture in order to tell.
+func origin(r *report.Report, g *graph, f *report.Finding) (netip.Addr, string) {
+	node := f.Node()
+	if f.InheritedFrom != nil {
+		if s := r.Stream(*f.InheritedFrom); s != nil {
+			node = s.Src.Addr()
+		}
+	}
+	claim, advice := locate(g.byStream[f.StreamID()], f)
+	text := fmt.Sprintf("%s (%s). %s", claim, f.Rule, advice)
+	return node, strings.TrimSpace(strings.ReplaceAll(text, "NODE", node.String()))
+}
+
+// locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin's address.
+func locate(h *hop, f *report.Finding) (claim, advice string) {
+	const otherLeg = "If NODE is a gateway, capture its other leg too."
+	sends := h != nil && h.src == f.Sender
+	fed := sends && h.input != nil
+	switch {
+	case f.InheritedFrom != nil:
+		return "It starts at NODE or before it, and " + f.Node().String() + " passes it on", ""
+	case f.Rule == oneWay || f.Rule == noMedia:
+		return "Cannot tell whether NODE does not send, or its packets do not get here", "Capture at NODE."
+	case f.Rule == unreachable:
+		return "The packets are refused: " + f.Seen, ""
+	case f.Rule == pathLoss:
+		return "It starts on the way: " + f.Seen, ""
+	case f.Rule == framesMissing && !fed:
+		return "It starts before NODE", otherLeg
+	case f.Rule == badFrame && !fed:
+		return "It starts at NODE or before it, as on a radio link", ""
+	case fed && of("gateway", f) && len(deeds(h.gateway)) > 0:
+		return blame(deeds(h.gateway), f.Rule)
+	case fed && slices.ContainsFunc(h.input.findings, func(in *report.Finding) bool { return in.Rule == f.Rule }):
+		return "NODE has it on its input too, so cannot tell how much is its own", ""
+	case fed && f.Cause == report.CauseNetwork:
+		return "It starts at NODE or on the way from it, since its input does not show it", ""
+	case fed && f.Rule == dropout:
+		return "It starts at NODE, whose input went on", ""
+	case fed:
+		return "It starts at NODE, whose input does not show it", ""
+	case f.Cause == report.CauseNetwork:
+		return "It starts at NODE or on the way from it", "To tell which, capture at NODE."
+	case sends && of("media", f):
+		return "It starts at NODE or before it", otherLeg
+	}
+	return "It starts at NODE", ""
+}
+
+// deed is a harm that a gateway does to frames.
+type deed struct {
+	rule report.RuleID
+	text string
+}
+
+func deeds(g *report.Gateway) (done []deed) {
+	add := func(rule report.RuleID, frames uint64, what string) {
+		if frames > 0 {
+			done = append(done, deed{rule, fmt.Sprintf("%s: %d of %d", what, frames, g.Frames)})
+		}
+	}
+	add(qualityMapping, g.MarkedBad, "marks good frames bad")
+	add(qualityMapping, g.Remarked-min(g.MarkedBad, g.Remarked), "maps frame quality wrongly")
+	add(frameDropped, g.Dropped, "drops frames")
+	add(frameAltered, g.Altered, "alters frames")
+	return done
+}
+
+// blame names the deed that a rule is about, and then the others.
+func blame(done []deed, rule report.RuleID) (claim, others string) {
+	claim = "It starts at NODE"
+	lead := slices.IndexFunc(done, func(d deed) bool { return d.rule == rule })
+	for i, d := range done {
+		if i == lead {
+			claim += ", which " + d.text
+		} else {
+			others += " It also " + d.text + "."
+		}
+	}
+	return claim, strings.TrimSpace(others)
+}

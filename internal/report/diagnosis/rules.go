@@ -1,0 +1,50 @@
+package diagnosis
+
+import (
+	"strings"
+
+	"uplens/internal/report"
+)
+
+// The rules that a summary has words of its own for.
+const (
+	dropout        report.RuleID = "media.dropout"
+	late           report.RuleID = "media.late"
+	muted          report.RuleID = "media.silence"
+	loneFrames     report.RuleID = "media.lone-frames"
+	pathLoss       report.RuleID = "path.loss"
+	unreachable    report.RuleID = "path.unreachable"
+	oneWay         report.RuleID = "call.one-way"
+	noMedia        report.RuleID = "call.no-media"
+	frameDropped   report.RuleID = "gateway.frame-dropped"
+	frameAltered   report.RuleID = "gateway.frame-altered"
+	qualityMapping report.RuleID = "gateway.quality-mapping"
+	framesMissing  report.RuleID = "rtp.frames-missing"
+	badFrame       report.RuleID = "amr.bad-frame"
+)
+
+// episodeKinds has the kind of episode that a rule's breaches are.
+var episodeKinds = map[report.RuleID]report.EpisodeKind{
+	dropout: report.Dropout, frameDropped: report.Dropout, report.SequenceGap: report.Outage, pathLoss: report.Outage,
+	late: report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
+}
+
+var sounds = map[report.EpisodeKind]string{
+	report.Dropout: "silent", report.Outage: "silent", report.Muted: "silent",
+	report.LateFrames: "too late to be played", report.LoneFrames: "blips in place of a pause",
+}
+
+// fates has what becomes of the speech, where it is not just damaged.
+var fates = map[report.RuleID]string{
+	report.SequenceGap: "lost", pathLoss: "lost", frameDropped: "lost", framesMissing: "lost", dropout: "missing",
+	late: "too late to be played", badFrame: "marked bad",
+}
+
+// of reports whether a finding's rule is of a family, such as "gateway".
+func of(family string, f *report.Finding) bool {
+	name, _, _ := strings.Cut(string(f.Rule), ".")
+	return name == family
+}
+
+// isLimit reports whether a finding is a threshold of the gate, which measures a whole stream and names no cause.
+func isLimit(f *report.Finding) bool { return of("gate", f) }
