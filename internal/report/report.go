@@ -105,12 +105,16 @@ type Gateway struct {
 	Transcodes bool `json:"transcodes"`
 	// Uncompared is set on any other pair that signalling alone shows.
 	Uncompared Uncompared `json:"uncompared,omitempty"`
-	// Frames counts the speech and SID frames that entered while the legs were compared.
+	// Frames counts the speech and SID frames that entered, but for those at the edges of the call and on hold.
 	Frames    uint64 `json:"frames"`
 	Forwarded uint64 `json:"forwarded"` // with their bits intact
 	Dropped   uint64 `json:"dropped"`
 	Altered   uint64 `json:"altered"`
 	Inserted  uint64 `json:"inserted"`
+	// Unseen counts those that were not seen to leave, where the capture does not show that the gateway dropped them.
+	Unseen uint64 `json:"unseen,omitempty"`
+	// NewSSRC is set when the counts go on through the streams that took the place of In.
+	NewSSRC bool `json:"new_ssrc,omitempty"`
 	// Remarked counts the frames that left with the wrong quality; MarkedBad, those among them that entered good.
 	Remarked  uint64 `json:"remarked"`
 	MarkedBad uint64 `json:"marked_bad"`

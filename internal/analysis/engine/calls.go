@@ -200,7 +200,7 @@ func (e *Engine) join(s *track.Stream) {
 		return
 	}
 	c := d.call.root()
-	e.streams.live[s], s.Relay.Call = c, uint64(c.id)
+	e.streams.live[s], s.Relay.Call, s.Relay.Terms = c, uint64(c.id), c
 	if len(c.live) < maxParties {
 		c.live = append(c.live, s)
 	}

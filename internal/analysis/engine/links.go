@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
+	"uplens/internal/analysis/vantage"
 )
 
 // together is how long two streams must flow at once to be the two sides of a node, and not a phone before and after it moved.
@@ -37,6 +38,9 @@ func (c *call) mayFeed(in, out *track.Stream) bool {
 	if in.Dst() == out.Src() || in.Leg() == out.Leg() || !in.Relay.Speaks() || !out.Relay.Speaks() {
 		return false
 	}
+	if in.Leg().Original != nil || out.Leg().Original != nil { // the same leg, beyond a NAT
+		return false
+	}
 	if c.transcodes(in, out) {
 		return true
 	}
@@ -60,4 +64,10 @@ func (c *call) transcodes(in, out *track.Stream) bool {
 	}
 	dialog := gateway(out.Src())
 	return dialog != 0 && gateway(in.Dst()) == dialog
+}
+
+// TwoWay makes a call the path.Terms of its streams.
+func (c *call) TwoWay(end netip.AddrPort) (vantage.Span, bool) {
+	agreed, _, ok := c.root().twoWay(end)
+	return agreed, ok
 }

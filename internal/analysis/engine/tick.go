@@ -127,6 +127,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 func (e *Engine) compare(awake, ended []*track.Stream, now time.Duration) {
 	relayed := e.relayed[:0]
 	for _, s := range awake {
+		s.Relay.HearsUncaptured = s.HearsUncaptured()
 		relayed = append(relayed, &s.Relay)
 	}
 	e.finder.Tick(now, relayed)

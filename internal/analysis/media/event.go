@@ -148,7 +148,20 @@ type Relay struct {
 	Want     RelayedFrame
 	InStream report.StreamID
 	InFrame  uint64
+	Outage   Outage
 }
+
+// Outage says of which longer silence a dropped frame is a part.
+type Outage uint8
+
+// The outages.
+const (
+	NoOutage    Outage = iota
+	Interrupted        // frames leave again later
+	Stopped
+	NeverForwarded
+	Uninitialised // the outgoing leg had yet to be initialised
+)
 
 // RelayedFrame is a frame on one side of a gateway.
 type RelayedFrame struct {

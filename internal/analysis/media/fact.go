@@ -76,6 +76,7 @@ const (
 	NumberReused      // a number came again with other contents [Numbers]
 	Reordered         // a PDU came after a later one [Numbers]
 	Copied            // the capture recorded a PDU twice
+	Looped            // in place of Copied: a PDU goes round and round within one host
 	NewSSRC           // the stream replaces another [Replaced]
 	AnsweredElsewhere // its source receives on another port [Port]
 	Drifted           // its timestamps have left the clock [Drift, Unknown]
@@ -104,7 +105,7 @@ const (
 	// These are raised on the stream that leaves a gateway [Relay].
 	Forwarded      // a frame was found again
 	Altered        // with other bits [Unknown]
-	Dropped        // a frame did not leave [Unknown]
+	Dropped        // a frame did not leave; on the way back where its leg has no stream [Length, Unknown]
 	QualityMapped  // its quality mark was compared
 	Remarked       // and is wrong
 	RequestPassed  // a rate request left in time

@@ -1,6 +1,7 @@
 package path_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -118,5 +119,50 @@ func TestARequestNearTheEndIsJudged(t *testing.T) {
 	}
 	if r := checktest.Run(t, c, ""); !slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == "gateway.rate-control" }) {
 		t.Errorf("not found:%s", r)
+	}
+}
+
+func TestOnlyTheSSRCShowsWhichEndIsTheGatewayOfOneRecording(t *testing.T) {
+	for keeps, want := range map[bool]int{true: 2, false: 0} {
+		leg := synth.Leg{Format: dissect.PCMA, NoDTX: true}
+		c := synth.Gateway(leg, synth.Leg{Format: dissect.PCMA, A: netip.MustParseAddrPort("198.51.100.2:40000")})
+		play(1, once, 0, c.AB, c.BC, c.CB, c.BA)
+		if keeps {
+			for i := range c.AB {
+				c.BC[i].SSRC, c.BA[i].SSRC = c.AB[i].SSRC, c.CB[i].SSRC
+			}
+		}
+		if r := checktest.Run(t, c, ""); len(r.Gateways) != want {
+			t.Errorf("SSRC kept %v: %d pairs, want %d", keeps, len(r.Gateways), want)
+		}
+	}
+}
+
+func TestARivalThatACrowdHidesStillMakesNoPair(t *testing.T) {
+	const ms = time.Millisecond
+	for rival, want := range map[string]int{"192.0.2.2:98": 0, "203.0.113.2:98": 1} {
+		streams := []*synth.Capture{sameRecording("192.0.2.9:100", rival, 0)}
+		for i := range 4 {
+			streams = append(streams, sameRecording(fmt.Sprintf("198.51.100.1:%d", 100+2*i), "198.51.100.2:100", time.Duration(1+i)*ms))
+		}
+		streams = append(streams, sameRecording("192.0.2.1:100", "192.0.2.2:100", 5*ms), sameRecording("192.0.2.2:102", "192.0.2.3:100", 6*ms))
+		if r := checktest.Run(t, synth.Join(streams...), ""); len(r.Gateways) != want {
+			t.Errorf("another stream to %s: %d pairs, want %d", rival, len(r.Gateways), want)
+		}
+	}
+}
+
+func TestAStreamNeverFeedsItsOwnInput(t *testing.T) {
+	in := synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 400), Back: synth.Talk(7, 400)}
+	c := synth.Gateway(in, synth.Leg{Format: dissect.AMROA, A: netip.MustParseAddrPort("198.51.100.2:40000")})
+	for _, p := range c.BC.From(60) { // later each frame seems to leave before it enters
+		p.Time = c.AB.At(p.Slot).Time - 5*time.Millisecond
+	}
+	for _, p := range c.BA.From(60) {
+		p.Time = c.CB.At(p.Slot).Time - 5*time.Millisecond
+	}
+	r := checktest.Run(t, c, "")
+	if r.Pair(c); len(r.Gateways) != 2 {
+		t.Errorf("%d pairs", len(r.Gateways))
 	}
 }

@@ -2,6 +2,7 @@ package path
 
 import (
 	"slices"
+	"time"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
@@ -42,6 +43,7 @@ func (p *pair) note(f media.Fact, unknown media.Reason) {
 func (p *pair) compareForwarded(in, out *record) {
 	p.note(media.Forwarded, "")
 	p.forwards |= in.class()
+	p.noteChange(in)
 	// The bits of a bad frame mean nothing.
 	if in.whole == out.whole || in.quality != layers.FQCGood {
 		p.result.Forwarded++
@@ -91,6 +93,9 @@ func holed(records []record) bool {
 func (p *pair) compareStretch(ins, outs []record) {
 	holedIn, holedOut := holed(ins), holed(outs)
 	ins, outs = ins[:len(ins)-1], outs[:len(outs)-1]
+	if !holedOut && p.compareOutage(ins, outs) {
+		return
+	}
 	foreign := 0
 	for _, r := range outs {
 		if hasBits(r) {
@@ -148,14 +153,33 @@ func (p *pair) compareReplaced(in, out *record, holed bool) {
 
 func (p *pair) compareMissing(in *record, holed bool) {
 	switch {
-	case !hasBits(*in) || in.quality != layers.FQCGood || in.flags&excused != 0:
 	case holed:
-		p.note(media.Dropped, "packets were lost after the gateway, or an event took their place")
-	default:
-		p.drops |= in.class()
-		p.result.Dropped++
-		p.event(in, in).Raise(media.Dropped)
+		p.compareUnseen(in, "packets were lost after the gateway, or an event took their place")
+	case in.owed() && in.flags&onProbation == 0:
+		p.drop(in, media.NoOutage, 0)
 	}
+}
+
+// compareUnseen takes a frame that may have left where the capture does not show it.
+func (p *pair) compareUnseen(in *record, why media.Reason) {
+	if in.owed() {
+		p.result.Unseen++
+		p.note(media.Dropped, why)
+	}
+}
+
+func (p *pair) drop(in *record, outage media.Outage, length time.Duration) {
+	p.drops |= in.class()
+	p.result.Dropped++
+	p.noteChange(in)
+	e := p.event(in, in)
+	e.Relay.Outage, e.Length = outage, length
+	e.Raise(media.Dropped)
+}
+
+// noteChange records that a frame under a later SSRC is among those counted.
+func (p *pair) noteChange(in *record) {
+	p.result.NewSSRC = p.result.NewSSRC || p.changed != 0 && in.at >= p.changed
 }
 
 // compareTail takes the frames after the last that left. The call may have ended first, so only

@@ -2,6 +2,7 @@ package path
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -34,6 +35,7 @@ type Finder struct {
 	anchors [][bucketSize]anchor
 	streams map[serial]*Stream
 	legs    map[*media.Leg][]*Stream
+	senders map[netip.AddrPort]int // how many streams each endpoint sends
 	last    serial
 	pairs   []*pair
 	links   []*link
@@ -47,7 +49,7 @@ type nominee struct{ in, out *Stream }
 
 // NewFinder returns a Finder that knows no stream.
 func NewFinder() *Finder {
-	return &Finder{streams: map[serial]*Stream{}, legs: map[*media.Leg][]*Stream{}, apart: map[legPair]*pair{}}
+	return &Finder{streams: map[serial]*Stream{}, legs: map[*media.Leg][]*Stream{}, senders: map[netip.AddrPort]int{}, apart: map[legPair]*pair{}}
 }
 
 // Tick reads the new frames of the streams, which must come in an order that the capture fixes.
@@ -63,7 +65,15 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	f.verify(streams)
 	for _, p := range f.pairs {
+		f.followInput(p, now)
+		f.watchLegs(p, now)
+		p.watchTerms(now)
 		p.take()
+	}
+	for _, l := range f.links {
+		if l.out.link == l && l.out.source == nil {
+			l.in.left = max(l.in.left, l.out.sent)
+		}
 	}
 	for _, s := range streams {
 		s.read = len(s.records)
@@ -71,6 +81,7 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	for _, p := range f.pairs {
 		p.compare(now)
+		f.shed(p)
 	}
 	for _, s := range streams {
 		s.forgetRequests(now)
@@ -83,6 +94,7 @@ func (f *Finder) index(s *Stream) {
 		f.last = max(f.last+1, 1)
 		s.serial, f.streams[f.last] = f.last, s
 		f.legs[s.facts.Leg] = append(f.legs[s.facts.Leg], s)
+		f.senders[s.facts.Src()]++
 	}
 	if s.facts.Leg.Original != nil {
 		return // its frames are those of its original, and would pass for a recording that many play
@@ -162,12 +174,8 @@ func (f *Finder) begin(p *pair) {
 	p.out.unlink(func(l *link) bool { return l.in == p.in })
 	p.in.facts.Peer().Relays, p.out.facts.Own().Relays = true, true
 	p.result = report.Gateway{Host: p.out.facts.Src().Addr()}
-	// take adds the frames that are yet to be read.
-	backlog := func(s *Stream) []record {
-		all := unbroken(s.records)
-		return slices.Clone(all[:max(len(all)-(len(s.records)-s.read), 0)])
-	}
-	p.ins, p.outs = backlog(p.in), backlog(p.out)
+	p.ins, p.outs = slices.Clone(p.in.backlog()), slices.Clone(p.out.backlog())
+	p.first, p.opensInput = p.in, p.in.left == 0
 	f.pairs = append(f.pairs, p)
 }
 
@@ -177,13 +185,7 @@ func (f *Finder) End(ended []*Stream) {
 		return
 	}
 	for _, s := range ended {
-		delete(f.streams, s.serial)
 		s.ended = true
-		leg := s.facts.Leg
-		f.legs[leg] = slices.DeleteFunc(f.legs[leg], func(other *Stream) bool { return other == s })
-		if len(f.legs[leg]) == 0 {
-			delete(f.legs, leg)
-		}
 	}
 	gone := func(p *pair) bool { return p.in.ended || p.out.ended }
 	f.endLinks()
@@ -196,12 +198,28 @@ func (f *Finder) End(ended []*Stream) {
 		if !gone(p) {
 			return false
 		}
-		p.finish()
+		f.finish(p)
 		p.out.source = nil
 		p.in.sinks--
 		f.finished = append(f.finished, p.report())
 		return true
 	})
+	for _, s := range ended {
+		f.forget(s)
+	}
+}
+
+func (f *Finder) forget(s *Stream) {
+	delete(f.streams, s.serial)
+	leg, src := s.facts.Leg, s.facts.Src()
+	f.legs[leg] = slices.DeleteFunc(f.legs[leg], func(other *Stream) bool { return other == s })
+	if len(f.legs[leg]) == 0 {
+		delete(f.legs, leg)
+	}
+	f.senders[src]--
+	if f.senders[src] <= 0 {
+		delete(f.senders, src)
+	}
 }
 
 // TakeFinished returns the pairs that have ended since the last call.

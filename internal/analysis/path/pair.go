@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/report"
 )
 
@@ -33,8 +34,20 @@ type pair struct {
 		sum, max time.Duration
 		count    int64
 	}
-	nextRequest time.Duration
-	result      report.Gateway
+	// first is the input with which it began, and changed when the last new SSRC took that one's place.
+	first   *Stream
+	changed time.Duration
+	// left is when the last frame entered that was found again; succeeded, when another SSRC last sent in the output's place.
+	left, succeeded time.Duration
+	// due is when signalling last had the gateway pass frames on.
+	due vantage.Span
+	// opensInput is set, until the first common frame, if no other pair has carried the input.
+	opensInput bool
+	// heardBack and spokeBack are set once the other direction has entered the gateway, and has left it.
+	heardBack, spokeBack bool
+	stopped              bool // the gateway has been found to, and has sent nothing since
+	nextRequest          time.Duration
+	result               report.Gateway
 }
 
 func (p *pair) take() {
@@ -150,7 +163,8 @@ func (p *pair) join(i int, o *record) {
 	r.flags |= matched
 	o.flags |= matched
 	p.out.lineage.add(p.in, r, o, i == p.hint)
-	p.hint = i + 1
+	p.hint, p.stopped = i+1, false
+	p.left, p.in.left = max(p.left, r.at), max(p.in.left, r.at)
 	delay := o.at - r.at
 	p.delay += (delay - p.delay) / 8
 	p.delays.sum, p.delays.max, p.delays.count = p.delays.sum+delay, max(p.delays.max, delay), p.delays.count+1
@@ -163,10 +177,6 @@ func (p *pair) settle(now time.Duration) {
 	for {
 		i, o := unmatched(ins), unmatched(outs)
 		if i == len(ins) || o == len(outs) {
-			if i > maxStretch || o > maxStretch { // the gateway has stopped relaying
-				p.anchored = false
-				ins, outs = ins[i/2:], outs[o/2:]
-			}
 			break
 		}
 		if i+o > 0 {
@@ -179,9 +189,29 @@ func (p *pair) settle(now time.Duration) {
 			}
 		}
 		p.anchored = true
+		p.compareStart(ins[i:], p.outs[p.searched-len(outs)+o:])
 		ins, outs = ins[i+1:], outs[o+1:]
 	}
-	doneIn, doneOut := len(p.ins)-len(ins), p.searched-len(outs)
+	p.discard(len(p.ins)-len(ins), p.searched-len(outs))
+}
+
+// shed bounds the frames of a pair that has long had none in common.
+func (f *Finder) shed(p *pair) {
+	if len(p.ins) <= maxStretch && p.searched <= maxStretch {
+		return
+	}
+	i, o := unmatched(p.ins), unmatched(p.outs[:p.searched])
+	resumes := o <= maxStretch && !slices.ContainsFunc(p.outs[:o], hasBits) && slices.ContainsFunc(p.outs[o:], hasBits)
+	common := i < len(p.ins) && o < p.searched
+	if common || resumes || i <= maxStretch && o <= maxStretch {
+		return
+	}
+	f.compareStop(p, p.ins[:i/2])
+	p.anchored = p.anchored && !slices.ContainsFunc(p.outs[:o], hasBits)
+	p.discard(i/2, o/2)
+}
+
+func (p *pair) discard(doneIn, doneOut int) {
 	p.ins, p.hint = slices.Delete(p.ins, 0, doneIn), max(p.hint-doneIn, 0)
 	p.outs, p.searched = slices.Delete(p.outs, 0, doneOut), p.searched-doneOut
 }
@@ -197,15 +227,18 @@ func unmatched(records []record) int {
 	return len(records)
 }
 
-func (p *pair) finish() {
+func (f *Finder) finish(p *pair) {
 	p.compare(max(p.in.sent, p.out.sent) + time.Hour)
-	p.compareTail()
+	if !f.compareStop(p, p.ins) {
+		p.compareTail()
+	}
+	f.compareWayBack(p)
 }
 
 func (p *pair) report() *report.Gateway {
 	g := p.result
-	g.In, g.Out = p.in.ID, p.out.ID
-	g.Frames = g.Forwarded + g.Altered + g.Dropped
+	g.In, g.Out = p.first.ID, p.out.ID
+	g.Frames = g.Forwarded + g.Altered + g.Dropped + g.Unseen
 	g.Delay = report.MeanMax{Mean: report.Millis(p.delays.sum / time.Duration(max(p.delays.count, 1))), Max: report.Millis(p.delays.max)}
 	return &g
 }

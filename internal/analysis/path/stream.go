@@ -36,9 +36,15 @@ const (
 	excused                     // a gateway may rightly drop it
 	sampled                     // the frames around it were not recorded
 	matched
+	onProbation // a gateway may wait for a few packets before it believes a new source (RFC 3550 A.1)
 )
 
 func (r *record) place() media.Place { return media.Place{Frame: r.frame, At: r.at, Entry: r.entry} }
+
+// owed reports whether a gateway must pass the frame on.
+func (r *record) owed() bool {
+	return hasBits(*r) && r.quality == layers.FQCGood && r.flags&excused == 0
+}
 
 // alike reports whether two frames start with the same bits; twin, whether all their bits are the same.
 func (r *record) alike(other record) bool { return r.head == other.head }
@@ -63,6 +69,11 @@ type Stream struct {
 	misses  int // of nominations, in old age
 	// When its first packet came, its last, and the last after a missing one.
 	born, sent, holed time.Duration
+	// resumed is when it last began to send after a long silence; left, when the last frame came that a gateway passed on.
+	resumed, left time.Duration
+	// entered counts its frames with bits, of which opening is the first.
+	entered int
+	opening media.Place
 	// retry is when it may be nominated again; watched, until when all its frames are recorded.
 	retry, watched time.Duration
 	requests       []request
@@ -70,9 +81,13 @@ type Stream struct {
 	table *dissect.RFCSet
 
 	// ID is 0 until the stream's owner numbers it. Call is the same for the streams of one call, or 0.
-	ID     report.StreamID
-	Call   uint64
-	serial serial
+	ID   report.StreamID
+	Call uint64
+	// Terms is nil without signalling.
+	Terms Terms
+	// HearsUncaptured is set when its source's RTCP reports on media that the capture lacks.
+	HearsUncaptured bool
+	serial          serial
 	// source is the pair in which it leaves a gateway; sinks, those in which it enters one.
 	source *pair
 	sinks  int
@@ -93,7 +108,10 @@ func (s *Stream) Init(facts *media.Stream) {
 // Add takes each packet after its facts have been raised.
 func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 	if s.born < 0 {
-		s.born, s.watched, s.ssrc = p.At, p.At+youth, ssrc
+		s.born, s.ssrc = p.At, ssrc
+	}
+	if s.born == p.At || p.At-s.sent > time.Second {
+		s.resumed, s.watched = p.At, p.At+youth
 	}
 	s.sent, s.held, s.table = p.At, p.Context.Held, s.facts.Leg.Table(s.facts.Side)
 	if p.Gap > 0 || p.NoPredecessor {
@@ -121,6 +139,12 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 
 // addFrame records a frame. Of a stream that has long been no part of a pair it keeps only the anchors.
 func (s *Stream) addFrame(p *media.PDU, f *dissect.Frame, thorough bool) {
+	if f.Kind != dissect.NoData {
+		if s.entered == 0 {
+			s.opening = p.Place
+		}
+		s.entered++
+	}
 	head, whole := digest(s.params.Carried(), f, thorough)
 	if !thorough && (head%anchorShare != 0 || head == 0) {
 		s.pending = 0
@@ -151,6 +175,12 @@ func unbroken(records []record) []record {
 		from--
 	}
 	return records[from:]
+}
+
+// backlog returns the unbroken frames that the finder has read. A pair takes the others at its next turn.
+func (s *Stream) backlog() []record {
+	all := unbroken(s.records)
+	return all[:max(len(all)-(len(s.records)-s.read), 0)]
 }
 
 // makeRoom drops the oldest frames, unless too many are unread.

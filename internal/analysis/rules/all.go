@@ -18,6 +18,7 @@ var Catalogue = rule.NewCatalogue(
 	rtpMarkerMissing,
 	rtpMarkerUnexpected,
 	rtpSSRCChange,
+	rtpLoop,
 	rtpPayloadType,
 	rtpHeader,
 	rtpPort,

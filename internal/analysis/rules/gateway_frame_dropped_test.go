@@ -7,6 +7,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestDroppedFrames(t *testing.T) {
@@ -50,11 +51,13 @@ func TestAKindOfFrameThatNeverLeavesCountsToTheEnd(t *testing.T) {
 	checktest.Run(t, c, "").Want(checktest.Warning("gateway.frame-dropped", c.AB.SIDs()...))
 }
 
-func TestAfter1000FramesAGatewayHasStoppedRelaying(t *testing.T) {
-	const unsearched = 125 // the frames that enter in the 2.5 s before the next to leave is looked for
-	sides[int]{1000 - tickSlots: warning, 1001: none}.try(t, "gateway.frame-dropped", "", func(n int) *capture {
-		c := synth.Gateway(synth.Leg{Format: dissect.AMRBE, Script: talk(n + 60), OneWay: true}, synth.Leg{Format: dissect.AMROA})
-		c.BC.Omit(c.BC.From(40)[:n-unsearched]...)
-		return c
-	})
+func TestHalfASecondOfDropsIsSilence(t *testing.T) {
+	for frames, want := range map[int]report.Impact{25: report.Damage, 26: report.Silence, 1500: report.Silence} {
+		c := synth.Gateway(synth.Leg{Format: dissect.AMRBE, Script: talk(frames + 200), OneWay: true}, synth.Leg{Format: dissect.AMROA})
+		c.BC.Omit(c.BC.From(40)[:frames]...)
+		f := checktest.Run(t, c, "").Finding("gateway.frame-dropped")
+		if f.Impact != want || f.Count != uint64(frames) || f.Extent != float64(20*frames) {
+			t.Errorf("%d frames: %+v", frames, *f)
+		}
+	}
 }

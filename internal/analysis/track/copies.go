@@ -12,6 +12,9 @@ const (
 	// suspectWait is how long a repeated or late packet waits for proof of a tap that explains it.
 	suspectWait = 4 * time.Second
 	maxSuspects = 1024
+	// A packet that a host sends itself goes round a loop once it has more copies than any capture makes, this soon after one another.
+	loopCopies  = 7
+	maxLoopTime = 10 * time.Millisecond
 )
 
 // copies is what a stream keeps once a packet has come again, or late.
@@ -22,6 +25,7 @@ type copies struct {
 	// lead is how much earlier the first tap is than the one on which the stream began. shift is
 	// what is added to the time of the latest packet, to put it on the clock of that tap.
 	lead, shift time.Duration
+	loops       bool
 }
 
 // repeats is how often a packet has come again, and when it last did.
@@ -103,6 +107,13 @@ func (n *numbering) countCopy(a *arrival, lag vantage.Lag) {
 		since = min(since, time.Duration(millis-r.millis)*time.Millisecond)
 	}
 	r.millis, r.count = millis, min(r.count, 254)+1
+	if r.count == loopCopies && since <= maxLoopTime && n.facts.Src().Addr() == n.facts.Dst().Addr() {
+		c.loops = true
+		n.facts.At(a.Place).Raise(media.Looped)
+	}
+	if c.loops {
+		return
+	}
 	for i := range c.suspects {
 		if s := &c.suspects[i]; s.kind == overtaken && s.number == a.Number {
 			s.copies = r.count

@@ -23,6 +23,10 @@ func (s *Stream) SamePackets(other *Stream) bool {
 // Translate notes that two streams are one, seen before and after a NAT changed its source.
 // The side that signalling names stands for both, or else the first.
 func Translate(first, second *Stream) {
+	toItself := func(s *Stream) bool { return s.Src().Addr() == s.Dst().Addr() }
+	if toItself(first) != toItself(second) {
+		return // a relay that loops, and no NAT
+	}
 	if len(first.source().media) == 0 && len(second.source().media) > 0 {
 		first, second = second, first
 	}

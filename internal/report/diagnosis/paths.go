@@ -58,6 +58,7 @@ type hop struct {
 	gateway *report.Gateway
 	input   *hop
 	feeds   bool // another hop
+	output  *hop // one that a gateway is seen to carry it into
 }
 
 // graph is the hops of a report.
@@ -89,7 +90,7 @@ func newGraph(r *report.Report) *graph {
 		if in == nil || out == nil || in == out {
 			continue
 		}
-		in.feeds = true
+		in.feeds, in.output = true, out
 		if out.gateway == nil || gateway.Frames > out.gateway.Frames {
 			out.gateway, out.input = gateway, in
 		}
@@ -124,13 +125,26 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 		return h
 	}
 	back := hopKey{h.dst, h.src, h.call}
-	if reverse := g.byStream[r.Stream(f.StreamID()).Reverse]; reverse != nil {
-		return reverse
+	silent := cmp.Or(g.byStream[r.Stream(f.StreamID()).Reverse], latest[back])
+	if silent == nil {
+		silent = g.add(back)
+		latest[back] = silent
 	}
-	if latest[back] == nil {
-		latest[back] = g.add(back)
+	if !silent.carriesMedia() {
+		mirror(h, silent, latest)
 	}
-	return latest[back]
+	return silent
+}
+
+// mirror gives a hop on which nothing was sent the input that the gateway of the other direction implies.
+func mirror(there, silent *hop, latest map[hopKey]*hop) {
+	if there.output == nil {
+		return
+	}
+	out := there.output
+	if in := latest[hopKey{out.dst, out.src, out.call}]; in != nil && in.carriesMedia() {
+		silent.input, in.feeds = in, true
+	}
 }
 
 // paths walks back from each hop that feeds no other.

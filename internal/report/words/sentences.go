@@ -40,6 +40,10 @@ func Gateway[N Integer](g *report.Gateway) string {
 	if len(phrases) == 0 {
 		phrases = append(phrases, fmt.Sprintf("forwarded %v of %s frames intact", N(g.Forwarded), frames))
 	}
+	if g.NewSSRC {
+		phrases[len(phrases)-1] += " across a new SSRC"
+	}
+	phrases = NonZero(phrases, N(g.Unseen), "%v not seen to leave")
 	if g.Requests > 0 {
 		phrases = append(phrases, fmt.Sprintf("passed on %v of %s", N(g.RequestsPassed), Count(N(g.Requests), "rate request")))
 	}
