@@ -50,9 +50,8 @@ func Gateway(in, out Leg) *Capture {
 		}
 	}
 	c := new(Capture)
-	held := func(l *Leg) time.Duration { return time.Duration(l.FramesPerPacket-1)*SlotTime + gatewayDelay }
-	c.AB, c.BA = c.addLeg(&in, 0, forth, relay(back, &out, &in), 0, backPhase+held(&out))
-	c.BC, c.CB = c.addLeg(&out, 1, relay(forth, &in, &out), back, held(&in), backPhase)
+	c.AB, c.BA = c.addLeg(&in, 0, forth, relay(back, &out, &in), 0, backPhase+out.held())
+	c.BC, c.CB = c.addLeg(&out, 1, relay(forth, &in, &out), back, in.held(), backPhase)
 	c.signal(&in, &out)
 	return c
 }

@@ -1,0 +1,254 @@
+package engine_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+var pathSeeds = flag.Uint64("paths", 200, "how many random paths to plant a fault on")
+
+// framings lists the formats between which a node passes frames on.
+var framings = [][]dissect.Format{
+	{dissect.AMRBE, dissect.AMROA, dissect.IuUPAMR},
+	{dissect.AMRBE, dissect.AMROA, dissect.IuUPAMR},
+	{dissect.AMRWBBE, dissect.AMRWBOA, dissect.IuUPAMRWB},
+	{dissect.GSMEFR, dissect.IuUPEFR},
+	{dissect.GSMFR, dissect.IuUPFR},
+	{dissect.GSMHR, dissect.IuUPHR},
+	{dissect.PCMA, dissect.IuUPPCM},
+}
+
+// trial is a random path, and the node that is to be at fault.
+type trial struct {
+	*rand.Rand
+	legs  []synth.Leg
+	node  int
+	last  int // the last hop that carries the culprit's headers on, through plain relays
+	c     *synth.Capture
+	hops  []synth.Hop
+	heard bool // the path must name its origin
+}
+
+func newTrial(seed uint64) *trial {
+	t := &trial{Rand: rand.New(rand.NewPCG(seed, 1))}
+	formats := framings[t.IntN(len(framings))]
+	for range 1 + t.IntN(4) {
+		l := synth.Leg{Format: formats[t.IntN(len(formats))], Seed: seed, Slots: 300 + t.IntN(400)}
+		if !l.Format.IuFramed() && t.IntN(3) == 0 {
+			l.Signalling = synth.SIP
+		}
+		t.legs = append(t.legs, l)
+	}
+	t.node = t.IntN(len(t.legs))
+	for t.last = t.node; t.last+1 < len(t.legs) && t.legs[t.last+1].Format == t.legs[t.node].Format && t.IntN(3) > 0; {
+		t.last++
+	}
+	if end := len(t.legs) - 1; end > t.last && t.legs[end].Format.PackedAMR() && t.IntN(3) == 0 {
+		t.legs[end].FramesPerPacket, t.legs[end].Signalling = 2+t.IntN(2), synth.NoSignalling
+	}
+	t.omit(0, 0, 0)
+	return t
+}
+
+// omit builds the call, in which the nodes from one on leave out n slots.
+func (t *trial) omit(from, first, n int) {
+	t.c, t.hops = synth.Path(t.legs, func(node, slot int) bool { return node >= from && first <= slot && slot < first+n })
+}
+
+func (t *trial) sent() synth.Packets { return t.hops[t.node].Forth }
+
+func (t *trial) format() dissect.Format { return t.legs[t.node].Format }
+
+// pick returns the slot of one of the packets, away from the ends of the call, or -1.
+func (t *trial) pick(packets synth.Packets) int {
+	packets = packets.Where(func(p *synth.Packet) bool { return p.Letter != 0 && p.Slot > 20 && p.Slot < t.legs[0].Slots-80 })
+	if len(packets) == 0 {
+		return -1
+	}
+	return packets[t.IntN(len(packets))].Slot
+}
+
+// inSpeech returns a slot that has speech in the one before it and in the n after it, or -1.
+func (t *trial) inSpeech(n int) int {
+	speech := t.sent().Speech()
+	var inner synth.Packets
+	for i := 1; i+n < len(speech); i++ {
+		if speech[i+n].Slot-speech[i-1].Slot == n+1 {
+			inner = append(inner, speech[i])
+		}
+	}
+	return t.pick(inner)
+}
+
+// edit changes the packets of n slots, from the culprit's hop to the given one.
+func (t *trial) edit(last, first, n int, change func(*synth.Packet)) bool {
+	for _, h := range t.hops[t.node : last+1] {
+		for _, p := range h.Forth.From(first) {
+			if p.Slot < first+n {
+				change(p)
+			}
+		}
+	}
+	return first >= 0
+}
+
+// spoil makes n slots useless: relays pass them on as they are, and the first gateway leaves them out.
+func (t *trial) spoil(first, n int, change func(*synth.Packet)) bool {
+	t.omit(t.last+1, first, n)
+	t.heard = true
+	return t.edit(t.last, first, n, change)
+}
+
+// markers returns the last hop that keeps the culprit's markers.
+func (t *trial) markers() (last int) {
+	for last = t.node; last+1 < len(t.legs) && !t.legs[last+1].Format.IuFramed() && t.legs[last+1].FramesPerPacket == 0; {
+		last++
+	}
+	return last
+}
+
+const rest = 1 << 20 // slots
+
+// pathFaults plant a fault at the trial's node, and pass it on as the nodes after it would. They fail on a path that cannot have it.
+var pathFaults = []struct {
+	name  string
+	plant func(*trial) bool
+}{
+	{"loss", func(t *trial) bool {
+		return t.spoil(t.pick(t.sent()), 1+t.IntN(4), func(p *synth.Packet) { p.Lost = true })
+	}},
+	{"loss of a SID or an onset", func(t *trial) bool {
+		return t.spoil(t.pick(slices.Concat(t.sent().SIDs(), t.sent().Onsets())), 1, func(p *synth.Packet) { p.Lost = true })
+	}},
+	{"an outage", func(t *trial) bool {
+		return t.spoil(t.pick(t.sent()), 20+t.IntN(40), func(p *synth.Packet) { p.Lost = true })
+	}},
+	{"a bad CRC", func(t *trial) bool {
+		bit := []int{synth.HeaderCRCBit, synth.PayloadCRCBit}[t.IntN(2)]
+		return t.format().IuFramed() && t.spoil(t.pick(t.sent()), 1+t.IntN(2), func(p *synth.Packet) { p.EditPayload = synth.Flip(bit) })
+	}},
+	{"a short payload", func(t *trial) bool {
+		return t.format().Codec() != layers.CodecPCM && t.spoil(t.inSpeech(1), 1, func(p *synth.Packet) { p.EditPayload = synth.Resize(-3) })
+	}},
+	{"frames dropped", func(t *trial) bool {
+		first := t.pick(t.sent())
+		t.omit(t.node, first, 1+t.IntN(40))
+		t.heard = true
+		return t.node > 0 && first >= 0
+	}},
+	{"a missing marker", func(t *trial) bool {
+		return !t.format().IuFramed() && t.edit(t.markers(), t.pick(t.sent().Onsets()), 1, func(p *synth.Packet) { p.Marker = false })
+	}},
+	{"a stray marker", func(t *trial) bool {
+		return !t.format().IuFramed() && t.edit(t.markers(), t.inSpeech(1), 1, func(p *synth.Packet) { p.Marker = true })
+	}},
+	{"a timestamp off the grid", func(t *trial) bool {
+		return t.edit(t.last, t.inSpeech(1), rest, func(p *synth.Packet) { p.Timestamp += 7 })
+	}},
+	{"new numbers", func(t *trial) bool {
+		return t.edit(t.last, t.pick(t.sent()), rest, func(p *synth.Packet) { p.SequenceNumber += 20000 })
+	}},
+	{"a new SSRC", func(t *trial) bool {
+		return t.legs[t.node].Signalling == synth.NoSignalling && t.edit(t.last, t.inSpeech(10), rest, func(p *synth.Packet) { p.SSRC++ })
+	}},
+	{"a packet out of turn", func(t *trial) bool {
+		end := len(t.legs) - 1
+		return t.legs[end].FramesPerPacket == 0 && t.edit(end, t.inSpeech(3), 1, func(p *synth.Packet) { p.Time += 30 * time.Millisecond })
+	}},
+	{"a mode jump", func(t *trial) bool {
+		t.legs[0].Script, t.legs[0].Slots = synth.Talk(0, 100+2*t.IntN(50))+synth.Talk(2, 2)+synth.Talk(4, 50)+synth.Talk(0, 100), 300
+		fits := t.node == 0 && t.format().Codec() == layers.CodecAMR && (t.format().IuFramed() || t.format() == dissect.AMRBE && t.legs[0].Signalling == 0)
+		if fits {
+			t.omit(0, 0, 0)
+		}
+		return fits
+	}},
+	{"a request that is passed on and ignored", func(t *trial) bool {
+		fits := t.node == 0 && t.format().Codec() == layers.CodecAMR
+		t.legs[0].Script, t.legs[0].Back = synth.Talk(7, 300), synth.Talk(7, 300)
+		for i := range t.legs {
+			t.legs[i].Requests = []synth.Request{{At: 100 + 4*(len(t.legs)-i), Mode: 4}}
+		}
+		if fits {
+			t.omit(0, 0, 0)
+		}
+		return fits
+	}},
+}
+
+func TestOneFaultOnAPathNamesExactlyItsNode(t *testing.T) {
+	for seed := range *pathSeeds {
+		fault := pathFaults[seed%uint64(len(pathFaults))]
+		try := newTrial(seed << 16)
+		for n := uint64(1); !fault.plant(try); n++ {
+			try = newTrial(seed<<16 + n)
+		}
+		if seed%3 == 0 {
+			try.jitter()
+		}
+		r, err := engine.Run(t.Context(), try.c.Source(), engine.Options{Workers: 1 + int(seed%2)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if wrong := try.judge(r); wrong != "" {
+			t.Errorf("seed %d, %s at %v of %s: %s%v", seed, fault.name, synth.Node(try.node), try, wrong, checktest.Result{Report: r})
+		}
+	}
+}
+
+// jitter has each node hold each packet for a time of its own, and the later hops follow.
+func (t *trial) jitter() {
+	held := map[int]time.Duration{}
+	for i, h := range t.hops {
+		for _, p := range h.Forth {
+			if p.Letter != 0 {
+				held[p.Slot] += time.Duration(t.IntN(2000)) * time.Microsecond
+				p.Time += held[p.Slot] + time.Duration(i)*2*time.Millisecond
+			}
+		}
+	}
+}
+
+func (t *trial) String() (text string) {
+	for _, l := range t.legs {
+		text += fmt.Sprintf("[%v, signalling %d, %d frames]", l.Format, l.Signalling, max(l.FramesPerPacket, 1))
+	}
+	return text
+}
+
+// judge says what is wrong with a report, if anything.
+func (t *trial) judge(r *report.Report) string {
+	culprit, named := synth.Node(t.node), false
+	for _, f := range r.Findings {
+		switch {
+		case f.InheritedFrom != nil && (f.Severity != report.Info || r.Stream(*f.InheritedFrom).Src.Addr() != culprit):
+			return fmt.Sprintf("%s is inherited from stream %d", f.Rule, *f.InheritedFrom)
+		case f.Severity > report.Info && f.Node() != culprit:
+			return fmt.Sprintf("%s names %v", f.Rule, f.Node())
+		}
+		named = named || f.Severity > report.Info
+	}
+	if !named {
+		return "nobody is named"
+	}
+	whole := func(p *report.Path) bool { return len(p.Hops) == len(t.legs) && p.Hops[0].Src.Addr() == synth.Node(0) }
+	i := slices.IndexFunc(r.Paths, whole)
+	if i < 0 {
+		return "no path runs from the talker to the listener"
+	}
+	if origin := r.Paths[i].Origin; origin != culprit && (t.heard || origin.IsValid()) {
+		return fmt.Sprintf("the path's origin is %v", origin)
+	}
+	return ""
+}
