@@ -95,17 +95,21 @@ func (t *suspect) Origin(breach rule.Mark) (began report.StreamID) {
 	return 0
 }
 
-// cause returns the breach, one node earlier, that explains a breach of a stream. The mark is nil where there is none.
+// cause returns the nearest breach up the path that explains one of a stream. The mark is nil where there is none.
 func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
 	if m.OfWayBack() {
 		return t.causeOfWayBack(s, m)
 	}
 	entry, fed := s.EntryOf(m.At)
-	if !fed {
-		return nil, nil
+	for hops := 0; fed && hops < maxHops; hops++ {
+		// A hole may break no rule on one leg, as that of an onset under Iu framing, and do so on a later one.
+		window := rule.Window{Since: entry.Since, From: entry.From, To: entry.To, Transcoded: entry.Transcoded, Remote: hops > 0}
+		if cause := judgeOf(entry.Stream.Facts()).Explain(m, window); cause != nil {
+			return entry.Stream, cause
+		}
+		entry, fed = entry.Stream.HoleWithin(entry.From, entry.To)
 	}
-	window := rule.Window{Since: entry.Since, From: entry.From, To: entry.To, Transcoded: entry.Transcoded}
-	return entry.Stream, judgeOf(entry.Stream.Facts()).Explain(m, window)
+	return nil, nil
 }
 
 // next returns the stream that carries one on, or nil.

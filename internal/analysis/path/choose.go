@@ -54,6 +54,7 @@ func (f *Finder) choose(nominees []nominee, awake []*Stream) {
 		echo = f.echo(p.out)
 	}
 	switch {
+	case t&oneHost == 0 && p.out.awaitsInput(awake):
 	case echo != nil && t == oneHost && turnsBack(p.in, p.out):
 		// Two hosts play one recording to each other in several calls.
 	case echo != nil && t != oneHost && !p.keepsSSRC(echo):

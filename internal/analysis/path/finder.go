@@ -77,7 +77,7 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	for _, s := range streams {
 		s.read = len(s.records)
-		s.patient = s.young() && young <= maxYoung && s.source == nil && s.sinks == 0
+		s.patient = s.young() && young <= maxYoung && (s.source == nil || s.sinks == 0)
 	}
 	for _, p := range f.pairs {
 		p.compare(now)

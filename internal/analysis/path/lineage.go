@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/layers"
 )
 
 const (
@@ -99,10 +100,31 @@ func (s *Stream) EntryOf(at time.Duration) (Entry, bool) {
 	if len(s.lineage.passages) == 0 {
 		return Entry{}, false
 	}
-	p := s.lineage.find(at)
+	return s.entry(s.lineage.find(at), at), true
+}
+
+// HoleWithin traces a packet that was sent in a span of time, and before which the node had frames of its input to do without.
+func (s *Stream) HoleWithin(from, to time.Duration) (Entry, bool) {
+	for _, p := range s.lineage.passages {
+		if p.skipped > 0 && from <= p.at && p.at <= to {
+			return s.entry(p, p.at), true
+		}
+	}
+	return Entry{}, false
+}
+
+func (s *Stream) entry(p passage, at time.Duration) Entry {
 	from := at - p.longest - slack
 	transcoded := p.link != nil && (p.link.transcodes || recodes(p.in.params, s.params))
-	return Entry{Stream: p.in, Transcoded: transcoded, Since: from - max(p.skipped-2*slack, 0), From: from, To: at - p.shortest + slack}, true
+	return Entry{Stream: p.in, Transcoded: transcoded, Since: from - max(p.skipped-2*slack, 0), From: from, To: at - p.shortest + slack}
+}
+
+// awaitsInput reports whether a stream into its host is still held back. That may be its input, and a stream
+// from further up the path, which has the same frames, must not take the place.
+func (s *Stream) awaitsInput(awake []*Stream) bool {
+	return s.young() && slices.ContainsFunc(awake, func(in *Stream) bool {
+		return in.params.Codec() == layers.CodecNone && !in.opaque && in.facts.Leg != s.facts.Leg && closeness(in, s)&oneHost != 0
+	})
 }
 
 // Facts returns those of the stream's tracker.

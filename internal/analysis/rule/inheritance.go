@@ -52,6 +52,8 @@ type Mark struct {
 type Window struct {
 	Since, From, To time.Duration
 	Transcoded      bool
+	// Remote is set where the window is that of a hole, at a node further up the path.
+	Remote bool
 }
 
 const (
@@ -69,6 +71,9 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	h := &out.rule.Inherits
 	same, listed := m.rule == out.rule, slices.Contains(h.others, m.rule.ID)
 	within := func(from, to time.Duration) bool { return from <= m.At && m.At <= to }
+	if w.Remote {
+		return h.reach == afterHole && m.isHole() && within(w.Since, w.To)
+	}
 	switch h.reach {
 	case sameFrame:
 		return (same || listed) && !w.Transcoded && within(w.From, w.To)

@@ -11,8 +11,8 @@ import (
 
 const (
 	// A breach waits until its input has been judged: originWait after its packet, which outlasts the
-	// verdict on a gap, and at least leastWait, which outlasts the round of the checks on calls.
-	originWait = 5 * time.Second
+	// verdict on a gap with its wait for RTCP, and at least leastWait, which outlasts the round of the checks on calls.
+	originWait = 8 * time.Second
 	leastWait  = 1250 * time.Millisecond
 	// MarkLife is how long a breach can explain another. The last fewMarks stay longer, for the verdicts that come late.
 	MarkLife = 2 * originWait
