@@ -46,6 +46,8 @@ type Stream struct {
 
 	Packets uint64 `json:"packets"`
 	Lost    uint64 `json:"lost"`
+	// InheritedLoss is the part of Lost that its sender only passes on.
+	InheritedLoss InheritedLoss `json:"inherited_loss,omitzero"`
 	// LostByCapture counts those of Lost that only the capture lacks.
 	LostByCapture uint64            `json:"lost_by_capture,omitempty"`
 	Duplicates    uint64            `json:"duplicates"`
@@ -109,6 +111,12 @@ func (s *Stream) LossPercent() float64 { return 100 * float64(s.Lost) / float64(
 // NetworkLossPercent is LossPercent without what only the capture lost.
 func (s *Stream) NetworkLossPercent() float64 {
 	return 100 * float64(s.Lost-s.LostByCapture) / float64(max(s.Sent(), 1))
+}
+
+// InheritedLoss is packets that were missing from a node's input already, and the stream in which the first was lost.
+type InheritedLoss struct {
+	Packets uint64   `json:"packets"`
+	From    StreamID `json:"from"`
 }
 
 // MOSPoint is the MOS from a time on, until the next point.

@@ -192,7 +192,7 @@ func (e *Engine) describe(s *track.Stream, c *call) endedStream {
 	ledger := judgeOf(&s.Facts.Stream)
 	ledger.MoveCaptureFindings(&judgeOf(&e.capture).Ledger)
 	stream := s.Report()
-	stream.Outcomes = e.outcomes.Of(ledger)
+	stream.Outcomes, stream.InheritedLoss = e.outcomes.Of(ledger), ledger.InheritedLoss
 	if c != nil {
 		stream.Call = new(c.id)
 	}

@@ -34,7 +34,8 @@ func AfterHole(others ...report.RuleID) Inheritance { return Inheritance{afterHo
 // WhileRelayed is for a state that each leg notices in its own time, such as a request that is ignored. A transcoder makes its own.
 func WhileRelayed(others ...report.RuleID) Inheritance { return Inheritance{whileRelayed, others} }
 
-// Meanwhile is for what the listener hears. It goes by time and by Breach.Length, and so through a transcoder too.
+// Meanwhile is for a stretch that the listener hears, from the breach's Place for its Length. It goes by time, and so
+// through a transcoder too. Lost or damaged packets also explain a rule whose impact is silence.
 func Meanwhile(others ...report.RuleID) Inheritance { return Inheritance{meanwhile, others} }
 
 // WayBack is for a breach that is about the opposite direction. That comes from where this stream's speech goes.
@@ -83,13 +84,21 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	case whileRelayed:
 		return (same || listed) && !w.Transcoded && within(w.From-lag, w.To+lag)
 	case meanwhile:
-		// A breach may stand at the start of its stretch or at the end.
-		margin := max(m.Length, out.Length) + nearby
-		return (same || listed) && within(w.From-margin, w.To+margin)
+		lost := out.rule.Impact == report.Silence && m.isHole() && m.rule.Inherits.reach != meanwhile
+		from, to := m.span()
+		return (same || listed || lost) && from <= w.To+out.Length+nearby && w.From-nearby <= to
 	case wayBack:
 		return same && within(w.From-lag, w.To+lag)
 	}
 	return false
+}
+
+// span returns the stretch of a breach. One that inherits by Meanwhile stands at its start, and any other, as a gap does, at its end.
+func (m *Mark) span() (from, to time.Duration) {
+	if m.rule.Inherits.reach == meanwhile {
+		return m.At, m.At + m.Length
+	}
+	return m.At - m.Length, m.At
 }
 
 // isHole leaves out what is heard on the way back.

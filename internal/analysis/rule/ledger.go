@@ -30,6 +30,8 @@ type Breach struct {
 	Expected, Seen string
 	// origin is the stream in which it began, or 0 for its own.
 	origin report.StreamID
+	// missing counts the packets of a gap.
+	missing int
 }
 
 // entry is the breaches of one rule at one severity, or all those that it inherited.
@@ -58,6 +60,8 @@ type Ledger struct {
 	Unheard   []Breach
 	entries   []entry
 	doubts    []doubt
+	// InheritedLoss sums up the gaps that began before this stream.
+	InheritedLoss report.InheritedLoss
 	// sequels says what came of a rule's breaches, after the first.
 	sequels map[*Rule]string
 	// A breach is held while its terms are in doubt, then untraced until its origin is known, and then has its entry.

@@ -51,6 +51,9 @@ type Rule struct {
 	// sets its threshold; Expect judges them all. A nil Text is a pass.
 	Limit  func(*options.Limits, *report.Stream) (set bool, breach Text)
 	Expect func(options.Expectation, []*report.Stream) Text
+	// LimitOrigin returns the stream in which a breach of Limit began, or 0 for this one. The function
+	// input returns the stream that another carries on, or nil.
+	LimitOrigin func(l *options.Limits, s *report.Stream, input func(*report.Stream) *report.Stream) report.StreamID
 
 	index   int // in the catalogue
 	clauses []clause

@@ -84,6 +84,9 @@ func (l *Ledger) Settle(now time.Duration, t Tracer) {
 			break
 		}
 		b.origin = t.Origin(b.mark())
+		if loss := &l.InheritedLoss; b.origin != 0 && b.missing > 0 {
+			loss.Packets, loss.From = loss.Packets+uint64(b.missing), cmp.Or(loss.From, b.origin)
+		}
 		l.enter(&b.Breach, nil)
 	}
 	if len(l.untraced) == 0 {

@@ -29,4 +29,14 @@ var gateJitter = &rule.Rule{
 		}
 		return true, rule.Says(fmt.Sprintf("jitter of at most %g ms", most), fmt.Sprintf("up to %.2f ms, %.2f ms on average", s.Jitter.Max, s.Jitter.Mean))
 	},
+	LimitOrigin: func(l *options.Limits, s *report.Stream, input func(*report.Stream) *report.Stream) (origin report.StreamID) {
+		most, seen := report.Millis(*l.MaxJitter), map[*report.Stream]bool{s: true}
+		for in := input(s); in != nil && in.Jitter.Max > most && s.Jitter.Max-in.Jitter.Max <= most; in = input(in) {
+			if seen[in] {
+				return 0 // a loop has no first stream
+			}
+			origin, seen[in] = in.ID, true
+		}
+		return origin
+	},
 }

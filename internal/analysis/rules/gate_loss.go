@@ -25,4 +25,11 @@ var gateLoss = &rule.Rule{
 		}
 		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost-s.LostByCapture, s.Sent()))
 	},
+	LimitOrigin: func(l *options.Limits, s *report.Stream, _ func(*report.Stream) *report.Stream) report.StreamID {
+		inherited := 100 * float64(s.InheritedLoss.Packets) / float64(s.Sent())
+		if inherited > *l.MaxLoss && s.NetworkLossPercent()-inherited <= *l.MaxLoss {
+			return s.InheritedLoss.From
+		}
+		return 0
+	},
 }

@@ -42,9 +42,9 @@ func New(cfg *config.Config, baseline *Baseline) *Gate {
 // Apply adds the findings of the thresholds and expectations to a report, grades every finding,
 // and sorts and explains them again. Call it once for a report.
 func (g *Gate) Apply(r *report.Report) {
-	lists := listEditor{}
+	lists, input := listEditor{}, inputs(r)
 	for _, s := range r.Streams {
-		for _, l := range g.limits(s) {
+		for _, l := range g.limits(s, input) {
 			lists.record(&s.Outcomes, l.rule, l.breach != nil)
 			if l.breach != nil {
 				r.Findings = append(r.Findings, l.breach)

@@ -22,7 +22,7 @@ type limit struct {
 
 // Breaches returns the findings, not yet graded, of a finished stream that is over a threshold.
 func (g *Gate) Breaches(s *report.Stream) (found []*report.Finding) {
-	for _, l := range g.limits(s) {
+	for _, l := range g.limits(s, inputs(&report.Report{})) {
 		if l.breach != nil {
 			found = append(found, l.breach)
 		}
@@ -30,17 +30,42 @@ func (g *Gate) Breaches(s *report.Stream) (found []*report.Finding) {
 	return found
 }
 
-func (g *Gate) limits(s *report.Stream) (all []limit) {
+// inputs returns a function that finds the stream whose frames another carries on.
+func inputs(r *report.Report) func(*report.Stream) *report.Stream {
+	relays := map[report.StreamID]*report.Gateway{}
+	for _, g := range r.Gateways {
+		if known := relays[g.Out]; !g.Transcodes && (known == nil || g.Frames > known.Frames) {
+			relays[g.Out] = g
+		}
+	}
+	return func(s *report.Stream) *report.Stream {
+		if g := relays[s.ID]; g != nil {
+			return r.Stream(g.In)
+		}
+		return nil
+	}
+}
+
+func (g *Gate) limits(s *report.Stream, input func(*report.Stream) *report.Stream) (all []limit) {
 	for _, r := range limitRules {
 		if set, text := r.Limit(&g.cfg.Limits, s); text != nil {
 			f := newFinding(r, text)
 			f.Stream, f.Sender = &s.ID, s.Src
+			if r.LimitOrigin != nil {
+				inherit(f, r.LimitOrigin(&g.cfg.Limits, s, input))
+			}
 			all = append(all, limit{r.ID, f})
 		} else if set {
 			all = append(all, limit{rule: r.ID})
 		}
 	}
 	return all
+}
+
+func inherit(f *report.Finding, origin report.StreamID) {
+	if origin != 0 {
+		f.Severity, f.InheritedFrom = report.Info, &origin
+	}
 }
 
 // unmet returns a finding for each expectation that the streams do not meet.
