@@ -10,34 +10,44 @@ import (
 )
 
 // origin returns the node at which a finding begins, and says so; or says what to capture in order to tell.
-func origin(r *report.Report, g *graph, f *report.Finding) (netip.Addr, string) {
+func origin(r *report.Report, g *graph, p *report.Path, f *report.Finding) (netip.Addr, string) {
 	node := f.Node()
 	if f.InheritedFrom != nil {
 		if s := r.Stream(*f.InheritedFrom); s != nil {
 			node = s.Src.Addr()
 		}
 	}
-	claim, advice := locate(g.byStream[f.StreamID()], f)
+	claim, advice := locate(g.byStream[f.StreamID()], f, inputGoesOn(r, p, f))
 	text := fmt.Sprintf("%s (%s). %s", claim, f.Rule, advice)
 	return node, strings.TrimSpace(strings.ReplaceAll(text, "NODE", node.String()))
 }
 
+// inputGoesOn reports whether the hop before a finding's sender carries media for a second more after its first breach.
+func inputGoesOn(r *report.Report, p *report.Path, f *report.Finding) bool {
+	i := slices.IndexFunc(p.Hops, func(h report.Hop) bool { return h.Src == f.Sender })
+	return i > 0 && slices.ContainsFunc(p.Hops[i-1].Streams, func(id report.StreamID) bool { return r.Stream(id).End > f.Start+1 })
+}
+
 // locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin's address.
-func locate(h *hop, f *report.Finding) (claim, advice string) {
+func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) {
 	const otherLeg = "If NODE is a gateway, capture its other leg too."
 	sends := h != nil && h.src == f.Sender
 	fed := sends && h.input != nil
 	switch {
 	case f.InheritedFrom != nil:
 		return "It starts at NODE or before it, and " + f.Node().String() + " passes it on", ""
+	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout):
+		return "It starts at NODE, whose input went on", ""
 	case f.Rule == oneWay || f.Rule == noMedia:
 		return "Cannot tell whether NODE does not send, or its packets do not get here", "Capture at NODE."
 	case f.Rule == unreachable:
 		return "The packets are refused: " + f.Seen, ""
 	case f.Rule == pathLoss:
 		return "It starts on the way: " + f.Seen, ""
-	case f.Rule == framesMissing && !fed:
-		return "It starts before NODE", otherLeg
+	case f.Rule == framesMissing && fed:
+		return "It starts at NODE or before it", ""
+	case f.Rule == framesMissing:
+		return "It starts at NODE or before it", otherLeg
 	case f.Rule == badFrame && !fed:
 		return "It starts at NODE or before it, as on a radio link", ""
 	case fed && of("gateway", f) && len(deeds(h.gateway)) > 0:
@@ -46,8 +56,6 @@ func locate(h *hop, f *report.Finding) (claim, advice string) {
 		return "NODE has it on its input too, so cannot tell how much is its own", ""
 	case fed && f.Cause == report.CauseNetwork:
 		return "It starts at NODE or on the way from it, since its input does not show it", ""
-	case fed && f.Rule == dropout:
-		return "It starts at NODE, whose input went on", ""
 	case fed:
 		return "It starts at NODE, whose input does not show it", ""
 	case f.Cause == report.CauseNetwork:

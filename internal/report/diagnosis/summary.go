@@ -45,13 +45,13 @@ func HearingOf(r *report.Report, p *report.Path) Hearing {
 	return Clear
 }
 
-// Lead returns the finding that accounts for the worst of what a path's listener heard, or nil. It may be info,
-// since a config that lowers a severity changes nothing for the listener.
+// Lead returns the finding that accounts for the worst of what a path's listener heard, or nil. It may be info of
+// some length: bad frames from the radio are nobody's fault, and a config that lowers a severity mends nothing.
 func Lead(p *report.Path) *report.Finding {
 	var standIn *report.Finding
 	for _, f := range p.Findings {
 		switch {
-		case !f.Impact.Heard():
+		case !f.Impact.Heard(), f.Severity == report.Info && f.Extent < shortestSilence:
 		case f.InheritedFrom == nil && !isLimit(f):
 			return f
 		case standIn == nil:
@@ -69,7 +69,7 @@ func describe(r *report.Report, g *graph, p *report.Path) {
 		return
 	}
 	var where string
-	p.Origin, where = origin(r, g, f)
+	p.Origin, where = origin(r, g, p, f)
 	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + ". " + where
 }
 

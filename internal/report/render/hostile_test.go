@@ -26,7 +26,7 @@ func FuzzWireText(f *testing.F) {
 		}
 		out := map[Format]string{}
 		for _, format := range checkFormats {
-			out[format] = check(t, format, batch(wire), Options{Verbose: true})
+			out[format] = check(t, format, explained(batch(wire)), Options{Verbose: true})
 		}
 		out[Text] += listing(t, Calls, Text, fixture(wire))
 		out[CSV] = listing(t, Calls, CSV, fixture(wire))
@@ -43,7 +43,7 @@ func FuzzWireText(f *testing.F) {
 		}
 		readJUnit(t, out[JUnit])
 		for _, format := range []Format{JUnit, HTML} {
-			tame := check(t, format, batch("x"), Options{Verbose: true})
+			tame := check(t, format, explained(batch("x")), Options{Verbose: true})
 			for _, sign := range []string{"<", ">", `"`, "\n"} {
 				if strings.Count(out[format], sign) != strings.Count(tame, sign) {
 					t.Errorf("the text adds a %q to %s", sign, format)
