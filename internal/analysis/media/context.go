@@ -49,6 +49,10 @@ type Context struct {
 	Negotiated bool
 	Agreed     dissect.Params
 	Redundancy int // the level that BSSMAP chose, or 0
+	// LeftOut marks telephone events that the receiver offered, and that the source's answer lacks.
+	LeftOut bool
+	// TakesEvents is set when the receiver's signalling lists telephone events, and the source's does not leave them out.
+	TakesEvents bool
 	// Target is where signalling told the source to send, when that is not the stream's destination.
 	Target netip.AddrPort
 	// Listens is where signalling says that the source receives, when that is another port of its address.

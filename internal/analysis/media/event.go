@@ -37,6 +37,8 @@ type Event struct {
 	Replaced  Replacement
 	Drift     Drift
 	Keys      Keys
+	TimeBase  TimeBase
+	Digit     RelayedDigit
 	Blocks    BlockLayout
 	Mux       MuxUse
 	Barred    BarredFrame
@@ -95,12 +97,18 @@ type Replacement struct {
 type Drift struct{ Behind, After time.Duration }
 
 // Keys is two reports of one telephone event.
-type Keys struct{ Before, Now Key }
+type Keys struct {
+	Before, Now Key
+	// Wait is for how long the source held the event without a report of it.
+	Wait time.Duration
+}
 
-// BlockLayout is what the RFC 2198 blocks of CSData show (TS 48.103 §5.6.2).
+// BlockLayout is what RFC 2198 blocks show. All but Astray is of CSData alone (TS 48.103 §5.6.2).
 type BlockLayout struct {
 	// Misfit numbers, from 1, the first block whose type, offset or length is wrong.
 	Misfit int
+	// Astray numbers the first block whose offset points into the middle of an earlier frame.
+	Astray int
 	// Settled is set when the count of blocks has stopped climbing. Before is the count from which it changed out of turn, or 0.
 	Settled bool
 	Before  int

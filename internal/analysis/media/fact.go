@@ -80,6 +80,7 @@ const (
 	NewSSRC           // the stream replaces another [Replaced]
 	AnsweredElsewhere // its source receives on another port [Port]
 	Drifted           // its timestamps have left the clock [Drift, Unknown]
+	KeyPlaced         // a telephone event was compared with the audio around it [TimeBase, Unknown]
 	KeyEndless        // a telephone event is over, and had no end packet [Keys.Before, Unknown]
 
 	Unoffered       // a multiplexed PDU that the peer has not offered to take [Mux, Unknown]
@@ -108,6 +109,8 @@ const (
 	Dropped        // a frame did not leave; on the way back where its leg has no stream [Length, Unknown]
 	QualityMapped  // its quality mark was compared
 	Remarked       // and is wrong
+	DigitPassed    // a digit left too [Digit]
+	DigitDropped   // it did not [Digit, Unknown]
 	RequestPassed  // a rate request left in time
 	RequestDropped // it did not [Unknown]
 

@@ -29,9 +29,10 @@ type Leg struct {
 
 // EndState is what one end has sent, across its streams.
 type EndState struct {
-	Limit Limit
-	Offer *Offer // its last in RTCP, or nil
-	Sends bool
+	Limit   Limit
+	Offer   *Offer   // its last in RTCP, or nil
+	Pressed []*Press // its latest telephone events, the newest last
+	Sends   bool
 	// Relays is set once it is seen to pass speech on without transcoding.
 	Relays     bool
 	Redundancy uint8 // its steady level, or 0

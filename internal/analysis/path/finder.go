@@ -85,6 +85,7 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	for _, s := range streams {
 		s.forgetRequests(now)
+		s.compareDigits(now)
 	}
 }
 
@@ -188,6 +189,7 @@ func (f *Finder) End(ended []*Stream) {
 		s.ended = true
 	}
 	gone := func(p *pair) bool { return p.in.ended || p.out.ended }
+	f.endDigits()
 	f.endLinks()
 	for key, p := range f.apart {
 		if gone(p) {

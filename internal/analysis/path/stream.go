@@ -76,6 +76,7 @@ type Stream struct {
 	opening media.Place
 	// retry is when it may be nominated again; watched, until when all its frames are recorded.
 	retry, watched time.Duration
+	digits         digits
 	requests       []request
 	// table is the RFCI set of its last packet. The leg forgets its own before the last requests are judged.
 	table *dissect.RFCSet
@@ -113,6 +114,7 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 	if s.born == p.At || p.At-s.sent > time.Second {
 		s.resumed, s.watched = p.At, p.At+youth
 	}
+	s.watchDigits(p)
 	s.sent, s.held, s.table = p.At, p.Context.Held, s.facts.Leg.Table(s.facts.Side)
 	if p.Gap > 0 || p.NoPredecessor {
 		s.pending, s.holed = afterHole, p.At

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -68,6 +69,24 @@ func TestOnlyAFullDurationStartsANewSegment(t *testing.T) {
 		c.AB.Events()[1].Event.Duration = duration
 		for _, p := range c.AB.Events()[2:] {
 			p.Timestamp += frames(c, 2)
+		}
+		return c
+	})
+}
+
+func TestAnEventMayBeHeldForASecondWithNoUpdate(t *testing.T) {
+	held := func() *capture { return alone(dissect.PCMA, pause(strings.Repeat("d", 60))) }
+	sides[int]{49: none, 50: warning}.try(t, "dtmf.event", "", func(slots int) *capture {
+		c := held()
+		c.AB.Omit(c.AB.Events()[1:slots]...)
+		return c
+	})
+	sides[string]{"lost": none, "delayed": none}.try(t, "dtmf.event", "", func(how string) *capture {
+		c := held()
+		if how == "lost" {
+			lose(c.AB.Events()[1:55]...)
+		} else {
+			delay(c.AB.From(45), 1100*time.Millisecond)
 		}
 		return c
 	})

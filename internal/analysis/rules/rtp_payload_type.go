@@ -16,7 +16,8 @@ var rtpPayloadType = &rule.Rule{
 		Clause: "TS 48.103 §5.4.2.2, RFC 3264 §5.1",
 		Title:  "The payload type is not the fixed or negotiated one",
 		Checks: "On aoip, fires when the number is not the one fixed for the format. Elsewhere, fires on a number that the receiver's " +
-			"signalling did not list, from 1 s after that last changed. Inconclusive on aoip for a payload in no known format.",
+			"signalling did not list, and on events in a format that the sender left out of its answer, from 1 s after the signalling last " +
+			"changed. Inconclusive on aoip for a payload in no known format.",
 		Heard:  "Silence: receivers discard payload types that they do not know.",
 		Usual:  "A gateway that keeps the other leg's number, or sends with the number of its own SDP and not its peer's.",
 		Fields: []string{"rtp.p_type"},
@@ -31,6 +32,11 @@ var rtpPayloadType = &rule.Rule{
 		}
 		switch {
 		case !c.Signalled || e.At < c.EnforceFrom:
+		case c.LeftOut:
+			p.Fail(func() (string, string) {
+				return "events in a format that both the offer and the answer list (RFC 3264 §6.1)",
+					fmt.Sprintf("payload type %d, which this sender's own answer left out", e.Type)
+			})
 		case c.Negotiated:
 			p.OK()
 		case len(c.Offered) > 0 && !c.AoIP():

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -48,6 +49,26 @@ func TestNewPayloadTypesBindAfterASecond(t *testing.T) {
 		c := sipCall(synth.Leg{Script: talk(90)})
 		renegotiate(c, c.AB.At(80).Time-since)
 		ownType(c.AB.At(80))
+		return c
+	})
+}
+
+func TestOnlyAnAnswererIsHeldToItsOwnEvents(t *testing.T) {
+	const offer, answer = 0, 2
+	type edit struct {
+		message int
+		rtpmap  string
+	}
+	sides[edit]{
+		{answer, "telephone-event/8000"}: none, {answer, "telephone-event/16000"}: report.Error, {offer, "telephone-event/16000"}: none,
+	}.try(t, "rtp.payload-type", "", func(e edit) *capture {
+		leg := synth.Leg{Format: dissect.PCMA, Script: talk(len(keys)), Back: keys, Signalling: synth.SIP}
+		if e.message == offer {
+			leg.Script, leg.Back = leg.Back, leg.Script
+		}
+		c := synth.New(leg)
+		m := c.Signalling[e.message].Message
+		m.Body = strings.ReplaceAll(m.Body, "telephone-event/8000", e.rtpmap)
 		return c
 	})
 }

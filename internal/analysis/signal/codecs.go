@@ -195,6 +195,19 @@ func agree(own, other []Payload) []Payload {
 	return agreed
 }
 
+// declinedEvents goes by clock rate, since an answer may give a format another number (RFC 3264 §6.1).
+func declinedEvents(offer, answer []Payload) (rates []int) {
+	for _, p := range offer {
+		keeps := func(q Payload) bool {
+			return q.Params == p.Params && q.ClockRate == p.ClockRate || q.Type == p.Type && q.Encoding == ""
+		}
+		if p.Params.Format == dissect.TelephoneEvent && !slices.ContainsFunc(answer, keeps) {
+			rates = append(rates, p.ClockRate)
+		}
+	}
+	return rates
+}
+
 func commonModes(p Payload, counterparts []Payload) layers.ModeSet {
 	var allowed layers.ModeSet
 	for _, q := range counterparts {

@@ -75,7 +75,8 @@ func (m *Media) says(other *Media) bool {
 	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted
 	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy
 	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
-	return samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads)
+	return samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads) &&
+		slices.Equal(m.DeclinedEvents, other.DeclinedEvents)
 }
 
 // keep copies a piece of a message, so that holding it does not hold the message.

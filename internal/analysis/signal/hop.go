@@ -263,6 +263,9 @@ func (c *sipCall) appendClaims(claims []claim, h *hop, e exchange) []claim {
 			if c.isup && showsMobileCore(offer.streams[i], answer.streams[i]) {
 				own.Profile = dissect.ProfileNbSIP
 			}
+			if d == answer {
+				own.DeclinedEvents = declinedEvents(peer.Payloads, own.Payloads)
+			}
 			if peer.Endpoint.IsValid() || peer.Payloads != nil && !peer.rejected {
 				claims = append(claims, claim{own.facing(peer), h.confirmed, d.order})
 			}

@@ -69,7 +69,9 @@ type Media struct {
 	Profile  dissect.Profile // 0 where signalling implies none
 	// Payloads is empty where signalling names no codec.
 	Payloads []Payload
-	MaxPtime time.Duration // 0 when unlimited
+	// DeclinedEvents holds the clock rates of the telephone events that it was offered, and left out of its answer.
+	DeclinedEvents []int
+	MaxPtime       time.Duration // 0 when unlimited
 	// Sends and Receives follow the direction attribute or connection mode; hold clears one or both.
 	Sends, Receives bool
 	Encrypted       bool // SRTP

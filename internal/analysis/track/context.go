@@ -66,6 +66,7 @@ func (b binder) addSignalling() {
 		c.Held = c.Held || !m.Receives
 		for i := range m.Payloads {
 			b.addPayload(m, &m.Payloads[i])
+			b.addEvents(source, &m.Payloads[i])
 		}
 		if peer := m.Peer; peer.Addr() == s.Src().Addr() && peer != s.Src() && len(source) == 0 {
 			c.Listens = peer
@@ -121,6 +122,18 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 	ranapDiffers := m.Protocol == signal.RANAP && !p.CodecUnnamed && agreed != u.params
 	if c.Agreed.Format == dissect.Unknown || ranapDiffers && c.Agreed == u.params {
 		c.Agreed = agreed
+	}
+}
+
+// addEvents takes a payload that the receiver lists.
+func (b binder) addEvents(source []*signal.Media, p *signal.Payload) {
+	if p.Params.Format != dissect.TelephoneEvent {
+		return
+	}
+	if !slices.ContainsFunc(source, func(m *signal.Media) bool { return slices.Contains(m.DeclinedEvents, p.ClockRate) }) {
+		b.context.TakesEvents = true
+	} else if p.Type == b.use.payloadType {
+		b.context.LeftOut = true
 	}
 }
 

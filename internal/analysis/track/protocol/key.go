@@ -15,16 +15,24 @@ const (
 	// recentKeys is how many events are remembered, since their packets may come among those of later ones.
 	recentKeys = 16
 	maxDigits  = 256
+	// maxPressed is how many events an end keeps for the comparison across a gateway.
+	maxPressed = 128
 )
 
 // keypad tells a stream's telephone events apart (RFC 4733 §2.5).
 type keypad struct {
 	recent []key // the newest last
 	digits []byte
+
+	unplaced []unplacedKey
+	before   audioBefore
+	// renumbered is that of the next unplacedKey; accompanied is set once audio has followed an event.
+	renumbered, accompanied bool
 }
 
 type key struct {
 	media.Key
+	press  *media.Press
 	speech int  // PDUs since its last
 	hidden bool // PDUs since are missing
 	over   bool
@@ -39,8 +47,8 @@ func (s *Stream) Digits() string {
 }
 
 func (s *Stream) readKeys(p *media.PDU) {
-	s.resetTiming()
 	if p.Payload.Unreadable {
+		s.resetTiming()
 		s.resetAfterGap(p, "")
 		return
 	}
@@ -48,6 +56,8 @@ func (s *Stream) readKeys(p *media.PDU) {
 	if s.keys == nil {
 		s.keys = new(keypad)
 	}
+	s.keys.noteAudio(s, p)
+	s.resetTiming()
 	s.keyed = true
 	// Events that share a packet follow each other without a pause (RFC 4733 §2.5.1.5).
 	event, start := p.Payload.Event, p.Timestamp
@@ -73,17 +83,22 @@ func (k *keypad) take(s *Stream, p *media.PDU, now media.Key, packed bool) {
 		known = &k.recent[n-1]
 	}
 	if known == nil {
-		k.press(s, now)
+		k.press(s, p, now)
 		return
 	}
 	e := s.About(p)
 	e.Keys = media.Keys{Before: known.Key, Now: now}
+	if !known.Ended && !known.hidden && now.Duration > known.Duration {
+		// A wait that the duration does not show is the network's.
+		e.Keys.Wait = min(now.At-known.At, time.Duration(now.Duration-known.Duration)*p.Context.Tick)
+	}
 	if known.hidden && now.Timestamp != known.Timestamp {
 		e.Unknown = media.WhyLoss
 	}
 	e.Raise(media.KeyHeld)
 	now.Ended = now.Ended || known.Ended
-	*known = key{Key: now}
+	known.press.Until = now.At
+	*known = key{Key: now, press: known.press}
 }
 
 // find returns the event that has the report's code and timestamp, or nil.
@@ -113,12 +128,17 @@ func (k *key) goesOnAs(now media.Key) bool {
 	return now.Duration >= k.Duration
 }
 
-func (k *keypad) press(s *Stream, now media.Key) {
+func (k *keypad) press(s *Stream, p *media.PDU, now media.Key) {
 	if len(k.recent) == recentKeys {
 		k.recent[0].close(s, "")
 		k.recent = slices.Delete(k.recent, 0, 1)
 	}
-	k.recent = append(k.recent, key{Key: now})
+	press, own := &media.Press{Code: now.Code, Place: now.Place, Until: now.At}, s.Own()
+	k.recent = append(k.recent, key{Key: now, press: press})
+	own.Pressed = append(own.Pressed[max(len(own.Pressed)+1-maxPressed, 0):], press)
+	if len(k.unplaced) < media.MaxPending {
+		k.unplaced = append(k.unplaced, unplacedKey{now, p.Context, k.renumbered})
+	}
 	if len(k.digits) < maxDigits {
 		k.digits = append(k.digits, now.Code.String()...)
 	}
@@ -146,6 +166,7 @@ func (k *keypad) lose() {
 
 // expire is told of each PDU of speech, and reports whether any event is not yet over.
 func (k *keypad) expire(s *Stream, p *media.PDU) (open bool) {
+	k.place(s, p)
 	for i := range k.recent {
 		old := &k.recent[i]
 		old.speech++
@@ -158,6 +179,7 @@ func (k *keypad) expire(s *Stream, p *media.PDU) (open bool) {
 }
 
 func (k *keypad) finish(s *Stream) {
+	k.finishUnplaced(s)
 	latest := k.recent[len(k.recent)-1].At
 	for i := range k.recent {
 		if old := &k.recent[i]; latest-old.At >= keySilence {

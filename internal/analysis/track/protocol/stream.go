@@ -32,6 +32,7 @@ type Stream struct {
 	repeats *repeats // nil until a frame comes that may be repeated
 	keys    *keypad  // nil until a telephone event comes
 	keyed   bool     // one of them is not yet over
+	other   otherSSRC
 	// Recovered counts the AMR frames of lost PDUs that redundancy brought.
 	Recovered uint64
 	// Paused is set once the timestamps have left out a silence.
@@ -95,6 +96,9 @@ func (s *Stream) readContents(p *media.PDU) {
 	case dissect.TelephoneEvent:
 		s.readKeys(p)
 	case dissect.Other:
+		if s.keyed && p.Context.Negotiated {
+			s.keys.place(s, p)
+		}
 		s.resetTiming()
 	case dissect.ComfortNoise:
 		s.Note(media.Noise, p)
@@ -112,6 +116,9 @@ const muxLengthFlaws = media.MuxOverrun | media.MuxStub
 // enter takes in what the PDU shows about those before it.
 func (s *Stream) enter(p *media.PDU) {
 	own := s.own()
+	if s.PDUs == 0 && p.Context.Params.Format == dissect.TelephoneEvent {
+		s.noteOtherSSRC(own.stream)
+	}
 	own.stream, s.Own().Sends = s, true
 	s.PDUs++
 	if s.PDUs == 1 {
