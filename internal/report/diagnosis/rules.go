@@ -20,6 +20,8 @@ const (
 	frameAltered   report.RuleID = "gateway.frame-altered"
 	qualityMapping report.RuleID = "gateway.quality-mapping"
 	framesMissing  report.RuleID = "rtp.frames-missing"
+	formatMismatch report.RuleID = "call.format-mismatch"
+	wrongEndpoint  report.RuleID = "call.wrong-endpoint"
 	badFrame       report.RuleID = "amr.bad-frame"
 )
 
@@ -38,6 +40,12 @@ var sounds = map[report.EpisodeKind]string{
 var fates = map[report.RuleID]string{
 	report.SequenceGap: "lost", pathLoss: "lost", frameDropped: "lost", framesMissing: "lost", dropout: "missing",
 	late: "too late to be played", badFrame: "marked bad",
+}
+
+// provisos has how a receiver may get past a fault that silences one which keeps to the signalling.
+var provisos = map[report.RuleID]string{
+	formatMismatch: ", unless the receiver takes a format that was not agreed",
+	wrongEndpoint:  ", unless the receiver also listens where it did not say",
 }
 
 // of reports whether a finding's rule is of a family, such as "gateway".

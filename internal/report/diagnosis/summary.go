@@ -70,7 +70,7 @@ func describe(r *report.Report, g *graph, p *report.Path) {
 	}
 	var where string
 	p.Origin, where = origin(r, g, p, f)
-	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + ". " + where
+	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + provisos[f.Rule] + ". " + where
 }
 
 // Ends names the talker and the listener. Their ports tell two calls between the same hosts apart.
@@ -124,9 +124,9 @@ func obstacle(s *report.Stream) string {
 	case !s.Undecoded():
 		return ""
 	case s.Call == nil:
-		return "the payload is encrypted or in no known format. Capture the signalling too"
+		return "the payload is encrypted, or in a format that is not decoded. Capture the signalling too"
 	}
-	return "the payload is encrypted or in no known format"
+	return "the payload is encrypted, or in a format that is not decoded"
 }
 
 // unharmed words a path on which no finding is heard.
@@ -140,7 +140,7 @@ func unharmed(p *report.Path, last *report.Stream) string {
 		text = "data, intact"
 	case f.Speech == 0:
 		text = "no speech was sent"
-	case last.RTCP != nil && last.RTCP.LostAfter > 0:
+	case lostBehindTap(last):
 		return withMOS("clear at the capture point", p) + ", but the receiver reports " + words.Count(last.RTCP.LostAfter, "packet") +
 			" lost after it. To find where, capture nearer to " + last.Dst.Addr().String()
 	default:
@@ -151,6 +151,11 @@ func unharmed(p *report.Path, last *report.Stream) string {
 		text += fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, f.Node())
 	}
 	return text
+}
+
+// lostBehindTap leaves out the packet or two by which receivers miscount, and loss below 1%.
+func lostBehindTap(s *report.Stream) bool {
+	return s.RTCP != nil && s.RTCP.LostAfter > 2 && uint64(s.RTCP.LostAfter)*100 >= s.Packets
 }
 
 // harmed says what the listener got in place of speech. The last stream of the path is nil where none was sent.

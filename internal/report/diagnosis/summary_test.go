@@ -24,11 +24,12 @@ func TestSummaries(t *testing.T) {
 		{"only SIDs", func(c scene) { direct(c).Frames = report.Frames{SID: 400} }, Clear, 0, "no speech was sent."},
 		{"data", func(c scene) { direct(c).Frames = report.Frames{Data: 400} }, Clear, 0, "data, intact."},
 		{"encrypted", func(c scene) { direct(c).Format = dissect.Other }, Unknown, 0,
-			"cannot tell what was heard: the payload is encrypted or in no known format. Capture the signalling too."},
+			"cannot tell what was heard: the payload is encrypted, or in a format that is not decoded. Capture the signalling too."},
 		{"snapped", func(c scene) { direct(c).Frames = report.Frames{Speech: 199, Unreadable: 201} }, Unknown, 0,
 			"cannot tell what was heard: most payloads are cut short or unreadable. Capture whole packets."},
 		{"loss behind the tap", func(c scene) { direct(c).RTCP = &report.ReceiverReport{LostAfter: 40} }, Clear, 0,
 			"clear at the capture point, MOS 4.3, but the receiver reports 40 packets lost after it. To find where, capture nearer to 10.0.0.3."},
+		{"a receiver that miscounts", func(c scene) { direct(c).RTCP = &report.ReceiverReport{LostAfter: 3} }, Clear, 0, "clear, MOS 4.3."},
 		{"a relay's dropout", func(c scene) { _, out := c.relayed(); c.dropout(out) }, Silent, 2,
 			"silent from 12:00:02.0 for 4.0 s. It starts at 10.0.0.2, whose input went on (media.dropout)."},
 		{"a dropout passed on", func(c scene) { in, out := c.relayed(); inherit(c.dropout(out), in); c.dropout(in) }, Silent, 1,
@@ -61,7 +62,7 @@ func TestSummaries(t *testing.T) {
 		}, Silent, 2, "the Iu side hears nothing. It starts at 10.0.0.2, which marks good frames bad: 390 of 400 (gateway.quality-mapping). " +
 			"It also drops frames: 10 of 400."},
 		{"unreadable from the middle", func(c scene) { c.fault(direct(c), "call.format-mismatch", report.Silence, 6000) }, Silent, 1,
-			"silent from 12:00:02.0 for 6.0 s in all. It starts at 10.0.0.1 (call.format-mismatch)."},
+			"silent from 12:00:02.0 for 6.0 s in all, unless the receiver takes a format that was not agreed. It starts at 10.0.0.1 (call.format-mismatch)."},
 		{"one way", func(c scene) {
 			c.fault(c.stream(end(3, 30), end(1, 10)), oneWay, report.Silence, 20).Sender = end(1, 10)
 		}, Silent, 1,
