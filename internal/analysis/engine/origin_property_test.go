@@ -166,6 +166,20 @@ var pathFaults = []struct {
 		end := len(t.legs) - 1
 		return t.legs[end].FramesPerPacket == 0 && t.edit(end, t.inSpeech(3), 1, func(p *synth.Packet) { p.Time += 30 * time.Millisecond })
 	}},
+	{"a packet out of turn, and numbered anew", func(t *trial) bool {
+		end, slot := len(t.legs)-1, t.inSpeech(3)
+		if t.legs[end].FramesPerPacket != 0 || !t.edit(end, slot, 1, func(p *synth.Packet) { p.Time += 30 * time.Millisecond }) {
+			return false
+		}
+		for _, h := range t.hops[t.last+1:] {
+			late, next := h.Forth.At(slot), h.Forth.At(slot+1)
+			late.SequenceNumber, next.SequenceNumber = next.SequenceNumber, late.SequenceNumber
+		}
+		return true
+	}},
+	{"a packet sent again", func(t *trial) bool {
+		return t.edit(t.last, t.inSpeech(1), 1, func(p *synth.Packet) { t.c.Repeat(p, 210*time.Millisecond) })
+	}},
 	{"a mode jump", func(t *trial) bool {
 		t.legs[0].Script, t.legs[0].Slots = synth.Talk(0, 100+2*t.IntN(50))+synth.Talk(2, 2)+synth.Talk(4, 50)+synth.Talk(0, 100), 300
 		fits := t.node == 0 && t.format().Codec() == layers.CodecAMR && (t.format().IuFramed() || t.format() == dissect.AMRBE && t.legs[0].Signalling == 0)
@@ -174,10 +188,10 @@ var pathFaults = []struct {
 		}
 		return fits
 	}},
-	{"a request that is passed on and ignored", func(t *trial) bool {
-		fits := t.node == 0 && t.format().Codec() == layers.CodecAMR
+	{"a request that gets so far and no further", func(t *trial) bool {
+		fits := t.format().Codec() == layers.CodecAMR
 		t.legs[0].Script, t.legs[0].Back = synth.Talk(7, 300), synth.Talk(7, 300)
-		for i := range t.legs {
+		for i := t.node; i < len(t.legs); i++ {
 			t.legs[i].Requests = []synth.Request{{At: 100 + 4*(len(t.legs)-i), Mode: 4}}
 		}
 		if fits {

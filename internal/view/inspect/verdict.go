@@ -3,6 +3,7 @@ package inspect
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/rules"
@@ -138,6 +139,9 @@ func (b *builder) finding(first int, o *report.Occurrence) {
 	nodes[0].Title, nodes[0].Severity = o.Severity.String(), o.Severity
 	if o.Seen != "" {
 		nodes[0].Note = ": " + o.Seen
+	}
+	if o.InheritedFrom != 0 {
+		nodes[0].Note += " (inherited from stream " + strconv.Itoa(int(o.InheritedFrom)) + ")"
 	}
 	b.Hang(b.atFault(first, info.Fields), nodes...)
 }
