@@ -1,10 +1,13 @@
 package tui
 
 import (
+	"cmp"
 	"slices"
 
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
+	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
@@ -18,6 +21,11 @@ type digest struct {
 	legs    map[browse.Leg][]*report.Stream
 	// found has each stream's findings, worst first, and under 0 those of the capture.
 	found map[report.StreamID][]*report.Finding
+	// causes has the most harmful first and the excused last.
+	causes []*diagnosis.Cause
+	// gatewayInto has the gateway that carries most frames into each stream.
+	gatewayInto map[report.StreamID]*report.Gateway
+	directions
 }
 
 func newDigest(st *browse.State, g *gate.Gate) *digest {
@@ -27,16 +35,47 @@ func newDigest(st *browse.State, g *gate.Gate) *digest {
 	d := &digest{
 		version: st.Version, report: &r, total: tallyOf(r.Findings), byKey: make(map[browse.StreamKey]*report.Stream, len(r.Streams)),
 		legs: map[browse.Leg][]*report.Stream{}, found: map[report.StreamID][]*report.Finding{},
+		causes:      diagnosis.Causes(&r),
+		gatewayInto: map[report.StreamID]*report.Gateway{}, directions: newDirections(&r),
 	}
 	for _, s := range r.Streams {
 		d.byKey[browse.KeyOf(s)], d.legs[browse.LegOf(s)] = s, append(d.legs[browse.LegOf(s)], s)
 	}
-	// What is excused goes last.
-	slices.SortStableFunc(r.Findings, func(a, b *report.Finding) int { return int(weight(b)) - int(weight(a)) })
+	for _, gateway := range r.Gateways {
+		if other := d.gatewayInto[gateway.Out]; other == nil || gateway.Frames > other.Frames {
+			d.gatewayInto[gateway.Out] = gateway
+		}
+	}
+	slices.SortStableFunc(r.Findings, excusedLast)
+	slices.SortStableFunc(d.causes, func(a, b *diagnosis.Cause) int { return excusedLast(a.Findings[0], b.Findings[0]) })
 	for _, f := range r.Findings {
 		d.found[f.StreamID()] = append(d.found[f.StreamID()], f)
 	}
 	return d
+}
+
+func excusedLast(a, b *report.Finding) int {
+	return cmp.Compare(min(weight(b), report.Info), min(weight(a), report.Info))
+}
+
+// compareWorst orders lists of findings by the first of each, which is its worst. An empty one goes last.
+func compareWorst(a, b []*report.Finding) int {
+	if len(a) == 0 || len(b) == 0 {
+		return cmp.Compare(len(b), len(a))
+	}
+	return cmp.Or(excusedLast(a[0], b[0]), report.CompareHarm(a[0], b[0]))
+}
+
+// originOf names the stream from which a finding is inherited. It is empty for any other.
+func (d *digest) originOf(f *report.Finding) string {
+	if f.InheritedFrom == nil {
+		return ""
+	}
+	text := "inherited from stream " + words.Number(*f.InheritedFrom)
+	if s := d.report.Stream(*f.InheritedFrom); s != nil {
+		text += ", which " + s.Src.Addr().String() + " sends"
+	}
+	return text
 }
 
 func cloneAll[T any](list []*T) []*T {
@@ -74,9 +113,15 @@ func overlapInTime(a, b *report.Stream) bool {
 	return a.Start <= b.End+slack && b.Start <= a.End+slack
 }
 
-type tally struct{ gate.Tally }
+type tally struct {
+	gate.Tally // of what begins here
+	inherited  int
+}
 
-func tallyOf(findings []*report.Finding) tally { return tally{gate.TallyOf(findings)} }
+func tallyOf(findings []*report.Finding) tally {
+	own := slices.DeleteFunc(slices.Clone(findings), func(f *report.Finding) bool { return f.InheritedFrom != nil })
+	return tally{gate.TallyOf(own), len(findings) - len(own)}
+}
 
 // line gives the worst few of the counts.
 func (t tally) line(most int) (line canvas.Line) {
@@ -90,6 +135,7 @@ func (t tally) line(most int) (line canvas.Line) {
 	}
 	add(t.Errors, canvas.Grave.Of(count(t.Errors, "error")))
 	add(t.Warnings, canvas.Wary.Of(count(t.Warnings, "warning")))
+	add(t.inherited, canvas.Plain.Sprintf("%d inherited", t.inherited))
 	add(t.Infos, canvas.Plain.Sprintf("%d info", t.Infos))
 	add(t.Waived, canvas.Faint.Sprintf("%d waived", t.Waived))
 	if line == nil {

@@ -1,11 +1,13 @@
 package tui
 
 import (
+	"net/netip"
 	"slices"
 
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
@@ -19,7 +21,7 @@ const (
 	findingDetailPane
 )
 
-// findingKey tells a finding from one report to the next, or with one of its parts, a group.
+// findingKey tells a finding from one report to the next.
 type findingKey struct {
 	rule   report.RuleID
 	stream report.StreamID
@@ -27,27 +29,54 @@ type findingKey struct {
 
 func keyOfFinding(f *report.Finding) findingKey { return findingKey{f.Rule, f.StreamID()} }
 
+// sameFinding reports whether two findings, of two reports, are one.
+func sameFinding(a, b *report.Finding) bool {
+	return keyOfFinding(a) == keyOfFinding(b) && a.Sender == b.Sender && (a.InheritedFrom == nil) == (b.InheritedFrom == nil) &&
+		(a.Stream != nil || a.Start == b.Start && a.Expected == b.Expected)
+}
+
+// causeKey tells a cause from one report to the next.
+type causeKey struct {
+	rule               report.RuleID
+	node               netip.Addr
+	severity           report.Severity
+	excused, inherited bool
+}
+
+func keyOfCause(c *diagnosis.Cause) causeKey {
+	f := c.Findings[0]
+	return causeKey{c.Rule, c.Node, f.Severity, f.Excused(), f.InheritedFrom != nil}
+}
+
+// groupKey is a stream, or a cause.
+type groupKey struct {
+	stream report.StreamID
+	cause  causeKey
+}
+
 // findingRow is a finding, or the head of a group with the worst of its findings.
 type findingRow struct {
 	*report.Finding
+	in    groupKey
 	group []*report.Finding // set on a head
+	open  bool              // a head shows its findings
 }
 
-// findingsView is all the findings, grouped by rule or by stream.
+// findingsView is all the findings, grouped by cause or by stream.
 type findingsView struct {
 	*ui
 	panes
 	list     canvas.List
 	detail   canvas.Pager
 	byStream bool
-	flipped  map[findingKey]bool // the groups that the user has folded or unfolded
+	flipped  map[groupKey]bool // the groups that the user has folded or unfolded
 
 	rows    []findingRow
 	rowsFor *digest
 }
 
 func newFindingsView(u *ui) *findingsView {
-	v := &findingsView{ui: u, flipped: map[findingKey]bool{}}
+	v := &findingsView{ui: u, flipped: map[groupKey]bool{}}
 	v.list.Picked = func() {
 		v.detail.Move(-canvas.Far)
 		v.choose(v.report.Stream(v.rows[v.list.At].StreamID()))
@@ -58,20 +87,29 @@ func newFindingsView(u *ui) *findingsView {
 
 func (*findingsView) title() string { return "Findings" }
 
-func (v *findingsView) groupOf(f *report.Finding) findingKey {
-	if v.byStream {
-		return findingKey{stream: f.StreamID()}
+// heads lists the groups, the most harmful first. What is inherited stands under its origin.
+func (v *findingsView) heads() (heads []findingRow) {
+	if !v.byStream {
+		for _, c := range v.causes {
+			heads = append(heads, findingRow{Finding: c.Findings[0], in: groupKey{cause: keyOfCause(c)}, group: slices.Concat(c.Findings, c.Inherited)})
+		}
+		return heads
 	}
-	return findingKey{rule: f.Rule}
+	for _, f := range v.report.Findings {
+		if group := v.found[f.StreamID()]; group[0] == f {
+			heads = append(heads, findingRow{Finding: f, in: groupKey{stream: f.StreamID()}, group: group})
+		}
+	}
+	return heads
 }
 
-// unfolded says whether a group shows its findings. Among many, groups start folded.
-func (v *findingsView) unfolded(f *report.Finding) bool {
-	const many = 60
-	if open, ok := v.flipped[v.groupOf(f)]; ok {
+// unfolded says whether a group shows its findings. A large group starts folded, and so do all among many.
+func (v *findingsView) unfolded(head findingRow) bool {
+	const large, many = 8, 60
+	if open, ok := v.flipped[head.in]; ok {
 		return open
 	}
-	return len(v.report.Findings) <= many
+	return len(head.group) <= large && len(v.report.Findings) <= many
 }
 
 // arrange makes the rows anew, and keeps the cursor on its finding or on the head of its group.
@@ -80,29 +118,35 @@ func (v *findingsView) arrange() {
 	if v.list.At < len(v.rows) {
 		was = v.rows[v.list.At]
 	}
-	groups := map[findingKey][]*report.Finding{}
-	for _, f := range v.report.Findings {
-		groups[v.groupOf(f)] = append(groups[v.groupOf(f)], f)
+	same := func(f *report.Finding) bool {
+		return was.Finding != nil && sameFinding(f, was.Finding)
 	}
 	v.rows, v.rowsFor, v.list.At = nil, v.digest, 0
-	for _, first := range v.report.Findings {
-		group := groups[v.groupOf(first)]
-		if group[0] != first {
-			continue
-		}
-		if was.Finding != nil && v.groupOf(was.Finding) == v.groupOf(first) {
+	for _, head := range v.heads() {
+		if slices.ContainsFunc(head.group, same) {
 			v.list.At = len(v.rows)
 		}
-		if v.rows = append(v.rows, findingRow{first, group}); !v.unfolded(first) {
+		head.open = v.unfolded(head)
+		if v.rows = append(v.rows, head); !head.open {
 			continue
 		}
-		for _, f := range group {
-			if was.Finding != nil && was.group == nil && keyOfFinding(f) == keyOfFinding(was.Finding) {
+		for _, f := range head.group {
+			if was.group == nil && same(f) {
 				v.list.At = len(v.rows)
 			}
-			v.rows = append(v.rows, findingRow{Finding: f})
+			v.rows = append(v.rows, findingRow{Finding: f, in: head.in})
 		}
 	}
+}
+
+// openCause shows the view with a cause unfolded, and the cursor on its worst finding.
+func (v *findingsView) openCause(c *diagnosis.Cause) {
+	v.byStream, v.focus = false, findingListPane
+	v.flipped[groupKey{cause: keyOfCause(c)}] = true
+	v.rows, v.list.At = []findingRow{{Finding: c.Findings[0]}}, 0
+	v.arrange()
+	v.list.Centre()
+	v.show(v)
 }
 
 func (v *findingsView) row() findingRow {
@@ -119,7 +163,7 @@ func (v *findingsView) open() { v.packets.openFinding(v.row().Finding) }
 
 func (v *findingsView) step(by int) {
 	for i := v.list.At + by; i >= 0 && i < len(v.rows); i += by {
-		if row := v.rows[i]; row.group == nil || !v.unfolded(row.Finding) {
+		if row := v.rows[i]; row.group == nil || !row.open {
 			v.list.Move(i - v.list.At)
 			return
 		}
@@ -144,35 +188,39 @@ func (v *findingsView) keys() []binding {
 		keys = moves(&v.detail)
 	}
 	if v.byStream {
-		other = "by rule"
+		other = "by cause"
 	}
 	keys = append(keys,
 		bind("Enter", "show the bits", "the first packet with this finding", v.open),
-		bind("o", other, "group by rule or by stream", func() {
+		bind("o", other, "group by cause or by stream", func() {
 			v.byStream = !v.byStream
 			v.arrange()
 		}),
 		bindPair("Right Left l h", "←→", "fold", "fold and unfold a group; also h and l", func(by int) {
-			v.flipped[v.groupOf(f)] = by > 0
+			v.flipped[v.row().in] = by > 0
 			v.arrange()
 		}),
 		v.tab(2), findingKeys("finding", v.step))
-	return append(keys, slices.DeleteFunc(v.streamKeys(v.report.Stream(f.StreamID())), func(b binding) bool { return b.keys[0] == "r" })...)
+	return append(keys, v.fileKeys(v.report.Stream(f.StreamID()))...)
+}
+
+func (u *ui) noFindings() string {
+	switch {
+	case !u.state.Done:
+		return "No findings so far."
+	case len(u.report.Streams) == 0:
+		return "No voice stream was found, so nothing was checked."
+	}
+	return "No findings. The Stream view lists what could not be checked."
 }
 
 func (v *findingsView) draw(c canvas.Canvas) {
-	row, title := v.row(), "Findings by rule"
+	row, title := v.row(), "Findings by cause"
 	if v.byStream {
 		title = "Findings by stream"
 	}
 	if row.Finding == nil {
-		text := "No findings. The Stream view lists what could not be checked."
-		if !v.state.Done {
-			text = "No findings so far."
-		} else if len(v.report.Streams) == 0 {
-			text = "No voice stream was found, so nothing was checked."
-		}
-		notice(c.Pane(true, title), text)
+		notice(c.Pane(true, title), v.noFindings())
 		return
 	}
 	list, detail := c.Split(min(len(v.rows)+1, c.H/2))
@@ -187,7 +235,7 @@ func (v *findingsView) draw(c canvas.Canvas) {
 	if s := v.report.Stream(row.StreamID()); s != nil {
 		p.Item("Stream", canvas.Plain.Of(words.Number(s.ID)), streamSubtitle(s))
 	}
-	describeFinding(p, row.Finding)
+	v.describeFinding(p, row.Finding)
 	explainRule(p, row.Finding)
 	v.detail.Draw(detail, p.Lines)
 }
@@ -203,16 +251,16 @@ func (v *findingsView) drawRow(c canvas.Canvas, i int) {
 			where = string(row.Rule)
 		}
 		c.Line(2, 0, severityOf(row.Finding))
-		c.Line(10, 0, canvas.Plain.Sprintf("%s  %s×  ", where, grouped(row.Count)), canvas.Faint.Of(row.Seen))
+		c.Line(12, 0, canvas.Plain.Sprintf("%s  %s×  ", where, grouped(row.Count)), canvas.Faint.Of(row.Seen))
 		return
 	}
-	x := c.Text(0, 0, canvas.Faint, foldMark(v.unfolded(row.Finding)))
+	x := c.Text(0, 0, canvas.Faint, foldMark(row.open))
 	if v.byStream {
 		c.Line(x, 0, canvas.Strong.Of(where+"  "), tallyOf(row.group).cell(4))
 		return
 	}
-	x = c.Text(x, 0, canvas.Strong, string(row.Rule)+"  ")
-	if !v.unfolded(row.Finding) {
+	x = c.Text(x, 0, canvas.Strong, string(row.Rule)+"  "+nodeName(row.Node())+"  ")
+	if !row.open {
 		x = c.Line(x, 0, severityOf(row.Finding), canvas.Plain.Of(" in "+count(len(row.group), "stream")+"  "))
 	}
 	c.Text(x, 0, canvas.Plain, ruleOf(row.Finding).Title)
@@ -234,9 +282,11 @@ var blame = map[report.Cause]string{
 	report.CauseNetwork: "the network, or else the sender", report.CauseCapture: "the capture, not a sender",
 }
 
-func describeFinding(p *canvas.Page, f *report.Finding) {
+func (d *digest) describeFinding(p *canvas.Page, f *report.Finding) {
 	const listed = 8
 	p.Item("Waived", canvas.Plain.Of(f.Waived))
+	p.Item("Origin", canvas.Plain.Of(d.originOf(f)))
+	p.Item("Effect of", canvas.Plain.Of(string(f.EffectOf)))
 	p.Item("Expected", canvas.Plain.Of(f.Expected))
 	p.Item("Seen", canvas.Strong.Of(f.Seen))
 	p.Item("Clause", canvas.Plain.Of(f.Clause))
@@ -245,6 +295,9 @@ func describeFinding(p *canvas.Page, f *report.Finding) {
 		frames += " and " + grouped(f.Count-listed) + " more"
 	}
 	p.Item("Frames", canvas.Plain.Of(frames))
+	if f.Impact.Heard() && f.Extent > 0 {
+		p.Item("Impact", impactOf(f.Impact), canvas.Plain.Of(" for "+words.Length(f.Extent)+" in all, from "+words.TimeOfDay(f.Time)))
+	}
 	if f.Cause == report.CauseSender && f.Sender.IsValid() {
 		p.Item("Sender", canvas.Plain.Of(f.Sender.String()))
 	}

@@ -2,7 +2,6 @@ package tui
 
 import (
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/gdamore/tcell/v2"
@@ -14,6 +13,8 @@ const (
 	minWidth, minHeight = 40, 12
 	// wide is the width from which panes stand side by side.
 	wide = 150
+	// roomForTabs is the width from which the tabs stand apart, with the name of the program after them.
+	roomForTabs = 94
 )
 
 // draw draws the tabs, the view, the status line and the key bar.
@@ -46,8 +47,8 @@ func (u *ui) draw(screen tcell.Screen) {
 func (u *ui) drawTabs(c canvas.Canvas) {
 	x := 0
 	for i, v := range u.views {
-		number, title := strconv.Itoa(i+1), " "+v.title()
-		if c.W < 70 && v != u.view() {
+		number, title := viewKeys[i], " "+v.title()
+		if c.W < 78 && v != u.view() {
 			title = ""
 		}
 		tab := c.Sub(x, 0, len(title)+3, 1)
@@ -56,9 +57,13 @@ func (u *ui) drawTabs(c canvas.Canvas) {
 		}
 		tab.Line(1, 0, canvas.Accent.Of(number), canvas.Plain.Of(title))
 		tab.OnClick(func() { u.show(v) })
-		x += tab.W
+		if x += tab.W; c.W < roomForTabs {
+			x-- // neighbours share a margin
+		}
 	}
-	c.Sub(x, 0, c.W-x-1, 1).Right(0, canvas.Faint.Of("uplens"))
+	if c.W >= roomForTabs {
+		c.Inset().Right(0, canvas.Faint.Of("uplens"))
+	}
 }
 
 // drawMessage takes the last rows of c, as many as it needs.
@@ -78,7 +83,7 @@ func (u *ui) drawStatus(c canvas.Canvas) {
 		right = append(right, canvas.Wary.Sprintf("%s dropped in capture  ", grouped(dropped)))
 	}
 	if st.Done || u.total.Worst() > 0 {
-		right = append(right, u.verdict()...)
+		right = append(right, u.totals()...)
 	}
 	left := c.Sub(0, 0, c.Right(0, right...), 1)
 	left.Line(0, 0, append(u.activity(), canvas.Plain.Of(baseName(u.report.Input.Name)))...)
@@ -103,7 +108,7 @@ func (u *ui) activity() canvas.Line {
 	return append(bar(u.state.Progress, 12), canvas.Accent.Sprintf(" %.0f%% ", u.state.Progress*100))
 }
 
-func (u *ui) verdict() canvas.Line {
+func (u *ui) totals() canvas.Line {
 	if len(u.report.Streams) == 0 && u.total.Worst() == 0 {
 		return canvas.Line{canvas.Wary.Of("no voice")}
 	}

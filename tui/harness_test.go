@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -102,6 +103,7 @@ type setup struct {
 	config  string
 	name    string
 	stop    func() // makes the source endless
+	verdict bool   // stay on the first view; other tests start from the overview
 	early   bool   // start before the analysis is done
 }
 
@@ -159,7 +161,12 @@ func (s setup) open(t testing.TB, src capture.Source) *user {
 		<-u.ended
 		session.Close()
 	})
-	return u.until("a picture", func(p picture) bool { return p != nil })
+	if u.until("a picture", func(p picture) bool { return p != nil }); s.verdict {
+		return u
+	}
+	return u.press("1").until("the overview", func(p picture) bool {
+		return strings.Contains(p[:1].where(background(tcell.Color25)), "Overview") || s.mono
+	})
 }
 
 // post waits for room in the screen's queue.
@@ -262,6 +269,19 @@ func (u *user) mouse(text string, buttons ...tcell.ButtonMask) *user {
 func (u *user) click(text string) *user {
 	u.Helper()
 	return u.mouse(text, tcell.Button1, tcell.ButtonNone)
+}
+
+// toStream puts the overview's cursor on a stream, wherever it ranks.
+func (u *user) toStream(id int) *user {
+	u.Helper()
+	row := regexp.MustCompile(fmt.Sprintf(`[┌├└/|\\]%d +\d`, id))
+	const firstRow = 3 // below the tabs, the title and the columns' titles
+	var y int
+	u.until("the row of a stream", func(p picture) bool {
+		y = slices.IndexFunc(strings.Split(p.String(), "\n"), row.MatchString)
+		return y >= firstRow
+	})
+	return u.press("g" + strings.Repeat(" j", y-firstRow))
 }
 
 func (u *user) resize(w, h int) *user {

@@ -3,7 +3,6 @@ package tui
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gdamore/tcell/v2"
@@ -98,13 +97,12 @@ func (u *ui) liveKeys() []binding {
 	}
 }
 
+// viewKeys has the key of each of ui.views.
+var viewKeys = strings.Fields("v 1 2 3 4 5 6 7")
+
 func (u *ui) commonKeys() []binding {
-	tabs := binding{shown: "1-" + strconv.Itoa(len(u.views)), help: "the views", do: func(i int) { u.show(u.views[i]) }}
-	for i := range u.views {
-		tabs.keys = append(tabs.keys, strconv.Itoa(i+1))
-	}
 	keys := []binding{
-		tabs,
+		{keys: viewKeys, shown: "v 1-7", help: "the verdict, and the other views", do: func(i int) { u.show(u.views[i]) }},
 		bind(":", "go to", "go to a frame by its number", u.askFrame),
 		alwaysShown(bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) })),
 		bind("Ctrl-L", "", "draw the screen again", u.repaint),
@@ -138,7 +136,17 @@ func (u *ui) streamKeys(s *report.Stream) (keys []binding) {
 		return nil
 	}
 	if other := u.reverse(s); other != nil {
-		keys = append(keys, bind("r", "reverse", "the other direction of the leg", func() { u.choose(other) }))
+		keys = append(keys, reverseKey(func() { u.choose(other) }))
 	}
-	return append(keys, u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}), u.audioKey(s))
+	return append(keys, u.fileKeys(s)...)
+}
+
+func reverseKey(do func()) binding { return bind("r", "reverse", "the other direction", do) }
+
+// fileKeys write a stream, which may be nil, to a file.
+func (u *ui) fileKeys(s *report.Stream) []binding {
+	if s == nil {
+		return nil
+	}
+	return []binding{u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}), u.audioKey(s)}
 }

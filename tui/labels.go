@@ -1,7 +1,9 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
+	"net/netip"
 	"path/filepath"
 	"strings"
 	"time"
@@ -41,8 +43,29 @@ func severityOf(f *report.Finding) canvas.Span {
 	if f.Excused() {
 		return canvas.Faint.Of("waived")
 	}
+	if f.InheritedFrom != nil {
+		return canvas.Faint.Of("inherited")
+	}
 	return severityTones[f.Severity].Of(f.Severity.String())
 }
+
+var impactTones = [...]canvas.Tone{report.NoImpact: canvas.Faint, report.Risk: canvas.Accent, report.Damage: canvas.Wary, report.Silence: canvas.Grave}
+
+func impactOf(i report.Impact) canvas.Span {
+	if i <= report.NoImpact {
+		return canvas.Faint.Of("unheard")
+	}
+	return impactTones[i].Of(i.String())
+}
+
+func nodeName(node netip.Addr) string {
+	if !node.IsValid() {
+		return "the capture"
+	}
+	return node.String()
+}
+
+func titleOf(f *report.Finding) string { return cmp.Or(ruleOf(f).Title, f.Seen) }
 
 func route(s *report.Stream) string { return fmt.Sprintf("%v → %v", s.Src, s.Dst) }
 

@@ -132,6 +132,7 @@ func (l lane) slots(a axis) []slot {
 			slots[x].jitter = max(slots[x].jitter, c.Jitter)
 		}
 	}
+	markEpisodes(slots, l.stream, a)
 	return slots
 }
 
@@ -211,6 +212,14 @@ func drawRuler(c canvas.Canvas, a axis) {
 	}
 }
 
+// rampOf gives the eight heights of a plot.
+func rampOf(ascii bool) []rune {
+	if ascii {
+		return []rune("__..--##")
+	}
+	return []rune("▁▂▃▄▅▆▇█")
+}
+
 // drawJitter plots a lane's jitter under a title that gives the scale.
 func drawJitter(c canvas.Canvas, l lane, slots []slot) {
 	peak := time.Duration(0)
@@ -219,12 +228,9 @@ func drawJitter(c canvas.Canvas, l lane, slots []slot) {
 	}
 	top := max(peak, time.Millisecond)
 	c.Text(0, 0, canvas.Faint, fmt.Sprintf("Jitter of stream %d, 0 to %s", l.stream.ID, millis(top)))
-	ramp, rows := []rune("▁▂▃▄▅▆▇█"), c.H-1
-	if c.ASCII() {
-		ramp = []rune("__..--##")
-	}
+	ramp, rows := rampOf(c.ASCII()), c.H-1
 	for x, s := range slots {
-		if s.frame.rank == 0 {
+		if s.frame.rank == 0 || s.frame == episodeSymbols[report.Dropout] {
 			continue
 		}
 		eighths := max(int(s.jitter*time.Duration(8*rows)/top), 1)

@@ -99,7 +99,7 @@ func (l lane) search(t time.Duration) int {
 	return sort.Search(len(l.Cells), func(i int) bool { return l.Cells[i].Time >= t })
 }
 
-// extent returns the time from the first cell of any lane to the end of the last.
+// extent returns the time from the first cell of any lane to the end of the last, or of a dropout that follows it.
 func extent(lanes []lane) (from, to time.Duration) {
 	found := false
 	for _, l := range lanes {
@@ -111,6 +111,10 @@ func extent(lanes []lane) (from, to time.Duration) {
 			from, to, found = first.Time, first.Time, true
 		}
 		from, to = min(from, first.Time), max(to, last.Time+max(last.Duration, frameTime))
+		for _, e := range l.stream.Heard {
+			_, end := spanOf(e)
+			to = max(to, end)
+		}
 	}
 	return from, to
 }

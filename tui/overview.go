@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"slices"
 
 	"uplens/internal/report"
@@ -204,14 +203,14 @@ func (o *overview) drawFindings(c canvas.Canvas, row streamRow) {
 	o.found.Draw(list, len(row.findings), o.focus == streamFindingsPane, func(from, n int) (lines []canvas.Line) {
 		for _, f := range row.findings[from : from+n] {
 			lines = append(lines, canvas.Line{
-				severityOf(f), canvas.Strong.Of(string(f.Rule)), canvas.Plain.Of(grouped(f.Count)), canvas.Plain.Of(cmp.Or(ruleOf(f).Title, f.Seen)),
+				severityOf(f), canvas.Strong.Of(string(f.Rule)), canvas.Plain.Of(grouped(f.Count)), canvas.Plain.Of(titleOf(f)),
 			})
 		}
 		return lines
 	})
 	_, rest = rest.Split(1)
 	p := canvas.NewPage(rest, labelWidth)
-	describeFinding(p, o.finding())
+	o.describeFinding(p, o.finding())
 	brief := len(p.Lines)
 	if explainRule(p, o.finding()); len(p.Lines) > rest.H {
 		p.Lines = p.Lines[:min(brief, rest.H)]

@@ -57,7 +57,7 @@ var streamColumns = []streamColumn{
 }
 
 func worstFirst(a, b *streamRow) int {
-	return cmp.Or(cmp.Compare(b.tally.Errors, a.tally.Errors), cmp.Compare(b.tally.Warnings, a.tally.Warnings), cmp.Compare(b.tally.Infos, a.tally.Infos))
+	return cmp.Or(compareWorst(a.findings, b.findings), cmp.Compare(b.tally.Errors, a.tally.Errors), cmp.Compare(b.tally.Warnings, a.tally.Warnings))
 }
 
 func (r *streamRow) cells(counts int) canvas.Line {
@@ -103,7 +103,7 @@ func (d *digest) streamRows(compare func(a, b *streamRow) int) []streamRow {
 	}
 	if found := d.found[0]; len(found) > 0 {
 		capture, at := streamRow{findings: found, tally: tallyOf(found)}, len(rows)
-		if at == 0 || capture.tally.Worst() >= rows[0].tally.Worst() {
+		if at == 0 || compareWorst(found, rows[0].findings) <= 0 {
 			at = 0
 		}
 		rows = slices.Insert(rows, at, capture)

@@ -22,9 +22,10 @@ func twoLegs() (all, faulty *synth.Capture) {
 	return synth.Join(clean, faulty), faulty
 }
 
+// twoLegs opens them with the cursor on stream 3, below the loss that is heard.
 func (s setup) twoLegs(t *testing.T) (u *user, firstFault, secondFault string) {
 	all, faulty := twoLegs()
-	return s.open(t, all.Source()), words.Number(all.Number(faulty.AB.Onsets()[1])), words.Number(all.Number(faulty.AB.Onsets()[2]))
+	return s.open(t, all.Source()).press("j"), words.Number(all.Number(faulty.AB.Onsets()[1])), words.Number(all.Number(faulty.AB.Onsets()[2]))
 }
 
 func TestTwoKeysLeadToTheOffendingBit(t *testing.T) {
@@ -45,10 +46,10 @@ func TestTwoKeysLeadToTheOffendingBit(t *testing.T) {
 func TestTheOverviewPutsTheWorstFirstAndKeepsLegsTogether(t *testing.T) {
 	t.Parallel()
 	u, _, _ := setup{w: 120}.twoLegs(t)
-	u.sees("Format Profile Pkts Loss Jitter MOS Verdict↓", "┌3", "amr-be aoip", "1 error", "└4", "1.4%", "1 warning", "┌1", "pcma", "clean", "└2")
-	u.press("r").at("└4").sees("warning rtp.sequence-gap", "Cause the network")
+	u.sees("Format Profile Pkts Loss Jitter MOS Verdict↓", "┌4", "amr-be aoip", "1.4%", "1 warning", "└3", "1 error", "┌1", "pcma", "clean", "└2")
+	u.press("r").at("┌4").sees("warning rtp.sequence-gap", "Cause the network")
 	u.press("G").at("└2").sees("No findings.")
-	u.press("k").at("┌1").press("Home").at("┌3").press("PgDn").at("└2").press("Ctrl-B j").at("└4")
+	u.press("k").at("┌1").press("Home").at("┌4").press("PgDn").at("└2").press("Ctrl-B j").at("└3")
 	u.press("o o o").sees("Loss↓", "┌4", "└3").at("┌4")
 	u.press("O").sees("Jitter↓").click("Pkts").sees("Pkts↓", "┌1", "└2", "┌4", "└3")
 	u.press("Enter").sees("100 packets stream 1")
@@ -57,14 +58,14 @@ func TestTheOverviewPutsTheWorstFirstAndKeepsLegsTogether(t *testing.T) {
 func TestNWalksThroughTheFindingsOfAllStreams(t *testing.T) {
 	t.Parallel()
 	u, _, _ := setup{}.twoLegs(t)
-	u.press("n").at("rtp.marker-missing").press("n").at("rtp.sequence-gap").press("n").sees("No further finding.")
-	u.press("N").at("rtp.marker-missing").press("Tab").at("┌3")
+	u.press("g n").at("rtp.sequence-gap").press("n").at("rtp.marker-missing").press("n").sees("No further finding.")
+	u.press("N").at("rtp.sequence-gap").press("Tab").at("┌4")
 }
 
 func TestEscReturnsToTheStreamThatWasLeft(t *testing.T) {
 	t.Parallel()
 	// The frame that a gateway drops is a packet of the stream that enters it.
-	u := setup{}.sample(t, "mgw-iu-amr.pcap").press("j j Enter").click("gateway.frame-dropped")
+	u := setup{}.sample(t, "mgw-iu-amr.pcap").press("Enter").click("gateway.frame-dropped")
 	u.press("Enter").sees("1,241 packets n/N: gateway.frame-dropped", "Frame 229", "never leaves")
 	u.press("n").sees("Frame 232")
 	u.press("Esc").sees("Stream 5").at("gateway.frame-dropped")
@@ -73,12 +74,12 @@ func TestEscReturnsToTheStreamThatWasLeft(t *testing.T) {
 func TestFindingsAreGroupedAndExplained(t *testing.T) {
 	t.Parallel()
 	u, first, _ := setup{h: 50}.twoLegs(t)
-	u.press("2").sees("Findings by rule", "rtp.marker-missing", "error stream 3", "2× marker 0", "rtp.sequence-gap", "warning stream 4",
+	u.press("2").sees("Findings by cause", "rtp.sequence-gap 192.0.2.2", "warning stream 4", "rtp.marker-missing 192.0.2.1", "error stream 3", "2× marker 0",
 		"Expected", "Seen", "Clause", "Rule Fires", "Heard", "Usually")
-	u.press("n n").at("warning stream 4").sees("Packets are missing Stream 4")
-	u.press("h").at("▸ rtp.sequence-gap warning in 1 stream").press("Right Down").at("warning stream 4")
-	u.press("o").sees("Findings by stream", "stream 3", "1 error", "stream 4").at("warning rtp.sequence-gap")
-	u.resize(80, 16).press("g Tab G").sees("Usually", "!Expected")
+	u.press("n").at("warning stream 4").sees("Packets are missing Stream 4")
+	u.press("h").at("▸ rtp.sequence-gap 192.0.2.2 warning in 1 stream").press("Right Down").at("warning stream 4")
+	u.press("o").sees("Findings by stream", "stream 4", "stream 3", "1 error").at("warning rtp.sequence-gap")
+	u.resize(80, 16).press("G Tab G").sees("Usually", "!Expected")
 	u.press("Enter").sees("Frame " + first).at("Marker")
 }
 
@@ -90,7 +91,7 @@ severities: {rtp.sequence-gap: error}
 waivers:
   - {rule: rtp.marker-missing, reason: ticket 7}
 `}.twoLegs(t)
-	u.sees("┌4", "1 error", "└3", "1 waived", "error rtp.sequence-gap", "1 error, 1 waived")
+	u.press("k").sees("┌4", "1 error", "└3", "1 waived", "error rtp.sequence-gap", "1 error, 1 waived")
 	u.press("j").sees("waived rtp.marker-missing", "Waived ticket 7")
 }
 

@@ -27,7 +27,7 @@ func TestThePanesOfThePackets(t *testing.T) {
 
 func TestGoToAFrame(t *testing.T) {
 	t.Parallel()
-	u := setup{}.sample(t, "mgw-iu-amr.pcap").press("Enter Enter").sees("325 packets stream 4")
+	u := setup{}.sample(t, "mgw-iu-amr.pcap").toStream(4).press("Enter Enter").sees("325 packets stream 4")
 	u.press(":").write("9999").press("Enter").sees("from 1 to 1241", "Go to frame 9999")
 	u.press("Ctrl-U").write("145").press("Enter").sees("stream 4", "Frame 145")
 	u.press(":").write("1,241").press("Enter").sees("1,241 packets", "Frame 1241", "!stream 4")

@@ -22,13 +22,14 @@ func TestPicturesAreCurrent(t *testing.T) {
 		h          int
 		ready      []string
 	}{
-		{"overview.svg", "Enter Down", 41, []string{"marker 0", "Timeline"}},
-		{"packets.svg", "Enter Down Enter", 32, []string{"rtp.marker: 1 bit"}},
-		{"timeline.svg", "Enter Down Enter 3 +", 32, []string{"Timeline", "frame 145:"}},
+		{"verdict.svg", "", 28, []string{"hears nothing"}},
+		{"path.svg", "Enter", 28, []string{"origin"}},
+		{"packets.svg", "j Enter n Enter", 32, []string{"rtp.marker: 1 bit"}},
+		{"timeline.svg", "j Enter n Enter 3 +", 32, []string{"Timeline", "frame 145:"}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			t.Parallel()
-			u := setup{w: 112, h: c.h}.sample(t, "mgw-iu-amr.pcap")
+			u := setup{w: 112, h: c.h, verdict: true}.sample(t, "mgw-iu-amr.pcap")
 			for key := range strings.FieldsSeq(c.keys) {
 				if key == "+" { // zoom only once the cursor has found its frame
 					u.sees("frame 145:", "!reading")

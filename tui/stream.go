@@ -136,6 +136,7 @@ func (v *streamView) draw(c canvas.Canvas) {
 	p := canvas.NewPage(c, labelWidth)
 	describeFormat(p, s)
 	describeTraffic(p, s)
+	v.describeHeard(p, s, c.ASCII())
 	for _, g := range v.report.Gateways {
 		if g.In == s.ID || g.Out == s.ID {
 			p.Item("Gateway", gatewayText(g))

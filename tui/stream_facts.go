@@ -38,7 +38,8 @@ func describeTraffic(p *canvas.Page, s *report.Stream) {
 	packets = words.NonZero(packets, words.Grouped(s.Reordered), "%v reordered")
 	p.Item("Packets", canvas.Plain.Of(words.Join(packets)))
 	p.Item("Frames", canvas.Plain.Of(words.Frames[words.Grouped](s)))
-	p.Item("Quality", canvas.Plain.Sprintf("MOS %s, jitter %.1f ms (at most %.1f)", mosOf(s), s.Jitter.Mean, s.Jitter.Max))
+	p.Item("Quality", canvas.Plain.Sprintf("MOS %s, longest gap %s, %s, jitter %.1f ms (at most %.1f)",
+		mosOf(s), words.Length(s.LongestGap), count(s.Late, "late frame"), s.Jitter.Mean, s.Jitter.Max))
 	p.Item("RTCP", canvas.Plain.Of(words.RTCP(s)))
 	p.Item("DTMF", canvas.Plain.Of(s.DTMF))
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // tour gives, for each view of mgw-iu-amr.pcap, its key and a text that shows it to be ready.
-var tour = [][2]string{{"2", "by rule"}, {"3", "SID_UPDATE"}, {"4", "Bytes"}, {"5", "Time in each mode"}, {"6", "CRCX"}, {"1", "5 streams"}, {"?", "Everywhere"}}
+var tour = [][2]string{{"v", "8 causes"}, {"7", "origin"}, {"2", "by cause"}, {"3", "SID_UPDATE"}, {"4", "Bytes"}, {"5", "Time in each mode"}, {"6", "CRCX"}, {"1", "5 streams"}, {"?", "Everywhere"}}
 
 func TestWithoutUnicodeOrColour(t *testing.T) {
 	t.Parallel()
@@ -32,7 +32,7 @@ func TestWithoutUnicodeOrColour(t *testing.T) {
 		}
 	}
 	u.press("Esc 3").sees("7 12.2 4 7.4 2 5.9 0 4.75 b bad")
-	u.press("1 Enter j Enter").sees("> - 0... .... = Marker", "002b 0111 0000 ^")
+	u.press("1").toStream(4).press("Enter j Enter").sees("> - 0... .... = Marker", "002b 0111 0000 ^")
 }
 
 func TestTextFromPacketsStaysText(t *testing.T) {
@@ -57,7 +57,7 @@ func TestTheMouse(t *testing.T) {
 	t.Parallel()
 	u, first, _ := setup{}.twoLegs(t)
 	u.mouse("pcma", tcell.WheelDown).at("└2").mouse("1 error", tcell.Button1, tcell.ButtonNone, tcell.Button1, tcell.ButtonNone)
-	u.sees("Stream 3").click("Findings").sees("Findings by rule")
+	u.sees("Stream 3").click("Findings").sees("Findings by cause").press("G").at("error stream 3")
 	u.click("show the bits").sees("Frame " + first).click("Padding").at("Padding")
 }
 

@@ -123,9 +123,12 @@ func (v *timelineView) describeCursor(roomy bool) []canvas.Line {
 	if roomy {
 		lines = make([]canvas.Line, 5)
 	}
-	c := v.cell()
+	c, episode := v.cell(), episodeAt(v.shown[v.at].stream, v.cursor)
+	if episode != nil { // unless a finding takes its line
+		lines[len(lines)-1] = v.episodeText(episode)
+	}
 	if c == nil {
-		lines[0] = canvas.Line{canvas.Strong.Sprintf("%.3f s  ", v.cursor.Seconds()), canvas.Plain.Of("nothing was sent")}
+		lines[0] = canvas.Line{canvas.Strong.Sprintf("%.3f s  ", v.cursor.Seconds()), canvas.Plain.Of("nothing arrived")}
 		return lines
 	}
 	lines[0] = canvas.Line{canvas.Strong.Sprintf("%.3f s  ", c.Time.Seconds()), canvas.Plain.Of(describeCell(c, v.shown[v.at].stream.Format.Codec()))}

@@ -30,13 +30,13 @@ func TestTheTimelineShowsEachFrame(t *testing.T) {
 	u.press("n").sees("0.640 s", "error rtp.marker-missing").press("n").sees("No further finding.")
 	u.press("Enter").at("Marker").sees("!searching").press("[ Esc").sees("0.540 s", "SID_UPDATE") // the cursor follows the packets
 	u.press("j").sees("›Stream 2", "CMR 4.75").press("r").sees("›Stream 1")
-	u.press("G").sees("0.807 s nothing was sent").press("PgUp").sees("0.612 s").press("0").sees("10.3 ms a column")
+	u.press("G").sees("0.807 s nothing arrived").press("PgUp").sees("0.612 s").press("0").sees("10.3 ms a column")
 	u.mouse("░", tcell.WheelUp).sees("5.0 ms a column", "marked bad")
 }
 
 func TestTheTimelineAlignsTheLegsOfAGateway(t *testing.T) {
 	t.Parallel()
-	u := setup{}.sample(t, "mgw-iu-amr-rate.pcap").press("3")
+	u := setup{}.sample(t, "mgw-iu-amr-rate.pcap").toStream(4).press("3")
 	u.sees("Stream 1", "iuup-amr", "›Stream 4", "amr-oa", "Stream 3", "amr-oa", "Stream 5", "iuup-amr", "!reading", "bad")
 	u.resize(120, 40).sees("R Rate Control").press("k g n").sees("Rate Control, up to", "iuup.rate-control-unanswered")
 	u.resize(80, 16).sees("lanes 1-1 of 4").press("k").sees("lanes 4-4 of 4", "›Stream 5")
@@ -44,8 +44,8 @@ func TestTheTimelineAlignsTheLegsOfAGateway(t *testing.T) {
 
 func TestStreamDetail(t *testing.T) {
 	t.Parallel()
-	u := setup{h: 70}.sample(t, "mgw-iu-amr-rate.pcap").press("5").sees("Stream 4", "Format amr-oa, signalled", "Gateway 127.0.0.2, stream 1 → 4")
-	u.press("] ] ]").sees("Stream 1", "Profile iu", "Time in each mode 12.2", "23% 1.36 s", "RFCI table", "12.2 81, 103, 60", "Passed",
+	u := setup{h: 70}.sample(t, "mgw-iu-amr-rate.pcap").toStream(4).press("5").sees("Stream 4", "Format amr-oa, signalled", "Gateway 127.0.0.2, stream 1 → 4")
+	u.press("1").toStream(1).press("5").sees("Stream 1", "Profile iu", "Time in each mode 12.2", "23% 1.36 s", "RFCI table", "12.2 81, 103, 60", "Passed",
 		"Control", "Initialisation", "►", "◄", "Initialisation ACK", "Rate Control")
 	u.press("Tab j Enter").sees("Iu UP", "ACK").press("Esc Tab Enter").sees("330 packets stream 1")
 }

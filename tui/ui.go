@@ -53,6 +53,9 @@ type ui struct {
 	paused bool
 	subject
 
+	verdict  *verdictView
+	path     *pathView
+	details  *streamView
 	overview *overview
 	findings *findingsView
 	timeline *timelineView
@@ -79,8 +82,9 @@ func newUI(ctx context.Context, s *browse.Session, opts Options) *ui {
 	u := &ui{ctx: ctx, session: s, opts: opts, state: s.State(), results: make(chan canvas.Span), message: canvas.Plain.Of(opts.Greeting)}
 	u.digest, u.lanes.session = newDigest(&u.state, opts.Gate), s
 	u.overview, u.findings, u.timeline, u.packets = newOverview(u), newFindingsView(u), newTimelineView(u), newPacketsView(u)
-	u.views = []view{u.overview, u.findings, u.timeline, u.packets, newStreamView(u), newCallsView(u)}
-	u.trail = []visit{{view: u.overview}}
+	u.verdict, u.path, u.details = newVerdictView(u), newPathView(u), newStreamView(u)
+	u.views = []view{u.verdict, u.overview, u.findings, u.timeline, u.packets, u.details, newCallsView(u), u.path}
+	u.trail = []visit{{view: u.verdict}}
 	return u
 }
 
@@ -134,7 +138,7 @@ func (u *ui) show(v view) {
 	if i := slices.IndexFunc(u.trail, func(past visit) bool { return past.view == v }); i >= 0 {
 		u.trail = u.trail[:i]
 	}
-	if u.trail = append(u.trail, visit{view: v}); v != u.overview {
+	if u.trail = append(u.trail, visit{view: v}); v != u.overview && v != u.verdict {
 		u.choose(u.stream()) // which stream is the worst may change
 	}
 }

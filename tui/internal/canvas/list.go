@@ -59,7 +59,7 @@ func (l *List) Draw(c Canvas, rows int, focused bool, row func(c Canvas, i int))
 		}
 		row(line.Sub(1, 0, line.W, 1), from+y)
 	}
-	scrollBar(c, from, rows)
+	scrollBar(c, from, c.H, rows)
 	c.OnMouse(func(m Mouse) {
 		switch {
 		case m.Wheel != 0:
@@ -74,12 +74,12 @@ func (l *List) Draw(c Canvas, rows int, focused bool, row func(c Canvas, i int))
 	})
 }
 
-func scrollBar(c Canvas, top, rows int) {
-	if rows <= c.H {
+func scrollBar(c Canvas, top, inSight, rows int) {
+	if rows <= inSight {
 		return
 	}
-	size := max(c.H*c.H/rows, 1)
-	from := top * (c.H - size) / (rows - c.H)
+	size := max(c.H*inSight/rows, 1)
+	from := top * (c.H - size) / (rows - inSight)
 	for y := range c.H {
 		if y >= from && y < from+size {
 			c.Put(c.W-1, y, Accent, '┃')
@@ -109,6 +109,6 @@ func (p *Pager) DrawRows(c Canvas, rows int, row func(c Canvas, i int)) {
 	for y := range min(c.H, rows-p.top) {
 		row(c.Inset().Row(y), p.top+y)
 	}
-	scrollBar(c, p.top, rows)
+	scrollBar(c, p.top, c.H, rows)
 	c.OnMouse(func(m Mouse) { p.Move(m.Wheel * wheelRows) })
 }

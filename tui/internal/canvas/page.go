@@ -41,10 +41,13 @@ func (p *Page) Heading(title string) {
 func (p *Page) Prose(spans ...Span) { p.wrap(nil, 0, spans) }
 
 // Item adds wrapped text beside a label, unless the text is empty.
-func (p *Page) Item(label string, spans ...Span) {
+func (p *Page) Item(label string, spans ...Span) { p.Beside(Faint.Of(label), spans...) }
+
+// Beside is Item with a label in a tone of its own.
+func (p *Page) Beside(label Span, spans ...Span) {
 	if Line(spans).Width() > 0 {
-		indent := max(p.indent, Width(label)+1)
-		p.wrap(Line{Faint.Of(label + strings.Repeat(" ", indent-Width(label)))}, indent, spans)
+		indent := max(p.indent, Width(label.Text)+1)
+		p.wrap(Line{label.Tone.Of(label.Text + strings.Repeat(" ", indent-Width(label.Text)))}, indent, spans)
 	}
 }
 

@@ -1,0 +1,92 @@
+package tui
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
+)
+
+// pathKey tells a path from one report to the next.
+type pathKey struct {
+	src, dst netip.AddrPort // of its last hop
+	stream   report.StreamID
+	call     report.CallID
+	twin     int // counts the paths without a stream that agree in all else
+}
+
+func keyOfPath(p *report.Path) pathKey {
+	last := p.Hops[len(p.Hops)-1]
+	key := pathKey{src: last.Src, dst: last.Dst}
+	if len(last.Streams) > 0 {
+		key.stream = last.Streams[0]
+	} else if p.Call != nil {
+		key.call = *p.Call
+	}
+	return key
+}
+
+// pathEntry is a path, with what its listener heard and the call that it is part of.
+type pathEntry struct {
+	*report.Path
+	key     pathKey
+	hearing diagnosis.Hearing
+	call    *diagnosis.Conversation
+}
+
+// directions is the paths of a report, arranged for the views.
+type directions struct {
+	// paths has the worst call first, and the directions of a call together.
+	paths    []*pathEntry
+	placeOf  map[pathKey]int
+	through  map[report.StreamID]*pathEntry // the worst path of each stream
+	hearings map[diagnosis.Hearing]int      // how many paths have each
+}
+
+func newDirections(r *report.Report) directions {
+	d := directions{placeOf: map[pathKey]int{}, through: map[report.StreamID]*pathEntry{}, hearings: map[diagnosis.Hearing]int{}}
+	for _, c := range diagnosis.Conversations(r) {
+		for _, p := range c.Paths {
+			entry := &pathEntry{Path: p, hearing: diagnosis.HearingOf(r, p), call: c}
+			d.hearings[entry.hearing]++
+			key := keyOfPath(p)
+			for _, taken := d.placeOf[key]; taken; _, taken = d.placeOf[key] {
+				key.twin++
+			}
+			entry.key, d.placeOf[key], d.paths = key, len(d.paths), append(d.paths, entry)
+			for _, h := range p.Hops {
+				for _, id := range h.Streams {
+					d.through[id] = cmp.Or(d.through[id], entry)
+				}
+			}
+		}
+	}
+	return d
+}
+
+// otherDirection returns the path back from a path's listener, or else the next of its call. It is nil for a lone one.
+func (d *directions) otherDirection(p *pathEntry) *pathEntry {
+	paths := p.call.Paths
+	if len(paths) < 2 {
+		return nil
+	}
+	at, listener := slices.Index(paths, p.Path), p.Hops[len(p.Hops)-1].Dst
+	to := slices.IndexFunc(paths, func(o *report.Path) bool { return o != p.Path && o.Hops[0].Src == listener })
+	if to < 0 {
+		to = (at + 1) % len(paths)
+	}
+	return d.paths[d.placeOf[p.key]+to-at]
+}
+
+// leadOf returns the finding that accounts for what was heard on a path, or else its worst, or nil.
+func leadOf(p *report.Path) *report.Finding { return cmp.Or(diagnosis.Lead(p), itemAt(p.Findings, 0)) }
+
+// telling returns the stream that best shows what happened on a path, or nil.
+func (d *digest) telling(p *pathEntry) *report.Stream {
+	if f := leadOf(p.Path); f != nil && f.Stream != nil {
+		return d.report.Stream(*f.Stream)
+	}
+	return diagnosis.MainStream(d.report, p.Hops[len(p.Hops)-1])
+}
