@@ -10,7 +10,7 @@ type Impairments struct {
 	Codec layers.Codec
 	// Modes counts the speech frames of AMR or AMR-WB by mode.
 	Modes [9]uint64
-	// Loss is the share of frames that were lost or bad, from 0 to 1.
+	// Loss is the share of frames that were lost, late or bad, from 0 to 1.
 	Loss float64
 	// MeanBurst is the mean length of a run of lost frames; 0 stands for random loss.
 	MeanBurst float64

@@ -94,7 +94,8 @@ type Engine struct {
 	streams       roster
 	calls         callBook
 	holes         vantage.Holes
-	gaps          []track.Gap // that wait for a verdict
+	gaps          []track.Gap     // that wait for a verdict
+	dropouts      []track.Dropout // that wait for their verdict
 	ports         portWatch
 	nat           natWatch
 	steps, stalls faultCount

@@ -138,8 +138,21 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 			last = &back.Last
 		}
 		c.raiseOneWay(s, last, target, e.holes.Doubt(vantage.Span{From: agreed.From, To: since + time.Second}))
+		fallthrough
+	default:
+		noteOneWay(s, back, min(s.Last.At, agreed.To)-since)
 	}
 	s.Facts.At(s.Last).Raise(media.HasMedia)
+}
+
+// noteOneWay takes how long a silence that has been raised has lasted so far. The way back may be nil.
+func noteOneWay(s, back *track.Stream, length time.Duration) {
+	if back != nil {
+		back.NoteStop(length)
+	}
+	e := s.Facts.At(s.Last)
+	e.Length = length
+	e.Raise(media.StillOneWay)
 }
 
 // pause is a silence that may be the first that its sender suppresses.
@@ -158,6 +171,7 @@ func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort, holes *
 	delete(c.pauses, s)
 	if p.stream.Lost() >= p.lost+uint64(time.Second/media.FrameTime) {
 		c.raiseOneWay(s, &p.last, target, holes.Doubt(vantage.Span{From: p.last.At, To: p.last.At + time.Second}))
+		noteOneWay(s, nil, time.Duration(p.stream.Lost()-p.lost)*media.FrameTime)
 	}
 }
 

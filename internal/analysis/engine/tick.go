@@ -50,6 +50,7 @@ func (e *Engine) gather() (news track.News) {
 	for _, h := range e.shards {
 		news.Begun, news.Ended = append(news.Begun, h.Begun...), append(news.Ended, h.Ended...)
 		news.Gaps, news.Offers = append(news.Gaps, h.Gaps...), append(news.Offers, h.Offers...)
+		news.Dropouts = append(news.Dropouts, h.Dropouts...)
 		e.streams.refused += h.Refused
 		h.News = track.News{}
 	}
@@ -57,6 +58,7 @@ func (e *Engine) gather() (news track.News) {
 	slices.SortFunc(news.Ended, byFirstPacket)
 	slices.SortStableFunc(news.Gaps, func(a, b track.Gap) int { return byPlace(a.Place, b.Place) })
 	slices.SortStableFunc(news.Offers, func(a, b track.Offer) int { return byPlace(a.Place, b.Place) })
+	slices.SortStableFunc(news.Dropouts, func(a, b track.Dropout) int { return byPlace(a.Place, b.Place) })
 	return news
 }
 
@@ -70,6 +72,7 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	e.judgeGaps(news.Gaps, awake, now)
 	e.judgeTerms(awake, now)
 	e.watchCalls(awake, now)
+	e.judgeDropouts(news.Dropouts, awake, now)
 	e.compare(awake, news.Ended, now)
 	if last {
 		e.judgeInput(news.Ended)
@@ -145,6 +148,7 @@ func (e *Engine) compare(awake, ended []*track.Stream, now time.Duration) {
 func (e *Engine) end(awake, ended []*track.Stream, now time.Duration) {
 	for _, s := range ended {
 		e.judgeOneWay(s, true)
+		e.judgeStop(s)
 	}
 	settled := e.tracer.settle(awake, ended, now)
 	for _, s := range awake {
@@ -195,6 +199,7 @@ func (e *Engine) describe(s *track.Stream, c *call) endedStream {
 	stream.Outcomes, stream.InheritedLoss = e.outcomes.Of(ledger), ledger.InheritedLoss
 	if c != nil {
 		stream.Call = new(c.id)
+		c.nameReinvites(stream.Heard)
 	}
 	return endedStream{stream, e.findings(ledger, stream, s.Context()), c}
 }

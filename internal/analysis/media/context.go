@@ -76,6 +76,11 @@ func (c *Context) AoIP() bool {
 // IuFramed reports whether the payloads are Iu UP or Nb UP PDUs.
 func (c *Context) IuFramed() bool { return c.Params.Format.IuFramed() }
 
+// MarksPauses reports whether speech must go on until a SID. PCM may just pause, and GSM may lose its SIDs on the radio.
+func (c *Context) MarksPauses() bool {
+	return c.IuFramed() || c.Codec.DTX != codec.NoDTX && c.Codec.DTX != codec.GSMDTX
+}
+
 // HasQuality reports whether frames can be marked as bad.
 func (c *Context) HasQuality() bool { return c.IuFramed() || c.Codec.QualityBit }
 

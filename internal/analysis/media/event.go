@@ -45,6 +45,7 @@ type Event struct {
 	Silence   Silence
 	Relay     Relay
 	Drops     Drops
+	Heard     Heard
 }
 
 // Raise tells the stream's observer.
@@ -147,6 +148,8 @@ type Silence struct {
 	Message *report.Message
 	// Elsewhere is set when it may flow where the capture does not see it.
 	Elsewhere bool
+	// Unsignalled is set when the capture has no signalling for it.
+	Unsignalled bool
 }
 
 // Relay is a frame, or a rate request, that entered a gateway, and what left for it.

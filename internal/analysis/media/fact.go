@@ -33,13 +33,14 @@ const (
 	Tabled      // an Initialisation has defined its RFCI
 	Untabled    // in place of Tabled, on a first PDU
 
-	Blocks     // it holds RFC 2198 blocks [Blocks]
-	HasFrames  // it holds frames, without Iu framing
-	HasNoData  // in place of HasFrames: one of them is NO_DATA
-	Request    // its CMR is a mode of the set, or none
-	OddRequest // in place of Request
-	Sized      // it has a length that its Context allows
-	Missized   // in place of Sized [Length]
+	Blocks       // it holds RFC 2198 blocks [Blocks]
+	HasFrames    // it holds frames, without Iu framing
+	HasNoData    // in place of HasFrames: one of them is NO_DATA
+	Request      // its CMR is a mode of the set, or none
+	OddRequest   // in place of Request
+	RequestFlips // its CMR, like that of many before it, differs from the last
+	Sized        // it has a length that its Context allows
+	Missized     // in place of Sized [Length]
 
 	OnTime        // its timestamp follows the last [Stream.Clock]
 	Pause         // in place of OnTime: it leaves out whole frames [Length, where PCM kept silent for so long]
@@ -51,6 +52,7 @@ const (
 	// These come for each of its frames [Frame].
 	GoodFrame
 	BadFrame    // in place of GoodFrame
+	InvalidSID  // a GSM SID with a damaged code word
 	Obeyed      // speech within the peer's rate limit
 	SameMode    // speech in the mode of the last speech frame
 	NewMode     // in place of SameMode
@@ -70,7 +72,7 @@ const (
 	End                             // of the stream
 	NewCodec                        // the stream has changed its codec
 
-	Gap               // sequence numbers that never came [Numbers, Unknown]
+	Gap               // sequence numbers that never came [Numbers, Heard, Unknown]
 	NumberJump        // the numbering restarted [Numbers]
 	Resent            // a PDU came again, too late to be the capture's copy [Numbers]
 	NumberReused      // a number came again with other contents [Numbers]
@@ -82,6 +84,14 @@ const (
 	Drifted           // its timestamps have left the clock [Drift, Unknown]
 	KeyPlaced         // a telephone event was compared with the audio around it [TimeBase, Unknown]
 	KeyEndless        // a telephone event is over, and had no end packet [Keys.Before, Unknown]
+
+	// These say what the listener got [Heard].
+	Dropout    // speech broke off
+	LateFrames // too many frames came too late to be played
+	Monotone   // digital silence, or one frame again and again
+	LoneFrames // single speech frames at the rhythm of SIDs
+	Leapt      // the timestamp skipped frames in no time, as it often has
+	Played     // with no details: a stream with speech has ended
 
 	Unoffered       // a multiplexed PDU that the peer has not offered to take [Mux, Unknown]
 	SelectionUntrue // the PDUs do not do what RTCP selected [Mux]
@@ -98,10 +108,11 @@ const (
 	Disobeyed  // speech above the peer's rate limit, after the time to react [Barred, Unknown]
 	Complied   // such speech has ended, or the stream has [Barred]
 
-	TwoWay   // the stream's call has media both ways
-	OneWay   // the way back is silent [Silence, Unknown]
-	HasMedia // the stream's call has media
-	NoMedia  // of the capture: an answered call has none [Silence, Unknown]
+	TwoWay      // the stream's call has media both ways
+	OneWay      // the way back is silent [Silence, Unknown]
+	StillOneWay // it has stayed so for longer [Length]
+	HasMedia    // the stream's call has media
+	NoMedia     // of the capture: an answered call has none [Silence, Unknown]
 
 	// These are raised on the stream that leaves a gateway [Relay].
 	Forwarded      // a frame was found again

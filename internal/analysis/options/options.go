@@ -25,12 +25,14 @@ type Analysis struct {
 	// Reaction is the time that a sender has to obey a CMR or a Rate Control.
 	Reaction time.Duration
 	// Drift is how far timestamps may part from the clock.
-	Drift time.Duration
+	Drift   time.Duration
+	Hearing Hearing
 }
 
 // WithDefaults fills in the thresholds that are zero.
 func (a Analysis) WithDefaults() Analysis {
 	a.Reaction, a.Drift = cmp.Or(a.Reaction, DefaultReaction), cmp.Or(a.Drift, DefaultDrift)
+	a.Hearing = a.Hearing.Or(defaultHearing)
 	return a
 }
 

@@ -3,6 +3,7 @@ package rule
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/report"
@@ -107,6 +108,13 @@ func (p *Pass) Conclude(sequel string) {
 		l.sequels = map[*Rule]string{}
 	}
 	l.sequels[p.rule] = sequel
+}
+
+// Prolong adds to the speech that the rule's breaches have cost.
+func (p *Pass) Prolong(by time.Duration) {
+	if e := p.judge.worst(p.rule); e != nil {
+		e.extent += by
+	}
 }
 
 // Regrade sets the severity of the rule's breaches so far.

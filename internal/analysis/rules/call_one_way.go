@@ -1,7 +1,9 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
+	"time"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
@@ -16,21 +18,39 @@ var callOneWay = &rule.Rule{
 		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s; for 30 s if " +
 			"its sender suppresses silence, or its codec has no SIDs and it returns with no packets missing. " +
 			"At the end of a stream 2.5 s is enough, or 1 s if nothing ever came back. The finding " +
-			"names the silent side and the likely cause. Inconclusive where RTCP reports on a way back that the capture lacks.",
+			"names the silent side and the likely cause. Inconclusive where RTCP reports on a way back that the capture lacks. " +
+			"Without signalling, fires when a direction stops for good in mid-speech, and the other goes on for 5 s.",
 		Heard: "One party hears nothing.",
 		Usual: "A NAT, a firewall or a missing route; a termination left in a one-way mode; or a capture of one direction only.",
 	},
-	On: media.Facts{media.OneWay}, Until: media.Facts{media.TwoWay},
+	On: media.Facts{media.OneWay, media.StillOneWay}, Until: media.Facts{media.TwoWay},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.TwoWay {
 			p.OK()
 			return
 		}
+		counted := rule.Memory[time.Duration](p) // of the latest silence
+		if e.Fact == media.StillOneWay {
+			if *counted > 0 {
+				p.Prolong(e.Length - *counted)
+				*counted = e.Length
+			}
+			return
+		}
+		*counted = 0
 		if e.Silence.Elsewhere {
 			p.Unsure("the sender's RTCP reports on media that the capture lacks")
 			return
 		}
-		p.FailIfKnown(rule.Breach{Sender: e.Silence.Src}, func() (string, string) {
+		if e.Unknown == "" {
+			*counted = cmp.Or(e.Silence.Length, media.FrameTime)
+		}
+		p.FailIfKnown(rule.Breach{Sender: e.Silence.Src, Length: e.Silence.Length}, func() (string, string) {
+			if back := &e.Silence; back.Unsignalled {
+				return fmt.Sprintf("media from %v to %v for as long as the other way", back.Src, back.Dst),
+					fmt.Sprintf("%v stopped in mid-speech after frame %d, and the other direction went on for %.1f s; only the signalling can rule out a hold",
+						back.Src, e.Place.Frame, back.Length.Seconds())
+			}
 			return fmt.Sprintf("media from %v to %v as well, as negotiated", e.Silence.Src, e.Silence.Dst), describeSilence(e)
 		})
 	},

@@ -25,11 +25,18 @@ var rtpSequenceGap = &rule.Rule{
 			p.OK()
 			return
 		}
-		p.FailIfKnown(rule.Breach{}, func() (string, string) {
+		breach := rule.Breach{Length: e.Heard.Length}
+		if e.Heard.Long {
+			breach.Impact = report.Silence
+		}
+		p.FailIfKnown(breach, func() (string, string) {
 			n := e.Numbers
 			seen := fmt.Sprintf("sequence number %d: %d packets are missing", n.Seen, n.Missing)
 			if n.Missing == 1 {
 				seen = fmt.Sprintf("sequence number %d: 1 packet is missing", n.Seen)
+			}
+			if n.Missing > 1 && e.Heard.Length > 0 {
+				seen += " (" + millis(e.Heard.Length) + ")"
 			}
 			return fmt.Sprintf("sequence number %d", n.Seen-uint16(n.Missing)), seen
 		})

@@ -16,13 +16,21 @@ var rtpTimestampStep = &rule.Rule{
 		Checks: "Fires when a timestamp goes back, stands still, or advances by other than whole frames. An ONSET, a NO_DATA packet and " +
 			"the stop of redundancy may share a timestamp, and except on aoip a pause in PCM, or before a marked talkspurt, may " +
 			"have any length. AMR frames may be repeated as redundancy. A warning under " +
-			"Iu framing, whose control PDUs are exempt.",
+			"Iu framing, whose control PDUs are exempt; and where the timestamp leaps three times or more in mid-speech while the " +
+			"clock does not, so that neither lost frames nor jitter explain it.",
 		Heard:  "Clicks, dropped frames or a sudden change of delay, as the jitter buffer misplaces frames.",
 		Usual:  "A change of source without a new SSRC, timestamps read from the system clock, or the 8 kHz step on a 16 kHz clock.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On: media.Facts{media.Misstep}, Until: media.Facts{media.OnTime, media.Pause},
+	On: media.Facts{media.Misstep, media.Leapt}, Until: media.Facts{media.OnTime, media.Pause},
 	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Fact == media.Leapt {
+			p.FailAs(report.Warning, func() (string, string) {
+				return "timestamps that skip frames only when their time has passed",
+					"a leap of " + millis(e.Heard.Length) + " in mid-speech that the clock does not show"
+			})
+			return
+		}
 		if e.Fact != media.Misstep {
 			p.OK()
 			return

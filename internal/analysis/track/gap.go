@@ -121,6 +121,11 @@ func (g *Gap) Settle(v vantage.Verdict) {
 	}
 	e := g.Stream.Facts.At(g.Place).Unless(v.Doubt)
 	e.Numbers = media.Numbers{Seen: g.number, Missing: g.Missing}
+	e.Heard = media.Heard{}
+	if !v.Missed {
+		length := g.Stream.lose(g)
+		e.Heard = media.Heard{Length: length, Long: length >= g.Stream.hearing().Dropout}
+	}
 	e.Raise(media.Gap)
 }
 
@@ -131,4 +136,7 @@ type missed struct{ packets, runs uint64 }
 func (s *Stream) LostByCapture() uint64 { return min(s.missed.packets, s.numbering.lost) }
 
 // ExcuseLoss lays all the stream's loss so far on the capture.
-func (s *Stream) ExcuseLoss() { s.missed = missed{s.numbering.lost, s.tally.bursts} }
+func (s *Stream) ExcuseLoss() {
+	s.missed = missed{s.numbering.lost, s.tally.bursts}
+	s.listener.forgetLoss()
+}

@@ -2,7 +2,6 @@ package track
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -49,6 +48,7 @@ func (s *Stream) Report() *report.Stream {
 	}
 	r.ModeSet = context.Modes.String()
 	s.formats.reportRFCIs(r, u)
+	s.reportHeard(r)
 	s.reportQuality(r, u)
 	return r
 }
@@ -92,10 +92,13 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 	if heard := frames.Speech + frames.SID; frames.Speech > 0 {
 		// A lost packet holds as many frames as the others do.
 		lost := max(networkLost*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
-		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes, Loss: min((lost+float64(frames.Bad))/(lost+float64(heard)), 1)}
-		in.MeanBurst = networkLost / max(float64(s.tally.bursts)-float64(s.missed.runs), 1)
-		if mos, ok := stats.MOS(in); ok {
-			r.MOS = new(math.Round(100*mos) / 100)
+		account := &s.listener.account
+		dropped, late := s.framesIn(account.dropped), float64(r.Late)
+		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes}
+		in.Loss = min((lost+dropped+late+float64(frames.Bad))/(lost+dropped+float64(heard)), 1)
+		in.MeanBurst = (networkLost + dropped + late) / max(float64(s.tally.bursts)-float64(s.missed.runs)+float64(account.runs), 1)
+		if mos, ok := roundedMOS(in); ok {
+			r.MOS, r.MOSCourse = &mos, s.listener.course.points(in)
 		}
 	}
 	if rr := &s.receiver; rr.reports > 0 {

@@ -30,6 +30,7 @@ type Settings struct {
 type News struct {
 	Begun, Ended []*Stream
 	Gaps         []Gap
+	Dropouts     []Dropout
 	Offers       []Offer
 	// Refused counts the packets of streams beyond the limit of a leg.
 	Refused uint64

@@ -84,6 +84,7 @@ func (l *Leg) applySignal(a *arrival) {
 		if i := e.indexOf(a.signalled.Dialog); i >= 0 {
 			e.claims[i].ended = true
 			e.choose()
+			l.noteHolds()
 		}
 		return
 	}
@@ -96,6 +97,7 @@ func (l *Leg) applySignal(a *arrival) {
 	e.claims = slices.DeleteFunc(e.claims, func(c claim) bool { return c.Dialog == news.Dialog || c.ended && newTerms })
 	e.claims = slices.Insert(e.claims[:min(len(e.claims), maxClaims-1)], 0, news)
 	e.choose()
+	l.noteHolds()
 	l.Facts.AgreedAt = a.At
 	if l.started && slices.Contains(e.media, news.Media) {
 		l.changed = a.At

@@ -41,14 +41,17 @@ type Stream struct {
 	muxPorts  [][2]uint16
 	formats   formats
 	tally     tally
+	listener  listener
 	numbering numbering
 	Facts     protocol.Stream
 	Relay     path.Stream
 
-	control         []report.Message
-	receiver        receiver
-	missed          missed
-	replaces        *replacement
+	control  []report.Message
+	receiver receiver
+	missed   missed
+	replaces *replacement
+	// succeeds is set when it took the place of another SSRC.
+	succeeds        bool
 	fromStart       bool
 	hearsUncaptured bool
 	// Dialog is the signalling that set it up, or 0.
@@ -125,6 +128,7 @@ func (s *Stream) deliver(a *arrival) bool {
 	}
 	s.Facts.Follow(p)
 	s.tally.count(a, u)
+	s.listen(p)
 	s.Relay.Add(p, s.sender.SSRC)
 	return true
 }
@@ -149,6 +153,9 @@ func (s *Stream) takeOver(a *arrival) {
 	h, d := s.leg.shard, s.source()
 	old := d.speaker
 	d.speaker = s
+	if old != nil {
+		old.listener.interrupt()
+	}
 	if back := s.sink().speaker; back != nil {
 		s.Reverse = back
 		if old := back.Reverse; old == nil || old.tally.frames == (report.Frames{}) || old.Last.At < back.First.At {
@@ -166,7 +173,7 @@ func (s *Stream) takeOver(a *arrival) {
 		s.tally.tap = newTap(s.First.Frame)
 	}
 	if old != nil && a.At-old.Last.At < replaceWithin && !a.Context.Params.Format.Auxiliary() && !old.Params().Format.Auxiliary() {
-		s.replaces = &replacement{Place: a.Place, old: old}
+		s.replaces, s.succeeds = &replacement{Place: a.Place, old: old}, true
 	}
 }
 
@@ -202,6 +209,7 @@ func (s *Stream) tick(now time.Duration) {
 
 func (s *Stream) finish() {
 	s.tick(s.Last.At + time.Hour)
+	s.finishListening()
 	s.Facts.Finish()
 	s.Ended = true
 	if s.begun {

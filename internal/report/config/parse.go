@@ -71,10 +71,15 @@ func (c *Config) read(root *yaml.Node) error {
 		"severities":  c.readSeverities,
 		"thresholds": func(n *yaml.Node) error {
 			return readKeys(n, keys{
-				"loss_percent": optional(&c.MaxLoss, scalar(parsePercent)),
-				"jitter":       optional(&c.MaxJitter, scalar(parseDuration)),
-				"reaction":     into(&a.Reaction, scalar(parseDuration)),
-				"drift":        into(&a.Drift, scalar(parseDuration)),
+				"loss_percent":  optional(&c.MaxLoss, scalar(parsePercent)),
+				"jitter":        optional(&c.MaxJitter, scalar(parseDuration)),
+				"reaction":      into(&a.Reaction, scalar(parseDuration)),
+				"dropout":       into(&a.Hearing.Dropout, scalar(parseDuration)),
+				"jitter_buffer": into(&a.Hearing.JitterBuffer, scalar(parseDuration)),
+				"late_run":      into(&a.Hearing.LateRun, scalar(parseDuration)),
+				"late_share":    into(&a.Hearing.LatePercent, scalar(parsePercent)),
+				"silence":       into(&a.Hearing.Silence, scalar(parseDuration)),
+				"drift":         into(&a.Drift, scalar(parseDuration)),
 			})
 		},
 		"expect":  list(&c.Expectations, readExpectation),

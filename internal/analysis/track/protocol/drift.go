@@ -63,6 +63,9 @@ func (d *drift) add(s *Stream, p *media.PDU) {
 	}
 }
 
+// ForgetDrift starts the measure afresh, after a step that is reported as such.
+func (s *Stream) ForgetDrift() { s.drift = drift{} }
+
 func (d *drift) raise(s *Stream, unknown media.Reason) {
 	if lag := s.Leg.TapLag; lag > 0 && (d.beyond.offset.Abs()-lag).Abs() <= tapSlack {
 		unknown = "the offset is that between two taps, so the packets may have passed from one to the other"

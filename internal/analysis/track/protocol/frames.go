@@ -92,6 +92,9 @@ func (s *Stream) readFrame(p *media.PDU, f *dissect.Frame) {
 	if speech && p.Context.Codec.Modes != 0 {
 		s.readMode(p, f)
 	}
+	if f.SID == dissect.SIDInvalid {
+		s.Note(media.InvalidSID, p)
+	}
 	last := &s.Last
 	switch {
 	case !good || f.Kind == dissect.Unclassified || f.SID == dissect.SIDInvalid:

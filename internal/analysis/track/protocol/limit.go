@@ -42,6 +42,11 @@ type barredFrame struct {
 
 func (s *Stream) readCMR(p *media.PDU) {
 	c, cmr, limit := p.Context, p.Payload.AMR.CMR, &s.own().limit
+	if cmr == s.CMR {
+		s.flips = 0
+	} else {
+		s.countFlip(p)
+	}
 	s.CMR, s.HasCMR = cmr, true
 	fact := media.Request
 	switch {
@@ -55,6 +60,15 @@ func (s *Stream) readCMR(p *media.PDU) {
 	}
 	s.Note(fact, p)
 	limit.confirm(p.At)
+}
+
+// countFlip takes a PDU whose CMR differs from the last.
+func (s *Stream) countFlip(p *media.PDU) {
+	const many = 20
+	s.flips++
+	if s.flips == many {
+		s.Note(media.RequestFlips, p)
+	}
 }
 
 func (l *rateLimit) set(barred uint64, top layers.FrameType, at media.Place) {

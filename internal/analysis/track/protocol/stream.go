@@ -25,6 +25,7 @@ type Stream struct {
 
 	mode    layers.FrameType // of the last speech frame
 	spoke   bool
+	flips   uint8 // PDUs in a row that changed the CMR
 	timing  timing
 	drift   drift
 	number  frameNumber
