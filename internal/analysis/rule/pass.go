@@ -110,12 +110,8 @@ func (p *Pass) Conclude(sequel string) {
 	l.sequels[p.rule] = sequel
 }
 
-// Prolong adds to the speech that the rule's breaches have cost.
-func (p *Pass) Prolong(by time.Duration) {
-	if e := p.judge.worst(p.rule); e != nil {
-		e.extent += by
-	}
-}
+// Prolong adds to the speech that the rule's last breach has cost.
+func (p *Pass) Prolong(by time.Duration) { p.judge.prolong(p.rule, by) }
 
 // Regrade sets the severity of the rule's breaches so far.
 func (p *Pass) Regrade(severity report.Severity) { p.judge.regrade(p.rule, severity) }

@@ -113,3 +113,22 @@ func (l *Ledger) regrade(r *Rule, severity report.Severity) {
 		}
 	}
 }
+
+// prolong adds to the length of a rule's last breach.
+func (l *Ledger) prolong(r *Rule, by time.Duration) {
+	for i := range slices.Backward(l.marks) {
+		if l.marks[i].rule == r {
+			l.marks[i].Length += by
+			break
+		}
+	}
+	for i := range slices.Backward(l.untraced) {
+		if b := &l.untraced[i]; b.rule == r {
+			b.Length = b.mark().Length + by
+			return
+		}
+	}
+	if e := l.worst(r); e != nil {
+		e.extent += by
+	}
+}

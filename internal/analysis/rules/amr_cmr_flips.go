@@ -20,6 +20,7 @@ var amrCMRFlips = &rule.Rule{
 	},
 	Applies: (*media.Context).AMRPayload,
 	On:      media.Facts{media.RequestFlips}, Until: media.Facts{media.Request},
+	Inherits: rule.WhileRelayed(),
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.OK()
 		if e.Fact == media.RequestFlips && p.Once() {

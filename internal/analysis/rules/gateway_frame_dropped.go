@@ -23,7 +23,7 @@ var gatewayFrameDropped = &rule.Rule{
 		Usual:  "A mode or a SID that has no RFCI on the other leg, a jitter buffer that overflows, or overload. A relay that stops may have locked on to an SSRC.",
 		Fields: []string{"rtp.payload"},
 	},
-	Causes: []report.RuleID{"rtp.frames-missing", "amr.sid-cadence", "iuup.frame-number"},
+	Causes: []report.RuleID{"media.dropout", "rtp.frames-missing", "amr.sid-cadence", "iuup.frame-number"},
 	On:     media.Facts{media.Dropped}, Until: media.Facts{media.Forwarded},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.Forwarded {

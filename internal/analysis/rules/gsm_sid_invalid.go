@@ -17,6 +17,7 @@ var gsmSIDInvalid = &rule.Rule{
 	},
 	Applies: (*media.Context).GSMPayload,
 	On:      media.Facts{media.InvalidSID}, Until: media.Facts{media.GoodFrame},
+	Inherits: rule.SameFrame(),
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact != media.InvalidSID, rule.Says("a SID with its whole code word", "an invalid SID"))
 	},

@@ -21,7 +21,8 @@ var mediaLate = &rule.Rule{
 		Usual:  "A queue that fills on the way, retransmission on a radio link, or a sender that is short of processor time.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On: media.Facts{media.LateFrames, media.Played},
+	On:       media.Facts{media.LateFrames, media.Played},
+	Inherits: rule.Meanwhile(),
 	Check: func(p *rule.Pass, e *media.Event) {
 		h := &e.Heard
 		if e.Fact == media.Played {

@@ -19,8 +19,9 @@ var mediaLoneFrames = &rule.Rule{
 		Usual:  "A transcoder that makes one speech frame of each SID, and nothing of the time between them.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On:     media.Facts{media.LoneFrames, media.Played},
-	Causes: []report.RuleID{"rtp.frames-missing"},
+	On:       media.Facts{media.LoneFrames, media.Played},
+	Causes:   []report.RuleID{"rtp.frames-missing"},
+	Inherits: rule.Meanwhile(),
 	Check: func(p *rule.Pass, e *media.Event) {
 		h := &e.Heard
 		if e.Fact == media.Played {

@@ -19,7 +19,8 @@ var mediaSilence = &rule.Rule{
 		Heard: "Nothing, or a steady buzz.",
 		Usual: "A gateway whose other side is not connected, or a transcoder without input. For a stretch, a muted phone.",
 	},
-	On: media.Facts{media.Monotone, media.Played},
+	On:       media.Facts{media.Monotone, media.Played},
+	Inherits: rule.Meanwhile(),
 	Check: func(p *rule.Pass, e *media.Event) {
 		h := &e.Heard
 		if e.Fact == media.Played {

@@ -78,3 +78,20 @@ func TestABreakOffTheGridIsInDoubtOnlyWhereTheClockShowsIt(t *testing.T) {
 		}
 	}
 }
+
+func TestTimestampsThatLeapAgainAndAgain(t *testing.T) {
+	leaping := func(waits bool) func(int) *capture {
+		return func(n int) *capture {
+			c := alone(dissect.AMRBE, talk(400))
+			for slot := 80; slot <= 80*n; slot += 80 {
+				shift(slot, 1)(c)
+				if waits {
+					delay(c.AB.From(slot), synth.SlotTime)
+				}
+			}
+			return c
+		}
+	}
+	sides[int]{2: none, 3: warning}.try(t, "rtp.timestamp-step", "", leaping(false))
+	sides[int]{4: none}.try(t, "rtp.timestamp-step", "", leaping(true))
+}

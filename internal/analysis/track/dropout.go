@@ -76,16 +76,17 @@ func (s *Stream) InMidSpeech() bool {
 	return s.listener.last.talking && s.listener.spoken >= time.Second
 }
 
-// noteHolds excuses the pauses of the directions in which signalling now wants no media.
+// noteHolds excuses the pauses that begin now, if signalling has put the leg on hold or released it. The party that
+// holds may send music, or nothing.
 func (l *Leg) noteHolds() {
+	oneWay := func(m *signal.Media) bool { return !m.Sends || !m.Receives }
+	idle := func(d *side) bool { return d.released || slices.ContainsFunc(d.media, oneWay) }
+	if !idle(&l.sides[0]) && !idle(&l.sides[1]) {
+		return
+	}
 	for i := range l.sides {
-		source, sink := &l.sides[i], &l.sides[1-i]
-		held := slices.ContainsFunc(source.media, func(m *signal.Media) bool { return !m.Sends }) ||
-			slices.ContainsFunc(sink.media, func(m *signal.Media) bool { return !m.Receives })
-		if held || source.released || sink.released {
-			for _, s := range source.streams {
-				s.listener.interrupt()
-			}
+		for _, s := range l.sides[i].streams {
+			s.listener.interrupt()
 		}
 	}
 }
