@@ -74,7 +74,7 @@ func TestAFindingSaysWhereItsBreachesDiffer(t *testing.T) {
 func TestGapsAreSummedUp(t *testing.T) {
 	c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: talk(80)})
 	at(func(p *packet) { p.Lost = true }, 20, 50, 51, 52)(c)
-	if seen := checktest.Run(t, c, "").Finding("rtp.sequence-gap").Seen; !strings.HasSuffix(seen, "3 packets are missing; in all, 4 packets in 2 gaps") {
+	if seen := checktest.Run(t, c, "").Finding("rtp.sequence-gap").Seen; !strings.HasSuffix(seen, "3 packets are missing (60 ms); in all, 4 packets in 2 gaps") {
 		t.Errorf("seen %q", seen)
 	}
 }

@@ -131,7 +131,11 @@ func TestAStallIsNoDrift(t *testing.T) {
 			for i, p := range held {
 				p.Time = held[34].Time + time.Duration(i)*time.Microsecond
 			}
-			checktest.Run(t, c, "").Want()
+			var late []checktest.Finding
+			if slot > 0 { // a buffer starts with the first packet
+				late = append(late, checktest.Warning("media.late", held[0]))
+			}
+			checktest.Run(t, c, "").Want(late...)
 		})
 	}
 }

@@ -85,7 +85,7 @@ func TestOneSendersStallIsItsOwn(t *testing.T) {
 		p.Time = c.AB.At(250).Time - time.Duration(150-i)*time.Microsecond
 	}
 	r := checktest.Run(t, c, "")
-	r.Want() // above all, no wrong high bits of a timestamp
+	r.Want(checktest.Warning("media.late", c.AB.At(100))) // above all, no wrong high bits of a timestamp
 	if s := r.Of(c.AB.At(0)); s.Jitter.Max < 100 || len(r.Input.Notes) > 0 {
 		t.Errorf("jitter %v, notes %q", s.Jitter, r.Input.Notes)
 	}

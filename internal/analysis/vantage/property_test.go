@@ -44,7 +44,7 @@ var artefacts = []artefact{
 		by := s.between(350*time.Millisecond, 3*time.Second) * pick[time.Duration](s.r, 1, -1)
 		s.Skew(s.AB[0].Dst.Addr(), by)
 		return by.String()
-	}},
+	}, allows: []report.RuleID{"media.late"}}, // a stall may then fall where only one direction sends
 	{name: "hole", apply: func(s *scene) string {
 		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
 			return "left out"
@@ -194,7 +194,7 @@ type fault struct {
 
 var faults = []fault{
 	{"rtp.timestamp-drift", func(f dissect.Format) bool { return f.Codec().IsAMR() && !f.IuFramed() }, func(p *synth.Packet) {
-		p.Timestamp += 320 * uint32(p.Slot/5)
+		p.Timestamp += 320 * uint32(p.Slot)
 	}},
 	{"rtp.timestamp-step", func(f dissect.Format) bool { return f != dissect.RED }, func(p *synth.Packet) {
 		p.Timestamp -= 7 * uint32(p.Slot/50)
