@@ -43,11 +43,11 @@ func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
 		if due {
 			e.judgeOneWay(s, false)
 		}
-		if !s.Relay.Paired() && (due || s.Ended || now-s.First.At < numberAfter) {
+		if s.Relay.Seeks() && (due || s.Ended || now-s.First.At < numberAfter) {
 			e.link(e.streams.live[s].root(), s)
 		}
 		// Many calls may carry one recording, so that only signalling can tell which legs belong together.
-		if age := now - s.First.At; !s.Relay.Paired() && (age < time.Second || due && age < 10*time.Second) {
+		if age := now - s.First.At; s.Relay.Seeks() && (age < time.Second || due && age < 10*time.Second) {
 			for _, in := range e.streams.live[s].root().live {
 				if in.Dst().Addr() == s.Src().Addr() {
 					e.finder.Nominate(&in.Relay, &s.Relay)

@@ -38,6 +38,11 @@ func canFeed(in, out *Stream) bool {
 	return !circular && !sideBySide
 }
 
+// mayTakeOver reports whether out is free for a new input. Where many carry its recording, the old one may only be held back.
+func mayTakeOver(in, out *Stream) bool {
+	return out.source == nil || out.Seeks() && in != out.source.in && (!out.crowded || closeness(in, out)&oneCall != 0)
+}
+
 // choose finds the source of one stream among its nominees, and begins the pair if nothing else explains their frames.
 func (f *Finder) choose(nominees []nominee, awake []*Stream) {
 	p := likeliest(nominees)
@@ -72,7 +77,7 @@ func likeliest(nominees []nominee) (best *pair) {
 	closest, tied := ties(-1), false
 	for _, n := range nominees {
 		t := closeness(n.in, n.out)
-		if t < closest || n.out.source != nil || !canFeed(n.in, n.out) {
+		if t < closest || !mayTakeOver(n.in, n.out) || !canFeed(n.in, n.out) {
 			continue
 		}
 		p := match(n.in, n.out)
@@ -130,7 +135,7 @@ func (f *Finder) awaitWayBack(p *pair) {
 	}
 	there, back := legPair{p.in.facts.Leg, p.out.facts.Leg}, legPair{p.out.facts.Leg, p.in.facts.Leg}
 	waiting := f.apart[back]
-	if !mirrors(waiting) || waiting.out.source != nil {
+	if !mirrors(waiting) || !waiting.out.Seeks() {
 		f.apart[there] = p
 		return
 	}

@@ -38,6 +38,8 @@ type Finder struct {
 	senders map[netip.AddrPort]int // how many streams each endpoint sends
 	last    serial
 	pairs   []*pair
+	// retired holds the pairs whose output has turned to another input, until one of their streams ends.
+	retired []*pair
 	links   []*link
 	// apart holds the pairs that their frames alone do not prove, until the way back is seen to mirror them.
 	apart    map[legPair]*pair
@@ -100,7 +102,7 @@ func (f *Finder) index(s *Stream) {
 	if s.facts.Leg.Original != nil {
 		return // its frames are those of its original, and would pass for a recording that many play
 	}
-	if s.source != nil && s.sinks > 0 {
+	if s.sinks > 0 && !s.Seeks() {
 		return
 	}
 	skip := uint32(anchorShare - 1)
@@ -137,11 +139,11 @@ func (f *Finder) Nominate(a, b *Stream) {
 	if a.facts.Leg == b.facts.Leg || a.facts.Leg.Original != nil || b.facts.Leg.Original != nil {
 		return
 	}
-	if a.source == nil && a.sent >= a.retry || b.source == nil && b.sent >= b.retry {
+	if a.Seeks() && a.sent >= a.retry || b.Seeks() && b.sent >= b.retry {
 		a.watched, b.watched = max(a.watched, a.sent+time.Second), max(b.watched, b.sent+time.Second)
 	}
 	for _, n := range []nominee{{a, b}, {b, a}} {
-		if n.out.source == nil && n.out.sent >= n.out.retry {
+		if n.out.Seeks() && n.out.sent >= n.out.retry {
 			f.nominees = append(f.nominees, n)
 		}
 	}
@@ -170,6 +172,7 @@ func (f *Finder) verify(awake []*Stream) {
 }
 
 func (f *Finder) begin(p *pair) {
+	f.retire(p.out)
 	p.out.source, p.out.Upstream = p, p.in.facts.Leg
 	p.in.sinks++
 	p.out.unlink(func(l *link) bool { return l.in == p.in })
@@ -178,6 +181,7 @@ func (f *Finder) begin(p *pair) {
 	p.ins, p.outs = slices.Clone(p.in.backlog()), slices.Clone(p.out.backlog())
 	p.first, p.opensInput = p.in, p.in.left == 0
 	f.pairs = append(f.pairs, p)
+	f.resume(p)
 }
 
 // End settles the pairs of streams that have ended, and forgets the streams. Tick must have seen their last frames.
@@ -197,14 +201,16 @@ func (f *Finder) End(ended []*Stream) {
 		}
 	}
 	f.pairs = slices.DeleteFunc(f.pairs, func(p *pair) bool {
-		if !gone(p) {
-			return false
+		if gone(p) {
+			f.finish(p)
 		}
-		f.finish(p)
-		p.out.source = nil
-		p.in.sinks--
-		f.finished = append(f.finished, p.report())
-		return true
+		return gone(p)
+	})
+	f.retired = slices.DeleteFunc(f.retired, func(p *pair) bool {
+		if gone(p) {
+			f.finished = append(f.finished, p.report())
+		}
+		return gone(p)
 	})
 	for _, s := range ended {
 		f.forget(s)
@@ -233,9 +239,9 @@ func (f *Finder) TakeFinished() []*report.Gateway {
 
 // Open returns the pairs that have not.
 func (f *Finder) Open() []*report.Gateway {
-	open := make([]*report.Gateway, len(f.pairs))
-	for i, p := range f.pairs {
-		open[i] = p.report()
+	var open []*report.Gateway
+	for _, p := range slices.Concat(f.retired, f.pairs) {
+		open = append(open, p.report())
 	}
 	for _, l := range f.links {
 		if l.stands() {

@@ -29,9 +29,10 @@ func (s *Stream) Input() *Stream {
 
 // Link makes in the Input of out, unless frames have shown another. With transcodes, signalling says that the node does.
 func (f *Finder) Link(in, out *Stream, transcodes bool) {
-	if out.source != nil || out.link != nil && out.link.in == in {
+	if p := out.source; p != nil && (!out.Seeks() || in.sent-p.in.sent <= abandoned) {
 		return
 	}
+	f.retire(out)
 	i := slices.IndexFunc(out.links, func(l *link) bool { return l.in == in })
 	if i < 0 {
 		l := &link{in, out, transcodes}

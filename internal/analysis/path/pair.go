@@ -227,12 +227,16 @@ func unmatched(records []record) int {
 	return len(records)
 }
 
+// finish judges what is left of a pair, and frees its streams for others.
 func (f *Finder) finish(p *pair) {
 	p.compare(max(p.in.sent, p.out.sent) + time.Hour)
 	if !f.compareStop(p, p.ins) {
 		p.compareTail()
 	}
 	f.compareWayBack(p)
+	p.ins, p.outs, p.out.source = nil, nil, nil
+	p.in.sinks--
+	f.retired = append(f.retired, p)
 }
 
 func (p *pair) report() *report.Gateway {

@@ -206,3 +206,36 @@ func TestSignallingJoinsTheLegsOfANodeThatRepacks(t *testing.T) {
 		t.Errorf("%d pairs, %d paths: %+v", len(r.Gateways), len(r.Paths), *g)
 	}
 }
+
+func TestAnOutputIsFollowedThroughAHandoverAndBack(t *testing.T) {
+	c := relay(900, synth.NoSignalling)
+	for _, p := range c.AB.From(300)[:300] {
+		p.Src, p.Dst = netip.MustParseAddrPort("203.0.113.7:700"), netip.AddrPortFrom(p.Dst.Addr(), 700)
+	}
+	c.BC.Omit(c.BC.At(500), c.BC.At(800))
+	c.AB.At(450).Lost = true
+	r := checktest.Run(t, c, "")
+	if f := dropped(r); f == nil || !slices.Equal(f.Frames, c.Numbers(c.AB.At(500), c.AB.At(800))) {
+		t.Errorf("%+v", f)
+	}
+	if g := r.Pair(c); len(r.Gateways) != 3 || g.Dropped != 1 || g.Forwarded < 550 {
+		t.Errorf("%d pairs: %+v", len(r.Gateways), *g)
+	}
+	visited := r.Of(c.AB.At(300)).ID
+	if !slices.ContainsFunc(r.Paths, func(p *report.Path) bool {
+		return slices.ContainsFunc(p.Findings, func(f *report.Finding) bool { return f.StreamID() == visited })
+	}) {
+		t.Error("no path has the findings of the leg that was visited")
+	}
+}
+
+func TestSignallingJoinsOnlyStreamsThatFlowTogether(t *testing.T) {
+	for overlap, want := range map[int]int{20: 0, 30: 1} {
+		in := synth.Leg{Format: dissect.PCMA, Signalling: synth.MGCP, NoDTX: true, OneWay: true}
+		c := synth.Gateway(in, synth.Leg{Format: dissect.IuUPPCM, PCM5ms: true, Signalling: synth.MGCP})
+		lose(c.AB.From(overlap))
+		if r := checktest.Run(t, c, ""); len(r.Gateways) != want {
+			t.Errorf("%d frames together: %d pairs", overlap, len(r.Gateways))
+		}
+	}
+}

@@ -212,6 +212,3 @@ func (s *Stream) Sleep() {
 
 // Speaks reports whether the stream has had frames, or a payload in no known format.
 func (s *Stream) Speaks() bool { return s.params.Codec() != layers.CodecNone || s.opaque }
-
-// Paired reports whether the stream is known to carry another's frames on.
-func (s *Stream) Paired() bool { return s.source != nil }

@@ -2,6 +2,7 @@ package path
 
 import (
 	"iter"
+	"slices"
 	"time"
 
 	"uplens/internal/analysis/media"
@@ -13,6 +14,8 @@ const (
 	maxOverlap = 100 * time.Millisecond
 	maxBreak   = 5 * time.Second
 	handover   = 300 * time.Millisecond
+	// abandoned is how long an output must outlast its input before another leg may be feeding it.
+	abandoned = time.Second
 )
 
 // direction yields the streams with speech from one side of a leg.
@@ -85,5 +88,25 @@ func (f *Finder) watchLegs(p *pair, now time.Duration) {
 	}
 	if next := f.successor(p.out); next != nil {
 		p.succeeded = next.sent
+	}
+}
+
+// Seeks reports whether the stream is in no pair as the output, or has gone on without that pair's input, as after a handover.
+func (s *Stream) Seeks() bool { return s.source == nil || s.sent-s.source.in.sent > abandoned }
+
+// retire finishes the pair, if any, of an output that has found another input.
+func (f *Finder) retire(out *Stream) {
+	if old := out.source; old != nil {
+		f.finish(old)
+		f.pairs = slices.DeleteFunc(f.pairs, func(p *pair) bool { return p == old })
+	}
+}
+
+// resume gives a new pair the counts of a retired one of the same streams.
+func (f *Finder) resume(p *pair) {
+	if i := slices.IndexFunc(f.retired, func(old *pair) bool { return old.in == p.in && old.out == p.out }); i >= 0 {
+		old := f.retired[i]
+		p.first, p.result, p.delays = old.first, old.result, old.delays
+		f.retired = slices.Delete(f.retired, i, i+1)
 	}
 }

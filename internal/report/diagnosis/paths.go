@@ -57,8 +57,9 @@ type hop struct {
 	// gateway is the one that carries most frames into it, from the hop input.
 	gateway *report.Gateway
 	input   *hop
-	feeds   bool // another hop
-	output  *hop // one that a gateway is seen to carry it into
+	inputs  []*hop // all that a gateway carries into it: several after a handover
+	feeds   bool   // another hop
+	output  *hop   // one that a gateway is seen to carry it into
 }
 
 // graph is the hops of a report.
@@ -90,7 +91,7 @@ func newGraph(r *report.Report) *graph {
 		if in == nil || out == nil || in == out {
 			continue
 		}
-		in.feeds, in.output = true, out
+		in.feeds, in.output, out.inputs = true, out, append(out.inputs, in)
 		if out.gateway == nil || gateway.Frames > out.gateway.Frames {
 			out.gateway, out.input = gateway, in
 		}
@@ -163,6 +164,13 @@ func (g *graph) paths() (paths []*report.Path) {
 			}
 			if s := h.main(); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
 				p.MOS = s.MOS
+			}
+		}
+		for i := 0; i < len(seen); i++ { // seen grows
+			for _, in := range seen[i].inputs {
+				if !slices.Contains(seen, in) {
+					seen, p.Findings = append(seen, in), append(p.Findings, in.findings...)
+				}
 			}
 		}
 		slices.Reverse(p.Hops)
