@@ -44,6 +44,10 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "The packets are refused: " + f.Seen, ""
 	case f.Rule == pathLoss:
 		return "It starts on the way: " + f.Seen, ""
+	case f.Rule == loop:
+		return "It starts at NODE, which sends the packets to itself", ""
+	case f.Rule == frameDropped && !sends:
+		return "It starts at NODE, which is not seen to forward this direction", ""
 	case f.Rule == framesMissing && fed:
 		return "It starts at NODE or before it", ""
 	case f.Rule == framesMissing:

@@ -22,6 +22,8 @@ const (
 	framesMissing  report.RuleID = "rtp.frames-missing"
 	formatMismatch report.RuleID = "call.format-mismatch"
 	wrongEndpoint  report.RuleID = "call.wrong-endpoint"
+	eventDropped   report.RuleID = "gateway.event-dropped"
+	loop           report.RuleID = "rtp.loop"
 	badFrame       report.RuleID = "amr.bad-frame"
 )
 
@@ -33,7 +35,7 @@ var episodeKinds = map[report.RuleID]report.EpisodeKind{
 
 var sounds = map[report.EpisodeKind]string{
 	report.Dropout: "silent", report.Outage: "silent", report.Muted: "silent",
-	report.LateFrames: "too late to be played", report.LoneFrames: "blips in place of a pause",
+	report.LateFrames: "frames come too late to be played", report.LoneFrames: "lone frames tick in a pause",
 }
 
 // fates has what becomes of the speech, where it is not just damaged.

@@ -3,6 +3,7 @@ package diagnosis
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"uplens/dissect"
@@ -52,6 +53,7 @@ func Lead(p *report.Path) *report.Finding {
 	for _, f := range p.Findings {
 		switch {
 		case !f.Impact.Heard(), f.Severity == report.Info && f.Extent < shortestSilence:
+		case f.Rule == oneWay && slices.ContainsFunc(p.Findings, func(why *report.Finding) bool { return stops(why, f.Node()) }):
 		case f.InheritedFrom == nil && !isLimit(f):
 			return f
 		case standIn == nil:
@@ -59,6 +61,11 @@ func Lead(p *report.Path) *report.Finding {
 		}
 	}
 	return standIn
+}
+
+// stops reports whether a finding says why a node sends nothing.
+func stops(f *report.Finding, node netip.Addr) bool {
+	return f.Rule == frameDropped && f.Impact == report.Silence && f.Severity > report.Info && f.Node() == node
 }
 
 // describe fills in a path's summary and origin.
@@ -147,10 +154,20 @@ func unharmed(p *report.Path, last *report.Stream) string {
 		text = withMOS("clear", p)
 	}
 	if p.Impact == report.Risk {
-		f := p.Findings[0]
-		text += fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, f.Node())
+		text += reservation(p.Findings[0])
 	}
 	return text
+}
+
+// reservation words a finding that costs no speech by itself.
+func reservation(f *report.Finding) string {
+	switch {
+	case f.Rule == eventDropped:
+		return fmt.Sprintf(", but %v drops %s (%s)", f.Node(), words.Count(f.Count, "digit"), f.Rule)
+	case of("dtmf", f):
+		return fmt.Sprintf(", but digits from %v may be missed or doubled (%s)", f.Node(), f.Rule)
+	}
+	return fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, f.Node())
 }
 
 // lostBehindTap leaves out the packet or two by which receivers miscount, and loss below 1%.
@@ -160,6 +177,7 @@ func lostBehindTap(s *report.Stream) bool {
 
 // harmed says what the listener got in place of speech. The last stream of the path is nil where none was sent.
 func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.Stream) string {
+	const otherRoute = ", unless the media takes a route that was not captured"
 	e := longest(r.Stream(f.StreamID()), f)
 	switch {
 	case isLimit(f):
@@ -169,19 +187,26 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 	case f.Impact != report.Silence:
 		return withMOS(damage(f, last), p)
 	case !p.Hops[len(p.Hops)-1].Dst.IsValid():
-		return "neither hears anything"
+		return "neither hears anything" + otherRoute
+	case last == nil && f.Rule == oneWay:
+		return "the listener hears nothing" + otherRoute
 	case last == nil || last.Frames == report.Frames{} && !last.Undecoded() || covers(f, last):
 		return listener(r, p, last) + " hears nothing"
-	case f.Extent >= shortestSilence:
-		return "silent from " + words.TimeOfDay(f.Time) + " for " + words.Length(f.Extent) + " in all"
 	}
-	return "silent from " + words.TimeOfDay(f.Time)
+	text := "silent from " + words.TimeOfDay(f.Time)
+	switch {
+	case f.Extent < shortestSilence:
+		return text
+	case f.Count == 1:
+		return text + " for " + words.Length(f.Extent)
+	}
+	return text + " for " + words.Length(f.Extent) + " in all"
 }
 
-// covers reports whether a finding holds from a stream's first second on, and for most of its speech.
+// covers reports whether a finding holds from a stream's start on, and for most of its speech.
 func covers(f *report.Finding, s *report.Stream) bool {
 	speech := min(1000*float64(s.End-s.Start), frameLength*float64(s.Packets))
-	return f.Start-s.Start < 1 && f.Extent >= throughout*speech
+	return 1000*float64(f.Start-s.Start) < shortestSilence && f.Extent >= throughout*speech
 }
 
 func damage(f *report.Finding, last *report.Stream) string {

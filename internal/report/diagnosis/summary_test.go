@@ -62,11 +62,21 @@ func TestSummaries(t *testing.T) {
 		}, Silent, 2, "the Iu side hears nothing. It starts at 10.0.0.2, which marks good frames bad: 390 of 400 (gateway.quality-mapping). " +
 			"It also drops frames: 10 of 400."},
 		{"unreadable from the middle", func(c scene) { c.fault(direct(c), "call.format-mismatch", report.Silence, 6000) }, Silent, 1,
-			"silent from 12:00:02.0 for 6.0 s in all, unless the receiver takes a format that was not agreed. It starts at 10.0.0.1 (call.format-mismatch)."},
+			"silent from 12:00:02.0 for 6.0 s, unless the receiver takes a format that was not agreed. It starts at 10.0.0.1 (call.format-mismatch)."},
+		{"a relay that stops in its first second", func(c scene) {
+			_, out := c.relayed()
+			out.Packets, out.End, c.Gateways[0].Dropped = 45, 0.9, 355
+			c.fault(out, oneWay, report.Silence, 7120)
+			f := c.fault(out, frameDropped, report.Silence, 7100)
+			f.Start, f.Time = 0.9, c.Input.TimeAt(0.9)
+		}, Silent, 2, "silent from 12:00:00.9 for 7.1 s. It starts at 10.0.0.2, which drops frames: 355 of 400 (gateway.frame-dropped)."},
+		{"a lost digit", func(c scene) { _, out := c.relayed(); c.fault(out, eventDropped, report.Risk, 20) }, Clear, 0,
+			"clear, MOS 4.3, but 10.0.0.2 drops 1 digit (gateway.event-dropped)."},
 		{"one way", func(c scene) {
 			c.fault(c.stream(end(3, 30), end(1, 10)), oneWay, report.Silence, 20).Sender = end(1, 10)
 		}, Silent, 1,
-			"the listener hears nothing. Cannot tell whether 10.0.0.1 does not send, or its packets do not get here (call.one-way). Capture at 10.0.0.1."},
+			"the listener hears nothing, unless the media takes a route that was not captured. " +
+				"Cannot tell whether 10.0.0.1 does not send, or its packets do not get here (call.one-way). Capture at 10.0.0.1."},
 	} {
 		c := newScene()
 		tc.plant(c)

@@ -22,7 +22,7 @@ type entry struct {
 }
 
 // entriesOf lists the causes by harm, and the excused last. Of each rule and standing, so many nodes get an entry.
-func entriesOf(r *report.Report, nodes int) (entries []entry) {
+func entriesOf(r *report.Report, nodes, infoNodes int) (entries []entry) {
 	type kind struct {
 		rule     report.RuleID
 		standing string
@@ -33,7 +33,11 @@ func entriesOf(r *report.Report, nodes int) (entries []entry) {
 	for _, c := range causes {
 		label, _ := standing(c.Findings[0])
 		k := kind{c.Rule, label}
-		if earlier := listed[k]; len(earlier) >= nodes && c.Node.IsValid() {
+		room := nodes
+		if c.Findings[0].Severity == report.Info {
+			room = infoNodes
+		}
+		if earlier := listed[k]; len(earlier) >= room && c.Node.IsValid() {
 			last := &entries[earlier[len(earlier)-1]]
 			last.elsewhere = append(last.elsewhere, c)
 			continue

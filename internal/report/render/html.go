@@ -174,7 +174,7 @@ func newHTMLResult(res *gate.Result, anchor string, inputs int, plots *series.Co
 	h.Heard, h.Tally = newHTMLCalls(r, o, anchors), o.tally
 	room := share(pageFindings, inputs)
 	listed := map[report.RuleID]int{}
-	for _, e := range entriesOf(r, room) {
+	for _, e := range entriesOf(r, room, room) {
 		c := newHTMLCause(r, e, max(room-listed[e.Rule], 1), anchors)
 		h.Causes = append(h.Causes, c)
 		listed[e.Rule] += 1 + len(c.Others)

@@ -174,7 +174,7 @@ func verdictLines(r *report.Report) (lines []string) {
 	if o.tally != "" {
 		lines = append(lines, o.tally)
 	}
-	for _, e := range entriesOf(r, briefNodes) {
+	for _, e := range entriesOf(r, briefNodes, 1) {
 		if f := e.Findings[0]; f.Severity > report.Info {
 			label, _ := standing(f)
 			lines = append(lines, fmt.Sprintf("%s %s; %s", label, e.title(), e.spread()))

@@ -50,7 +50,7 @@ func (p *page) result(res *gate.Result) {
 		p.lead(grave, "incomplete", ": "+res.Err.Error())
 	}
 	p.opening(openingOf(r, p.limit(math.MaxInt, briefCalls)))
-	for _, e := range entriesOf(r, p.limit(math.MaxInt, briefNodes)) {
+	for _, e := range entriesOf(r, p.limit(math.MaxInt, briefNodes), p.limit(math.MaxInt, 1)) {
 		p.entry(r, e)
 	}
 	p.section("Gateways", gatewayLines(r))
