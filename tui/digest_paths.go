@@ -85,8 +85,13 @@ func leadOf(p *report.Path) *report.Finding { return cmp.Or(diagnosis.Lead(p), i
 
 // telling returns the stream that best shows what happened on a path, or nil.
 func (d *digest) telling(p *pathEntry) *report.Stream {
-	if f := leadOf(p.Path); f != nil && f.Stream != nil {
-		return d.report.Stream(*f.Stream)
+	last, f := diagnosis.MainStream(d.report, p.Hops[len(p.Hops)-1]), leadOf(p.Path)
+	if f == nil {
+		return last
 	}
-	return diagnosis.MainStream(d.report, p.Hops[len(p.Hops)-1])
+	found := d.report.Stream(f.StreamID())
+	if slices.Contains(p.Hops[hopOf(p.Path, f)].Streams, f.StreamID()) {
+		return found
+	}
+	return cmp.Or(last, found) // a missing direction is found on the other one
 }

@@ -26,10 +26,29 @@ func spanOf(e report.Episode) (from, to time.Duration) {
 	return e.Start.Duration(), (e.Start + report.Seconds(e.Length/1000)).Duration()
 }
 
-// markEpisodes draws what the listener got in place of speech.
-func markEpisodes(slots []slot, s *report.Stream, a axis) {
+// spanOf lets a stall last until its first frame, which the lane shows where it arrived if that was very late.
+func (l lane) spanOf(e report.Episode) (from, to time.Duration) {
+	from, to = spanOf(e)
+	if next := l.search(to); e.Kind == report.LateFrames && next < len(l.Cells) && l.Cells[next].Frame == e.Frame {
+		to = l.Cells[next].Time
+	}
+	return from, to
+}
+
+// heardUntil is when a stream ends for its listener: with its last packet, or with a dropout that follows it.
+func heardUntil(s *report.Stream) time.Duration {
+	end := s.End.Duration()
 	for _, e := range s.Heard {
-		from, to := spanOf(e)
+		_, to := spanOf(e)
+		end = max(end, to)
+	}
+	return end
+}
+
+// markEpisodes draws what the listener got in place of speech.
+func (l lane) markEpisodes(slots []slot, a axis) {
+	for _, e := range l.stream.Heard {
+		from, to := l.spanOf(e)
 		mark, end := episodeSymbols[e.Kind], min(max(a.column(to), a.column(from)+1), len(slots))
 		for x := max(a.column(from), 0); x < end; x++ {
 			// Where a frame takes whole columns, one that was sent is no part of a gap.
@@ -42,10 +61,10 @@ func markEpisodes(slots []slot, s *report.Stream, a axis) {
 }
 
 // episodeAt returns the episode that covers a moment, or nil.
-func episodeAt(s *report.Stream, t time.Duration) *report.Episode {
-	for i, e := range s.Heard {
-		if from, to := spanOf(e); from <= t && t < to {
-			return &s.Heard[i]
+func (l lane) episodeAt(t time.Duration) *report.Episode {
+	for i, e := range l.stream.Heard {
+		if from, to := l.spanOf(e); from <= t && t < to {
+			return &l.stream.Heard[i]
 		}
 	}
 	return nil
@@ -78,8 +97,14 @@ func (d *digest) describeHeard(p *canvas.Page, s *report.Stream, ascii bool) {
 func mosCourse(s *report.Stream, ascii bool) string {
 	const least, best, width = 1, 4.5, 32
 	var bars strings.Builder
-	ramp, each := rampOf(ascii), max(width/len(s.MOSCourse), 1)
-	for _, point := range s.MOSCourse {
+	ramp, course := rampOf(ascii), s.MOSCourse
+	a := fitted(course[0].Start.Duration(), heardUntil(s), width)
+	for i, point := range course {
+		until := width
+		if i+1 < len(course) {
+			until = a.column(course[i+1].Start.Duration())
+		}
+		each := max(until-a.column(point.Start.Duration()), 1) // so that no dip is missed
 		height := int(math.Round((point.MOS - least) / (best - least) * float64(len(ramp)-1)))
 		bars.WriteString(strings.Repeat(string(ramp[min(max(height, 0), len(ramp)-1)]), each))
 	}

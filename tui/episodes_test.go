@@ -3,7 +3,10 @@ package tui
 import (
 	"cmp"
 	"testing"
+	"time"
 
+	"uplens/dissect"
+	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 	"uplens/internal/view/browse"
 )
@@ -30,9 +33,24 @@ func TestEpisodesAreDrawnOverTheirTime(t *testing.T) {
 	}
 }
 
+func TestADropoutAndAStallAreNoBlanks(t *testing.T) {
+	t.Parallel()
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: synth.Talk(7, 300), Back: synth.Talk(7, 300)})
+	c.AB.Omit(c.AB.Where(func(p *synth.Packet) bool { return p.Slot >= 50 && p.Slot < 150 })...)
+	until := c.BA.At(200).Time + 600*time.Millisecond
+	for _, p := range c.BA.Where(func(p *synth.Packet) bool { return p.Slot >= 200 }) {
+		p.Time = max(p.Time, until)
+	}
+	u := setup{verdict: true}.open(t, c.Source()).sees("1 silent, 1 damaged", "silent from 09:00:01.1 for 2.0 s", "media.dropout")
+	u.press("3").sees("›Stream 1", "█!!!!!!!!!!!!!!!!!!!!", "Stream 2", "█LLLLLL", "L█", "L late ! dropout", "!reading")
+	u.press("l l l").sees("nothing arrived", "dropout from 09:00:01.1 for 2.0 s")
+	u.press("7").sees("loss 0, gap 2.0 s").press("5").sees("longest gap 2.0 s, 0 late frames", "MOS ▁", "█ lowest 1.0", "Heard dropout")
+	u.press("r").sees("Stream 2", "late frames", "Heard late from 09:00:04.1", "! 0 late frames")
+}
+
 func TestTheCourseOfTheMOS(t *testing.T) {
-	s := &report.Stream{MOSCourse: []report.MOSPoint{{MOS: 4.4}, {MOS: 1}, {MOS: 2.5}, {MOS: 4.4}}}
-	if got := mosCourse(s, false); got != "████████▁▁▁▁▁▁▁▁▄▄▄▄▄▄▄▄████████" {
+	s := &report.Stream{End: 7.99, MOSCourse: []report.MOSPoint{{MOS: 4.4}, {Start: 1, MOS: 1}, {Start: 5, MOS: 2.5}, {Start: 7, MOS: 4.4}}}
+	if got := mosCourse(s, false); got != "████▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▄▄▄▄▄▄▄▄████" {
 		t.Errorf("drew %s", got)
 	}
 }

@@ -57,9 +57,10 @@ type groupKey struct {
 // findingRow is a finding, or the head of a group with the worst of its findings.
 type findingRow struct {
 	*report.Finding
-	in    groupKey
-	group []*report.Finding // set on a head
-	open  bool              // a head shows its findings
+	in        groupKey
+	group     []*report.Finding // set on a head
+	inherited int               // of the group, from its other findings
+	open      bool              // a head shows its findings
 }
 
 // findingsView is all the findings, grouped by cause or by stream.
@@ -91,7 +92,7 @@ func (*findingsView) title() string { return "Findings" }
 func (v *findingsView) heads() (heads []findingRow) {
 	if !v.byStream {
 		for _, c := range v.causes {
-			heads = append(heads, findingRow{Finding: c.Findings[0], in: groupKey{cause: keyOfCause(c)}, group: slices.Concat(c.Findings, c.Inherited)})
+			heads = append(heads, findingRow{Finding: c.Findings[0], in: groupKey{cause: keyOfCause(c)}, group: slices.Concat(c.Findings, c.Inherited), inherited: len(c.Inherited)})
 		}
 		return heads
 	}
@@ -261,7 +262,7 @@ func (v *findingsView) drawRow(c canvas.Canvas, i int) {
 	}
 	x = c.Text(x, 0, canvas.Strong, string(row.Rule)+"  "+nodeName(row.Node())+"  ")
 	if !row.open {
-		x = c.Line(x, 0, severityOf(row.Finding), canvas.Plain.Of(" in "+count(len(row.group), "stream")+"  "))
+		x = c.Line(x, 0, severityOf(row.Finding), canvas.Plain.Of(" in "+count(len(row.group)-row.inherited, "stream")+"  "))
 	}
 	c.Text(x, 0, canvas.Plain, ruleOf(row.Finding).Title)
 }

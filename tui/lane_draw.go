@@ -132,7 +132,7 @@ func (l lane) slots(a axis) []slot {
 			slots[x].jitter = max(slots[x].jitter, c.Jitter)
 		}
 	}
-	markEpisodes(slots, l.stream, a)
+	l.markEpisodes(slots, a)
 	return slots
 }
 

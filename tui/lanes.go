@@ -111,9 +111,8 @@ func extent(lanes []lane) (from, to time.Duration) {
 			from, to, found = first.Time, first.Time, true
 		}
 		from, to = min(from, first.Time), max(to, last.Time+max(last.Duration, frameTime))
-		for _, e := range l.stream.Heard {
-			_, end := spanOf(e)
-			to = max(to, end)
+		if until := heardUntil(l.stream); until > l.stream.End.Duration() {
+			to = max(to, until)
 		}
 	}
 	return from, to

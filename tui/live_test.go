@@ -77,3 +77,16 @@ func TestKeysWorkWhileTheCaptureIsStillRead(t *testing.T) {
 	w.allow(len(all.Packets) - 400 + 1) // and the end
 	u.sees("Frame 2 ", "!reading")
 }
+
+func TestTheVerdictFollowsALiveCapture(t *testing.T) {
+	t.Parallel()
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 1000, NoDTX: true})
+	c.BA.At(250).Lost = true
+	w := newWire(c, 0)
+	u := setup{stop: w.stop, verdict: true}.open(t, w).sees("No voice stream yet")
+	w.allow(400)
+	u.sees("2 clear", "No findings so far").press("j").at("clear 192.0.2.2")
+	w.allow(1500)
+	u.sees("›damaged 192.0.2.2", "clear 192.0.2.1", "rtp.sequence-gap", "LIVE") // the cursor has moved up with its direction
+	u.press("Enter").sees("origin 192.0.2.2 192.0.2.1").at("rtp.sequence-gap")
+}

@@ -82,18 +82,21 @@ func nodesOf(p *report.Path) (names []string) {
 
 // originNode returns the origin's place among the nodes, or -1. An address may stand on a path twice.
 func originNode(p *report.Path) int {
-	if !p.Origin.IsValid() {
+	f, origin := leadOf(p), p.Origin
+	if !origin.IsValid() && f != nil && weight(f) > report.Info { // a fault that is not heard
+		origin = f.Node()
+	}
+	if !origin.IsValid() {
 		return -1
 	}
-	f := leadOf(p)
 	hop := hopOf(p, f)
 	switch h := p.Hops[hop]; {
-	case f.Sender == h.Dst:
+	case f.Sender == h.Dst && origin == h.Dst.Addr():
 		return hop + 1
-	case p.Origin == h.Src.Addr():
+	case origin == h.Src.Addr():
 		return hop
 	}
-	return slices.Index(nodesOf(p), p.Origin.String())
+	return slices.Index(nodesOf(p), origin.String())
 }
 
 // drawChain draws the nodes in a row, as many as fit around the chosen hop.

@@ -123,7 +123,7 @@ func (v *timelineView) describeCursor(roomy bool) []canvas.Line {
 	if roomy {
 		lines = make([]canvas.Line, 5)
 	}
-	c, episode := v.cell(), episodeAt(v.shown[v.at].stream, v.cursor)
+	c, episode := v.cell(), v.shown[v.at].episodeAt(v.cursor)
 	if episode != nil { // unless a finding takes its line
 		lines[len(lines)-1] = v.episodeText(episode)
 	}

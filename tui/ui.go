@@ -134,6 +134,10 @@ func (u *ui) view() view { return u.trail[len(u.trail)-1].view }
 
 // show goes to a view. Esc comes back, and never in a circle.
 func (u *ui) show(v view) {
+	untouched := u.view() == u.verdict && u.subject == subject{}
+	if untouched && v != u.verdict && v != u.overview {
+		u.verdict.heard.Picked() // the other views start from the first sentence
+	}
 	u.trail[len(u.trail)-1].left = u.subject
 	if i := slices.IndexFunc(u.trail, func(past visit) bool { return past.view == v }); i >= 0 {
 		u.trail = u.trail[:i]

@@ -218,8 +218,7 @@ func (d *digest) describeCause(p *canvas.Page, c *diagnosis.Cause) {
 	p.Item("", canvas.Plain.Of(d.originOf(f)))
 	if f.EffectOf != "" {
 		p.Item("", canvas.Plain.Of("an effect of "+string(f.EffectOf)))
-	}
-	if weight(f) > report.Info || f.Impact.Heard() {
+	} else if weight(f) > report.Info || f.Impact.Heard() {
 		p.Item("Heard", canvas.Plain.Of(info.Heard))
 		p.Item("Usually", canvas.Plain.Of(info.Usual))
 	}

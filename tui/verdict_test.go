@@ -25,7 +25,7 @@ func TestTheVerdictLeadsAlongThePathToTheBits(t *testing.T) {
 	})
 	u.at("gateway.quality-mapping").press("Enter").sees("stream 5", "Frame 17 ")
 	u.press("Esc h").at("Stream 3").press("Enter").sees("Stream 3", "longest gap 0 ms, 0 late frames")
-	u.press("Esc r").sees("Path 2 of 2", "127.0.0.10 127.0.0.2 127.0.0.20", "!origin").at("rtp.timestamp-step")
+	u.press("Esc r").sees("Path 2 of 2", "origin 127.0.0.10 127.0.0.2 127.0.0.20").at("rtp.timestamp-step")
 	u.press("[").sees("Path 1 of 2").resize(50, 24).sees("hops 2-2", "of 2").press("h").sees("hops 1-1")
 	u.resize(80, 24).press("Esc j j").at("silence 127.0.0.2").press("Enter").sees("Findings by cause").at("error stream 5")
 	u.press("v k").at("clear 127.0.0.10").press("r").at("silent 127.0.0.20")
