@@ -75,7 +75,7 @@ func talks(records []record) bool {
 
 // compareOutage takes the frames between two that left, if nothing left in their place for long. It reports whether it did.
 func (p *pair) compareOutage(ins, outs []record) bool {
-	if span(ins) < minOutage || slices.ContainsFunc(outs, hasBits) || !talks(ins) {
+	if span(ins)+media.FrameTime < minOutage || slices.ContainsFunc(outs, hasBits) || !talks(ins) {
 		return false
 	}
 	ins = between(ins, p.due.From, p.due.To)

@@ -52,7 +52,7 @@ func TestAKindOfFrameThatNeverLeavesCountsToTheEnd(t *testing.T) {
 }
 
 func TestHalfASecondOfDropsIsSilence(t *testing.T) {
-	for frames, want := range map[int]report.Impact{25: report.Damage, 26: report.Silence, 1500: report.Silence} {
+	for frames, want := range map[int]report.Impact{24: report.Damage, 25: report.Silence, 1500: report.Silence} {
 		c := synth.Gateway(synth.Leg{Format: dissect.AMRBE, Script: talk(frames + 200), OneWay: true}, synth.Leg{Format: dissect.AMROA})
 		c.BC.Omit(c.BC.From(40)[:frames]...)
 		f := checktest.Run(t, c, "").Finding("gateway.frame-dropped")
