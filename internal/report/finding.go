@@ -96,6 +96,7 @@ func (f *Finding) Excused() bool { return f.Waived != "" || f.InBaseline }
 type Occurrence struct {
 	Rule     RuleID
 	Severity Severity
+	Impact   Impact
 	Stream   StreamID // 0 for the capture
 	// InheritedFrom is that of a Finding, or 0.
 	InheritedFrom StreamID

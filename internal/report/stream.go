@@ -108,6 +108,11 @@ func (s *Stream) Sent() uint64 { return s.Lost + s.Packets - s.Duplicates }
 // LossPercent returns the share of the packets sent that are not in the capture.
 func (s *Stream) LossPercent() float64 { return 100 * float64(s.Lost) / float64(max(s.Sent(), 1)) }
 
+// LatePercent returns the share of its frames that are Late.
+func (s *Stream) LatePercent() float64 {
+	return 100 * float64(s.Late) / float64(max(s.Frames.Playable(), 1))
+}
+
 // NetworkLossPercent is LossPercent without what only the capture lost.
 func (s *Stream) NetworkLossPercent() float64 {
 	return 100 * float64(s.Lost-s.LostByCapture) / float64(max(s.Sent(), 1))
@@ -137,6 +142,9 @@ type Frames struct {
 	// Unreadable counts the packets whose frames damage or snapping hid.
 	Unreadable uint64 `json:"unreadable,omitempty"`
 }
+
+// Playable counts the frames that a receiver has a use for.
+func (f Frames) Playable() uint64 { return f.Speech + f.SID + f.Data }
 
 // ReceiverReport sets the receiver's count of loss beside that of the capture point.
 type ReceiverReport struct {

@@ -11,8 +11,12 @@ import (
 
 // Limits is the thresholds of the gate. Each is nil where none is set.
 type Limits struct {
-	MaxLoss   *float64 // in percent
-	MaxJitter *time.Duration
+	MaxLoss    *float64 // in percent
+	MaxJitter  *time.Duration
+	MinMOS     *float64
+	MaxGap     *time.Duration
+	MaxLate    *float64 // in percent
+	MaxTransit *time.Duration
 }
 
 // Expectation bounds the number of streams of one kind in a capture.

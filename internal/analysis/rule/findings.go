@@ -42,10 +42,7 @@ func (e *entry) finding(stream *report.Stream, context *media.Context, sequel st
 	f := &report.Finding{
 		Rule: r.ID, Severity: b.Severity, Count: e.count, Frames: firstFrames(append([]uint64{}, e.frames...)),
 		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: r.Cause, Expected: b.Expected, Seen: e.seen.String() + sequel, Sender: b.Sender,
-		Start: report.SecondsOf(b.At), Impact: cmp.Or(e.impact, r.Impact), Extent: report.Millis(e.extent),
-	}
-	if excused := b.Severity == report.Info && r.Severity > report.Info; excused && e.impact == 0 {
-		f.Impact = report.NoImpact
+		Start: report.SecondsOf(b.At), Impact: b.graded(e.impact), Extent: report.Millis(e.extent),
 	}
 	if b.origin != 0 {
 		f.Severity, f.InheritedFrom = report.Info, new(b.origin)
@@ -59,4 +56,12 @@ func (e *entry) finding(stream *report.Stream, context *media.Context, sequel st
 		f.Impact = report.Silence
 	}
 	return f
+}
+
+// graded returns the impact that was stated, or else the rule's usual one. A breach that the rule excuses has none.
+func (b *Breach) graded(stated report.Impact) report.Impact {
+	if excused := b.Severity == report.Info && b.rule.Severity > report.Info; excused {
+		return cmp.Or(stated, report.NoImpact)
+	}
+	return cmp.Or(stated, b.rule.Impact)
 }

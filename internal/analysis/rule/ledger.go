@@ -137,7 +137,8 @@ func (l *Ledger) doubt(r *Rule, reason media.Reason) *doubt {
 // Occurrence words a recorded breach for a listener, but for its stream and its time.
 func (b *Breach) Occurrence(source netip.AddrPort, context *media.Context) report.Occurrence {
 	return report.Occurrence{
-		Rule: b.rule.ID, Severity: max(b.rank(), report.Info), InheritedFrom: b.origin, Frame: b.Frame, Entry: int(b.Entry),
+		Rule: b.rule.ID, Severity: max(b.rank(), report.Info), Impact: b.graded(b.Impact), InheritedFrom: b.origin,
+		Frame: b.Frame, Entry: int(b.Entry),
 		Clause: b.rule.clauseFor(cmp.Or(b.Context, context)), Expected: b.Expected, Seen: b.Seen, Sender: cmp.Or(b.Sender, source),
 	}
 }

@@ -49,17 +49,25 @@ type Rule struct {
 
 	// A rule of the gate has one of these in place of Check. Limit judges a finished stream, if the config
 	// sets its threshold; Expect judges them all. A nil Text is a pass.
-	Limit  func(*options.Limits, *report.Stream) (set bool, breach Text)
+	Limit  func(*options.Limits, Measured) (set bool, breach Text)
 	Expect func(options.Expectation, []*report.Stream) Text
-	// LimitOrigin returns the stream in which a breach of Limit began, or 0 for this one. The function
-	// input returns the stream that another carries on, or nil.
-	LimitOrigin func(l *options.Limits, s *report.Stream, input func(*report.Stream) *report.Stream) report.StreamID
+	// LimitOrigin returns the stream in which a breach of Limit began, or 0 for this one.
+	LimitOrigin func(*options.Limits, Measured, Finished) report.StreamID
 
 	index   int // in the catalogue
 	clauses []clause
 	// leavesMarks is set if its breaches may explain others.
 	leavesMarks bool
 }
+
+// Measured is a finished stream, with the pairs in which it left a gateway.
+type Measured struct {
+	*report.Stream
+	Gateways []*report.Gateway
+}
+
+// Finished looks up a stream. That of the result is nil if it is unknown.
+type Finished func(report.StreamID) Measured
 
 // ofStreams reports whether a stream's outcomes list the rule.
 func (r *Rule) ofStreams() bool { return r.Check != nil && r.Cause != report.CauseCapture }

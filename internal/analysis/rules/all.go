@@ -103,6 +103,10 @@ var Catalogue = rule.NewCatalogue(
 	captureDropped,
 	gateLoss,
 	gateJitter,
+	gateMOS,
+	gateGap,
+	gateLate,
+	gateTransit,
 	gateExpectation,
 )
 

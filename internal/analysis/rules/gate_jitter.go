@@ -19,7 +19,7 @@ var gateJitter = &rule.Rule{
 		Heard: "More delay as the jitter buffer grows, and gaps when packets come too late for it.",
 		Usual: "Voice that shares a queue with bulk traffic, an overloaded sender, or coarse timestamps in the capture.",
 	},
-	Limit: func(l *options.Limits, s *report.Stream) (bool, rule.Text) {
+	Limit: func(l *options.Limits, s rule.Measured) (bool, rule.Text) {
 		if l.MaxJitter == nil {
 			return false, nil
 		}
@@ -29,14 +29,8 @@ var gateJitter = &rule.Rule{
 		}
 		return true, rule.Says(fmt.Sprintf("jitter of at most %g ms", most), fmt.Sprintf("up to %.2f ms, %.2f ms on average", s.Jitter.Max, s.Jitter.Mean))
 	},
-	LimitOrigin: func(l *options.Limits, s *report.Stream, input func(*report.Stream) *report.Stream) (origin report.StreamID) {
-		most, seen := report.Millis(*l.MaxJitter), map[*report.Stream]bool{s: true}
-		for in := input(s); in != nil && in.Jitter.Max > most && s.Jitter.Max-in.Jitter.Max <= most; in = input(in) {
-			if seen[in] {
-				return 0 // a loop has no first stream
-			}
-			origin, seen[in] = in.ID, true
-		}
-		return origin
+	LimitOrigin: func(l *options.Limits, s rule.Measured, find rule.Finished) report.StreamID {
+		jitter := func(s *report.Stream) float64 { return s.Jitter.Max }
+		return firstOver(report.Millis(*l.MaxJitter), jitter, s, inputsOf(s, find, false))
 	},
 }

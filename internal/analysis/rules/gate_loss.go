@@ -18,14 +18,14 @@ var gateLoss = &rule.Rule{
 		Heard: "Concealment is heard from about 1% of loss, and sooner if the loss comes in bursts.",
 		Usual: "Congestion, a policer or a faulty link between the sender and the capture point.",
 	},
-	Limit: func(l *options.Limits, s *report.Stream) (bool, rule.Text) {
+	Limit: func(l *options.Limits, s rule.Measured) (bool, rule.Text) {
 		loss := s.NetworkLossPercent()
 		if l.MaxLoss == nil || loss <= *l.MaxLoss {
 			return l.MaxLoss != nil, nil
 		}
 		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost-s.LostByCapture, s.Sent()))
 	},
-	LimitOrigin: func(l *options.Limits, s *report.Stream, _ func(*report.Stream) *report.Stream) report.StreamID {
+	LimitOrigin: func(l *options.Limits, s rule.Measured, _ rule.Finished) report.StreamID {
 		inherited := 100 * float64(s.InheritedLoss.Packets) / float64(s.Sent())
 		if inherited > *l.MaxLoss && s.NetworkLossPercent()-inherited <= *l.MaxLoss {
 			return s.InheritedLoss.From

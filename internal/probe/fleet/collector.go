@@ -119,7 +119,7 @@ func (c *Collector) addStream(p *probe, run *run, r *record.Record) {
 			if part == nil {
 				continue
 			}
-			f.Count, f.Frames, f.Expected, f.Seen = part.Count, part.Frames, part.Expected, part.Seen
+			f.Count, f.Frames, f.Expected, f.Seen, f.Time = part.Count, part.Frames, part.Expected, part.Seen, part.Time
 		}
 		s.findings = append(s.findings, f)
 	}

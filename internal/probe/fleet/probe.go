@@ -144,11 +144,12 @@ func (p *probe) addFinding(run *run, r *record.Record) {
 		s = &stream{Stream: f.Outline(), origin: r.Time}
 		run.open[s.ID] = s
 	}
-	// As in a check, the worst severity stands for the rule.
+	// As in a check, the worst severity stands for the rule, and the stream's own breaches before inherited ones.
 	switch sum := s.finding(f.Rule); {
 	case sum == nil:
 		s.findings = append(s.findings, &f.Finding)
-	case f.Severity > sum.Severity:
+	case f.InheritedFrom != nil && sum.InheritedFrom == nil:
+	case f.Severity > sum.Severity, f.InheritedFrom == nil && sum.InheritedFrom != nil:
 		*sum = f.Finding
 	case f.Severity == sum.Severity:
 		sum.Waived = f.Waived
@@ -157,11 +158,14 @@ func (p *probe) addFinding(run *run, r *record.Record) {
 }
 
 func absorb(sum, f *report.Finding) {
-	sum.Count += f.Count
+	sum.Count, sum.Extent, sum.Impact = sum.Count+f.Count, sum.Extent+f.Extent, max(sum.Impact, f.Impact)
 	sum.Frames = append(sum.Frames, f.Frames[:min(len(f.Frames), max(report.MaxFrames-len(sum.Frames), 0))]...)
 }
 
 func (p *probe) fold(f *report.Finding) {
+	if f.InheritedFrom != nil {
+		return // it is counted where it began
+	}
 	key := fault{f.Rule, f.Severity, f.Sender.Addr(), f.Excused()}
 	if sum := p.folded[key]; sum != nil {
 		absorb(sum, f)

@@ -45,7 +45,7 @@ func (c *Collector) Report(level gate.FailOn, now time.Time, failure error) *gat
 
 // result returns nil for a probe that has nothing for the query.
 func (p *probe) result(q *Query, now time.Time) *gate.Result {
-	b := builder{Report: &report.Report{Schema: report.Schema, Input: p.input}, start: p.first}
+	b := builder{Report: &report.Report{Schema: report.Schema, Input: p.input}, start: p.first, unfinished: map[report.StreamID]bool{}}
 	unlisted, inProgress, missing := p.unlisted, 0, uint64(0)
 	for _, r := range p.runs {
 		for _, s := range r.ended {
@@ -62,7 +62,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 		}
 	}
 	for _, key := range slices.SortedFunc(maps.Keys(p.folded), compareFaults) {
-		b.Findings = append(b.Findings, copyOf(p.folded[key]))
+		b.Findings = append(b.Findings, b.finding(p.folded[key]))
 	}
 	if missing == 0 && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
 		return nil
@@ -72,6 +72,9 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	in.Name, in.Container = p.name, "probe"
 	if !p.first.IsZero() {
 		in.Start, in.Duration = capture.Time(b.start.UnixNano()), report.SecondsOf(p.last.Sub(b.start))
+	}
+	if len(q.Senders) == 0 { // else the streams of the other senders are missing from the paths
+		b.explain()
 	}
 	note := func(count int, text string) {
 		if count > 0 {
@@ -128,18 +131,17 @@ func compareFaults(a, b fault) int {
 	return cmp.Or(cmp.Compare(a.rule, b.rule), cmp.Compare(a.severity, b.severity), a.sender.Compare(b.sender), cmp.Compare(excused[a.excused], excused[b.excused]))
 }
 
-func copyOf(f *report.Finding) *report.Finding {
-	c := *f
-	c.Frames = slices.Clone(f.Frames)
-	return &c
-}
-
 // FindingLine puts the record of a finding on one line, for those who follow the fleet.
 func FindingLine(r *record.Record) string {
 	f := r.Finding
 	line := fmt.Sprintf("%s %s %v %s", r.Time.UTC().Format(time.RFC3339), r.Probe, f.Severity, f.Rule)
 	if f.Excused() {
 		line += " (excused)"
+	}
+	if f.InheritedFrom != nil {
+		line += fmt.Sprintf(" (inherited from stream %d)", *f.InheritedFrom)
+	} else if f.Impact.Heard() {
+		line += fmt.Sprintf(" (%v)", f.Impact)
 	}
 	if f.Sender.IsValid() {
 		line += " from " + f.Sender.String()

@@ -87,11 +87,11 @@ func TestStoredRecordsKeepEveryValue(t *testing.T) {
 func TestStoredRecordsOfSeveralRunsGiveTheReportOfTheRelease(t *testing.T) {
 	want := strings.Join([]string{
 		"lab: 2878 packets, 15 streams, 3 calls, 2 gateways",
-		"iuup.rate-control-unanswered x4", "rtp.timestamp-step x111", "rtp.marker-missing x4", "gateway.rate-control x1",
-		"gateway.quality-mapping x254", "gateway.rate-control x1", "iuup.payload-crc x1", "iuup.rfci-unknown x1",
-		"red.mismatch x1", "gate.loss x1", "rtp.marker-missing x1", "amr.cmr-ignored x67",
-		"amr.bad-frame x254", "rtp.timestamp-step x126", "gateway.frame-dropped x66", "iuup.frame-number x2",
-		"iuup.rate-control-ignored x128", "amr.mode-jump x1",
+		// The release's findings, ranked by the usual impact of their rules.
+		"gateway.quality-mapping x254", "iuup.payload-crc x1", "iuup.rfci-unknown x1", "gate.loss x1", "amr.bad-frame x254",
+		"gateway.frame-dropped x66", "iuup.rate-control-unanswered x4", "rtp.timestamp-step x111", "rtp.marker-missing x4",
+		"gateway.rate-control x1", "gateway.rate-control x1", "red.mismatch x1", "rtp.marker-missing x1", "amr.cmr-ignored x67",
+		"rtp.timestamp-step x126", "iuup.frame-number x2", "iuup.rate-control-ignored x128", "amr.mode-jump x1",
 	}, "; ")
 	if got := summary(collect(waitingRecords(t))); got != want {
 		t.Errorf("%s\nwant %s", got, want)

@@ -25,10 +25,10 @@ const (
 // tally is one finding in progress. Its record holds the breaches that have not been written.
 type tally struct {
 	record.Finding
-	owner    owner
-	seen     report.Wordings
-	last     capture.Time // of the latest breach
-	breaches prometheus.Counter
+	owner       owner
+	seen        report.Wordings
+	first, last capture.Time // of the breaches that wait
+	breaches    prometheus.Counter
 	// queued is set from a record until repeatEvery has passed without one.
 	queued bool
 	due    time.Duration
@@ -91,8 +91,9 @@ func (m *Monitor) breach(o report.Occurrence, scene engine.Scene) {
 
 func (t *tally) add(o *report.Occurrence) {
 	if t.Count == 0 {
-		t.Expected, t.Sender, t.last = o.Expected, o.Sender, o.Time
+		t.Expected, t.Sender, t.Impact, t.first, t.last = o.Expected, o.Sender, o.Impact, o.Time, o.Time
 	}
+	t.Impact, t.first = max(t.Impact, o.Impact), min(t.first, o.Time)
 	t.seen.Add(o.Seen)
 	if t.Stream != nil && t.Call == nil && o.Call != 0 {
 		t.Call = new(o.Call)
@@ -109,7 +110,8 @@ func (t *tally) add(o *report.Occurrence) {
 // writeTally writes the breaches that wait, graded by the config in force, and holds the next ones back.
 func (m *Monitor) writeTally(t *tally) *report.Finding {
 	line := t.Finding
-	line.Seen = t.seen.String()
+	line.Seen, line.Start = t.seen.String(), report.SecondsOf(time.Duration(t.first-m.epoch))
+	line.Time = m.input.TimeAt(line.Start)
 	m.policy.Load().gate.Grade(&line.Finding, line.Outline())
 	m.writeFinding(t.last, &line)
 	t.Count, t.Frames, t.Expected, t.seen = 0, nil, "", report.Wordings{}

@@ -61,6 +61,9 @@ func spellOut(r *record.Record) {
 	}
 	if c := r.Call; c != nil {
 		clean(&c.Name)
+		for i := range c.Summary {
+			clean(&c.Summary[i])
+		}
 		for i := range c.Messages {
 			clean(&c.Messages[i].Label)
 		}

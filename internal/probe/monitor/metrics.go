@@ -23,7 +23,8 @@ type metrics struct {
 
 	findings, breaches, streams                      *prometheus.CounterVec
 	peerFindings, peerStreams, peerPackets, peerLost *prometheus.CounterVec
-	mos, jitter                                      *prometheus.HistogramVec
+	peerImpacts                                      *prometheus.CounterVec
+	mos, jitter, gap, late                           *prometheus.HistogramVec
 	calls                                            prometheus.Counter
 	configOK                                         prometheus.Gauge
 }
@@ -43,11 +44,14 @@ func newMetrics(mon *Monitor) *metrics {
 	m.streams = counter("streams_ended_total", "Streams that have ended.", "profile")
 	m.calls = counter("calls_ended_total", "Calls that have ended.").WithLabelValues()
 	m.peerFindings = counter("peer_findings_total", "Errors and warnings, by the address at fault.", "peer", "rule", "severity")
+	m.peerImpacts = counter("peer_impacts_total", "Those errors and warnings, by what the listener gets.", "peer", "impact")
 	m.peerStreams = counter("peer_streams_total", "Streams that have ended, by their source.", "peer")
 	m.peerPackets = counter("peer_packets_total", "Packets of those streams, without copies.", "peer")
 	m.peerLost = counter("peer_lost_packets_total", "Packets that those streams miss.", "peer")
 	m.mos = histogram("stream_mos", "Estimated MOS of the streams that have ended.", 2, 2.6, 3.1, 3.6, 3.8, 4, 4.2, 4.4)
 	m.jitter = histogram("stream_jitter_seconds", "Mean jitter of the streams that have ended.", .0005, .001, .002, .005, .01, .02, .05, .1)
+	m.gap = histogram("stream_longest_gap_seconds", "Longest gap in the speech of the streams that have ended.", .02, .06, .1, .2, .5, 1, 2, 5)
+	m.late = histogram("stream_late_ratio", "Share of late frames in the streams that have ended.", 0, .001, .005, .01, .03, .05, .1, .25)
 	m.configOK = add.NewGauge(prometheus.GaugeOpts{Name: namespace + "config_ok", Help: "0 if the last reload of the config failed."})
 	m.configOK.Set(1)
 	add.NewGauge(prometheus.GaugeOpts{
@@ -87,6 +91,7 @@ func (m *metrics) found(f *report.Finding) {
 	m.findings.WithLabelValues(string(f.Rule), severity).Inc()
 	if f.Sender.IsValid() && gate.OnWarning.Flags(f) {
 		m.peerFindings.WithLabelValues(m.peer(f.Sender.Addr()), string(f.Rule), severity).Inc()
+		m.peerImpacts.WithLabelValues(m.peer(f.Sender.Addr()), f.Impact.String()).Inc()
 	}
 }
 
@@ -97,6 +102,10 @@ func (m *metrics) streamEnded(s *report.Stream) {
 	m.peerPackets.WithLabelValues(peer).Add(float64(s.Packets - s.Duplicates))
 	m.peerLost.WithLabelValues(peer).Add(float64(s.Lost))
 	m.jitter.WithLabelValues(profile).Observe(s.Jitter.Mean / 1000)
+	if s.Frames.Playable() > 0 {
+		m.gap.WithLabelValues(profile).Observe(s.LongestGap / 1000)
+		m.late.WithLabelValues(profile).Observe(s.LatePercent() / 100)
+	}
 	if s.MOS != nil {
 		m.mos.WithLabelValues(profile).Observe(*s.MOS)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/options"
+	"uplens/internal/analysis/rule"
 	"uplens/internal/input/capture"
 	"uplens/internal/probe/evidence"
 	"uplens/internal/probe/record"
@@ -72,6 +73,9 @@ type Monitor struct {
 
 	// The rest belongs to the engine's hooks.
 	findings findings
+	recent   recentStreams
+	ended    endedStreams
+	input    report.Input // has only its Start
 	status   status
 	epoch    capture.Time
 	now      time.Duration
@@ -79,7 +83,7 @@ type Monitor struct {
 
 // New returns a monitor that has read nothing. Run must follow.
 func New(opts Options) (m *Monitor, err error) {
-	m = &Monitor{opts: opts, findings: newFindings()}
+	m = &Monitor{opts: opts, findings: newFindings(), ended: endedStreams{}}
 	m.journal = &journal{probe: opts.Probe, run: strings.ToLower(rand.Text()[:12]), output: opts.Output, uplink: opts.Uplink}
 	m.setPolicy(opts.Config)
 	m.pulse.Store(&pulse{at: time.Now()})
@@ -145,7 +149,9 @@ func (m *Monitor) timeOf(s report.Seconds) capture.Time {
 
 func (m *Monitor) streamEnded(s *report.Stream, found []*report.Finding, gateways []*report.Gateway) {
 	alone := report.Report{Streams: []*report.Stream{s}, Findings: found}
-	m.policy.Load().gate.Apply(&alone)
+	m.recent.add(rule.Measured{Stream: s, Gateways: gateways})
+	m.ended.keep(s, alone.Findings, gateways)
+	m.policy.Load().gate.ApplyAmong(&alone, m.recent.find)
 	m.closeFindings(s, alone.Findings)
 	m.metrics.streamEnded(s)
 	s.Outcomes.NotApplicable = nil // it would be most of the line
@@ -154,6 +160,7 @@ func (m *Monitor) streamEnded(s *report.Stream, found []*report.Finding, gateway
 
 func (m *Monitor) callEnded(c *report.Call) {
 	m.metrics.calls.Inc()
+	m.ended.summarise(c, m.input)
 	m.journal.write(m.timeOf(c.End), &record.Record{Type: record.TypeCall, Call: c})
 }
 

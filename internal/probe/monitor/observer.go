@@ -28,7 +28,7 @@ type status struct {
 }
 
 func (o observer) Begin(b *route.Batch) {
-	o.m.epoch, o.m.now = b.Counts.Epoch, b.Counts.Now
+	o.m.epoch, o.m.now, o.m.input.Start = b.Counts.Epoch, b.Counts.Now, b.Counts.Start
 	if o.m.recorder != nil {
 		o.m.recorder.Begin(b)
 	}

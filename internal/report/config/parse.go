@@ -73,6 +73,10 @@ func (c *Config) read(root *yaml.Node) error {
 			return readKeys(n, keys{
 				"loss_percent":  optional(&c.MaxLoss, scalar(parsePercent)),
 				"jitter":        optional(&c.MaxJitter, scalar(parseDuration)),
+				"mos":           optional(&c.MinMOS, scalar(parseMOS)),
+				"longest_gap":   optional(&c.MaxGap, scalar(parseDuration)),
+				"late_percent":  optional(&c.MaxLate, scalar(parsePercent)),
+				"transit":       optional(&c.MaxTransit, scalar(parseDuration)),
 				"reaction":      into(&a.Reaction, scalar(parseDuration)),
 				"dropout":       into(&a.Hearing.Dropout, scalar(parseDuration)),
 				"jitter_buffer": into(&a.Hearing.JitterBuffer, scalar(parseDuration)),

@@ -55,6 +55,14 @@ func parsePercent(text string) (float64, error) {
 	return p, nil
 }
 
+func parseMOS(text string) (float64, error) {
+	mos, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || !(mos >= 1 && mos <= 5) {
+		return 0, fmt.Errorf("%q is not a MOS: write a number from 1 to 5, as in 3.6", text)
+	}
+	return mos, nil
+}
+
 func parseDuration(text string) (time.Duration, error) {
 	d, err := time.ParseDuration(strings.Join(strings.Fields(text), ""))
 	if err != nil || d <= 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
 	"uplens/internal/report/diagnosis"
@@ -42,9 +43,15 @@ func New(cfg *config.Config, baseline *Baseline) *Gate {
 // Apply adds the findings of the thresholds and expectations to a report, grades every finding,
 // and sorts and explains them again. Call it once for a report.
 func (g *Gate) Apply(r *report.Report) {
-	lists, input := listEditor{}, inputs(r)
+	g.ApplyAmong(r, streamsOf(r))
+	diagnosis.Explain(r)
+}
+
+// ApplyAmong is Apply without the explaining, for a report that may lack the inputs of its streams. find knows both.
+func (g *Gate) ApplyAmong(r *report.Report, find rule.Finished) {
+	lists := listEditor{}
 	for _, s := range r.Streams {
-		for _, l := range g.limits(s, input) {
+		for _, l := range g.limits(find(s.ID), find) {
 			lists.record(&s.Outcomes, l.rule, l.breach != nil)
 			if l.breach != nil {
 				r.Findings = append(r.Findings, l.breach)
@@ -56,7 +63,6 @@ func (g *Gate) Apply(r *report.Report) {
 		g.Grade(f, r.Stream(f.StreamID()))
 	}
 	report.SortFindings(r.Findings)
-	diagnosis.Explain(r)
 }
 
 // Grade sets a finding's severity, waiver and baseline mark. The stream is nil where there is none

@@ -104,9 +104,6 @@ func TestAThresholdIsAnOutcomeOfEachStream(t *testing.T) {
 	if want := [][]report.RuleID{{marker}, {"gate.loss"}, {marker, "gate.loss"}, nil, {}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("%v, want %v", got, want)
 	}
-	if a, b := len(g.Breaches(r.Streams[0])), len(g.Breaches(r.Streams[1])); a != 1 || b != 0 {
-		t.Errorf("%d and %d breaches", a, b)
-	}
 }
 
 func TestAWaiverCoversItsSenderAndNotThePeer(t *testing.T) {

@@ -20,39 +20,22 @@ type limit struct {
 	breach *report.Finding
 }
 
-// Breaches returns the findings, not yet graded, of a finished stream that is over a threshold.
-func (g *Gate) Breaches(s *report.Stream) (found []*report.Finding) {
-	for _, l := range g.limits(s, inputs(&report.Report{})) {
-		if l.breach != nil {
-			found = append(found, l.breach)
-		}
-	}
-	return found
-}
-
-// inputs returns a function that finds the stream whose frames another carries on.
-func inputs(r *report.Report) func(*report.Stream) *report.Stream {
-	relays := map[report.StreamID]*report.Gateway{}
+// streamsOf looks streams up in a report.
+func streamsOf(r *report.Report) rule.Finished {
+	left := map[report.StreamID][]*report.Gateway{}
 	for _, g := range r.Gateways {
-		if known := relays[g.Out]; !g.Transcodes && (known == nil || g.Frames > known.Frames) {
-			relays[g.Out] = g
-		}
+		left[g.Out] = append(left[g.Out], g)
 	}
-	return func(s *report.Stream) *report.Stream {
-		if g := relays[s.ID]; g != nil {
-			return r.Stream(g.In)
-		}
-		return nil
-	}
+	return func(id report.StreamID) rule.Measured { return rule.Measured{Stream: r.Stream(id), Gateways: left[id]} }
 }
 
-func (g *Gate) limits(s *report.Stream, input func(*report.Stream) *report.Stream) (all []limit) {
+func (g *Gate) limits(s rule.Measured, find rule.Finished) (all []limit) {
 	for _, r := range limitRules {
 		if set, text := r.Limit(&g.cfg.Limits, s); text != nil {
 			f := newFinding(r, text)
 			f.Stream, f.Sender = &s.ID, s.Src
 			if r.LimitOrigin != nil {
-				inherit(f, r.LimitOrigin(&g.cfg.Limits, s, input))
+				inherit(f, r.LimitOrigin(&g.cfg.Limits, s, find))
 			}
 			all = append(all, limit{r.ID, f})
 		} else if set {
