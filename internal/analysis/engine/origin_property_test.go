@@ -180,6 +180,21 @@ var pathFaults = []struct {
 	{"a packet sent again", func(t *trial) bool {
 		return t.edit(t.last, t.inSpeech(1), 1, func(p *synth.Packet) { t.c.Repeat(p, 210*time.Millisecond) })
 	}},
+	{"a dropout", func(t *trial) bool {
+		n := 30 + t.IntN(50)
+		first := t.inSpeech(n)
+		t.omit(t.node, first, n)
+		t.heard = true
+		return first >= 0 && t.format().Codec() != layers.CodecPCM && (t.format().IuFramed() || t.format().PackedAMR())
+	}},
+	{"a stall", func(t *trial) bool {
+		const slots = 30
+		first, end := t.inSpeech(slots), len(t.legs)-1
+		t.heard = true
+		return t.legs[end].FramesPerPacket == 0 && t.edit(end, first, slots, func(p *synth.Packet) {
+			p.Time += time.Duration(first+slots-p.Slot) * (synth.SlotTime - 100*time.Microsecond)
+		})
+	}},
 	{"a mode jump", func(t *trial) bool {
 		t.legs[0].Script, t.legs[0].Slots = synth.Talk(0, 100+2*t.IntN(50))+synth.Talk(2, 2)+synth.Talk(4, 50)+synth.Talk(0, 100), 300
 		fits := t.node == 0 && t.format().Codec() == layers.CodecAMR && (t.format().IuFramed() || t.format() == dissect.AMRBE && t.legs[0].Signalling == 0)
@@ -208,7 +223,7 @@ func TestOneFaultOnAPathNamesExactlyItsNode(t *testing.T) {
 		for n := uint64(1); !fault.plant(try); n++ {
 			try = newTrial(seed<<16 + n)
 		}
-		if seed%3 == 0 {
+		if seed%5 < 2 && fault.name != "a stall" { // jitter would put the burst after a stall out of order
 			try.jitter()
 		}
 		r, err := engine.Run(t.Context(), try.c.Source(), engine.Options{Workers: 1 + int(seed%2)})

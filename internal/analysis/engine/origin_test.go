@@ -117,3 +117,13 @@ func TestATranscoderInheritsAHoleAndNotAMarker(t *testing.T) {
 		checktest.Error("rtp.marker-unexpected", c.AB.At(150)), checktest.Warning("rtp.marker-unexpected", coded.BC.At(150)),
 	)
 }
+
+func TestARelayPassesOnAFormatThatWasNotNegotiated(t *testing.T) {
+	c, hops := relayPath(2, 5, synth.SIP)
+	c.EditSDP("octet-align=1", "octet-align=0")
+	r := checktest.Run(t, c, "")
+	const rule = "call.format-mismatch"
+	if own, passed := findingOn(r, rule, hops[0].Forth[0]), findingOn(r, rule, hops[1].Forth[0]); own.Severity != report.Error || passed.InheritedFrom == nil {
+		t.Errorf("found:%v", r)
+	}
+}

@@ -37,6 +37,7 @@ var callFormatMismatch = &rule.Rule{
 			})
 		}
 	},
+	Inherits: rule.WhileRelayed(),
 }
 
 func describeParams(params dissect.Params) string {

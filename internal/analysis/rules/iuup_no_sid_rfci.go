@@ -33,4 +33,5 @@ var iuupNoSIDRFCI = &rule.Rule{
 			p.FailIfKnown(rule.Breach{}, func() (string, string) { return "an RFCI for SID frames", "only " + e.Table.Modes().Names(id) })
 		}
 	},
+	Inherits: rule.WhileRelayed(),
 }

@@ -33,6 +33,7 @@ var iuupRFCISize = &rule.Rule{
 			return fmt.Sprintf("sub-flows that add up to a frame of %v", id), fmt.Sprintf("%d bits for RFCI %d", odd.Bits(), odd.RFCI)
 		})
 	},
+	Inherits: rule.WhileRelayed(),
 }
 
 func firstRFC(table *dissect.RFCSet, kind dissect.Kind) (layers.RFC, bool) {
