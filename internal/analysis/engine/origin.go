@@ -100,6 +100,9 @@ func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) 
 	if m.OfWayBack() {
 		return t.causeOfWayBack(s, m)
 	}
+	if m.OfStretch() {
+		return causeOfStretch(s, m)
+	}
 	entry, fed := s.EntryOf(m.At)
 	for hops := 0; fed && hops < maxHops; hops++ {
 		// A hole may break no rule on one leg, as that of an onset under Iu framing, and do so on a later one.
@@ -108,6 +111,24 @@ func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) 
 			return entry.Stream, cause
 		}
 		entry, fed = entry.Stream.HoleWithin(entry.From, entry.To)
+	}
+	return nil, nil
+}
+
+// causeOfStretch looks further up for as long as the nodes had nothing to send: not every format tells a dropout from a pause.
+func causeOfStretch(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+	at := m.At
+	for hops := range maxHops {
+		entry, fed := s.EntryOf(at)
+		starved := s.Starved(at, m.Length)
+		if !fed || hops > 0 && !starved {
+			break
+		}
+		window := rule.Window{From: entry.From, To: entry.To, Starved: starved}
+		if cause := judgeOf(entry.Stream.Facts()).Explain(m, window); cause != nil || !starved {
+			return entry.Stream, cause
+		}
+		s, at = entry.Stream, (entry.From+entry.To)/2
 	}
 	return nil, nil
 }

@@ -189,6 +189,8 @@ var pathFaults = []struct {
 	}},
 	{"a stall", func(t *trial) bool {
 		const slots = 30
+		t.legs[0].Back = synth.Talk(0, t.legs[0].Slots) // a stall of all who talk is the capture's
+		t.omit(0, 0, 0)
 		first, end := t.inSpeech(slots), len(t.legs)-1
 		t.heard = true
 		return t.legs[end].FramesPerPacket == 0 && t.edit(end, first, slots, func(p *synth.Packet) {

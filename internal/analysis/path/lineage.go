@@ -13,6 +13,8 @@ const (
 	maxPassages = 1024
 	// sameTransit is the difference in transit that is not worth recording.
 	sameTransit = 3 * time.Millisecond
+	// longBreak is a time without frames that may be heard as a dropout.
+	longBreak = 250 * time.Millisecond
 	// coding is the longest that a transcoder takes, with its jitter buffer.
 	coding = 200 * time.Millisecond
 )
@@ -25,6 +27,8 @@ type passage struct {
 	longest, shortest time.Duration
 	// skipped is the time between the last frame that the node passed on and these, where others came or were due in between.
 	skipped time.Duration
+	// withheld is set where some came.
+	withheld bool
 	// link is set where no frames tie the streams, so that the transit is a guess.
 	link *link
 }
@@ -40,12 +44,13 @@ type lineage struct {
 	entered  time.Duration // the last frame that was passed on
 }
 
-// add takes a frame that entered as r and left as o. It is in turn if no other entered since the last.
-func (l *lineage) add(in *Stream, r, o *record, inTurn bool) {
+// add takes a frame that entered as r and left as o. It overtakes so many that entered since the last.
+func (l *lineage) add(in *Stream, r, o *record, overtakes int) {
 	transit := o.at - r.at
 	next := passage{in: in, at: o.at, longest: transit, shortest: transit}
-	if len(l.passages) > 0 && (!inTurn || r.flags&afterHole != 0) {
-		next.skipped = max(r.at-l.entered, 0)
+	unbroken := overtakes == 0 && r.flags&afterHole == 0 && r.at-l.entered < longBreak
+	if len(l.passages) > 0 && !unbroken {
+		next.skipped, next.withheld = max(r.at-l.entered, 0), overtakes > 0
 	}
 	l.entered = r.at
 	l.push(next)
@@ -111,6 +116,13 @@ func (s *Stream) HoleWithin(from, to time.Duration) (Entry, bool) {
 		}
 	}
 	return Entry{}, false
+}
+
+// Starved reports whether a stream sent nothing from a time on, for most of a length, because nothing of use entered its node.
+func (s *Stream) Starved(from, length time.Duration) bool {
+	return slices.ContainsFunc(s.lineage.passages, func(p passage) bool {
+		return !p.withheld && 3*p.skipped >= 2*length && from < p.at && p.at-p.skipped < from+length/3
+	})
 }
 
 func (s *Stream) entry(p passage, at time.Duration) Entry {

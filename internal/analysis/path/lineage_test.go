@@ -13,7 +13,7 @@ func TestALineageStaysSmallAndKnowsTheLastSeconds(t *testing.T) {
 		const frames = 100_000
 		left := func(n int) time.Duration { return time.Duration(n)*media.FrameTime + time.Duration(n%3)*jitter }
 		for n := range frames {
-			out.lineage.add(&in, &record{at: time.Duration(n) * media.FrameTime}, &record{at: left(n)}, true)
+			out.lineage.add(&in, &record{at: time.Duration(n) * media.FrameTime}, &record{at: left(n)}, 0)
 		}
 		if n := len(out.lineage.passages); n > most {
 			t.Errorf("%d passages with a jitter of %v", n, jitter)

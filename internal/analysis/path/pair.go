@@ -162,7 +162,7 @@ func (p *pair) join(i int, o *record) {
 	r := &p.ins[i]
 	r.flags |= matched
 	o.flags |= matched
-	p.out.lineage.add(p.in, r, o, i == p.hint)
+	p.out.lineage.add(p.in, r, o, i-p.hint)
 	p.hint, p.stopped = i+1, false
 	p.left, p.in.left = max(p.left, r.at), max(p.in.left, r.at)
 	delay := o.at - r.at

@@ -55,6 +55,8 @@ type Window struct {
 	Transcoded      bool
 	// Remote is set where the window is that of a hole, at a node further up the path.
 	Remote bool
+	// Starved is set where the node had nothing to send. The breaches of its input then explain all of a stretch.
+	Starved bool
 }
 
 const (
@@ -66,6 +68,9 @@ const (
 
 // OfWayBack reports whether the mark's rule inherits by WayBack.
 func (m *Mark) OfWayBack() bool { return m.rule.Inherits.reach == wayBack }
+
+// OfStretch reports whether it inherits by Meanwhile.
+func (m *Mark) OfStretch() bool { return m.rule.Inherits.reach == meanwhile }
 
 // explains reports whether a breach on the input bears on one on the output.
 func (m *Mark) explains(out *Mark, w Window) bool {
@@ -84,7 +89,7 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	case whileRelayed:
 		return (same || listed) && !w.Transcoded && within(w.From-lag, w.To+lag)
 	case meanwhile:
-		lost := out.rule.Impact == report.Silence && m.isHole() && m.rule.Inherits.reach != meanwhile
+		lost := out.rule.Impact == report.Silence && m.isHole() && !m.OfStretch()
 		from, to := m.span()
 		return (same || listed || lost) && from <= w.To+out.Length+nearby && w.From-nearby <= to
 	case wayBack:
@@ -95,7 +100,7 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 
 // span returns the stretch of a breach. One that inherits by Meanwhile stands at its start, and any other, as a gap does, at its end.
 func (m *Mark) span() (from, to time.Duration) {
-	if m.rule.Inherits.reach == meanwhile {
+	if m.OfStretch() {
 		return m.At, m.At + m.Length
 	}
 	return m.At - m.Length, m.At
@@ -117,7 +122,7 @@ func (l *Ledger) Explain(out *Mark, w Window) (cause *Mark) {
 			cause = m
 		}
 		covered += m.Length
-		if 3*covered >= 2*out.Length {
+		if w.Starved || 3*covered >= 2*out.Length {
 			return cause
 		}
 	}

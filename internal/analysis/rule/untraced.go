@@ -37,14 +37,22 @@ func (h *untracedBreach) due() time.Duration {
 	return max(h.raised+leastWait, min(h.At+h.Length, h.raised)+originWait)
 }
 
+func (l *Ledger) leaveMark(b *Breach) {
+	if !b.rule.leavesMarks {
+		return
+	}
+	if len(l.marks) == 2*maxUntraced {
+		l.marks = slices.Delete(l.marks, 0, maxUntraced)
+	}
+	l.marks, l.busy = append(l.marks, b.mark()), true
+}
+
+// Foresee says that the rule will record a breach at the event's place, much later. The next node's can then be traced to it.
+func (p *Pass) Foresee() { p.judge.leaveMark(&Breach{rule: p.rule, Place: p.event.Place}) }
+
 // record takes a breach from its rule.
 func (l *Ledger) record(b *Breach, text Text) {
-	if b.rule.leavesMarks {
-		if len(l.marks) == 2*maxUntraced {
-			l.marks = slices.Delete(l.marks, 0, maxUntraced)
-		}
-		l.marks, l.busy = append(l.marks, b.mark()), true
-	}
+	l.leaveMark(b)
 	if b.rule.Inherits.reach == 0 {
 		l.enter(b, text)
 		return

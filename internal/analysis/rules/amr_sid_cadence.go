@@ -187,6 +187,7 @@ func (c *sidCadence) addAbsence(p *rule.Pass, e *media.Event, sids int, text rul
 	const enough = 8
 	b := rule.Breach{Place: e.Place}
 	b.Expected, b.Seen = text()
+	p.Foresee()
 	c.absences, c.absent = append(c.absences, b), c.absent+sids
 	if c.absent >= enough {
 		c.settle(p)
