@@ -17,6 +17,7 @@ type RuleID string
 // The rules whose findings other parts treat in a way of their own.
 const (
 	SequenceGap     RuleID = "rtp.sequence-gap"
+	LeftOneWay      RuleID = "call.left-one-way"
 	GateExpectation RuleID = "gate.expectation"
 )
 
@@ -64,13 +65,15 @@ const MaxFrames = 100
 type Finding struct {
 	Rule     RuleID    `json:"rule"`
 	Severity Severity  `json:"severity"`
-	Stream   *StreamID `json:"stream"` // nil for a finding about the capture, or a call without media
+	Stream   *StreamID `json:"stream"` // nil for a finding about the capture, or a call
 	Count    uint64    `json:"count"`
 	Frames   []uint64  `json:"frames"` // the first MaxFrames
 	Clause   string    `json:"clause"`
 	Expected string    `json:"expected"`
 	Seen     string    `json:"seen"` // see Wordings; may quote the wire
 	Cause    Cause     `json:"cause"`
+	// OfCall is set on a finding about a call, which has no stream.
+	OfCall *CallID `json:"of_call,omitempty"`
 	// Start is when the first breach came, and Time the same as a time of day.
 	Start  Seconds   `json:"start_s,omitempty"`
 	Time   time.Time `json:"time,omitzero"`

@@ -18,15 +18,20 @@ func (r *Report) Stream(id StreamID) *Stream {
 // CallOf returns the call that a finding is about, or nil. For many findings, CallsOf is quicker.
 func (r *Report) CallOf(f *Finding) *Call { return r.CallsOf([]*Finding{f})[f] }
 
-// CallsOf returns the call of each finding that has one. A finding without a stream is tied to its call by a message.
+// CallsOf returns the call of each finding that has one. A stored report may tie the two by a message alone.
 func (r *Report) CallsOf(findings []*Finding) map[*Finding]*Call {
 	calls, citing := map[*Finding]*Call{}, map[uint64][]*Finding{}
+	tie := func(f *Finding, id CallID) {
+		if i, ok := slices.BinarySearchFunc(r.Calls, id, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
+			calls[f] = r.Calls[i]
+		}
+	}
 	for _, f := range findings {
 		switch s := r.Stream(f.StreamID()); {
 		case s != nil && s.Call != nil:
-			if i, ok := slices.BinarySearchFunc(r.Calls, *s.Call, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
-				calls[f] = r.Calls[i]
-			}
+			tie(f, *s.Call)
+		case f.OfCall != nil:
+			tie(f, *f.OfCall)
 		case s == nil && f.Cause != CauseCapture:
 			for _, frame := range f.Frames {
 				citing[frame] = append(citing[frame], f)
@@ -86,7 +91,10 @@ func (r *Report) Narrow(streams []StreamID, calls []CallID) error {
 		if f.Stream != nil {
 			return !keepStream[*f.Stream]
 		}
-		// A finding on a call without media is tied to it by its signalling.
+		if f.OfCall != nil {
+			return !keepCall[*f.OfCall]
+		}
+		// A stored finding on a call may be tied to it by its signalling alone.
 		return f.Cause != CauseCapture && !slices.ContainsFunc(f.Frames, func(n uint64) bool { return messages[n] })
 	})
 	return nil

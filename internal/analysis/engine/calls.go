@@ -36,6 +36,7 @@ type call struct {
 	parties     []party
 	live        []*track.Stream
 	members     []member
+	culprits    []culprit
 	// silences holds, for each stream, the start of the silence on the way back that was reported.
 	silences map[*track.Stream]time.Duration
 	// pauses holds those that are not yet known to be faults.
@@ -52,13 +53,19 @@ type party struct {
 	// since is when its peer or direction last changed; until, when it was withdrawn, or 0.
 	since, until time.Duration
 	transcoded   bool // at any time
+	// On a leg without RTP, idleAt is when its RTCP last counted no packets, and counted is set once it has counted some.
+	idleAt  time.Duration
+	counted bool
 }
 
 // member is a stream of a call, as far as it matters after its end.
 type member struct {
-	id       report.StreamID
-	src, dst netip.AddrPort
+	id              report.StreamID
+	src, dst        netip.AddrPort
+	hearsUncaptured bool
 }
+
+func memberOf(s *track.Stream) member { return member{s.ID(), s.Src(), s.Dst(), s.HearsUncaptured()} }
 
 type dialog struct {
 	call     *call
@@ -75,8 +82,8 @@ type callBook struct {
 	stale   int // calls closed since all was last swept
 	surplus uint64
 	checked time.Duration
-	// silent holds the calls without media, until the capture shows that it would hold theirs.
-	silent []silentCall
+	// dead holds the legs without media, until the capture shows that it would hold theirs.
+	dead []deadLeg
 	// paths holds the pairs of hosts, sorted, between which the capture has RTP or RTCP.
 	paths map[vantage.Hosts]bool
 }
@@ -92,7 +99,8 @@ func (c *call) root() *call {
 	return c
 }
 
-func (b *callBook) read(m *route.Message) {
+// read returns the call of the message.
+func (b *callBook) read(m *route.Message) *call {
 	d := b.dialogs[m.Dialog]
 	if d == nil {
 		b.lastID++
@@ -112,7 +120,9 @@ func (b *callBook) read(m *route.Message) {
 	}
 	c := d.call.root()
 	for _, named := range m.Media {
-		c.setParty(named, m.At)
+		if len(m.Withdrawn) == 0 || !c.tearsDown(named, m.At) {
+			c.setParty(named, m.At)
+		}
 	}
 	for _, end := range m.Withdrawn {
 		for i := range c.parties {
@@ -129,6 +139,7 @@ func (b *callBook) read(m *route.Message) {
 		c.Released = true
 		b.release(m.Dialog, m.At)
 	}
+	return c
 }
 
 func (c *call) setParty(m *signal.Media, now time.Duration) {
@@ -140,10 +151,21 @@ func (c *call) setParty(m *signal.Media, now time.Duration) {
 		if old.Sends == m.Sends && old.Receives == m.Receives && old.Peer == m.Peer && old.until == 0 {
 			now = old.since
 		}
-		c.parties[i] = party{m, now, 0, old.transcoded || m.Transcodes}
+		c.parties[i] = party{Media: m, since: now, transcoded: old.transcoded || m.Transcodes, counted: old.counted}
 	case len(c.parties) < maxParties:
-		c.parties = append(c.parties, party{m, now, 0, m.Transcodes})
+		c.parties = append(c.parties, party{Media: m, since: now, transcoded: m.Transcodes})
 	}
+}
+
+// tearsDown ends a gateway's two-way party that has lost a direction with the deletion of its other side.
+// Its terms stay on record, since the leg is judged only after the call.
+func (c *call) tearsDown(m *signal.Media, now time.Duration) bool {
+	i := slices.IndexFunc(c.parties, func(p party) bool { return p.Dialog == m.Dialog && p.Endpoint == m.Endpoint && p.Sends && p.Receives })
+	if i < 0 || m.Protocol == signal.SIP || m.Sends && m.Receives {
+		return false
+	}
+	c.parties[i].until = cmp.Or(c.parties[i].until, now)
+	return true
 }
 
 func (c *call) addMessage(m *route.Message) {
@@ -170,6 +192,7 @@ func (b *callBook) merge(c, other *call) {
 	slices.SortStableFunc(c.Messages, func(a, b report.Message) int { return cmp.Compare(a.Frame, b.Frame) })
 	c.dialogs, c.parties = append(c.dialogs, other.dialogs...), append(c.parties, other.parties...)
 	c.live, c.members = append(c.live, other.live...), append(c.members, other.members...)
+	c.culprits = append(c.culprits, other.culprits...)
 	c.unreleased, c.hasMedia = c.unreleased+other.unreleased, c.hasMedia || other.hasMedia
 	if other.Answered && !c.sipAnswered {
 		c.Answered, c.sipAnswered, c.answer = true, other.sipAnswered, other.answer
@@ -211,7 +234,7 @@ func (c *call) leave(s *track.Stream) {
 	delete(c.silences, s)
 	delete(c.pauses, s)
 	if len(c.members) < maxMembers {
-		c.members = append(c.members, member{s.ID(), s.Src(), s.Dst()})
+		c.members = append(c.members, memberOf(s))
 	}
 }
 
@@ -268,7 +291,7 @@ func (e *Engine) closeCall(c *call, now time.Duration) {
 func (c *call) allMembers() []member {
 	members := slices.Clone(c.members)
 	for _, s := range c.live {
-		members = append(members, member{s.ID(), s.Src(), s.Dst()})
+		members = append(members, memberOf(s))
 	}
 	members = slices.DeleteFunc(members, func(m member) bool { return m.id == 0 })
 	slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.id, b.id) })

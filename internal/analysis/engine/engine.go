@@ -93,6 +93,7 @@ type Engine struct {
 	outcomes      rule.Outcomes
 	streams       roster
 	calls         callBook
+	sources       sourceWatch
 	holes         vantage.Holes
 	gaps          []track.Gap     // that wait for a verdict
 	dropouts      []track.Dropout // that wait for their verdict
@@ -116,6 +117,7 @@ func New(opts Options) *Engine {
 		Analysis: opts.Analysis.WithDefaults(), Idle: max(cmp.Or(opts.Idle, DefaultIdle), minIdle),
 		NewObserver: e.newJudge, NewTap: opts.NewTap,
 	}
+	e.sources = newSourceWatch()
 	e.capture = media.Stream{Leg: &media.Leg{Event: new(media.Event)}, Observer: e.newJudge()}
 	const maxWorkers = 64
 	for range min(max(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), 1), maxWorkers) {
@@ -172,10 +174,10 @@ func (e *Engine) work(b *route.Batch) {
 	e.addClockFaults(b.ClockFaults)
 	e.runShards(b)
 	for i := range b.Messages {
-		e.calls.read(&b.Messages[i])
+		e.readMessage(&b.Messages[i])
 	}
-	for _, hosts := range b.Reporting {
-		e.calls.notePath(hosts)
+	for _, rtcp := range b.LoneRTCP {
+		e.calls.noteRTCP(rtcp)
 	}
 	for _, dialog := range b.Forgotten {
 		e.calls.release(dialog, b.Counts.Now)

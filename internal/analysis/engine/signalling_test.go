@@ -64,7 +64,12 @@ func forked(second netip.AddrPort) (first, taker *synth.Capture) {
 func TestEachForkIsUnderItsOwnAnswer(t *testing.T) {
 	for _, second := range []string{"192.0.2.9:30000", "192.0.2.2:30000"} {
 		first, taker := forked(netip.MustParseAddrPort(second))
-		checktest.Run(t, synth.Join(first, taker), "").Want()
+		overlaps := checktest.Run(t, synth.Join(first, taker), "")
+		if f := overlaps.Finding("rtp.ssrc-overlap"); f.Sender != first.BA[0].Src {
+			t.Errorf("want the fork that goes on after it has lost the call:%s", overlaps)
+		}
+		overlaps.Findings = slices.DeleteFunc(overlaps.Findings, func(f *report.Finding) bool { return f.Rule == "rtp.ssrc-overlap" })
+		overlaps.Want()
 
 		for i, p := range inMode(2, synth.Leg{Seed: 1}).BA { // the other fork's mode
 			first.BA[i].AMR = p.AMR

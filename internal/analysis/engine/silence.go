@@ -43,6 +43,12 @@ func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
 		if due {
 			e.judgeOneWay(s, false)
 		}
+		if due || s.Ended {
+			e.judgeSourcePort(e.streams.live[s].root(), s)
+		}
+		if s.Ended {
+			e.streams.live[s].root().judgeLeftOneWay(s)
+		}
 		if s.Relay.Seeks() && (due || s.Ended || now-s.First.At < numberAfter) {
 			e.link(e.streams.live[s].root(), s)
 		}
@@ -153,6 +159,22 @@ func noteOneWay(s, back *track.Stream, length time.Duration) {
 	e := s.Facts.At(s.Last)
 	e.Length = length
 	e.Raise(media.StillOneWay)
+}
+
+// judgeLeftOneWay looks at a stream that has ended, for a way back that the last SDP of its call had shut.
+func (c *call) judgeLeftOneWay(s *track.Stream) {
+	for _, p := range c.parties {
+		shut := c.sipAnswered && p.Protocol == signal.SIP && p.Endpoint == s.Dst() && p.until == 0 && p.Receives && !p.Sends
+		since := max(p.since, c.answer.At)
+		flows := func(back *track.Stream) bool { return back.Src() == s.Dst() && s.Last.At-back.Last.At < silenceAtEnd }
+		if !shut || s.Last.At-since < silenceAtEnd || slices.ContainsFunc(c.live, flows) {
+			continue
+		}
+		e := s.Facts.At(media.Place{Frame: p.Frame, At: since})
+		e.Silence = media.Silence{Src: s.Dst(), Dst: s.Src(), Length: s.Last.At - since}
+		e.Raise(media.LeftOneWay)
+		return
+	}
 }
 
 // pause is a silence that may be the first that its sender suppresses.

@@ -32,7 +32,7 @@ func (e *Engine) Snapshot() *report.Report {
 			c.number = c.id
 		}
 		listed.ID = c.number
-		r.Calls = append(r.Calls, &listed)
+		r.Calls, r.Findings = append(r.Calls, &listed), append(r.Findings, e.callFindings(c)...)
 	}
 	r.Streams = make([]*report.Stream, 0, len(e.streams.ended)+len(e.streams.live))
 	for _, done := range e.streams.ended {

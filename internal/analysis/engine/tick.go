@@ -73,6 +73,7 @@ func (e *Engine) tick(now time.Duration, last bool) {
 	e.judgeTerms(awake, now)
 	e.watchCalls(awake, now)
 	e.judgeDropouts(news.Dropouts, awake, now)
+	e.watchSources(news, now)
 	e.compare(awake, news.Ended, now)
 	if last {
 		e.judgeInput(news.Ended)

@@ -6,6 +6,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/signal"
 	"uplens/layers"
 )
 
@@ -61,6 +62,9 @@ type Context struct {
 	Signalled, FromStart bool
 	// Held is set while signalling says that no media need flow in this direction.
 	Held bool
+	// MuteFrame is that of the exchange in which the source said recvonly or inactive, or 0 while it may send.
+	MuteFrame   uint64
+	ModeSetLoss signal.ModeSetLoss
 }
 
 // Circuit reports whether TS 26.102 §9 or §10 binds the payload.

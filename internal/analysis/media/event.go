@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/signal"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -43,6 +44,8 @@ type Event struct {
 	Mux       MuxUse
 	Barred    BarredFrame
 	Silence   Silence
+	Rival     Rival
+	SDP       *SDPFlaw
 	Relay     Relay
 	Drops     Drops
 	Heard     Heard
@@ -150,6 +153,31 @@ type Silence struct {
 	Elsewhere bool
 	// Unsignalled is set when the capture has no signalling for it.
 	Unsignalled bool
+	Proof       Proof // of NoMedia
+}
+
+// Proof is what shows that a leg without streams is dead, and does not merely pass the capture by.
+type Proof uint8
+
+// The proofs, the weakest first.
+const (
+	PathCaptured Proof = iota // other media between its hosts is captured
+	RTCPCountsNone
+	NodeSwallows // the call's other leg brings media to the host of Src, and nothing comes out
+)
+
+// Rival is another source that speaks to a stream's destination.
+type Rival struct {
+	Src   netip.AddrPort
+	SSRC  uint32
+	Early bool // the call is not answered yet
+}
+
+// SDPFlaw is a flaw, with the label and the source of its message.
+type SDPFlaw struct {
+	signal.Flaw
+	Label string
+	Src   netip.AddrPort
 }
 
 // Relay is a frame, or a rate request, that entered a gateway, and what left for it.

@@ -112,7 +112,14 @@ const (
 	OneWay      // the way back is silent [Silence, Unknown]
 	StillOneWay // it has stayed so for longer [Length]
 	HasMedia    // the stream's call has media
-	NoMedia     // of the capture: an answered call has none [Silence, Unknown]
+	LeftOneWay  // the SDP leaves the way back silent to the end [Silence]
+	SourceMoved // it has taken over from another port of its host, and no SDP names its own [Port, Unknown]
+	Overlap     // another source speaks to its destination too [Rival, Length]
+
+	// These are raised on a call, against one sender.
+	NoMedia      // a leg has none, though the call was answered [Silence, Unknown]
+	FlawedAnswer // [SDP]
+	FlawedFormat // [SDP]
 
 	// These are raised on the stream that leaves a gateway [Relay].
 	Forwarded      // a frame was found again

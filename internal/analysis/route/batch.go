@@ -136,8 +136,7 @@ type Batch struct {
 	BlindSpots  []vantage.BlindSpot
 	ClockFaults []media.ClockFault
 	Counts      Counts
-	// Reporting lists the hosts of signalled legs that have RTCP and no RTP.
-	Reporting []vantage.Hosts
+	LoneRTCP    []LoneRTCP
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 

@@ -9,7 +9,6 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
-	"uplens/internal/analysis/vantage"
 	"uplens/layers"
 )
 
@@ -98,18 +97,18 @@ func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) 
 		}
 		return f.link != nil
 	}
+	rtcp := in.IsRTCP()
+	if rtcp && r.links.signalled(src) && r.links.signalled(dst) {
+		r.noteLoneRTCP(src, dst, in)
+	}
 	h := held{Input: *in, counted: counted}
 	if src.Compare(dst) > 0 {
 		src, dst, h.From = dst, src, 1
 	}
 	k, p := keyOf(src, dst), &r.candidates
 	c := p.find(k, in.At)
-	rtcp := in.IsRTCP()
 	if in.Carriage == media.Plain && !rtcp {
 		h.dscp = r.datagram.DSCP + 1
-	}
-	if rtcp && r.links.signalled(src) && r.links.signalled(dst) {
-		r.batch.Reporting = append(r.batch.Reporting, vantage.Hosts{Src: src.Addr(), Dst: dst.Addr()})
 	}
 	if rtcp || !p.convinces(c, &h) && !r.signalled(src, dst, &h) {
 		p.hold(c, h)

@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"fmt"
+
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
@@ -12,7 +14,7 @@ var amrModeSet = &rule.Rule{
 		Clause: "RFC 4867 §8.1, TS 26.102 §5",
 		Title:  "A speech frame is outside the negotiated set",
 		Checks: "Fires on a speech frame in a mode outside the set that signalling or --mode-set gives. Inconclusive for 1 s after the " +
-			"signalling changes.",
+			"signalling changes. Where a node of a SIP call dropped or widened the set, the finding names it.",
 		Heard:  "Silence for as long as the mode lasts, if the radio bearer cannot carry it.",
 		Usual:  "An encoder that ignores mode-set and starts at its top rate, or legs with different sets joined without a transcoder.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
@@ -29,7 +31,11 @@ var amrModeSet = &rule.Rule{
 			p.Wake()
 		default:
 			p.Fail(func() (string, string) {
-				return "a mode of the set " + c.Modes.Names(c.Codec.ID), "speech at " + c.Codec.ID.FrameName(e.Frame.Mode)
+				expected := "a mode of the set " + c.Modes.Names(c.Codec.ID)
+				if loss := c.ModeSetLoss; loss.Frame != 0 && c.ModesAgreed {
+					expected += fmt.Sprintf("; the set was lost at %v, whose SDP in frame %d does not keep it", loss.Node, loss.Frame)
+				}
+				return expected, "speech at " + c.Codec.ID.FrameName(e.Frame.Mode)
 			})
 			p.Wake()
 		}

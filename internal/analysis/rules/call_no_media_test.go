@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 )
@@ -26,5 +27,35 @@ func TestACallMustLastTwoSecondsToLackMedia(t *testing.T) {
 		answer, release := c.Signalling[2], c.Signalling[4:]
 		delay(release, answer.Time+lasts-release[0].Time)
 		return synth.Join(c, sipCall(synth.Leg{Index: 1, Slots: 20, Start: 3 * time.Second}))
+	})
+}
+
+func TestEachSilentCallHasItsFinding(t *testing.T) {
+	first, second := sipCall(synth.Leg{}), sipCall(synth.Leg{Index: 2})
+	first.Packets, second.Packets = first.Signalling, second.Signalling
+	if r := checktest.Run(t, synth.Join(first, second, sipCall(synth.Leg{Index: 1})), ""); len(blamed(r, "call.no-media")) != 2 {
+		t.Error(r)
+	}
+}
+
+func TestRTCPThatCountsNoPackets(t *testing.T) {
+	sides[uint32]{0: warning, 1: none}.try(t, "call.no-media", "", func(sent uint32) *capture {
+		c := sipCall(synth.Leg{RTCP: true, Slots: 400})
+		c.Packets = c.Packets.Where(func(p *packet) bool { return p.RTP == nil })
+		for _, p := range c.Packets.Where(func(p *packet) bool { return p.RTCP != nil }) {
+			p.RTCP[0].Sender.Packets, p.RTCP[0].Blocks = sent, nil
+		}
+		return c
+	})
+}
+
+func TestADeadLegBesideALiveOne(t *testing.T) {
+	// While the gateway sends on the live leg, the other lives too, out of the capture's sight.
+	sides[bool]{false: warning, true: none}.try(t, "call.no-media", "", func(sends bool) *capture {
+		leg := synth.Leg{Format: dissect.AMRBE, Signalling: synth.MGCP}
+		c := synth.Gateway(leg, leg)
+		caller := c.AB[0].Src
+		c.Packets = c.Packets.Where(func(p *packet) bool { return p.Message != nil || p.Src == caller || sends && p.Dst == caller })
+		return c
 	})
 }

@@ -43,6 +43,9 @@ func formatOf(name string) (dissect.Format, string) {
 type stream struct {
 	Media
 	kind sdp.Kind
+	said direction
+	// flaws holds those that the line shows by itself.
+	flaws []Flaw
 	// held is set for an address of zeros (RFC 3264 §8.4), which names no endpoint.
 	held bool
 	// rejected is set for port 0.
@@ -81,6 +84,7 @@ func newStream(m sdp.Stream) stream {
 	if m.Port != 0 && m.Addr.IsValid() && !s.held {
 		s.Endpoint = netip.AddrPortFrom(m.Addr, m.Port)
 	}
+	s.said = direction{m.Sends, m.Receives}
 	s.Payloads = slices.Grow(s.Payloads, len(m.Formats))
 	for _, f := range m.Formats {
 		p := newPayload(f)
@@ -90,6 +94,7 @@ func newStream(m sdp.Stream) stream {
 		s.bareAMR = s.bareAMR || p.packedAMR() && f.Fmtp == ""
 		s.Payloads = append(s.Payloads, p)
 	}
+	s.flaws = formatFlaws(&m, &s)
 	return s
 }
 

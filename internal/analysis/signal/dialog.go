@@ -72,8 +72,8 @@ func find(all []*Media, endpoint netip.AddrPort) *Media {
 // says reports whether two Media of one endpoint say the same of it.
 func (m *Media) says(other *Media) bool {
 	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile
-	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Encrypted == other.Encrypted
-	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy
+	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Mute == other.Mute && m.Encrypted == other.Encrypted
+	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && m.ModeSetLoss == other.ModeSetLoss
 	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
 	return samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads) &&
 		slices.Equal(m.DeclinedEvents, other.DeclinedEvents)

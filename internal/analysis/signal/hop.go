@@ -18,6 +18,8 @@ func (p party) other() party { return 1 - p }
 type description struct {
 	streams []stream
 	order   int // among those of the call, from 1
+	// doubtful is set where it is cut short, or may answer an offer that the capture lacks.
+	doubtful bool
 }
 
 func (d *description) rank() int {
@@ -125,8 +127,10 @@ func (h *hop) likeness(sender party, nodes [2]netip.AddrPort, d *description) (s
 }
 
 // settle records an answer.
-func (c *sipCall) settle(h *hop, offer, answer *description, answerer party, m *text.SIP) {
+func (t *sipTracker) settle(c *sipCall, h *hop, offer, answer *description, answerer party, m *text.SIP) {
 	answer.align(offer)
+	t.judgeAnswer(c, m, offer, answer)
+	c.termsHidden = answer.doubtful
 	var e exchange
 	e[answerer], e[answerer.other()] = answer, offer
 	for p, d := range e {
@@ -266,12 +270,18 @@ func (c *sipCall) appendClaims(claims []claim, h *hop, e exchange) []claim {
 			if d == answer {
 				own.DeclinedEvents = declinedEvents(peer.Payloads, own.Payloads)
 			}
+			own.Mute, own.ModeSetLoss = !own.said.sends && !c.mayResume(), c.authors.loss
 			if peer.Endpoint.IsValid() || peer.Payloads != nil && !peer.rejected {
 				claims = append(claims, claim{own.facing(peer), h.confirmed, d.order})
 			}
 		}
 	}
 	return claims
+}
+
+// mayResume reports whether a hold may be over: media may outrun the answer to a new offer.
+func (c *sipCall) mayResume() bool {
+	return c.termsHidden || slices.ContainsFunc(c.hops, func(h *hop) bool { return h.offer != nil && !h.failed })
 }
 
 func endpointIndex(all []Media, endpoint netip.AddrPort) int {

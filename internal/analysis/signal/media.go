@@ -74,7 +74,11 @@ type Media struct {
 	MaxPtime       time.Duration // 0 when unlimited
 	// Sends and Receives follow the direction attribute or connection mode; hold clears one or both.
 	Sends, Receives bool
-	Encrypted       bool // SRTP
+	// Mute is set while the endpoint's own recvonly or inactive binds it, in SIP.
+	Mute      bool
+	Encrypted bool // SRTP
+	// ModeSetLoss is zero where the call's latest exchange has lost none.
+	ModeSetLoss ModeSetLoss
 	// Transcodes is set on a gateway's endpoint when its other connection shares no codec with this one.
 	Transcodes bool
 	// Redundancy is the CSData redundancy level that BSSMAP chose; 0 when unknown.
@@ -125,6 +129,8 @@ type Message struct {
 	Name string
 	// Media holds every endpoint that this message announced or changed.
 	Media []*Media
+	// Flaws holds those of its SDP that no earlier message had.
+	Flaws []Flaw
 	// Withdrawn lists the endpoints that no longer belong to the dialog.
 	Withdrawn []netip.AddrPort
 	// Answered is set when media may flow both ways from now on; Released when the dialog ends.

@@ -11,11 +11,12 @@ import (
 // sipTracker follows SIP calls.
 type sipTracker struct {
 	*journal
-	calls *table[fingerprint, *sipCall] // by Call-ID
+	calls      *table[fingerprint, *sipCall] // by Call-ID
+	deliveries map[delivery]receipt
 }
 
 func newSIP(j *journal) *sipTracker {
-	return &sipTracker{j, newTable(j, maxDialogs, func(_ fingerprint, c *sipCall) { j.forget(&c.dialog) })}
+	return &sipTracker{j, newTable(j, maxDialogs, func(_ fingerprint, c *sipCall) { j.forget(&c.dialog) }), map[delivery]receipt{}}
 }
 
 // sipCall is one Call-ID, on all the hops where the capture sees it.
@@ -27,6 +28,9 @@ type sipCall struct {
 	isup         bool
 	callees      []fingerprint // the tags of the latest few that responded to the INVITE
 	taken        *hop          // the first to be confirmed of those nearest to the caller
+	authors      authors
+	// termsHidden is set from a damaged message that may have changed them until the next whole exchange.
+	termsHidden bool
 }
 
 // sipTransaction is an INVITE, UPDATE or PRACK on one hop.
@@ -38,6 +42,7 @@ type sipTransaction struct {
 	initial bool
 	offer   *description
 	before  exchange // what a failure goes back to
+	bare    bool     // its request was seen whole, and had no offer
 	late    bool     // a response has brought the offer
 	done    bool
 }
@@ -51,7 +56,7 @@ func (t *sipTracker) read(payload []byte, snapped bool) {
 		return
 	}
 	if snapped {
-		m.SDP = "" // what is left of it may lack an fmtp
+		m.Short, m.SDP = true, "" // what is left of it may lack an fmtp
 	}
 	id := blank.text(m.CallID)
 	c := t.calls.get(id)
@@ -127,10 +132,14 @@ func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
 			c.fail(x, out, true)
 		}
 	case "INVITE", "UPDATE", "PRACK", "ACK":
+		c.termsHidden = c.termsHidden || m.Short
 		var d *description
 		if streams := t.readSDP(m.SDP); streams != nil {
 			c.descriptions++
-			d = &description{streams: streams, order: c.descriptions}
+			d = &description{streams: streams, order: c.descriptions, doubtful: m.Short}
+			if !d.doubtful {
+				t.follow(c, m, d)
+			}
 		}
 		if m.Status == 0 {
 			t.request(c, m, d)
@@ -139,7 +148,7 @@ func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
 		}
 	}
 	if c.released {
-		c.transactions = nil
+		c.transactions, c.authors = nil, authors{}
 		for _, h := range c.hops {
 			*h = hop{depth: h.depth}
 		}
@@ -181,6 +190,7 @@ func (t *sipTracker) begin(c *sipCall, m *text.SIP, d *description) *sipTransact
 		round:   blank.text(m.Method, m.FromTag, m.ToTag).number(m.CSeq),
 		initial: m.Method == "INVITE" && m.ToTag == "",
 	}
+	x.bare = m.Status == 0 && d == nil && !m.Short
 	x.hop, x.sender = t.hopOf(c, m, x, d)
 	if x.hop == nil {
 		t.counters.Shed++
@@ -213,7 +223,7 @@ func (t *sipTracker) request(c *sipCall, m *text.SIP, d *description) {
 	}
 	h := x.hop
 	if m.Method != "INVITE" && m.Method != "UPDATE" && h.offer != nil && h.offerer != x.sender {
-		c.settle(h, h.offer, d, x.sender, m) // the answer to a late offer (RFC 3261 §13.2.1)
+		t.settle(c, h, h.offer, d, x.sender, m) // the answer to a late offer (RFC 3261 §13.2.1)
 		x.done = true
 	} else if m.Method != "ACK" || h.current == (exchange{}) {
 		x.offer, h.offer, h.offerer = d, d, x.sender
@@ -247,7 +257,7 @@ func (t *sipTracker) response(c *sipCall, m *text.SIP, d *description, out *Mess
 	switch {
 	case x == nil || x.done:
 	case m.Status < 300:
-		c.progress(x, m, d)
+		t.progress(c, x, m, d)
 	case x.initial:
 		x.done = true
 		c.fail(x, out, !invitesRetry(m.Status))
@@ -276,7 +286,7 @@ func (c *sipCall) fail(x *sipTransaction, out *Message, final bool) {
 }
 
 // progress takes a provisional or successful response.
-func (c *sipCall) progress(x *sipTransaction, m *text.SIP, d *description) {
+func (t *sipTracker) progress(c *sipCall, x *sipTransaction, m *text.SIP, d *description) {
 	h, responder := x.hop, x.sender.other()
 	if h.failed && m.Status < 200 {
 		return
@@ -289,9 +299,10 @@ func (c *sipCall) progress(x *sipTransaction, m *text.SIP, d *description) {
 	overtaken := latest[x.sender] != nil && latest[x.sender] != x.offer && (x.initial || latest[x.sender].order > x.offer.rank())
 	switch {
 	case d != nil && x.offer != nil && !overtaken:
-		c.settle(h, x.offer, d, responder, m)
+		t.settle(c, h, x.offer, d, responder, m)
 	case d != nil && x.offer == nil && !x.late:
 		x.late, h.offer, h.offerer = true, d, responder
+		d.doubtful = d.doubtful || !x.bare
 	case x.initial && m.Status >= 200 && latest != (exchange{}):
 		h.current = latest
 	}

@@ -63,7 +63,7 @@ func (b binder) addSignalling() {
 		s.Dialog = cmp.Or(s.Dialog, m.Dialog)
 		c.MaxPtime, c.Redundancy = cmp.Or(c.MaxPtime, m.MaxPtime), cmp.Or(c.Redundancy, m.Redundancy)
 		c.Direction = cmp.Or(c.Direction, linkDirection(m, signal.RoleCore))
-		c.Held = c.Held || !m.Receives
+		c.Held, c.ModeSetLoss = c.Held || !m.Receives, cmp.Or(c.ModeSetLoss, m.ModeSetLoss)
 		for i := range m.Payloads {
 			b.addPayload(m, &m.Payloads[i])
 			b.addEvents(source, &m.Payloads[i])
@@ -75,6 +75,9 @@ func (b binder) addSignalling() {
 	for _, m := range source {
 		s.Dialog = cmp.Or(s.Dialog, m.Dialog)
 		c.Transcoder, c.Held = c.Transcoder || m.Transcodes, c.Held || !m.Sends
+		if m.Mute && m.Peer == s.Dst() && !s.source().released {
+			c.MuteFrame = m.Frame
+		}
 		c.Direction = cmp.Or(c.Direction, linkDirection(m, signal.RoleRadio))
 	}
 	told := func(m *signal.Media) bool { return m.Peer == s.Dst() || !m.Peer.IsValid() }

@@ -122,7 +122,7 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 			h = g.add(hopKey{src: f.Sender, call: c.ID})
 		}
 		return h
-	case f.Sender != h.dst || f.Impact != report.Silence:
+	case f.Sender != h.dst || f.Impact != report.Silence && !isShut(f):
 		return h
 	}
 	back := hopKey{h.dst, h.src, h.call}
@@ -151,7 +151,7 @@ func mirror(there, silent *hop, latest map[hopKey]*hop) {
 // paths walks back from each hop that feeds no other.
 func (g *graph) paths() (paths []*report.Path) {
 	for _, last := range g.all {
-		if last.feeds || !last.carriesMedia() && !slices.ContainsFunc(last.findings, harms) {
+		if last.feeds || !last.carriesMedia() && !slices.ContainsFunc(last.findings, harms) && !slices.ContainsFunc(last.findings, isShut) {
 			continue
 		}
 		p := &report.Path{Impact: report.NoImpact}
@@ -182,6 +182,9 @@ func (g *graph) paths() (paths []*report.Path) {
 	}
 	return paths
 }
+
+// isShut reports whether a finding says that the SDP has shut its direction.
+func isShut(f *report.Finding) bool { return f.Rule == report.LeftOneWay }
 
 func harms(f *report.Finding) bool { return f.Severity > report.Info && f.Impact > report.NoImpact }
 

@@ -28,10 +28,11 @@ const (
 	Damaged Hearing = "damaged"
 	Unknown Hearing = "unknown"
 	Clear   Hearing = "clear"
+	Shut    Hearing = "shut" // by the SDP, so that nothing was due
 )
 
 // Hearings lists them, worst first.
-var Hearings = []Hearing{Silent, Damaged, Unknown, Clear}
+var Hearings = []Hearing{Silent, Damaged, Unknown, Clear, Shut}
 
 // HearingOf says in a word what a path's listener heard.
 func HearingOf(r *report.Report, p *report.Path) Hearing {
@@ -40,6 +41,8 @@ func HearingOf(r *report.Report, p *report.Path) Hearing {
 		return Silent
 	case f != nil:
 		return Damaged
+	case lastStream(r, p) == nil && slices.ContainsFunc(p.Findings, isShut):
+		return Shut
 	case obstacle(lastStream(r, p)) != "":
 		return Unknown
 	}
@@ -72,7 +75,7 @@ func stops(f *report.Finding, node netip.Addr) bool {
 func describe(r *report.Report, g *graph, p *report.Path) {
 	last, f := lastStream(r, p), Lead(p)
 	if f == nil {
-		p.Summary = Ends(r, p) + ": " + unharmed(p, last) + "."
+		p.Summary = Ends(r, p) + ": " + untilShut(p, last) + "."
 		return
 	}
 	var where string
@@ -134,6 +137,18 @@ func obstacle(s *report.Stream) string {
 		return "the payload is encrypted, or in a format that is not decoded. Capture the signalling too"
 	}
 	return "the payload is encrypted, or in a format that is not decoded"
+}
+
+// untilShut is unharmed, for a direction that the SDP may have shut.
+func untilShut(p *report.Path, last *report.Stream) string {
+	i := slices.IndexFunc(p.Findings, isShut)
+	switch {
+	case i < 0:
+		return unharmed(p, last)
+	case last == nil:
+		return "nothing was sent, since the SDP made the call one-way"
+	}
+	return unharmed(p, last) + ", until the SDP made the call one-way at " + words.TimeOfDay(p.Findings[i].Time)
 }
 
 // unharmed words a path on which no finding is heard.

@@ -23,7 +23,7 @@ type openingCall struct {
 	alike int // calls that are left out because they have the same cause
 }
 
-var hearingTones = map[diagnosis.Hearing]tone{diagnosis.Silent: grave, diagnosis.Damaged: wary, diagnosis.Unknown: mild, diagnosis.Clear: good}
+var hearingTones = map[diagnosis.Hearing]tone{diagnosis.Silent: grave, diagnosis.Damaged: wary, diagnosis.Unknown: mild, diagnosis.Clear: good, diagnosis.Shut: mild}
 
 func harmed(c *diagnosis.Conversation) bool {
 	return c.Hearing == diagnosis.Silent || c.Hearing == diagnosis.Damaged
