@@ -205,7 +205,7 @@ func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.Addr
 		e.Place = *last
 	}
 	for i := range c.Messages {
-		if lead := report.SecondsOf(e.At) - c.Messages[i].Time; lead > -1 && lead < 5 {
+		if lead := report.SecondsOf(e.At) - c.Messages[i].Time; lead > -1 && lead <= report.SecondsOf(track.JustBefore) {
 			e.Silence.Message = &c.Messages[i]
 		}
 	}

@@ -7,9 +7,11 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
+	"uplens/internal/report/config"
 )
 
 // breakOff has a stream send nothing for n slots from slot 60, and resume without the marker.
@@ -134,6 +136,79 @@ func TestADirectionStopsWithoutSignalling(t *testing.T) {
 	sides[int]{300: none}.try(t, "call.one-way", "", func(more int) *capture {
 		c := talking(dissect.AMRBE, 100+more)
 		onwards(100, func(p *packet) { p.SSRC++ })(c)
+		return c
+	})
+}
+
+func talkingBySIP(slots int) *capture {
+	return synth.New(synth.Leg{Format: dissect.AMROA, Script: talk(slots), Back: talk(slots), Signalling: synth.SIP})
+}
+
+func TestAHoldIsNoDropout(t *testing.T) {
+	sides[string]{"a=sendrecv": warning, "a=sendonly": none}.try(t, "media.dropout", "", func(direction string) *capture {
+		c := talkingBySIP(200)
+		sent := len(c.Packets)
+		reinvite(c, breakOff(c.AB, 50)[0].Time+10*ms)
+		c.Packets[sent].Message.Body += direction + "\r\n"
+		return c
+	})
+}
+
+func TestAnEpisodeNamesOnlyWhatCameJustBefore(t *testing.T) {
+	for lead, want := range map[time.Duration]string{450 * ms: "a re-INVITE", 550 * ms: ""} {
+		c := talkingBySIP(200)
+		last := breakOff(c.AB, 50)[0]
+		reinvite(c, last.Time-lead)
+		if heard := checktest.Run(t, c, "").Of(last).Heard; len(heard) != 1 || heard[0].After != want {
+			t.Errorf("%v after a re-INVITE: %+v, want %q", lead, heard, want)
+		}
+	}
+}
+
+func TestOneWayMediaHasItsLengthAndIsNoDropoutToo(t *testing.T) {
+	c := talkingBySIP(600)
+	last := breakOff(c.AB, 400)[0]
+	r := checktest.Run(t, c, "")
+	r.Want(checktest.Warning("call.one-way", last))
+	// The length grows once a second.
+	if extent, gap := r.Finding("call.one-way").Extent, r.Of(last).LongestGap; extent < 7000 || extent > 8100 || gap != 8000 {
+		t.Errorf("%v ms, and a longest gap of %v; want 8 s", extent, gap)
+	}
+}
+
+func TestTheConfigChangesWhatIsHeard(t *testing.T) {
+	broken, stalled := alone(dissect.AMRBE, talk(160)), alone(dissect.AMRBE, talk(600))
+	breakOff(broken.AB, 10)
+	stall(stalled.AB, 60, 200*ms)
+	for _, test := range []struct {
+		threshold string
+		c         *capture
+		rule      report.RuleID
+	}{
+		{"dropout: 200ms", broken, "media.dropout"},
+		{"late_run: 100ms", stalled, "media.late"},
+		{"late_share: 0.5", stalled, "media.late"},
+		{"jitter_buffer: 20ms, late_run: 180ms", stalled, "media.late"},
+		{"silence: 2s", filled(100, 100, 0xd5), "media.silence"},
+	} {
+		checktest.Run(t, test.c, "").Want()
+		cfg, err := config.Parse("c", []byte("version: 1\nthresholds: {"+test.threshold+"}"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := engine.Run(t.Context(), test.c.Source(), engine.Options{Analysis: cfg.Analysis, Workers: 1})
+		if err != nil || !slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == test.rule }) {
+			t.Errorf("%s: no %s (%v)", test.threshold, test.rule, err)
+		}
+	}
+}
+
+func TestFramesOfAnUnknownRFCIAreNoDropout(t *testing.T) {
+	sides[int]{50: none}.try(t, "media.dropout", "", func(n int) *capture {
+		c := talking(dissect.IuUPAMR, 200)
+		for _, p := range c.AB.From(60)[:n] {
+			p.IuUP.RFCI = 40
+		}
 		return c
 	})
 }

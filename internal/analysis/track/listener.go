@@ -92,7 +92,7 @@ func (s *Stream) listen(p *media.PDU) {
 // listenToOther takes a PDU with no new frames that can be read.
 func (s *Stream) listenToOther(p *media.PDU) {
 	l, format := &s.listener, p.Context.Params.Format
-	control := format.IuFramed() && !p.Payload.Unreadable
+	control := format.IuFramed() && !p.Payload.Unreadable && p.Payload.IuUP.Type == layers.PDUControl
 	if control || s.Facts.Repeated > 0 {
 		return
 	}
