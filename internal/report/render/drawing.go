@@ -93,6 +93,10 @@ func (d drafter) path(p *report.Path) htmlPath {
 		}
 		if i >= 0 {
 			drawn.Steps[i].Origin = true
+		} else { // a router, or the end of a tunnel
+			at := shownAt(p, diagnosis.Lead(p))
+			hop := drawn.Steps[max(slices.IndexFunc(p.Hops, func(h report.Hop) bool { return h.Src == at }), 0)].Hop
+			hop.Lines = append(hop.Lines, htmlCell{Text: "origin: " + p.Origin.String(), Tone: grave})
 		}
 	}
 	return drawn

@@ -93,6 +93,13 @@ func TestAnInheritedFaultIsALineOfItsCause(t *testing.T) {
 	}
 }
 
+func TestAnOriginBetweenNodesIsMarkedOnItsHop(t *testing.T) {
+	r := crowd(2)
+	r.Findings[0].Rule, r.Findings[0].Sender = "path.loss", netip.MustParseAddrPort("10.9.9.9:0")
+	diagnosis.Explain(r)
+	inOrder(t, check(t, HTML, single(r), Options{}), `"node"><b>10.0.0.2`, "path.loss", "origin: 10.9.9.9", `"node"><b>10.0.1.1`)
+}
+
 func TestAPlotDrawsADropoutAndTheMOS(t *testing.T) {
 	s := &report.Stream{
 		Heard:     []report.Episode{{Kind: report.Dropout, Frame: 9, Start: 3, Length: 4000}},
