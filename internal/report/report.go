@@ -80,6 +80,17 @@ type Call struct {
 	End       Seconds    `json:"end_s"` // of its last message
 	Answered  bool       `json:"answered"`
 	Released  bool       `json:"released"`
+	// From and To are the calling and the called number, or the user of a URI. Like all that follows
+	// from the wire, they are empty where the capture does not say, and must be escaped.
+	From string `json:"from"`
+	To   string `json:"to"`
+	IMSI string `json:"imsi"`
+	// Aliases holds the other numbers, URIs, IMSIs and Call-IDs that its signalling gave.
+	Aliases []string `json:"aliases,omitempty"`
+	// StartTime is Start as a time of day.
+	StartTime time.Time `json:"start_time,omitzero"`
+	// ReleaseCause is the number and the name of the first cause given for its end, such as "17 User busy".
+	ReleaseCause string `json:"release_cause"`
 	// Summary has that of each of its paths.
 	Summary []string `json:"summary,omitempty"`
 	// Messages is its signalling; the first and the latest, when there is very much.

@@ -15,6 +15,15 @@ func (r *Report) Stream(id StreamID) *Stream {
 	return r.Streams[i]
 }
 
+// Call returns the call with this ID, or nil.
+func (r *Report) Call(id CallID) *Call {
+	i, ok := slices.BinarySearchFunc(r.Calls, id, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) })
+	if !ok {
+		return nil
+	}
+	return r.Calls[i]
+}
+
 // CallOf returns the call that a finding is about, or nil. For many findings, CallsOf is quicker.
 func (r *Report) CallOf(f *Finding) *Call { return r.CallsOf([]*Finding{f})[f] }
 

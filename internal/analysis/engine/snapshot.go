@@ -31,7 +31,7 @@ func (e *Engine) Snapshot() *report.Report {
 		if c.number = report.CallID(len(r.Calls) + 1); e.opts.Forget {
 			c.number = c.id
 		}
-		listed.ID = c.number
+		listed.ID, listed.StartTime = c.number, r.Input.TimeAt(c.Start)
 		r.Calls, r.Findings = append(r.Calls, &listed), append(r.Findings, e.callFindings(c)...)
 	}
 	r.Streams = make([]*report.Stream, 0, len(e.streams.ended)+len(e.streams.live))
