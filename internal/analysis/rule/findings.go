@@ -41,7 +41,7 @@ func (e *entry) finding(stream *report.Stream, context *media.Context, sequel st
 	b, r := &e.first, e.first.rule
 	f := &report.Finding{
 		Rule: r.ID, Severity: b.Severity, Count: e.count, Frames: firstFrames(append([]uint64{}, e.frames...)),
-		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: r.Cause, Expected: b.Expected, Seen: e.seen.String() + sequel, Sender: b.Sender,
+		Clause: r.clauseFor(cmp.Or(b.Context, context)), Cause: cmp.Or(b.Cause, r.Cause), Expected: b.Expected, Seen: e.seen.String() + sequel, Sender: b.Sender,
 		Start: report.SecondsOf(b.At), Impact: b.graded(e.impact), Extent: report.Millis(e.extent),
 	}
 	if b.origin != 0 {

@@ -24,6 +24,8 @@ type Breach struct {
 	Sender      netip.AddrPort  // zero for the stream's source
 	// Context decides which clauses bind. Nil is that of the PDU in hand, or else of the stream's speech.
 	Context *media.Context
+	// Cause is empty for the rule's own.
+	Cause report.Cause
 	// Impact is 0 for the rule's own. Length is how much speech the breach costs, or 0 for one frame.
 	Impact         report.Impact
 	Length         time.Duration

@@ -26,7 +26,11 @@ var callNoMedia = &rule.Rule{
 			return
 		}
 		s := &e.Silence
-		p.FailIfKnown(rule.Breach{Sender: s.Src}, func() (string, string) {
+		breach := rule.Breach{Sender: s.Src}
+		if s.Proof == media.RTCPCountsNone {
+			breach.Cause = report.CauseSender
+		}
+		p.FailIfKnown(breach, func() (string, string) {
 			seen := fmt.Sprintf("none in the %.1f s after call %s was answered", s.Length.Seconds(), s.Call)
 			switch s.Proof {
 			case media.RTCPCountsNone:

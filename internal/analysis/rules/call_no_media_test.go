@@ -1,6 +1,8 @@
 package rules_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -44,6 +46,9 @@ func TestRTCPThatCountsNoPackets(t *testing.T) {
 		c.Packets = c.Packets.Where(func(p *packet) bool { return p.RTP == nil })
 		for _, p := range c.Packets.Where(func(p *packet) bool { return p.RTCP != nil }) {
 			p.RTCP[0].Sender.Packets, p.RTCP[0].Blocks = sent, nil
+		}
+		if summary := fmt.Sprint(checktest.Run(t, c, "").Calls[0].Summary); sent == 0 && !strings.Contains(summary, "whose own RTCP counts no packets") {
+			t.Error(summary)
 		}
 		return c
 	})

@@ -38,6 +38,8 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "It starts at NODE or before it, and " + f.Node().String() + " passes it on", ""
 	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout):
 		return "It starts at NODE, whose input went on", ""
+	case f.Rule == noMedia && f.Cause == report.CauseSender:
+		return "It starts at NODE, whose own RTCP counts no packets sent", ""
 	case f.Rule == oneWay || f.Rule == noMedia:
 		return "Cannot tell whether NODE does not send, or its packets do not get here", "Capture at NODE."
 	case f.Rule == unreachable:
