@@ -24,6 +24,7 @@ const (
 	wrongEndpoint  report.RuleID = "call.wrong-endpoint"
 	eventDropped   report.RuleID = "gateway.event-dropped"
 	loop           report.RuleID = "rtp.loop"
+	ssrcOverlap    report.RuleID = "rtp.ssrc-overlap"
 	badFrame       report.RuleID = "amr.bad-frame"
 )
 

@@ -72,6 +72,7 @@ func TestSummaries(t *testing.T) {
 		}, Silent, 2, "silent from 12:00:00.9 for 7.1 s. It starts at 10.0.0.2, which drops frames: 355 of 400 (gateway.frame-dropped)."},
 		{"a lost digit", func(c scene) { _, out := c.relayed(); c.fault(out, eventDropped, report.Risk, 20) }, Clear, 0,
 			"clear, MOS 4.3, but 10.0.0.2 drops 1 digit (gateway.event-dropped)."},
+		{"two sources", func(c scene) { c.fault(direct(c), ssrcOverlap, report.Damage, 3000) }, Damaged, 1, "two sources at once from 12:00:02.0 for 3.0 s. It"},
 		{"one way", func(c scene) {
 			c.fault(c.stream(end(3, 30), end(1, 10)), oneWay, report.Silence, 20).Sender = end(1, 10)
 		}, Silent, 1,
