@@ -21,16 +21,7 @@ func TestAStepForwardIsLossIfThereWasTimeToSendThePackets(t *testing.T) {
 		numbers, ticksEach int
 		time               time.Duration
 	}
-	sides[step]{
-		{100, 1, 20 * ms}: none, {101, 1, 20 * ms}: warning,
-		// Up to 3000 numbers, either 2 ms a packet or the timestamps are enough.
-		{501, 1, 1000 * ms}: none, {501, 1, 999 * ms}: warning,
-		{200, 39, 20 * ms}: warning, {200, 40, 20 * ms}: none,
-		{200, 1920, 20 * ms}: none, {200, 1921, 20 * ms}: warning,
-		{3000, 160, 20 * ms}: none, {3001, 160, 20 * ms}: warning,
-		// Beyond, it takes 15 ms and 120 ticks a packet.
-		{3001, 120, 45000 * ms}: none, {3001, 120, 44999 * ms}: warning, {3001, 119, 45000 * ms}: warning,
-	}.try(t, "rtp.sequence-jump", "", func(s step) *capture {
+	stepped := func(s step) *capture {
 		c := alone(dissect.AMRBE, talk(40))
 		onwards(20, func(p *packet) {
 			p.SequenceNumber += uint16(s.numbers - 1)
@@ -38,7 +29,21 @@ func TestAStepForwardIsLossIfThereWasTimeToSendThePackets(t *testing.T) {
 			p.Time += s.time - synth.SlotTime
 		})(c)
 		return c
-	})
+	}
+	sides[step]{
+		{100, 1, 20 * ms}: none, {101, 1, 20 * ms}: warning,
+		// Up to 3000 numbers, either 2 ms a packet or the timestamps are enough.
+		{501, 1, 1000 * ms}: none, {501, 1, 999 * ms}: warning,
+		{200, 39, 20 * ms}: warning, {200, 40, 20 * ms}: none,
+		{200, 1920, 20 * ms}: none, {200, 1921, 20 * ms}: warning,
+		{3000, 160, 20 * ms}: none, {3001, 160, 20 * ms}: warning,
+	}.try(t, "rtp.sequence-jump", "", stepped)
+	// Beyond, it takes 15 ms and 120 ticks a packet. After so long a silence, a new numbering is the next call's.
+	for s, streams := range map[step]int{{3001, 120, 45000 * ms}: 1, {3001, 120, 44999 * ms}: 2, {3001, 119, 45000 * ms}: 2} {
+		if got := len(checktest.Run(t, stepped(s), "").Streams); got != streams {
+			t.Errorf("at %v there are %d streams, want %d", s, got, streams)
+		}
+	}
 }
 
 func TestANumberUpTo100BackIsReusedAndNoJump(t *testing.T) {
