@@ -211,7 +211,7 @@ func (n *numbering) contradicts(a *arrival) bool {
 // couldLose reports whether there was time to send the packets that a step forward skips.
 func (n *numbering) couldLose(a *arrival, step uint16) bool {
 	elapsed, missing := a.At-n.At, time.Duration(step-1)
-	ticks := int64(int32(a.Timestamp-n.Timestamp)) / int64(step)
+	ticks := int64(int32(a.Timestamp-n.Timestamp)) / int64(max(step, 1))
 	switch {
 	case step <= maxMisorder:
 		return true
