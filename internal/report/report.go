@@ -22,6 +22,7 @@ type Report struct {
 	Gateways []*Gateway `json:"gateways"`
 	Paths    []*Path    `json:"paths"`    // worst first
 	Findings []*Finding `json:"findings"` // worst first
+	Names    Names      `json:"names,omitempty"`
 }
 
 // Input describes the capture.
