@@ -40,6 +40,8 @@ type Packet struct {
 	Params    dissect.Params
 	ClockRate int // of the frames' Offset and Ticks
 	Payload   *dissect.Payload
+	// Repeated is how many of its first frames earlier packets have brought already (RFC 4867 §3.7.1).
+	Repeated int
 }
 
 func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
@@ -64,6 +66,9 @@ func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params,
 	}
 	if !recovered {
 		packet.Lost = int(a.Gap)
+	}
+	if !recovered && !a.Late {
+		packet.Repeated = min(t.facts.Repeated, len(payload.Frames))
 	}
 	t.tap.Packet(packet)
 }

@@ -122,9 +122,7 @@ func TestPlacesOfFrames(t *testing.T) {
 		"a restart":         {shift(7, 1<<31), whole},
 		"a small step back": {shift(7, 1<<32-16000), whole},
 		"the capture's clock is set a day ahead": {func(c *synth.Capture) {
-			for _, p := range c.AB.From(13) {
-				p.Time += 24 * time.Hour
-			}
+			c.StepClock(c.AB.From(13)[0].Time, 24*time.Hour)
 		}, whole},
 	} {
 		c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: script, OneWay: true, Signalling: synth.SIP})

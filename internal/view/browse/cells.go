@@ -96,7 +96,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 		insert(c)
 	}
 	ticks := func(n int32) time.Duration { return time.Duration(n) * time.Second / time.Duration(p.ClockRate) }
-	for i, f := range p.Payload.Frames {
+	for i, f := range p.Payload.Frames[p.Repeated:] {
 		frame := c
 		frame.Kind, frame.SID, frame.Mode, frame.Bad = cellKinds[f.Kind], f.SID, f.Mode, f.Quality != layers.FQCGood
 		frame.Time, frame.Duration = c.Time+ticks(f.Offset), cmp.Or(ticks(f.Ticks), frameTime)
