@@ -65,6 +65,8 @@ type Stream struct {
 	Late uint64 `json:"late"`
 	// Heard lists the longest stretches without the speech that was due, by time.
 	Heard []Episode `json:"heard,omitempty"`
+	// Places lists where the capture saw it, in the order of travel, if that is at several.
+	Places []Place `json:"places,omitempty"`
 	// RTCP is the receiver's last report on this stream.
 	RTCP *ReceiverReport `json:"rtcp,omitempty"`
 	DTMF string          `json:"dtmf,omitempty"`
@@ -122,6 +124,19 @@ func (s *Stream) NetworkLossPercent() float64 {
 type InheritedLoss struct {
 	Packets uint64   `json:"packets"`
 	From    StreamID `json:"from"`
+}
+
+// Place is a tunnel hop, tap or interface at which the capture saw a stream.
+type Place struct {
+	Name    string `json:"name"`
+	Packets uint64 `json:"packets"`
+	// Missed counts the packets that only other places saw, since its first. Lost is those
+	// of them that were lost on the way from the place before, and not by the capture.
+	Missed uint64 `json:"missed"`
+	Lost   uint64 `json:"lost"`
+	// Delay is the mean time since the first place, in ms. It includes any offset between the clocks of two taps.
+	Delay float64 `json:"delay_ms"`
+	DSCP  uint8   `json:"dscp"` // in a tunnel, the outer one
 }
 
 // MOSPoint is the MOS from a time on, until the next point.

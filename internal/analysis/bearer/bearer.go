@@ -6,13 +6,16 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/internal/input/unwrap"
 	"uplens/layers"
 )
 
 // Input is one stream's share of a packet, with its bearer's header still on it.
 type Input struct {
 	media.Place
-	Data     []byte
+	Data []byte
+	// Site is where it was recorded. It never changes, and is mostly the same pointer as for the last input from there.
+	Site     *unwrap.Site
 	Size     int32 // on the wire
 	MuxPorts [2]uint16
 	Flaws    media.Flaws

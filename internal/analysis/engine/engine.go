@@ -97,6 +97,7 @@ type Engine struct {
 	holes         vantage.Holes
 	gaps          []track.Gap     // that wait for a verdict
 	dropouts      []track.Dropout // that wait for their verdict
+	hopLosses     []track.HopLoss // likewise
 	ports         portWatch
 	nat           natWatch
 	steps, stalls faultCount

@@ -51,6 +51,7 @@ func (e *Engine) gather() (news track.News) {
 		news.Begun, news.Ended = append(news.Begun, h.Begun...), append(news.Ended, h.Ended...)
 		news.Gaps, news.Offers = append(news.Gaps, h.Gaps...), append(news.Offers, h.Offers...)
 		news.Dropouts = append(news.Dropouts, h.Dropouts...)
+		news.HopLosses = append(news.HopLosses, h.HopLosses...)
 		e.streams.refused += h.Refused
 		h.News = track.News{}
 	}
@@ -59,6 +60,7 @@ func (e *Engine) gather() (news track.News) {
 	slices.SortStableFunc(news.Gaps, func(a, b track.Gap) int { return byPlace(a.Place, b.Place) })
 	slices.SortStableFunc(news.Offers, func(a, b track.Offer) int { return byPlace(a.Place, b.Place) })
 	slices.SortStableFunc(news.Dropouts, func(a, b track.Dropout) int { return byPlace(a.Place, b.Place) })
+	slices.SortStableFunc(news.HopLosses, func(a, b track.HopLoss) int { return byPlace(a.Place, b.Place) })
 	return news
 }
 
@@ -70,6 +72,7 @@ func (e *Engine) tick(now time.Duration, last bool) {
 
 	e.ports.readOffers(news.Offers, now)
 	e.judgeGaps(news.Gaps, awake, now)
+	e.judgeHops(news, now)
 	e.judgeTerms(awake, now)
 	e.watchCalls(awake, now)
 	e.judgeDropouts(news.Dropouts, awake, now)

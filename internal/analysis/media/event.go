@@ -49,6 +49,10 @@ type Event struct {
 	Relay     Relay
 	Drops     Drops
 	Heard     Heard
+	Hop       HopLoss
+	Refusal   Refusal
+	Marking   Marking
+	Counts    LossCounts
 }
 
 // Raise tells the stream's observer.

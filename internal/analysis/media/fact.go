@@ -132,6 +132,12 @@ const (
 	RequestPassed  // a rate request left in time
 	RequestDropped // it did not [Unknown]
 
+	SeenAtPlaces // the capture saw the stream at several places on its way
+	LostOnHop    // PDUs that one of them saw reached none after it [Hop, Heard, Unknown]
+	Refused      // a node has answered its packets with errors [Refusal]
+	Marked       // its speech had a DiffServ class [Marking]
+	LossReported // its receiver has counted its loss in RTCP [Counts]
+
 	CaptureDropped // of the capture: it lost packets [Drops]
 	CaptureCut     // of the capture: it ends inside a packet [Damage]
 

@@ -31,14 +31,16 @@ const (
 	releaseItem
 	progressItem
 	closeItem
+	refusalItem
 )
 
 // item is one piece of work for a leg.
 type item struct {
-	input bearer.Input
-	media *signal.Media
-	group int32
-	kind  itemKind
+	input   bearer.Input
+	media   *signal.Media
+	group   int32
+	kind    itemKind
+	refusal uint16 // its index in the batch
 }
 
 // group is the items of one leg.
@@ -69,6 +71,8 @@ func (b *Batch) Apply(shard int) {
 				g.leg.Add(&i.input)
 			case progressItem:
 				g.leg.Progress(i.input.At)
+			case refusalItem:
+				g.leg.Refuse(i.input.From, i.input.Place, b.refusals[i.refusal])
 			case closeItem:
 				g.leg.Close()
 			default:
@@ -141,6 +145,7 @@ type Batch struct {
 	Tick, Last bool
 
 	work        []work // for each shard
+	refusals    []media.Refusal
 	size, limit int
 	arena       []byte
 	serial      uint64 // from 1
@@ -160,7 +165,7 @@ func (b *Batch) reset(serial uint64, legs int) {
 	}
 	clear(b.Messages)
 	*b = Batch{
-		Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0],
+		Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0], refusals: b.refusals[:0],
 		work: b.work, limit: min(max(itemsPerLeg*legs, minItems), maxItems), arena: b.arena[:0], serial: serial,
 	}
 }

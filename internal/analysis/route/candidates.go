@@ -91,6 +91,7 @@ func heldSize(h *held) int { return 128 + len(h.Data) }
 
 // offer takes a packet between two endpoints that may have no leg yet, and reports whether they have one now.
 func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) bool {
+	in.Site = r.decoder.Site()
 	if f := r.links.find(src, dst); f != nil {
 		if f.link != nil {
 			r.deliverInput(f, in)
@@ -102,6 +103,7 @@ func (r *Router) offer(src, dst netip.AddrPort, in *bearer.Input, counted bool) 
 		r.noteLoneRTCP(src, dst, in)
 	}
 	h := held{Input: *in, counted: counted}
+	h.Site = r.lasting(in.Site)
 	if src.Compare(dst) > 0 {
 		src, dst, h.From = dst, src, 1
 	}

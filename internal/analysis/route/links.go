@@ -11,6 +11,7 @@ import (
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
+	"uplens/internal/input/unwrap"
 )
 
 // MaxLegs is how many legs, and how many multiplexes, are followed at a time.
@@ -33,6 +34,9 @@ type flow struct {
 	dscp     uint8         // of its last plain packet, plus one
 	last     time.Duration // of a multiplex
 	pace     vantage.Pace
+	// site is where its last packet was recorded, and earlier where others were.
+	site    *unwrap.Site
+	earlier []*unwrap.Site
 }
 
 // link is the router's side of a leg.
@@ -62,11 +66,15 @@ type links struct {
 	trunks    []*flow
 	endpoints map[netip.AddrPort]*endpoint
 	dialogs   map[signal.DialogID]*dialog
+	tunnels   map[tunnelEnd][]*flow
 	opened    int
 }
 
 func newLinks() links {
-	return links{flows: map[key]*flow{}, recent: new([1 << 16]*flow), endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{}}
+	return links{
+		flows: map[key]*flow{}, tunnels: map[tunnelEnd][]*flow{}, recent: new([1 << 16]*flow),
+		endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{},
+	}
 }
 
 func (t *links) slot(src, dst netip.AddrPort) **flow {
@@ -169,6 +177,7 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		for i := range l.flows {
 			end := l.flows[i].src
 			t.remove(&l.flows[i])
+			t.leaveTunnels(&l.flows[i])
 			if e := t.endpoints[end]; e != nil {
 				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
 				t.tidy(end, e)

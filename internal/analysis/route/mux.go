@@ -36,7 +36,7 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 		e := &entries[i]
 		at.Entry = uint16(i)
 		if f != nil {
-			in := r.deliver(f, at, e.Data)
+			in := r.deliver(f, at, e.Data, r.decoder.Site())
 			in.Size, in.Flaws, in.Carriage, in.MuxPorts, voice = e.Size, e.Flaws, e.Carriage, ports, true
 			f.pace.Note(in)
 		} else if e.HasHeader() {

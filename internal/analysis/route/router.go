@@ -33,6 +33,7 @@ type Router struct {
 
 	decoder    unwrap.Decoder
 	datagram   unwrap.Datagram
+	site       *unwrap.Site // the last that was made to last
 	signalling *signal.Tracker
 	clock      vantage.Clock
 	scout      scout
@@ -149,6 +150,9 @@ func (r *Router) read(p *capture.Packet) {
 	d := &r.datagram
 	if skip := r.decoder.Decode(p, d); skip != unwrap.Kept {
 		r.counts.Skipped[skip]++
+		if skip == unwrap.ICMP {
+			r.readICMP(at)
+		}
 		return
 	}
 	r.counts.Datagrams++
@@ -166,7 +170,7 @@ func (r *Router) read(p *capture.Packet) {
 		voice = r.demultiplex(at, known)
 	case r.readSignalling(p, at):
 		r.counts.Messages++
-	case d.Transport == unwrap.UDP:
+	case d.Transport == unwrap.UDP && !r.readErrorIndication(at):
 		voice = r.unknownFlow(at)
 	}
 	if voice {
@@ -178,23 +182,26 @@ func (r *Router) read(p *capture.Packet) {
 func (r *Router) deliverPlain(f *flow, at media.Place) {
 	if d := &r.datagram; bearer.LooksLikeRTP(d.Payload) {
 		f.dscp = d.DSCP + 1
-		in := r.deliver(f, at, d.Payload)
+		in := r.deliver(f, at, d.Payload, r.decoder.Site())
 		in.Size = int32(d.Length)
 		f.pace.Note(in)
 	}
 }
 
 // deliver adds a plain packet to the batch, and returns it for the caller to complete.
-func (r *Router) deliver(f *flow, at media.Place, data []byte) *bearer.Input {
+func (r *Router) deliver(f *flow, at media.Place, data []byte, site *unwrap.Site) *bearer.Input {
+	if f.site == nil || !f.site.Equal(site) {
+		r.moveTo(f, site)
+	}
 	in := &r.batch.add(f.link, packetItem).input
 	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, r.batch.keep(data), f.from
-	in.Flaws, in.Carriage, in.MuxPorts = 0, media.Plain, [2]uint16{}
+	in.Flaws, in.Carriage, in.MuxPorts, in.Site = 0, media.Plain, [2]uint16{}, f.site
 	f.link.last = at.At
 	return in
 }
 
 func (r *Router) deliverInput(f *flow, from *bearer.Input) {
-	in := r.deliver(f, from.Place, from.Data)
+	in := r.deliver(f, from.Place, from.Data, from.Site)
 	in.Size, in.Flaws, in.Carriage, in.MuxPorts = from.Size, from.Flaws, from.Carriage, from.MuxPorts
 	f.pace.Note(in)
 }

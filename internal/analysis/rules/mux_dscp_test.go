@@ -11,7 +11,7 @@ func TestFaultsOfMuxDSCP(t *testing.T) {
 		{name: "two classes", legs: full[:1], script: talk(80), plant: func(c *capture) packets {
 			other := twoCalls(c, dissect.AMRBE)
 			for _, p := range other.AB {
-				p.DSCP = 46
+				p.DSCP = 34
 			}
 			return inMux(other.AB)
 		}},

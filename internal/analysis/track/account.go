@@ -52,10 +52,12 @@ func (l *listener) miss(kind report.EpisodeKind, at media.Place, start, length t
 	}
 }
 
+func (s *Stream) packetTime() time.Duration { return cmp.Or(s.listener.packetTime, media.FrameTime) }
+
 // lose takes a gap that the listener had too, and returns the speech in it that no redundancy made up for.
 func (s *Stream) lose(g *Gap) time.Duration {
 	l := &s.listener
-	packetTime := cmp.Or(l.packetTime, media.FrameTime)
+	packetTime := s.packetTime()
 	length := time.Duration(g.Missing)*packetTime - l.redundancy
 	if length <= 0 {
 		return 0

@@ -129,7 +129,7 @@ func (g *Gap) Settle(v vantage.Verdict) {
 	e.Raise(media.Gap)
 }
 
-// missed is the part of a stream's loss that is the capture's.
+// missed is a part of a stream's loss, such as the capture's.
 type missed struct{ packets, runs uint64 }
 
 // LostByCapture counts those of Lost that only the capture lacks. A gap joins them some seconds after it, when it is settled.

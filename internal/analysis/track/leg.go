@@ -84,7 +84,11 @@ func (l *Leg) Add(in *bearer.Input) {
 		s.muxPorts = append(s.muxPorts, in.MuxPorts)
 	}
 	d.current, s.Last = s, in.Place
-	if s.numbering.order(a) {
+	fresh := s.numbering.order(a)
+	if in.Site != s.site {
+		s.noteSite(in, a, fresh)
+	}
+	if fresh {
 		l.submit(a)
 	}
 }

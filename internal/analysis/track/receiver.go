@@ -57,6 +57,11 @@ func (s *Stream) takeReport(block layers.ReportBlock) {
 	r.reports++
 }
 
+// lostBeforeReport returns the network's loss before the capture point, over the packets that the reports cover.
+func (s *Stream) lostBeforeReport() int64 {
+	return max(s.receiver.ours-s.receiver.ourBase-int64(s.LostByCapture()), 0)
+}
+
 // Testimony returns what the receiver's reports say of the gap.
 func (g *Gap) Testimony() vantage.Testimony {
 	r := &g.Stream.receiver

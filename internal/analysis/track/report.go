@@ -37,6 +37,9 @@ func (s *Stream) Report() *report.Stream {
 	if s.sender.HasType {
 		r.PayloadType = new(u.payloadType)
 	}
+	if s.places != nil {
+		r.Places = s.places.Report()
+	}
 	if s.Reverse != nil {
 		r.Reverse = s.Reverse.ID()
 	}
@@ -95,14 +98,17 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 		account := &s.listener.account
 		dropped, late := s.framesIn(account.dropped), float64(r.Late)
 		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes}
-		in.Loss = min((lost+dropped+late+float64(frames.Bad))/(lost+dropped+float64(heard)), 1)
-		in.MeanBurst = (networkLost + dropped + late) / max(float64(s.tally.bursts)-float64(s.missed.runs)+float64(account.runs), 1)
+		later := s.undelivered()
+		undelivered := float64(later.packets) * float64(heard) / float64(u.packets)
+		in.Loss = min((lost+dropped+late+undelivered+float64(frames.Bad))/(lost+dropped+float64(heard)), 1)
+		runs := float64(s.tally.bursts+later.runs) - float64(s.missed.runs) + float64(account.runs)
+		in.MeanBurst = (networkLost + dropped + late + float64(later.packets)) / max(runs, 1)
 		if mos, ok := roundedMOS(in); ok {
 			r.MOS, r.MOSCourse = &mos, s.listener.course.points(in)
 		}
 	}
 	if rr := &s.receiver; rr.reports > 0 {
-		before := max(rr.ours-rr.ourBase-int64(r.LostByCapture), 0)
+		before := s.lostBeforeReport()
 		r.RTCP = &report.ReceiverReport{
 			Reports: rr.reports, Lost: int64(rr.last.CumulativeLost), Jitter: report.Millis(time.Duration(rr.last.Jitter) * s.Context().Tick),
 			LostBefore: before, LostAfter: max(int64(rr.last.CumulativeLost)-rr.theirBase-before, 0),

@@ -31,6 +31,7 @@ type News struct {
 	Begun, Ended []*Stream
 	Gaps         []Gap
 	Dropouts     []Dropout
+	HopLosses    []HopLoss
 	Offers       []Offer
 	// Refused counts the packets of streams beyond the limit of a leg.
 	Refused uint64

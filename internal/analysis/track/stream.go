@@ -11,6 +11,8 @@ import (
 	"uplens/internal/analysis/path"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track/protocol"
+	"uplens/internal/analysis/vantage"
+	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
 )
 
@@ -38,6 +40,11 @@ type Stream struct {
 	// First and Last are its first and its latest packet in the capture.
 	Last, First media.Place
 
+	// site is where the capture sees it, until that is at several places.
+	site     *unwrap.Site
+	places   *vantage.Places
+	refusals *refusals
+
 	muxPorts  [][2]uint16
 	formats   formats
 	tally     tally
@@ -51,9 +58,11 @@ type Stream struct {
 	missed   missed
 	replaces *replacement
 	// succeeds is set when it took the place of another SSRC.
-	succeeds        bool
-	fromStart       bool
-	hearsUncaptured bool
+	succeeds bool
+	// lostOnTheWay is what was lost between two of its places, and refused what a node did not take.
+	lostOnTheWay, refused missed
+	fromStart             bool
+	hearsUncaptured       bool
 	// Dialog is the signalling that set it up, or 0.
 	Dialog signal.DialogID
 	// Reverse is a stream of the other direction.
@@ -196,6 +205,12 @@ func (s *Stream) tick(now time.Duration) {
 	if len(n.gaps) > 0 {
 		n.publishGaps(now - n.tapWait())
 	}
+	if s.places != nil {
+		s.tickPlaces(now, false)
+	}
+	if s.refusals != nil {
+		s.tickRefusals(now)
+	}
 	if n.copies != nil {
 		n.tickCopies(now)
 	}
@@ -210,6 +225,9 @@ func (s *Stream) tick(now time.Duration) {
 func (s *Stream) finish() {
 	s.tick(s.Last.At + time.Hour)
 	s.finishListening()
+	if s.places != nil {
+		s.tickPlaces(s.Last.At, true)
+	}
 	s.Facts.Finish()
 	s.Ended = true
 	if s.begun {

@@ -83,8 +83,9 @@ func relay(frames []frame, from, to *Leg) []frame {
 
 func (c *Capture) addLeg(l *Leg, nth uint64, forth, back []frame, forthPhase, backPhase time.Duration) (ab, ba Packets) {
 	r := l.random(2 + nth)
-	a := newSender(l, r, wrap.Flow{Src: l.A, Dst: l.B}, forthPhase)
-	b := newSender(l, r, wrap.Flow{Src: l.B, Dst: l.A}, backPhase)
+	const expedited = 46 // RFC 3246
+	a := newSender(l, r, wrap.Flow{Src: l.A, Dst: l.B, DSCP: expedited}, forthPhase)
+	b := newSender(l, r, wrap.Flow{Src: l.B, Dst: l.A, DSCP: expedited}, backPhase)
 	b.requests = l.Requests
 	if l.Format.IuFramed() {
 		runProcedures(a, b)

@@ -23,13 +23,15 @@ type Time int64
 
 // Packet is one capture record.
 type Packet struct {
-	Number  uint64 // from 1, as Wireshark counts
-	Time    Time
-	Link    LinkType
-	Data    []byte // valid until the next call on the source
-	Length  int    // on the wire; above len(Data) when snapped
-	Dropped uint64 // packets that the capture lost just before this one
-	Resumes bool   // it is the first since the interface was down
+	Number uint64 // from 1, as Wireshark counts
+	Time   Time
+	Link   LinkType
+	// Interface is its number in a pcapng section, or 0.
+	Interface uint16
+	Data      []byte // valid until the next call on the source
+	Length    int    // on the wire; above len(Data) when snapped
+	Dropped   uint64 // packets that the capture lost just before this one
+	Resumes   bool   // it is the first since the interface was down
 }
 
 // ErrIdle is what an interface returns when no packet came for a moment. Only Packet.Time is set.

@@ -226,7 +226,7 @@ func (r *Reader) packetBlock(p *Packet, kind uint32, body []byte) error {
 	}
 	in := &r.interfaces[id]
 	r.time = in.time(uint64(r.order.u32(body[4:]))<<32 | uint64(r.order.u32(body[8:])))
-	p.Link, p.Dropped = in.link, dropped
+	p.Link, p.Interface, p.Dropped = in.link, uint16(id), dropped
 	p.Length = wireLength(r.order.u32(body[16:]), captured)
 	p.Data = body[packetFixedLen:end:end]
 	return nil
@@ -245,7 +245,7 @@ func (r *Reader) simpleBlock(p *Packet, body []byte) error {
 		return r.oversize(captured)
 	}
 	r.summary.Untimed++
-	p.Link, p.Dropped, p.Length = in.link, 0, wireLength(original, captured)
+	p.Link, p.Interface, p.Dropped, p.Length = in.link, 0, 0, wireLength(original, captured)
 	p.Data = body[4 : 4+captured : 4+captured]
 	return nil
 }

@@ -17,6 +17,7 @@ type Decoder struct {
 	Trace *Trace
 
 	fragments reassembler
+	quotes    *Decoder // reads what ICMP errors quote
 
 	// The rest describes the packet in hand.
 	number   uint64
@@ -24,7 +25,11 @@ type Decoder struct {
 	headers  int    // read so far
 	networks int    // sound IP headers among them
 	src, dst []byte // of the innermost IP header
-	dscp     uint8
+	site     Site
+	// carrier and tunnelID describe the tunnel that the next IP header would be in.
+	carrier  Carrier
+	tunnelID uint32
+	icmp     []byte   // the message, where Decode returns ICMP
 	frames   []uint64 // of the fragments that the packet completed
 }
 
@@ -34,10 +39,11 @@ func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
 	d.frames = d.frames[:0]
 	if d.Trace != nil {
 		d.Trace.reset(p.Data)
-	} else if p.Link == linkEthernet && plainUDP(p.Data, out) {
+	} else if p.Link == linkEthernet && d.plainUDP(p, out) {
 		return Kept
 	}
 	d.number, d.time, d.headers, d.networks = p.Number, p.Time, 0, 0
+	d.site.Tags = Tags{Interface: p.Interface}
 	return d.link(p.Link, span{p.Data, max(p.Length, len(p.Data))}, out)
 }
 
@@ -49,10 +55,11 @@ func (d *Decoder) Frames() []uint64 { return d.frames }
 func (d *Decoder) Fragments() FragmentCounts { return d.fragments.counts }
 
 // plainUDP is a short cut for a whole Ethernet, IPv4 and UDP packet with at most one VLAN tag.
-func plainUDP(b []byte, out *Datagram) bool {
+func (d *Decoder) plainUDP(p *capture.Packet, out *Datagram) bool {
 	const headers = ethernetLen + ipv4Len + udpLen
-	if len(b) >= ethernetLen && be16(b[12:]) == etherVLAN {
-		b = b[4:]
+	b, vlan := p.Data, uint16(0)
+	if len(b) >= headers && be16(b[12:]) == etherVLAN {
+		b, vlan = b[4:], be16(b[14:])&vlanMask
 	}
 	if len(b) < headers {
 		return false
@@ -69,6 +76,7 @@ func plainUDP(b []byte, out *Datagram) bool {
 	out.Dst = netip.AddrPortFrom(netip.AddrFrom4([4]byte(h[30:])), dst)
 	out.Transport, out.DSCP, out.TCPSeq, out.TCPFlags = UDP, h[15]>>2, 0, 0
 	out.Payload, out.Length = b[headers:headers+size], size
+	d.site.Tags = Tags{Interface: p.Interface, VLAN: vlan, TTL: h[22], DSCP: out.DSCP}
 	return true
 }
 

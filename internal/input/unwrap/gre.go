@@ -21,6 +21,10 @@ func (d *Decoder) gre(s span, out *Datagram) Skip {
 		return Damaged
 	}
 	rest, skip := d.pass(KindGRE, s, greSize(flags, s.b))
+	d.carrier = GRE
+	if protocol == etherERSPAN || protocol == etherERSPAN3 {
+		d.carrier = Mirror
+	}
 	switch {
 	case skip != Kept:
 		return skip

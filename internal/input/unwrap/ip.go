@@ -66,8 +66,7 @@ func (d *Decoder) ipv4(s span, out *Datagram) Skip {
 	} else if total != 0 { // segmentation offload leaves 0
 		return Damaged
 	}
-	d.networks++
-	d.src, d.dst, d.dscp = h[12:16], h[16:20], h[1]>>2
+	d.enter(h[12:16], h[16:20], h[1]>>2, h[8])
 	next := h[9]
 	if flags := be16(h[6:]); flags&(moreFragments|offsetMask) != 0 && next != protoICMP {
 		key := fragmentKey{address(d.src), address(d.dst), uint32(be16(h[4:])), next}
@@ -85,8 +84,7 @@ func (d *Decoder) ipv6(s span, out *Datagram) Skip {
 	if size := int(be16(h[4:])); size != 0 { // 0 in a jumbogram, and after offload
 		s = s.sized(size)
 	}
-	d.networks++
-	d.src, d.dst, d.dscp = h[8:24], h[24:40], uint8(be16(h)>>6&0x3f)
+	d.enter(h[8:24], h[24:40], uint8(be16(h)>>6&0x3f), h[7])
 	return d.protocol(h[6], s, out)
 }
 
@@ -119,6 +117,7 @@ func (d *Decoder) protocol(next uint8, s span, out *Datagram) Skip {
 	case protoESP:
 		return d.esp(s, out)
 	case protoICMP, protoICMPv6:
+		d.icmp = s.b
 		return ICMP
 	}
 	if len(d.src) == 4 {

@@ -42,6 +42,7 @@ const (
 
 const (
 	ethernetLen = 14
+	vlanMask    = 0x0fff
 	maxLength   = 1500 // a type field up to this is an IEEE 802.3 length
 )
 
@@ -102,6 +103,9 @@ func (d *Decoder) etherType(t uint16, s span, out *Datagram) Skip {
 	case etherIPv4, etherIPv6:
 		return d.ip(s, out)
 	case etherVLAN, etherServiceVLAN, etherQinQ:
+		if len(s.b) >= 2 {
+			d.site.VLAN = be16(s.b) & vlanMask
+		}
 		return d.typed(KindVLAN, s, 4, out)
 	case etherMPLS, etherMPLSMulticast:
 		return d.mpls(s, out)
@@ -136,6 +140,12 @@ func (d *Decoder) cooked(k Kind, s span, size, protocolAt int, out *Datagram) Sk
 	rest, skip := d.pass(k, s, size)
 	if skip != Kept {
 		return skip
+	}
+	const outgoing = 4 // PACKET_OUTGOING
+	if k == KindSLL2 {
+		d.site.Interface, d.site.Outgoing = be16(s.b[6:]), s.b[10] == outgoing
+	} else {
+		d.site.Outgoing = be16(s.b) == outgoing
 	}
 	t := be16(s.b[protocolAt:])
 	if t == protocolLLC {

@@ -59,6 +59,6 @@ func (d *Decoder) sctp(s span, out *Datagram) Skip {
 func (d *Decoder) fill(t Transport, header []byte, payload span, out *Datagram) {
 	out.Src = netip.AddrPortFrom(address(d.src), be16(header))
 	out.Dst = netip.AddrPortFrom(address(d.dst), be16(header[2:]))
-	out.Transport, out.DSCP, out.TCPSeq, out.TCPFlags = t, d.dscp, 0, 0
+	out.Transport, out.DSCP, out.TCPSeq, out.TCPFlags = t, d.site.DSCP, 0, 0
 	out.Payload, out.Length = payload.b, payload.wire
 }

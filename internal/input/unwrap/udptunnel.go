@@ -62,6 +62,7 @@ func (d *Decoder) gtp(s span, out *Datagram) Skip {
 	if skip != Kept {
 		return skip
 	}
+	d.carrier, d.tunnelID = GTPU, be32(b[4:])
 	return d.ip(rest, out)
 }
 
@@ -114,6 +115,10 @@ func (d *Decoder) carried(k Kind, s span, size int, protocol uint16, out *Datagr
 	rest, skip := d.pass(k, s, size)
 	if skip != Kept {
 		return skip
+	}
+	d.carrier, d.tunnelID = Overlay, be32(s.b[4:])>>8
+	if k == KindTZSP {
+		d.carrier, d.tunnelID = Mirror, 0
 	}
 	return d.etherType(protocol, rest, out)
 }

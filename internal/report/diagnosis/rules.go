@@ -31,7 +31,8 @@ const (
 // episodeKinds has the kind of episode that a rule's breaches are.
 var episodeKinds = map[report.RuleID]report.EpisodeKind{
 	dropout: report.Dropout, frameDropped: report.Dropout, report.SequenceGap: report.Outage, pathLoss: report.Outage,
-	late: report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
+	unreachable: report.Outage,
+	late:        report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
 }
 
 var sounds = map[report.EpisodeKind]string{
