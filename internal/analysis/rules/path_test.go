@@ -231,7 +231,7 @@ func TestARefusalMustLastASecondInMidCall(t *testing.T) {
 		p.Message.Head = string(bytes.Replace([]byte(p.Message.Head), []byte("200 OK"), []byte("183 Session Progress"), 1))
 	})
 	released := signal(func(p *synth.Packet) { p.Time = min(p.Time, 2000*ms) })
-	hungUp := eightSeconds(synth.Leg{Script: talk(400), Back: talk(325)})
+	hungUp := eightSeconds(synth.Leg{Script: synth.Talk(7, 400), Back: synth.Talk(7, 325)})
 	for name, test := range map[string]struct {
 		c        *capture
 		from, to time.Duration

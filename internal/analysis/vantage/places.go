@@ -29,7 +29,7 @@ func (s placeSet) has(i int) bool { return s>>i&1 != 0 }
 // Places keeps apart the places at which the capture sees one stream: tunnel hops, taps and interfaces.
 type Places struct {
 	list []place
-	// passing holds the packets whose later records may yet come, in the order of their first.
+	// passing holds the packets whose later records may yet come.
 	passing []passage
 	judging bool // some have left it
 	// run is the loss that the next packet may lengthen, and ended those that the owner has not taken.
@@ -92,7 +92,7 @@ func (p *Places) Note(site *unwrap.Site, at media.Place, id PacketID, fresh bool
 		if len(p.passing) == maxPassing {
 			p.settle(maxPassing / 4)
 		}
-		p.passing = append(p.passing, passage{Place: at, id: id})
+		p.admit(passage{Place: at, id: id})
 	}
 	packet := p.find(id)
 	switch {
@@ -113,6 +113,15 @@ func (p *Places) Note(site *unwrap.Site, at media.Place, id PacketID, fresh bool
 	if i < maxPlaces {
 		p.list[i].packets++
 	}
+}
+
+// admit keeps the packets in the order of their numbers: one that only a lagging tap has comes after later ones.
+func (p *Places) admit(packet passage) {
+	at := len(p.passing)
+	for at > 0 && p.passing[at-1].id.Number-packet.id.Number-1 < trailPackets {
+		at--
+	}
+	p.passing = slices.Insert(p.passing, at, packet)
 }
 
 func (p *Places) find(id PacketID) *passage {
