@@ -113,6 +113,12 @@ func TestTheReportDependsOnTheCaptureAlone(t *testing.T) {
 
 func TestTheSameCallInAnyTunnelAndContainer(t *testing.T) {
 	c := faultyCalls()
+	for _, p := range c.Packets { // as unmarked as the tunnels are
+		p.DSCP = 0
+		if p.Mux != nil {
+			p.Mux.DSCP = 0
+		}
+	}
 	plain := run(t, c.Source(), engine.Options{})
 	summary := func(r *report.Report) string {
 		for _, s := range r.Streams {
