@@ -103,13 +103,13 @@ func mixedNG() []byte {
 }
 
 var mixedPackets = []Packet{
-	{1, 1.5e9, 1, []byte("first"), 5, 0, false},
-	{2, 100e9 + 7, 276, []byte("second"), 6, 3, false},
-	{3, 100e9 + 7, 1, []byte("simple"), 9, 0, false},
-	{4, 100e9 + 7, LinkNone, nil, 0, 0, false},
-	{5, 2e9, 1, []byte("old"), 60, 2, false},
-	{6, 2e9, LinkNone, nil, 0, 0, false},
-	{7, 1.5e9, 101, []byte("last"), 4, 0, false},
+	{1, 1.5e9, 1, 0, []byte("first"), 5, 0, false},
+	{2, 100e9 + 7, 276, 1, []byte("second"), 6, 3, false},
+	{3, 100e9 + 7, 1, 0, []byte("simple"), 9, 0, false},
+	{4, 100e9 + 7, LinkNone, 0, nil, 0, 0, false},
+	{5, 2e9, 1, 0, []byte("old"), 60, 2, false},
+	{6, 2e9, LinkNone, 0, nil, 0, 0, false},
+	{7, 1.5e9, 101, 0, []byte("last"), 4, 0, false},
 }
 
 var packers = map[string]func(io.Writer) io.WriteCloser{

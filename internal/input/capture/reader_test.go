@@ -29,7 +29,7 @@ func TestPcapVariants(t *testing.T) {
 		} {
 			t.Run(l.String()+" "+name, func(t *testing.T) {
 				r := fromBytes(c.file)
-				equal(t, drain(t, r), []Packet{{1, c.time, LinkSLL2, []byte("abc"), 3, 0, false}})
+				equal(t, drain(t, r), []Packet{{1, c.time, LinkSLL2, 0, []byte("abc"), 3, 0, false}})
 				equal(t, r.Summary(), Summary{Container: "pcap", Read: int64(len(c.file)), Size: int64(len(c.file))})
 			})
 		}
