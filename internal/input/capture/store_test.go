@@ -15,7 +15,7 @@ import (
 // numbered is packet n of numberedFile.
 func numbered(n uint64, size int) Packet {
 	data := fmt.Appendf(nil, "%*d", size, n)
-	return Packet{n, Time(n) * 1000, LinkType(n / 700), data, len(data), 0, false}
+	return Packet{n, Time(n) * 1000, LinkType(n / 700), 0, data, len(data), 0, false}
 }
 
 // numberedFile starts a section, with another byte order and link type, every 700 packets.

@@ -16,6 +16,7 @@ func TestWriterRoundTrip(t *testing.T) {
 	var file bytes.Buffer
 	w := NewWriter(&file)
 	want := append(slices.Clone(mixedPackets), Packet{8, -5, 1, 0, nil, 0, 0, false})
+	want[6].Interface = 2 // the writer has one for each link type
 	for _, p := range want {
 		must(0, w.Write(&p, slices.Repeat([]string{strings.Repeat("é", 40000)}, 70*int(p.Number/8))...))
 	}
