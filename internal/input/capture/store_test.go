@@ -47,6 +47,7 @@ func TestStoreServesPacketsDuringAndAfterThePass(t *testing.T) {
 			var p Packet
 			for c, n := s.Scan(1), uint64(1); n <= count; {
 				if err := c.Next(&p); !errors.Is(err, io.EOF) {
+					p.Interface = 0 // a store on disk numbers them anew
 					equal(t, must(p, err), numbered(n, size))
 					n++
 				}
@@ -90,6 +91,7 @@ func TestRingForgetsTheOldest(t *testing.T) {
 		t.Fatalf("the ring holds packets %d to %d", first, last)
 	}
 	for i, p := range drain(t, s.Scan(first)) {
+		p.Interface = 0 // the ring numbers them anew
 		equal(t, p, numbered(first+uint64(i), size))
 	}
 	_, err := s.Packet(first - 1)

@@ -74,7 +74,9 @@ func TestTee(t *testing.T) {
 	src := must(Tee(fromBytes(mixedNG()), path))
 	equal(t, drain(t, src), mixedPackets)
 	r := fromBytes(must(os.ReadFile(path)))
-	equal(t, drain(t, r), mixedPackets)
+	written := slices.Clone(mixedPackets)
+	written[6].Interface = 2 // the writer has one for each link type
+	equal(t, drain(t, r), written)
 	equal(t, r.Summary().Dropped, 13)
 	must(0, src.Close())
 
