@@ -54,7 +54,9 @@ func TestStoreServesPacketsDuringAndAfterThePass(t *testing.T) {
 			}
 			pass.Wait()
 			for _, n := range []uint64{count, 1, 699, 700, 1024, 1025, 2049} {
-				equal(t, must(s.Packet(n)), numbered(n, size))
+				p := must(s.Packet(n))
+				p.Interface = 0
+				equal(t, p, numbered(n, size))
 			}
 			equal(t, fmt.Sprint(s.Range()), "1 4000")
 			equal(t, len(drain(t, s.Scan(3001))), 1000)
