@@ -2,6 +2,8 @@ package tui
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -9,6 +11,7 @@ import (
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 	"uplens/internal/view/browse"
+	"uplens/tui/internal/canvas"
 )
 
 func TestEpisodesAreDrawnOverTheirTime(t *testing.T) {
@@ -52,5 +55,19 @@ func TestTheCourseOfTheMOS(t *testing.T) {
 	s := &report.Stream{End: 7.99, MOSCourse: []report.MOSPoint{{MOS: 4.4}, {Start: 1, MOS: 1}, {Start: 5, MOS: 2.5}, {Start: 7, MOS: 4.4}}}
 	if got := mosCourse(s, false); got != "████▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▄▄▄▄▄▄▄▄████" {
 		t.Errorf("drew %s", got)
+	}
+}
+
+func TestThePlacesOfAStream(t *testing.T) {
+	p := canvas.NewPage(canvas.Canvas{W: 120}, labelWidth)
+	describePlaces(p, &report.Stream{Places: []report.Place{
+		{Name: "eth0", Packets: 400, DSCP: 46}, {Name: "eth1", Packets: 350, Missed: 50, Lost: 50, Delay: 2},
+	}})
+	var text strings.Builder
+	for _, span := range slices.Concat(p.Lines...) {
+		text.WriteString(span.Text)
+	}
+	if got := squeezed(text.String()); got != "Seen at eth0: 400 packets, DSCP 46 eth1: 350 packets, 50 lost on the way here, +2.0 ms, DSCP 0" {
+		t.Errorf("wrote %q", got)
 	}
 }

@@ -46,6 +46,7 @@ func (v *pathView) draw(c canvas.Canvas) {
 		if g := v.gatewayInto[row.stream.ID]; g != nil {
 			p.Item("Gateway", gatewayText(g))
 		}
+		describePlaces(p, row.stream)
 		describeTraffic(p, row.stream)
 	}
 	if len(p.Lines) < rest.H {
@@ -120,6 +121,9 @@ func (v *pathView) drawChain(c canvas.Canvas, chosen int) {
 		if column.Put(0, 2, tone, '■'); i == first+fit {
 			break
 		}
+		if origin < 0 && v.shown.Origin.IsValid() && i == hopOf(v.shown.Path, leadOf(v.shown.Path)) { // a node within the hop, as on a tunnel
+			c.Text((i-first)*width+width/2, 0, canvas.Grave, originMark+" "+v.shown.Origin.String())
+		}
 		line, lineTone := '─', canvas.Faint
 		if i == chosen {
 			line, lineTone = '━', canvas.Accent
@@ -150,6 +154,13 @@ func (v *pathView) hopFacts(hop int) []canvas.Span {
 		return []canvas.Span{canvas.Grave.Of("nothing sent"), tallyOf(found).cell(2)}
 	}
 	loss := canvas.Plain.Of("loss " + lossOf(s))
+	var onTheWay uint64 // seen at one place, and so not among the stream's lost packets
+	for _, place := range s.Places {
+		onTheWay += place.Lost
+	}
+	if onTheWay > 0 {
+		loss = canvas.Wary.Of(grouped(s.Lost+onTheWay) + " lost")
+	}
 	if s.LongestGap > 0 {
 		loss = canvas.Wary.Of(loss.Text + ", gap " + words.Length(s.LongestGap))
 	}

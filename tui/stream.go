@@ -137,6 +137,7 @@ func (v *streamView) draw(c canvas.Canvas) {
 	describeFormat(p, s)
 	describeTraffic(p, s)
 	v.describeHeard(p, s, c.ASCII())
+	describePlaces(p, s)
 	for _, g := range v.report.Gateways {
 		if g.In == s.ID || g.Out == s.ID {
 			p.Item("Gateway", gatewayText(g))

@@ -44,6 +44,22 @@ func describeTraffic(p *canvas.Page, s *report.Stream) {
 	p.Item("DTMF", canvas.Plain.Of(s.DTMF))
 }
 
+// describePlaces lists where the capture saw a stream, in the order of travel.
+func describePlaces(p *canvas.Page, s *report.Stream) {
+	label := "Seen at"
+	for i, place := range s.Places {
+		facts, tone := []string{count(place.Packets, "packet")}, canvas.Plain
+		if place.Lost > 0 {
+			facts, tone = append(facts, grouped(place.Lost)+" lost on the way here"), canvas.Wary
+		}
+		if i > 0 {
+			facts = append(facts, fmt.Sprintf("%+.1f ms", place.Delay))
+		}
+		p.Item(label, canvas.Strong.Of(place.Name+": "), tone.Of(words.Join(facts)), canvas.Plain.Sprintf(", DSCP %d", place.DSCP))
+		label = ""
+	}
+}
+
 func describeModes(p *canvas.Page, s *report.Stream) {
 	if len(s.Modes) == 0 {
 		return
