@@ -30,6 +30,9 @@ type authors struct {
 	message, round fingerprint
 	// verbatim is set when its sender had just received one with the same endpoints in that message.
 	verbatim bool
+	// judged is set once it has been held against an offer. unjudged is the one that it passes on, if that never was.
+	judged   bool
+	unjudged *description
 	known    []fingerprint // the latest flaws
 	loss     ModeSetLoss
 }
@@ -58,6 +61,11 @@ func (t *sipTracker) follow(c *sipCall, m *text.SIP, d *description) {
 	if relayed && losesModeSet(a.last, d) {
 		t.noteLoss(a, t.src.Addr())
 	}
+	a.unjudged = nil
+	if relayed && !a.judged {
+		a.unjudged = a.last
+	}
+	a.judged = false
 	a.last, a.receiver, a.message, a.round = d, t.dst.Addr(), message, round
 	for _, s := range d.streams {
 		for _, f := range s.flaws {
@@ -90,7 +98,16 @@ func (t *sipTracker) judgeAnswer(c *sipCall, m *text.SIP, offer, answer *descrip
 	if offer.doubtful || answer.doubtful {
 		return
 	}
+	c.authors.judged = true
+	var received []Flaw
+	if c.authors.unjudged != nil {
+		received = answerFlaws(offer, c.authors.unjudged)
+	}
 	for _, f := range answerFlaws(offer, answer) {
+		// The capture lacks the offer that this node passed on, so the flaw may as well be the next node's.
+		if slices.ContainsFunc(received, func(r Flaw) bool { return r.Kind == f.Kind && r.Written == f.Written }) {
+			continue
+		}
 		if author := t.blame(&c.authors, f, c.authors.round.text(m.ToTag)); author.IsValid() && f.Kind == ChangedModeSet {
 			t.noteLoss(&c.authors, author.Addr())
 		}
