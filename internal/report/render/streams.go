@@ -50,8 +50,8 @@ func sparse(c column[streamRow]) column[streamRow] {
 	return c
 }
 
-func spare(c column[streamRow]) column[streamRow] {
-	c.spare = true
+func spare(turn int, c column[streamRow]) column[streamRow] {
+	c.spare = turn
 	return c
 }
 
@@ -92,7 +92,7 @@ var (
 
 var briefStreamColumns = []column[streamRow]{
 	idColumn, srcColumn, dstColumn, formatColumn,
-	spare(profileColumn), spare(packetsColumn), lostColumn, spare(gapColumn), spare(jitterColumn), spare(mosColumn), verdictColumn,
+	spare(1, profileColumn), spare(3, packetsColumn), lostColumn, spare(4, gapColumn), spare(2, jitterColumn), spare(5, mosColumn), verdictColumn,
 }
 
 var streamColumns = []column[streamRow]{

@@ -15,8 +15,8 @@ type column[T any] struct {
 	number bool // aligned to the right
 	// sparse columns are left out when every cell is empty.
 	sparse bool
-	// spare columns give way, the last first, where a terminal is too narrow.
-	spare bool
+	// spare is the column's turn, from 1, to give way where a terminal is too narrow. With 0 it stays.
+	spare int
 	text  func(T) string
 	tone  func(T) tone // may be nil
 }
@@ -49,8 +49,8 @@ func writeTable[T any](p *page, indent string, columns []column[T], rows []T) {
 	for _, w := range widths {
 		total += w + 2
 	}
-	for i := len(columns) - 1; i >= 0 && total > p.Width; i-- {
-		if columns[i].spare {
+	for turn, turns := 1, len(columns); turn <= turns && total > p.Width; turn++ {
+		if i := slices.IndexFunc(columns, func(c column[T]) bool { return c.spare == turn }); i >= 0 {
 			total -= widths[i] + 2
 			columns, widths = slices.Delete(columns, i, i+1), slices.Delete(widths, i, i+1)
 		}

@@ -109,3 +109,20 @@ func TestListings(t *testing.T) {
 	inOrder(t, listing(t, Calls, Text, r), "SIP alice unanswered 1 1 warning", "192.0.2.1:4000 -> 192.0.2.2:5000 iuup-amr", "stream 1 starts", "stream 1 ends")
 	inOrder(t, listing(t, Calls, CSV, r), "1,alice,SIP,0.000,0.000,false,false,1,")
 }
+
+func TestMOSIsTheLastColumnToGiveWay(t *testing.T) {
+	var crowded bool
+	for columns := 60; columns <= 120; columns++ {
+		text := check(t, Text, single(fixture("seen")), Options{Width: columns})
+		_, header, _ := strings.Cut(text, " SRC ")
+		header, _, _ = strings.Cut(header, "\n")
+		hasProfile, hasMOS := strings.Contains(header, "PROFILE"), strings.Contains(header, "MOS")
+		if hasProfile && !hasMOS {
+			t.Errorf("at %d columns: %s", columns, header)
+		}
+		crowded = crowded || hasMOS && !hasProfile
+	}
+	if !crowded {
+		t.Error("at no width does MOS stand without PROFILE")
+	}
+}
