@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -47,9 +46,11 @@ var verdictStatus = map[gate.Verdict]exitStatus{
 
 // writeReport renders a run, and returns its exit status or the failure to write. Plots may be nil.
 func (a *app) writeReport(f *reportFlags, run *gate.Run, plots map[*report.Report]*series.Collector) error {
-	opts := a.renderOptions(&f.outputFlags)
-	opts.Plots = plots
-	if err := a.writeOutput(f.path, func(w io.Writer) error { return render.Check(w, f.format, run, opts) }); err != nil {
+	err := a.writeOutputs(&f.outputFlags, func(w io.Writer, format render.Format, opts render.Options) error {
+		opts.Plots = plots
+		return render.Check(w, format, run, opts)
+	})
+	if err != nil {
 		return err
 	}
 	for _, res := range run.Results {
@@ -57,8 +58,14 @@ func (a *app) writeReport(f *reportFlags, run *gate.Run, plots map[*report.Repor
 			a.notice("%v", res.Err)
 		}
 	}
-	if !isStdout(f.path) {
-		a.notice("%s; see %s", render.Verdict(run), f.path)
+	var saved []string
+	for _, o := range f.files {
+		if !isStdout(o.path) {
+			saved = append(saved, o.path)
+		}
+	}
+	if len(saved) > 0 {
+		a.notice("%s; see %s", render.Verdict(run), strings.Join(saved, ", "))
 	}
 	return verdictStatus[run.Summary.Verdict]
 }
@@ -88,7 +95,7 @@ Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage or unrea
 		Example: `  uplens check call.pcap
   uplens check -v --stream 2 call.pcap
   uplens check --profile aoip@10.1.0.0/16 --mode-set 0,2,4,7 call.pcap
-  uplens check --config uplens.yaml --format junit -o report.xml captures/
+  uplens check --config uplens.yaml -o report.xml -o report.html captures/
   uplens check -i eth0 --duration 30s -w call.pcapng`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.check(cmd.Context(), f, args) },
 	}
@@ -111,13 +118,13 @@ func (a *app) check(ctx context.Context, f *checkFlags, args []string) error {
 	if c.Gate, err = f.report.newGate(cfg); err != nil {
 		return err
 	}
-	if err := checkOutput(f.report.path, f.input.Paths, f.analysis.config); err != nil {
+	if err := f.report.check(f.input.Paths, f.analysis.config); err != nil {
 		return err
 	}
 	if err := f.conflict(); err != nil {
 		return err
 	}
-	if f.report.format == render.HTML {
+	if f.report.wants(render.HTML) {
 		c.Plots = map[*report.Report]*series.Collector{}
 	}
 	var results []*gate.Result
@@ -139,7 +146,7 @@ func (a *app) check(ctx context.Context, f *checkFlags, args []string) error {
 func (f *checkFlags) conflict() error {
 	var forOne []string
 	if f.input.Save != "" {
-		if filepath.Clean(f.input.Save) == filepath.Clean(f.report.path) {
+		if f.report.names(f.input.Save) {
 			return errors.New("-w and -o name the same file")
 		}
 		forOne = append(forOne, "-w")

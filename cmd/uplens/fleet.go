@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -107,7 +108,7 @@ func (f *fleetFlags) settle() error {
 	case !q.Until.IsZero() && !q.Until.After(q.Since):
 		return errors.New("--until is not after --since")
 	}
-	return checkOutput(f.report.path, []string{f.config})
+	return f.report.check([]string{f.config})
 }
 
 func (a *app) fleet(ctx context.Context, f *fleetFlags) error {
@@ -149,9 +150,9 @@ func (a *app) followFleet(ctx context.Context, f *fleetFlags, reader *fleet.Read
 	if f.duration > 0 {
 		defer time.AfterFunc(f.duration, stop).Stop()
 	}
-	toStdout := isStdout(f.report.path)
+	stdoutIsData := slices.ContainsFunc(f.report.outputs(), func(o output) bool { return isStdout(o.path) && o.format != render.Text })
 	c.OnFinding = func(r *record.Record) {
-		if toStdout && f.report.format != render.Text {
+		if stdoutIsData {
 			a.notice("%s", fleet.FindingLine(r))
 		} else if _, err := fmt.Fprintln(a.stdout, plaintext.Line(fleet.FindingLine(r))); err != nil {
 			stop()
@@ -160,11 +161,13 @@ func (a *app) followFleet(ctx context.Context, f *fleetFlags, reader *fleet.Read
 	if err := reader.Read(ctx, c.Add); err != nil {
 		return err
 	}
-	if !toStdout && !safefile.IsSpecial(f.report.path) {
+	rewritable := f.report.outputFlags
+	rewritable.files = slices.DeleteFunc(slices.Clone(rewritable.files), func(o output) bool { return isStdout(o.path) || safefile.IsSpecial(o.path) })
+	if len(rewritable.files) > 0 {
 		refresh := func() {
 			run := c.Report(f.report.failOn, time.Now(), nil)
-			err := a.writeOutput(f.report.path, func(w io.Writer) error {
-				return render.Check(w, f.report.format, run, a.renderOptions(&f.report.outputFlags))
+			err := a.writeOutputs(&rewritable, func(w io.Writer, format render.Format, opts render.Options) error {
+				return render.Check(w, format, run, opts)
 			})
 			if err != nil {
 				a.notice("%v", err)

@@ -87,7 +87,7 @@ func (a *app) list(ctx context.Context, f *listFlags, args []string, write liste
 	if err != nil {
 		return nil, err
 	}
-	if err := checkOutput(f.output.path, f.input.Paths, f.analysis.config); err != nil {
+	if err := f.output.check(f.input.Paths, f.analysis.config); err != nil {
 		return nil, err
 	}
 	res, err := a.judgeSelection(ctx, a.newChecker(cfg, &f.analysis), &f.captureFlags)
@@ -96,7 +96,7 @@ func (a *app) list(ctx context.Context, f *listFlags, args []string, write liste
 	}
 	r := res.Report
 	a.noteCut(r)
-	err = a.writeOutput(f.output.path, func(w io.Writer) error { return write(w, f.output.format, r, a.renderOptions(&f.output)) })
+	err = a.writeOutputs(&f.output, func(w io.Writer, format render.Format, opts render.Options) error { return write(w, format, r, opts) })
 	return r, cmp.Or(err, res.Err)
 }
 

@@ -30,7 +30,6 @@ would hear, and the usual cause. With a family such as amr, list its rules.`,
 			return words, cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
-			opts := a.renderOptions(f)
 			var list []rule.Info
 			if len(args) == 0 {
 				list = rules.All()
@@ -42,11 +41,13 @@ would hear, and the usual cause. With a family such as amr, list its rules.`,
 					if err != nil {
 						return err
 					}
-					family, opts.Verbose = append(family, rule), true
+					family, f.verbose = append(family, rule), true
 				}
 				list = append(list, family...)
 			}
-			return a.writeOutput(f.path, func(w io.Writer) error { return render.Rules(w, f.format, list, opts) })
+			return a.writeOutputs(f, func(w io.Writer, format render.Format, opts render.Options) error {
+				return render.Rules(w, format, list, opts)
+			})
 		},
 	}
 	f.add(cmd, render.Text, render.JSON)
