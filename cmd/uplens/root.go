@@ -55,7 +55,7 @@ With a file or an interface it opens the terminal UI. Without a terminal it prin
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee \"%s --help\".", err, cmd.CommandPath()) //nolint:revive,staticcheck // shown as it is
 	})
-	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.dumpCommand(), a.extractCommand(), a.audioCommand(),
+	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.dumpCommand(), a.extractCommand(), a.audioCommand(), a.ticketCommand(),
 		a.decodeCommand(), a.fieldsCommand(), a.rulesCommand(), manualCommand(), a.monitorCommand(), a.fleetCommand())
 	return root
 }
