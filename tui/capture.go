@@ -51,7 +51,7 @@ func (o *overview) drawNoVoice(c canvas.Canvas) {
 		p.Prose(canvas.Plain.Of("Reading…"))
 	default:
 		p.Heading("What to try")
-		for _, text := range words.Advice(&o.report.Input, "6 shows the calls that were signalled, and Enter the packets.", "Enter shows the packets.") {
+		for _, text := range words.Advice(o.report, "6 shows the calls that were signalled, and Enter the packets.", "Enter shows the packets.") {
 			p.Prose(canvas.Plain.Of(text))
 		}
 	}

@@ -26,14 +26,14 @@ func (a *app) audioCommand() *cobra.Command {
 and with pauses and losses at their true length. GSM HR and data come out as raw octets.
 
 --format wav decodes G.711 itself, and AMR, AMR-WB, GSM FR and EFR through the program sox.
---call writes both directions in stereo, as call-ID.wav, unless --format native is given.
+--call and --party write both directions in stereo, as call-ID.wav, unless --format native is given.
 
 ` + selectorHelp,
 		Example: `  uplens audio call.pcap -o sounds
   uplens audio call.pcap -o sounds --stream 2 --format wav
   uplens audio trunk.pcap -o sounds --call 17`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(f.selection.calls) > 0 && !cmd.Flags().Changed("format") {
+			if wholeCalls := len(f.selection.calls) > 0 || f.selection.query.Party != ""; wholeCalls && !cmd.Flags().Changed("format") {
 				f.format = audio.WAV
 			}
 			return a.audio(cmd.Context(), f, args)
@@ -85,7 +85,8 @@ func (a *app) audio(ctx context.Context, f *audioFlags, args []string) error {
 	c.Engine.NewTap = recorder.Taps(chosen...)
 	res := a.judge(ctx, c, in)
 	r := res.Report
-	if err := cmp.Or(res.Err, f.selection.narrow(r)); err != nil {
+	streams, calls, err := f.selection.find(r)
+	if err := cmp.Or(res.Err, err, r.Narrow(streams, calls)); err != nil {
 		return err
 	}
 	if len(r.Streams) == 0 {
@@ -95,7 +96,6 @@ func (a *app) audio(ctx context.Context, f *audioFlags, args []string) error {
 	if in.Endless {
 		ctx = context.WithoutCancel(ctx) // Ctrl-C has only ended the capture
 	}
-	streams, calls := f.selection.ids()
 	listing, err := recorder.WriteAll(ctx, r, f.format, streams, calls)
 	return errors.Join(err, a.writeOutput("", listing.Print))
 }

@@ -152,7 +152,7 @@ func (f *checkFlags) conflict() error {
 		forOne = append(forOne, "-w")
 	}
 	if f.selection.given() {
-		forOne = append(forOne, "--stream", "--call")
+		forOne = append(forOne, f.selection.String())
 	}
 	if f.input.Batch && len(forOne) > 0 {
 		return fmt.Errorf("%s is for one capture: name one file, or add --merge", strings.Join(forOne, " or "))

@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"uplens/internal/report"
 	"uplens/internal/report/render"
 	"uplens/internal/view/browse"
 	"uplens/internal/view/dump"
@@ -21,7 +19,8 @@ import (
 // packetFlags are those of the commands that pick packets from a capture.
 type packetFlags struct {
 	captureFlags
-	filter string
+	filter  string
+	packets browse.Selection
 }
 
 func (f *packetFlags) add(cmd *cobra.Command) {
@@ -30,8 +29,10 @@ func (f *packetFlags) add(cmd *cobra.Command) {
 	f.captureFlags.add(cmd)
 }
 
-func (f *packetFlags) picked() (browse.Selection, error) {
-	sel := browse.Selection{Filter: f.filter}
+// picked returns the selection, which withPackets completes once the report shows what a query finds.
+func (f *packetFlags) picked() (*browse.Selection, error) {
+	sel := &f.packets
+	sel.Filter = f.filter
 	sel.Streams, sel.Calls = f.selection.ids()
 	if fault, ok := errors.AsType[*filter.Error](sel.Check()); ok {
 		return sel, fmt.Errorf("the filter is wrong at %w\n  %s", fault, strings.ReplaceAll(fault.Picture(), "\n", "\n  "))
@@ -58,19 +59,19 @@ func (a *app) withPackets(ctx context.Context, f *packetFlags, early bool, use f
 	if in.Live {
 		a.notice("capturing on %s; Ctrl-C stops", in.Name)
 	}
-	early = early && in.Endless
+	early = early && in.Endless && f.selection.query.IsZero()
 	s := browse.Open(in.Source, browse.Options{
 		Name: in.Name, Analysis: cfg.Analysis, Workers: f.analysis.workers, Ring: in.Live, Stop: stop, Batch: !early,
 	})
 	if !early {
-		err = f.checkIDs(s.Wait(ctx))
+		err = f.resolve(s.Wait(ctx))
 	}
 	if err == nil && ctx.Err() == nil {
 		err = use(ctx, s)
 	}
 	st := s.State()
 	if err == nil && early {
-		err = f.checkIDs(st)
+		err = f.resolve(st)
 	}
 	if closeErr := s.Close(); ctx.Err() != nil {
 		return errors.New("interrupted")
@@ -81,14 +82,13 @@ func (a *app) withPackets(ctx context.Context, f *packetFlags, early bool, use f
 	return err
 }
 
-// checkIDs refuses a stream or a call that the final report lacks.
-func (f *packetFlags) checkIDs(st browse.State) error {
+// resolve finds the selected streams and calls in the final report.
+func (f *packetFlags) resolve(st browse.State) (err error) {
 	if !st.Done {
 		return nil
 	}
-	// Narrow rearranges the lists that it is given.
-	r := st.Report
-	return f.selection.narrow(&report.Report{Input: r.Input, Streams: slices.Clone(r.Streams), Calls: slices.Clone(r.Calls)})
+	f.packets.Streams, f.packets.Calls, err = f.selection.find(st.Report)
+	return err
 }
 
 func (a *app) noteGaps(name string, st *browse.State) {
@@ -164,7 +164,7 @@ func (a *app) dump(ctx context.Context, f *dumpFlags, args []string) error {
 		f.input.Count = max(last+lookAhead, last) // the sum may overflow
 	}
 	return a.withPackets(ctx, &f.packetFlags, true, func(ctx context.Context, s *browse.Session) error {
-		return a.writeOutput("", func(w io.Writer) error { return dump.Write(ctx, w, p, s, browse.Walk{Selection: sel, Last: last}) })
+		return a.writeOutput("", func(w io.Writer) error { return dump.Write(ctx, w, p, s, browse.Walk{Selection: *sel, Last: last}) })
 	})
 }
 

@@ -52,11 +52,11 @@ func (a *app) extract(ctx context.Context, f *packetFlags, path string, args []s
 	return a.withPackets(ctx, f, false, func(ctx context.Context, s *browse.Session) error {
 		if isStdout(path) {
 			return a.writeOutput(path, func(w io.Writer) error {
-				_, err := s.Extract(ctx, sel, w)
+				_, err := s.Extract(ctx, *sel, w)
 				return err
 			})
 		}
-		packets, err := s.Save(ctx, sel, path)
+		packets, err := s.Save(ctx, *sel, path)
 		if err == nil {
 			a.notice("wrote %d of %d packets to %s", packets, s.State().Read, path)
 		}

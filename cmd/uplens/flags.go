@@ -13,7 +13,6 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/options"
-	"uplens/internal/report"
 	"uplens/internal/report/config"
 )
 
@@ -63,30 +62,6 @@ func (f *captureFlags) add(cmd *cobra.Command) {
 	f.input.addFiles(cmd)
 	f.analysis.add(cmd)
 	f.selection.add(cmd)
-}
-
-// selectionFlags narrow a report to some streams or calls.
-type selectionFlags struct{ streams, calls []int }
-
-func (f *selectionFlags) add(cmd *cobra.Command) {
-	cmd.Flags().IntSliceVar(&f.streams, "stream", nil, "only the streams with these `IDS`, such as 1,2")
-	cmd.Flags().IntSliceVar(&f.calls, "call", nil, "only the calls with these `IDS`")
-}
-
-func (f *selectionFlags) given() bool { return len(f.streams)+len(f.calls) > 0 }
-
-func (f *selectionFlags) ids() ([]report.StreamID, []report.CallID) {
-	return asIDs[report.StreamID](f.streams), asIDs[report.CallID](f.calls)
-}
-
-func (f *selectionFlags) narrow(r *report.Report) error { return r.Narrow(f.ids()) }
-
-func asIDs[T ~int](numbers []int) []T {
-	ids := make([]T, len(numbers))
-	for i, n := range numbers {
-		ids[i] = T(n)
-	}
-	return ids
 }
 
 // listValue is a flag that may be repeated.

@@ -3,7 +3,9 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -37,7 +39,7 @@ jitter and estimated MOS. Findings do not change the exit status, which is 3 if 
   uplens streams --call 2 trunk.pcapng
   uplens streams -o streams.csv trunk.pcapng`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			r, err := a.list(cmd.Context(), f, args, render.Streams)
+			r, err := a.list(cmd.Context(), f, args, f.writeStreams)
 			if err == nil && len(r.Streams) == 0 {
 				return a.noStream(r)
 			}
@@ -53,11 +55,12 @@ func (a *app) callsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calls FILE",
 		Short: "List the calls that signalling shows, with their legs",
-		Long: `List the calls that the capture's signalling shows, each with its streams and legs. Findings do not
-change the exit status, which is 3 if there is neither a call nor a stream.
+		Long: `List the calls that the capture's signalling shows, each with its numbers, streams and legs. Findings
+do not change the exit status, which is 3 if there is neither a call nor a stream.
 
 ` + selectorHelp,
 		Example: `  uplens calls trunk.pcapng
+  uplens calls --party 5550107 --since 22:10 --until 22:15 trunk.pcapng
   uplens calls -v --call 2 trunk.pcapng`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			r, err := a.list(cmd.Context(), f, args, render.Calls)
@@ -75,6 +78,16 @@ change the exit status, which is 3 if there is neither a call nor a stream.
 	f.add(cmd)
 	cmd.Flags().BoolVarP(&f.output.verbose, "verbose", "v", false, "add each call's messages, and the start and end of its media")
 	return cmd
+}
+
+// writeStreams leaves out those streams of the selected calls that the query does not find by themselves.
+func (f *listFlags) writeStreams(w io.Writer, format render.Format, r *report.Report, opts render.Options) error {
+	found := *r
+	found.Streams = slices.DeleteFunc(slices.Clone(r.Streams), func(s *report.Stream) bool { return !f.selection.query.MatchesStream(r, s) })
+	if len(found.Streams) == 0 && !f.selection.query.IsZero() {
+		return fmt.Errorf("no stream in %s matches %v; \"uplens calls\" lists the calls that do", r.Input.Name, &f.selection)
+	}
+	return render.Streams(w, format, &found, opts)
 }
 
 type lister func(io.Writer, render.Format, *report.Report, render.Options) error

@@ -89,6 +89,9 @@ func (c *Call) HasParty(text string) bool {
 	return has(c.From) || has(c.To) || has(c.IMSI) || has(c.Name) || slices.ContainsFunc(c.Aliases, has)
 }
 
+// IsNumber reports whether a party is a telephone number, and not a name.
+func IsNumber(party string) bool { return digitsOf(party) != "" }
+
 // digitsOf returns the digits of a telephone number, and "" for any other text.
 func digitsOf(number string) string {
 	const punctuation = "+-() "

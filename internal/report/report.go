@@ -92,6 +92,8 @@ type Call struct {
 	StartTime time.Time `json:"start_time,omitzero"`
 	// ReleaseCause is the number and the name of the first cause given for its end, such as "17 User busy".
 	ReleaseCause string `json:"release_cause"`
+	// CallingEnds holds the endpoints that signalling shows to send the caller's speech; CalledEnds, the callee's.
+	CallingEnds, CalledEnds []netip.AddrPort `json:"-"`
 	// Summary has that of each of its paths.
 	Summary []string `json:"summary,omitempty"`
 	// Messages is its signalling; the first and the latest, when there is very much.

@@ -58,32 +58,42 @@ func (r *Report) CallsOf(findings []*Finding) map[*Finding]*Call {
 	return calls
 }
 
+// CheckIDs names the first of these streams and calls that the report lacks.
+func (r *Report) CheckIDs(streams []StreamID, calls []CallID) error {
+	for _, id := range streams {
+		if r.Stream(id) == nil {
+			return fmt.Errorf("there is no stream %d: %s has %d", id, r.Input.Name, len(r.Streams))
+		}
+	}
+	for _, id := range calls {
+		if r.Call(id) == nil {
+			return fmt.Errorf("there is no call %d: %s has %d", id, r.Input.Name, len(r.Calls))
+		}
+	}
+	return nil
+}
+
 // Narrow keeps only the given streams and calls, with the findings on them and on the capture.
 // With none given it keeps all.
 func (r *Report) Narrow(streams []StreamID, calls []CallID) error {
-	if len(streams)+len(calls) == 0 {
-		return nil
+	if err := r.CheckIDs(streams, calls); err != nil || len(streams)+len(calls) == 0 {
+		return err
 	}
 	keepStream, keepCall, messages := map[StreamID]bool{}, map[CallID]bool{}, map[uint64]bool{}
 	for _, id := range streams {
 		s := r.Stream(id)
-		if s == nil {
-			return fmt.Errorf("there is no stream %d: %s has %d", id, r.Input.Name, len(r.Streams))
-		}
-		if keepStream[id] = true; s.Call != nil {
+		keepStream[id] = true
+		if s.Call != nil {
 			keepCall[*s.Call] = true
 		}
 	}
 	for _, id := range calls {
-		i := slices.IndexFunc(r.Calls, func(c *Call) bool { return c.ID == id })
-		if i < 0 {
-			return fmt.Errorf("there is no call %d: %s has %d", id, r.Input.Name, len(r.Calls))
-		}
+		c := r.Call(id)
 		keepCall[id] = true
-		for _, s := range r.Calls[i].Streams {
+		for _, s := range c.Streams {
 			keepStream[s] = true
 		}
-		for _, m := range r.Calls[i].Messages {
+		for _, m := range c.Messages {
 			messages[m.Frame] = true
 		}
 	}

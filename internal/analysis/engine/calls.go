@@ -33,6 +33,7 @@ type call struct {
 	dialogs     []signal.DialogID
 	unreleased  int
 	hasMedia    bool // some SDP or assignment, that is
+	cause       signal.Cause
 	parties     []party
 	live        []*track.Stream
 	members     []member
@@ -132,6 +133,7 @@ func (b *callBook) read(m *route.Message) *call {
 		}
 	}
 	c.addMessage(m)
+	c.identify(&m.Message)
 	if m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
 		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, media.Place{Frame: m.Frame, At: m.At}
 	}
@@ -200,6 +202,7 @@ func (b *callBook) merge(c, other *call) {
 	for _, s := range c.live {
 		s.Relay.Call = uint64(c.id)
 	}
+	c.takeParties(other)
 	*other = call{merged: c}
 	b.open--
 }
@@ -260,7 +263,7 @@ func (e *Engine) closeCalls(now time.Duration, last bool) {
 	if b.stale += closed; b.stale > len(b.all)/4 {
 		kept := 0
 		b.stale, b.all = 0, slices.DeleteFunc(b.all, func(c *call) bool {
-			if c.merged != nil || c.closed && (e.opts.Forget || !c.hasMedia) {
+			if c.merged != nil || c.closed && (e.opts.Forget || !c.listed()) {
 				return true
 			}
 			if kept++; kept > MaxCalls && c.closed {
@@ -282,7 +285,7 @@ func (e *Engine) closeCall(c *call, now time.Duration) {
 	c.Streams = c.streamIDs()
 	c.closed, c.parties, c.dialogs, c.members, c.silences, c.pauses = true, nil, nil, nil, nil, nil
 	b.open--
-	if e.opts.OnCallEnd != nil && c.hasMedia {
+	if e.opts.OnCallEnd != nil && c.listed() {
 		c.ID = c.id
 		e.opts.OnCallEnd(&c.Call)
 	}

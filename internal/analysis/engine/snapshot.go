@@ -21,12 +21,13 @@ func (e *Engine) Snapshot() *report.Report {
 	r := &report.Report{Schema: report.Schema, Input: e.input(), Calls: []*report.Call{}, Findings: []*report.Finding{}}
 	r.Gateways = slices.Concat([]*report.Gateway{}, e.gateways, e.finder.Open())
 	for _, c := range e.calls.all {
-		if c.merged != nil || !c.hasMedia || c.closed && e.opts.Forget {
+		if c.merged != nil || !c.listed() || c.closed && e.opts.Forget {
 			continue
 		}
 		listed := c.Call
 		if !c.closed {
 			listed.Streams, listed.Messages, listed.Protocols = c.streamIDs(), slices.Clone(c.Messages), slices.Clone(c.Protocols)
+			listed.Aliases, listed.CallingEnds, listed.CalledEnds = slices.Clone(c.Aliases), slices.Clone(c.CallingEnds), slices.Clone(c.CalledEnds)
 		}
 		if c.number = report.CallID(len(r.Calls) + 1); e.opts.Forget {
 			c.number = c.id

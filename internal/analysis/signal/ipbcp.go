@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"uplens/internal/analysis/signal/sdp"
+	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
 )
 
@@ -14,11 +15,12 @@ type ipbcpTracker struct {
 	*journal
 	bearers  *table[fingerprint, *nbBearer]
 	requests outstanding[nbBearer]
+	dialled  *table[fingerprint, ss7.Parties] // by an IAM, until its bearer is set up
 }
 
 func newIPBCP(j *journal) *ipbcpTracker {
 	drop := func(_ fingerprint, b *nbBearer) { j.forget(&b.dialog) }
-	return &ipbcpTracker{j, newTable(j, maxDialogs, drop), newOutstanding[nbBearer](j)}
+	return &ipbcpTracker{j, newTable(j, maxDialogs, drop), newOutstanding[nbBearer](j), newTable[fingerprint, ss7.Parties](j, maxCommands, nil)}
 }
 
 // nbBearer is one IP bearer between two gateways of a BICC core.
@@ -40,12 +42,14 @@ const (
 
 var biccNames = map[byte]string{biccIAM: "IAM", 0x06: "ACM", biccCON: "CON", biccANM: "ANM", biccREL: "REL", biccRLC: "RLC", 0x41: "APM"}
 
+const biccCICLen = 4
+
 // parseBICC reads the call instance code and the message type.
 func parseBICC(p []byte) (cic uint32, kind byte, ok bool) {
-	if len(p) < 5 {
+	if len(p) <= biccCICLen {
 		return 0, 0, false
 	}
-	return binary.LittleEndian.Uint32(p), p[4], true
+	return binary.LittleEndian.Uint32(p), p[biccCICLen], true
 }
 
 func namesEndpoint(s sdp.Session) bool {
@@ -60,8 +64,10 @@ func (t *ipbcpTracker) readBICC(l link, p []byte) {
 		return
 	}
 	key := l.undirected().number(cic)
+	parties := ss7.ParseISUP(p[biccCICLen:], nil)
 	if kind == biccIAM {
 		t.bearers.remove(key)
+		t.dialled.put(key, parties, brief)
 	}
 	b, session := t.bearers.get(key), sdp.Parse(string(text.FindIPBCP(p)))
 	switch {
@@ -76,6 +82,7 @@ func (t *ipbcpTracker) readBICC(l link, p []byte) {
 			b.answer(out)
 		case biccREL, biccRLC:
 			b.release(out)
+			tell(out, parties)
 		}
 		t.bearers.put(key, b, b.lease())
 	}
@@ -110,6 +117,8 @@ func (t *ipbcpTracker) read(payload []byte, snapped bool) {
 
 func (t *ipbcpTracker) advance(b *nbBearer, l link, session sdp.Session) {
 	out := t.rung(&b.dialog, session.IPBCP)
+	tell(out, t.dialled.get(b.key))
+	t.dialled.remove(b.key)
 	if s, ok := firstRTP(t.streams(session)); ok && namesEndpoint(session) {
 		s.Role = RoleCore
 		if l.from == b.requester && (l.from != l.to || strings.EqualFold(session.IPBCP, "Request")) {

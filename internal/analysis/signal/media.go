@@ -22,6 +22,7 @@ const (
 	IPBCP  Protocol = "IPBCP"
 	BSSMAP Protocol = "BSSMAP"
 	RANAP  Protocol = "RANAP"
+	ISUP   Protocol = "ISUP" // only adds to a dialog of SIP
 )
 
 // DialogID numbers the dialogs from 1. A dialog is one protocol's view of a call: a SIP
@@ -66,6 +67,7 @@ type Media struct {
 	Endpoint netip.AddrPort // where it receives RTP
 	Peer     netip.AddrPort // the endpoint that it was told to send to, once known
 	Role     Role
+	Side     Side
 	Profile  dissect.Profile // 0 where signalling implies none
 	// Payloads is empty where signalling names no codec.
 	Payloads []Payload
@@ -127,6 +129,9 @@ type Message struct {
 	Label string
 	// Name identifies the dialog to a user: the Call-ID, the endpoint name. From the wire too.
 	Name string
+	// Parties is nil where it names none. Cause is zero but on a message of the release.
+	Parties *Parties
+	Cause   Cause
 	// Media holds every endpoint that this message announced or changed.
 	Media []*Media
 	// Flaws holds those of its SDP that no earlier message had.

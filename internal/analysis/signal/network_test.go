@@ -21,6 +21,7 @@ type network struct {
 	*Tracker
 	clock   capture.Time
 	packets []unwrap.Datagram
+	all     []Message
 	rungs   []string
 	media   map[netip.AddrPort]*Media
 	tsn     uint32
@@ -123,7 +124,7 @@ func (n *network) apply(m Message) {
 		rung += " +released"
 		maps.DeleteFunc(n.media, func(_ netip.AddrPort, media *Media) bool { return media.Dialog == m.Dialog })
 	}
-	n.rungs = append(n.rungs, rung)
+	n.all, n.rungs = append(n.all, m), append(n.rungs, rung)
 }
 
 // wait lets time pass, and returns the dialogs that were forgotten.

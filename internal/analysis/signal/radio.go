@@ -43,6 +43,8 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 		c.protocol = RANAP
 	}
 	out := t.rung(&c.dialog, a.Name)
+	tell(out, c.untold)
+	c.untold = ss7.Parties{}
 	switch a.Step {
 	case ss7.Progress:
 		c.settingUp = true
@@ -122,6 +124,7 @@ func (b *radioBearer) appendMedia(all []Media, c *radioCall) []Media {
 		core, radio := m, m
 		core.Endpoint, core.Peer, core.Role = s.core, s.radio, RoleCore
 		radio.Endpoint, radio.Peer, radio.Role = s.radio, s.core, RoleRadio
+		radio.Side, core.Side = c.mobile, c.mobile.other()
 		all = append(all, core, radio)
 	}
 	return all

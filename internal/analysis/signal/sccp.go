@@ -13,10 +13,12 @@ type radioTracker struct {
 	calls       *table[reference, *radioCall]
 	assignments outstanding[radioCall]
 	segments    *table[reference, []byte]
+	paged       *table[ss7.TMSI, string] // the IMSI
 }
 
 func newRadio(j *journal) *radioTracker {
 	t := &radioTracker{journal: j, assignments: newOutstanding[radioCall](j), segments: newTable[reference, []byte](j, maxSegmenting, nil)}
+	t.paged = newTable[ss7.TMSI, string](j, maxCommands, nil)
 	t.calls = newTable(j, 2*maxDialogs, func(_ reference, c *radioCall) { t.hangUp(c) })
 	return t
 }
@@ -35,6 +37,8 @@ type radioCall struct {
 	bearers    []*radioBearer
 	settingUp  bool // call control has begun, and the callee has not answered
 	held       bool
+	mobile     Side
+	untold     ss7.Parties // what is not yet on the ladder
 }
 
 // read follows a message of a connection. In RUA, both directions have the same reference.
@@ -42,6 +46,9 @@ func (t *radioTracker) read(l link, carrier content, p []byte) {
 	u, ok := parseUnit(carrier, p, nil)
 	if !ok {
 		t.counters.Damaged++
+	}
+	if ok && u.Kind == ss7.Other {
+		t.notePaging(u.Data)
 	}
 	if !ok || u.Kind == ss7.Other {
 		return
@@ -57,7 +64,7 @@ func (t *radioTracker) read(l link, carrier content, p []byte) {
 	if c == nil && u.Kind.Ends() {
 		return
 	}
-	a := t.application(to, u)
+	a, parties := t.application(to, u)
 	if c == nil || c.released && a.Step == ss7.Assign {
 		c = &radioCall{dialog: dialog{protocol: BSSMAP, name: fmt.Sprintf("Connection 0x%06x", to.number)}}
 	}
@@ -68,6 +75,7 @@ func (t *radioTracker) read(l link, carrier content, p []byte) {
 		t.bind(c, from)
 	}
 	c = t.pairBlind(c, to, a.Step)
+	t.identify(c, parties)
 	t.advance(c, &a)
 	if u.Kind.Ends() {
 		if c.id != 0 && !c.released {
@@ -137,23 +145,23 @@ func (t *radioTracker) pairBlind(c *radioCall, to reference, step ss7.Step) *rad
 }
 
 // application collects the segments of a message, and reads it once it is whole.
-func (t *radioTracker) application(to reference, u ss7.Unit) ss7.Application {
+func (t *radioTracker) application(to reference, u ss7.Unit) (ss7.Application, ss7.Parties) {
 	data := u.Data
 	if earlier := t.segments.get(to); earlier != nil || u.More {
 		t.segments.remove(to)
 		data = append(earlier, data...)
 		if len(data) > maxSegmented {
 			t.counters.Shed++
-			return ss7.Application{}
+			return ss7.Application{}, ss7.Parties{}
 		}
 	}
 	if u.More {
 		t.segments.put(to, data, brief)
-		return ss7.Application{}
+		return ss7.Application{}, ss7.Parties{}
 	}
 	a, ok := ss7.ParseApplication(data, nil)
 	if a.Damaged || !ok && len(data) > 0 {
 		t.counters.Damaged++
 	}
-	return a
+	return a, ss7.ParseParties(data, nil)
 }

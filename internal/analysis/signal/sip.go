@@ -12,16 +12,18 @@ import (
 type sipTracker struct {
 	*journal
 	calls      *table[fingerprint, *sipCall] // by Call-ID
+	isup       *isupTracker
 	deliveries map[delivery]receipt
 }
 
-func newSIP(j *journal) *sipTracker {
-	return &sipTracker{j, newTable(j, maxDialogs, func(_ fingerprint, c *sipCall) { j.forget(&c.dialog) }), map[delivery]receipt{}}
+func newSIP(j *journal, isup *isupTracker) *sipTracker {
+	return &sipTracker{journal: j, isup: isup, calls: newTable(j, maxDialogs, func(_ fingerprint, c *sipCall) { j.forget(&c.dialog) }), deliveries: map[delivery]receipt{}}
 }
 
 // sipCall is one Call-ID, on all the hops where the capture sees it.
 type sipCall struct {
 	dialog
+	callerTag    fingerprint // the From tag of its first message
 	hops         []*hop
 	transactions []*sipTransaction // the latest few that may carry an offer
 	descriptions int               // how many were seen
@@ -48,7 +50,8 @@ type sipTransaction struct {
 }
 
 func (t *sipTracker) read(payload []byte, snapped bool) {
-	m, ok := text.ParseSIP(string(payload), nil)
+	message := string(payload)
+	m, ok := text.ParseSIP(message, nil)
 	if !ok || m.Short || snapped {
 		t.counters.Damaged++
 	}
@@ -67,8 +70,9 @@ func (t *sipTracker) read(payload []byte, snapped bool) {
 	if t.recent.repeated(key.number(uint32(m.Status)).text(m.FromTag, m.ToTag, m.RSeq, m.SDP), t.now) {
 		return
 	}
-	if c == nil || c.released && c.restartedBy(&m) {
-		c = &sipCall{dialog: dialog{protocol: SIP, name: keep(m.CallID)}}
+	first := c == nil || c.released && c.restartedBy(&m)
+	if first {
+		c = &sipCall{dialog: dialog{protocol: SIP, name: keep(m.CallID)}, callerTag: blank.text(m.FromTag)}
 	}
 	label := m.Method
 	if m.Status != 0 {
@@ -76,6 +80,10 @@ func (t *sipTracker) read(payload []byte, snapped bool) {
 	}
 	if out := t.rung(&c.dialog, label); !c.released {
 		t.advance(c, &m, out)
+		tellParties(out, &m, message, first)
+		if first {
+			t.isup.invited(&c.dialog, out.Parties)
+		}
 	}
 	t.calls.put(id, c, c.lease())
 }
@@ -136,6 +144,7 @@ func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
 		var d *description
 		if streams := t.readSDP(m.SDP); streams != nil {
 			c.descriptions++
+			c.markSide(streams, m)
 			d = &description{streams: streams, order: c.descriptions, doubtful: m.Short}
 			if !d.doubtful {
 				t.follow(c, m, d)

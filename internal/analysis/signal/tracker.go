@@ -45,6 +45,7 @@ type Tracker struct {
 	h248  *h248Tracker
 	ipbcp *ipbcpTracker
 	radio *radioTracker
+	isup  *isupTracker
 	sctp  *sctpReassembler
 	tcp   *tcpReassembler
 }
@@ -52,7 +53,8 @@ type Tracker struct {
 // NewTracker returns a Tracker that knows no call.
 func NewTracker() *Tracker {
 	j := &journal{}
-	t := &Tracker{journal: j, sip: newSIP(j), mgcp: newMGCP(j), h248: newH248(j), ipbcp: newIPBCP(j), radio: newRadio(j)}
+	isup := newISUP(j)
+	t := &Tracker{journal: j, isup: isup, sip: newSIP(j, isup), mgcp: newMGCP(j), h248: newH248(j), ipbcp: newIPBCP(j), radio: newRadio(j)}
 	t.sctp, t.tcp = newSCTP(j, t.read), newTCP(j, t.read)
 	return t
 }
@@ -125,6 +127,8 @@ func (t *Tracker) readM3UA(p []byte) {
 		t.radio.read(l, contentSCCP, x.Data)
 	case x.Service == ss7.ServiceBICC && !t.relayed(l, x.Data):
 		t.ipbcp.readBICC(l, x.Data)
+	case x.Service == ss7.ServiceISUP && !t.relayed(l, x.Data):
+		t.isup.read(l, x.Data)
 	}
 }
 

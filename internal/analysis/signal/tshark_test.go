@@ -52,9 +52,12 @@ func pcapng(tb testing.TB, packets []unwrap.Datagram) *bytes.Buffer {
 	w := capture.NewWriter(&file)
 	for _, d := range packets {
 		p, flow := capture.Packet{Link: capture.LinkEthernet}, wrap.Flow{Src: d.Src, Dst: d.Dst}
-		if d.Transport == unwrap.TCP {
+		switch d.Transport {
+		case unwrap.UDP:
+			p.Data = wrap.AppendUDP(nil, flow, d.Payload)
+		case unwrap.TCP:
 			p.Data = wrap.AppendTCP(nil, flow, wrap.Segment{Seq: d.TCPSeq, Flags: d.TCPFlags, Payload: d.Payload})
-		} else {
+		default:
 			p.Data = wrap.AppendSCTP(nil, flow, uint32(d.Dst.Addr().As4()[3]), d.Payload)
 		}
 		p.Length = len(p.Data)

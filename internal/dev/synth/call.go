@@ -32,6 +32,7 @@ func New(l Leg) *Capture {
 func Gateway(in, out Leg) *Capture {
 	in.setDefaults()
 	out.Seed, out.Index, out.Start, out.Modes, out.Keys, out.Requests = in.Seed, in.Index, in.Start, in.Modes, in.Keys, in.Requests
+	out.From, out.To = cmp.Or(out.From, in.From), cmp.Or(out.To, in.To)
 	out.A = cmp.Or(out.A, netip.AddrPortFrom(in.B.Addr(), in.endpoint(hostB, 40000).Port()))
 	out.B = cmp.Or(out.B, in.endpoint(hostC, 50000))
 	out.setDefaults()

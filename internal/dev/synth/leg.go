@@ -64,6 +64,8 @@ type Leg struct {
 	Mux        layers.MuxSelection
 	RTCP       bool // sender reports after a second, and then every five
 	Signalling Signalling
+	// From and To are the users in SIP: a and b by default. The IMSI is asserted as an IMS identity.
+	From, To, IMSI string
 }
 
 // Formats returns the formats that carry speech or data.

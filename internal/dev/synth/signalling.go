@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -86,22 +87,33 @@ func (d *dialogue) add(src, dst netip.AddrPort, head, body string) {
 // isupIAM is an Initial Address Message (Q.763) for the number 5550100, from its type on.
 const isupIAM = "\x01\x00\x20\x01\x0a\x00\x02\x00\x06\x83\x10\x55\x05\x01\x00"
 
+// assertedIdentity gives the IMSI in the form of TS 23.003 §13.4B, for an MNC of two digits.
+func (l *Leg) assertedIdentity() string {
+	if l.IMSI == "" {
+		return ""
+	}
+	return lines("P-Asserted-Identity: <sip:%s@ims.mnc0%s.mcc%s.3gppnetwork.org>\n", l.IMSI, l.IMSI[3:5], l.IMSI[:3])
+}
+
 // sip sets up the nth leg of a call, and releases it at the end.
 func (l *Leg) sip(nth int, end time.Duration) Packets {
 	d := dialogue{client: netip.AddrPortFrom(l.A.Addr(), 5060), server: netip.AddrPortFrom(l.B.Addr(), 5060), at: l.Start + time.Duration(nth)*10*time.Millisecond}
 	id := fmt.Sprintf("%x-%d-%d", l.Seed, l.Index, nth)
+	from, to := cmp.Or(l.From, "a"), cmp.Or(l.To, "b")
 	headers := func(transaction, sequence int, method string, answered bool) string {
-		return lines("Via: SIP/2.0/UDP %v;branch=z9hG4bK%s-%d\nFrom: <sip:a@%[1]v>;tag=a%[2]s\nTo: <sip:b@%[4]v>%s\nCall-ID: %[2]s@example.net\nCSeq: %[6]d %s\n",
-			d.client, id, transaction, d.server, when(answered, ";tag=b"+id), sequence, method)
+		return lines("Via: SIP/2.0/UDP %v;branch=z9hG4bK%s-%d\nFrom: <sip:%[8]s@%[1]v>;tag=a%[2]s\nTo: <sip:%[9]s@%[4]v>%[5]s\nCall-ID: %[2]s@example.net\nCSeq: %[6]d %s\n",
+			d.client, id, transaction, d.server, when(answered, ";tag=b"+id), sequence, method, from, to)
 	}
-	start := func(method string) string { return lines("%s sip:b@%v SIP/2.0\nMax-Forwards: 70\n", method, d.server) }
+	start := func(method string) string {
+		return lines("%s sip:%s@%v SIP/2.0\nMax-Forwards: 70\n", method, to, d.server)
+	}
 	offer, kind := l.sdp(l.A), "application/sdp"
 	if l.Signalling == SIPI {
 		offer = lines("--part\nContent-Type: %s\n\n", kind) + offer +
 			lines("\n--part\nContent-Type: application/ISUP;version=itu-t92+\n\n") + isupIAM + lines("\n--part--\n")
 		kind = "multipart/mixed;boundary=part"
 	}
-	d.request(start("INVITE")+headers(1, 1, "INVITE", false)+lines("Contact: <sip:a@%v>\nContent-Type: %s\n", d.client, kind), offer)
+	d.request(start("INVITE")+headers(1, 1, "INVITE", false)+l.assertedIdentity()+lines("Contact: <sip:a@%v>\nContent-Type: %s\n", d.client, kind), offer)
 	d.respond("SIP/2.0 180 Ringing\r\n"+headers(1, 1, "INVITE", true), "")
 	d.respond("SIP/2.0 200 OK\r\n"+headers(1, 1, "INVITE", true)+lines("Contact: <sip:b@%v>\nContent-Type: application/sdp\n", d.server), l.sdp(l.B))
 	d.request(start("ACK")+headers(2, 1, "ACK", true), "")

@@ -60,7 +60,10 @@ func spellOut(r *record.Record) {
 		clean(&s.Detection.Evidence, &s.Detection.Profile)
 	}
 	if c := r.Call; c != nil {
-		clean(&c.Name)
+		clean(&c.Name, &c.From, &c.To, &c.ReleaseCause)
+		for i := range c.Aliases {
+			clean(&c.Aliases[i])
+		}
 		for i := range c.Summary {
 			clean(&c.Summary[i])
 		}

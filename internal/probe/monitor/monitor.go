@@ -160,6 +160,7 @@ func (m *Monitor) streamEnded(s *report.Stream, found []*report.Finding, gateway
 
 func (m *Monitor) callEnded(c *report.Call) {
 	m.metrics.calls.Inc()
+	c.StartTime = m.input.TimeAt(c.Start)
 	m.ended.summarise(c, m.input)
 	m.journal.write(m.timeOf(c.End), &record.Record{Type: record.TypeCall, Call: c})
 }

@@ -83,15 +83,6 @@ func describe(r *report.Report, g *graph, p *report.Path) {
 	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + provisos[f.Rule] + ". " + where
 }
 
-// Ends names the talker and the listener. Their ports tell two calls between the same hosts apart.
-func Ends(_ *report.Report, p *report.Path) string {
-	first, last := p.Hops[0], p.Hops[len(p.Hops)-1]
-	if !last.Dst.IsValid() {
-		return first.Src.String() + " and its peer"
-	}
-	return first.Src.String() + " -> " + last.Dst.String()
-}
-
 // MainStream returns a hop's longest stream, or nil where none was sent.
 func MainStream(r *report.Report, h report.Hop) (main *report.Stream) {
 	for _, id := range h.Streams {

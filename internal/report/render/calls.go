@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
@@ -118,10 +119,15 @@ func shorten(text string, most int) string {
 var callColumns = []column[*callRow]{
 	{title: "id", number: true, text: func(c *callRow) string { return words.Number(c.ID) }},
 	{title: "start", number: true, text: func(c *callRow) string { return seconds(c.Start) }},
+	{title: "time", text: func(c *callRow) string { return words.TimeOfDay(c.StartTime) }},
 	{title: "length", number: true, text: func(c *callRow) string { return seconds(c.end() - c.Start) }},
+	{title: "from", sparse: true, text: func(c *callRow) string { return shorten(c.From, 24) }},
+	{title: "to", sparse: true, text: func(c *callRow) string { return shorten(c.To, 24) }},
+	{title: "imsi", sparse: true, text: func(c *callRow) string { return c.IMSI }},
 	{title: "signalling", text: func(c *callRow) string { return words.Join(c.Protocols) }},
 	{title: "name", text: func(c *callRow) string { return shorten(c.Name, 60) }},
 	{title: "state", text: (*callRow).state},
+	{title: "cause", sparse: true, text: func(c *callRow) string { return shorten(c.ReleaseCause, 40) }},
 	{
 		title: "heard", sparse: true,
 		text: func(c *callRow) string { return string(c.hearing) },
@@ -151,6 +157,11 @@ var csvCallColumns = []column[*callRow]{
 	{title: "warnings", number: true, text: func(c *callRow) string { return words.Number(c.tally.Warnings) }},
 	{title: "heard", text: func(c *callRow) string { return string(c.hearing) }},
 	{title: "summary", text: func(c *callRow) string { return strings.Join(c.Summary, " ") }},
+	{title: "from", text: func(c *callRow) string { return c.From }},
+	{title: "to", text: func(c *callRow) string { return c.To }},
+	{title: "imsi", text: func(c *callRow) string { return c.IMSI }},
+	{title: "start_time", text: func(c *callRow) string { return c.StartTime.Format(time.RFC3339Nano) }},
+	{title: "release_cause", text: func(c *callRow) string { return c.ReleaseCause }},
 }
 
 var messageColumns = []column[report.Message]{

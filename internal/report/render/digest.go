@@ -145,5 +145,5 @@ func contentLines(in *report.Input) []string {
 
 // adviceLines says what to try with a capture that has no stream.
 func adviceLines(r *report.Report) []string {
-	return words.Advice(&r.Input, `"uplens calls" lists the calls that were signalled.`, `"uplens dump" shows the packets.`)
+	return words.Advice(r, `"uplens calls" lists the calls that were signalled.`, `"uplens dump" shows the packets.`)
 }

@@ -88,7 +88,8 @@ func writeCSV[T any](w io.Writer, columns []column[T], rows []T) error {
 	_ = out.Write(record) // Error has it below
 	for _, row := range rows {
 		for i, c := range columns {
-			if record[i] = c.text(row); !c.number {
+			record[i] = c.text(row)
+			if !c.number && !isInternational(record[i]) {
 				record[i] = noFormula(plaintext.Line(record[i]))
 			}
 		}
@@ -96,6 +97,12 @@ func writeCSV[T any](w io.Writer, columns []column[T], rows []T) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// isInternational reports whether text is a + and digits, which no spreadsheet can run.
+func isInternational(text string) bool {
+	digits, ok := strings.CutPrefix(text, "+")
+	return ok && digits != "" && strings.Trim(digits, "0123456789") == ""
 }
 
 // noFormula keeps a spreadsheet from running a cell: also one that splits cells at semicolons.

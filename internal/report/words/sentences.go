@@ -65,10 +65,13 @@ func RTCP(s *report.Stream) string {
 
 // Advice says what to try with a capture that has no stream. It may end with one of the caller's own
 // sentences, on how to see the calls or the packets.
-func Advice(in *report.Input, seeCalls, seePackets string) []string {
+func Advice(r *report.Report, seeCalls, seePackets string) []string {
+	in := &r.Input
 	switch {
 	case in.Packets == 0:
 		return []string{"The capture has no packets. Check the interface and the capture filter, and that a call was up."}
+	case in.Signalling > 0 && len(r.Calls) == 0:
+		return []string{"There is signalling but no media, and it sets up no call. Capture from before a call is dialled, where its media passes too.", seePackets}
 	case in.Signalling > 0:
 		return []string{
 			"There is signalling but no media. The media may take another path: capture where it passes, with a filter that lets all UDP through.",

@@ -15,6 +15,7 @@ const (
 // The service indicators of Q.704 §14.2.1.
 const (
 	ServiceSCCP = 3
+	ServiceISUP = 5
 	ServiceBICC = 13
 )
 

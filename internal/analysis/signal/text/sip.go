@@ -25,7 +25,8 @@ type SIP struct {
 	Branch         string // of the top Via; the whole Via where it has none
 	Vias           int
 	SDP            string
-	ISUP           bool // the body has an ISUP part
+	ISUP           bool   // the body has an ISUP part
+	ISUPBody       string // that part, from its message type on
 	// Short is set when the text ends before the headers or the declared body do.
 	Short bool
 }
@@ -144,7 +145,7 @@ func (m *SIP) body(contentType, body string, depth int) {
 			m.SDP = body
 		}
 	case hasPrefix(contentType, "application/isup"):
-		m.ISUP = true
+		m.ISUP, m.ISUPBody = true, body
 	case hasPrefix(contentType, "multipart/") && depth < maxNesting:
 		boundary := parameter(contentType, "boundary")
 		if boundary == "" {

@@ -15,6 +15,7 @@ type Field struct {
 	Name       Name
 	Start, Len int // in octets of the payload
 	Number     int
+	Digits     string // where the octets encode some
 }
 
 // Sink collects the fields of one payload. The analysis passes nil, which collects nothing.
@@ -55,6 +56,23 @@ func (s *Sink) add(name Name, first *byte, size, number int) {
 		return
 	}
 	if start := uintptr(unsafe.Pointer(first)) - uintptr(unsafe.Pointer(unsafe.SliceData(s.Payload))); start < uintptr(len(s.Payload)) {
-		s.Fields = append(s.Fields, Field{name, int(start), size, number})
+		s.Fields = append(s.Fields, Field{Name: name, Start: int(start), Len: size, Number: number})
+	}
+}
+
+// Number reports a value that was worked out from a part of the payload.
+func (s *Sink) Number(name Name, part []byte, n int) {
+	s.add(name, unsafe.SliceData(part), len(part), n)
+}
+
+// Digits reports the text that a part of the payload encodes, such as a number in BCD.
+func (s *Sink) Digits(name Name, part []byte, digits string) {
+	if s == nil {
+		return
+	}
+	before := len(s.Fields)
+	s.Octets(name, part)
+	if len(s.Fields) > before {
+		s.Fields[before].Digits = digits
 	}
 }

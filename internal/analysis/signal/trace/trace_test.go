@@ -14,7 +14,7 @@ func TestPartsAreFoundByPlaceNotByContent(t *testing.T) {
 	s.Decimal("no number", message[6:])
 	s.String("last", message[6:])
 	s.String("copy", strings.Clone(message))
-	want := []Field{{"octet", 1, 1, 0}, {"signalling.line", 2, 7, 0}, {"second", 5, 2, 20}, {"last", 8, 1, 0}}
+	want := []Field{{"octet", 1, 1, 0, ""}, {"signalling.line", 2, 7, 0, ""}, {"second", 5, 2, 20, ""}, {"last", 8, 1, 0, ""}}
 	if !slices.Equal(s.Fields, want) {
 		t.Errorf("got %v, want %v", s.Fields, want)
 	}
