@@ -26,9 +26,11 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `uplens finds the voice streams in a capture (Iu UP, Nb UP, AoIP, AMR, AMR-WB, GSM FR, EFR and HR,
 PCM, CSData) and holds them to TS 26.102, TS 48.103 and the RFCs. An ordinary capture needs no flag.
 
-With a file or an interface it opens the terminal UI. Without a terminal it prints the check report.`,
+With a file or an interface it opens the terminal UI. Without a terminal it prints the check report.
+With a flag of tshark's, such as -Y, -V, -T, -t, -n, -q, -d or -z, it is "uplens dump".`,
 		Example: `  uplens call.pcap                             browse a capture
   uplens check call.pcap                       print what is wrong with it
+  uplens -r call.pcap -q -z rtp,streams        as in tshark
   uplens -i eth0 -f udp                        watch an interface
   ssh host tcpdump -U -w - udp | uplens -      watch another host`,
 		Version:                    versionText(),
@@ -52,9 +54,7 @@ With a file or an interface it opens the terminal UI. Without a terminal it prin
 	flags.input.addSave(root)
 	flags.analysis.add(root)
 	root.Flags().Bool("version", false, "print the version") // without the -v that cobra would give it
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w\nSee \"%s --help\".", err, cmd.CommandPath()) //nolint:revive,staticcheck // shown as it is
-	})
+	root.SetFlagErrorFunc(explainFlag)
 	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.dumpCommand(), a.extractCommand(), a.audioCommand(), a.ticketCommand(),
 		a.decodeCommand(), a.fieldsCommand(), a.rulesCommand(), manualCommand(), a.monitorCommand(), a.fleetCommand())
 	return root

@@ -22,6 +22,8 @@ type Analysis struct {
 	Formats     []Scoped[dissect.Format]
 	ModeSets    []Scoped[layers.ModeSet]
 	Transcoders []Selector // matched against a stream's source
+	// RTP names ends that carry RTP, in whatever format.
+	RTP []Selector
 	// Reaction is the time that a sender has to obey a CMR or a Rate Control.
 	Reaction time.Duration
 	// Drift is how far timestamps may part from the clock.

@@ -51,6 +51,7 @@ type Router struct {
 // New returns a router that spreads legs over the shards, and closes those that are idle for so long.
 func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *Router {
 	r := &Router{shards: shards, idle: idle, signalling: signal.NewTracker(), links: newLinks()}
+	r.forced = append(r.forced, analysis.RTP...)
 	for _, f := range analysis.Formats {
 		if !f.Selector.All() && !f.Selector.ByType() {
 			r.forced = append(r.forced, f.Selector)

@@ -19,6 +19,7 @@ func LoadWith(path string, given options.Analysis) (*Config, error) {
 	a.Profiles = overlay(a.Profiles, given.Profiles)
 	a.Formats = overlay(a.Formats, given.Formats)
 	a.ModeSets = overlay(a.ModeSets, given.ModeSets)
+	a.RTP = append(a.RTP, given.RTP...)
 	a.Transcoders = append(a.Transcoders, given.Transcoders...)
 	return cfg, nil
 }

@@ -1,4 +1,4 @@
-// Package dump prints packets as tshark does: as summary lines, field trees, octets, tables or JSON.
+// Package dump prints packets as tshark does: as summary lines, field trees, octets, tables or JSON, and sums them up as its -z does.
 package dump
 
 import (
@@ -22,11 +22,13 @@ const (
 	Text   Style = "text"
 	Fields Style = "fields"
 	JSON   Style = "json"
+	EK     Style = "ek"
 )
 
 // Options are the flags that tshark has for the same ends.
 type Options struct {
 	Style     Style    // -T
+	Time      string   // -t
 	Tree, Hex bool     // -V, -x
 	Protocols []string // -O
 	Fields    []string // -e
@@ -51,12 +53,18 @@ func New(o Options) (Printer, error) {
 	case o.Style == Fields && len(o.Fields) == 0:
 		return nil, errors.New("-T fields needs at least one -e FIELD")
 	}
+	times, err := newClock(o.Time)
+	if err != nil {
+		return nil, err
+	}
 	named, err := choose(slices.Concat(o.Fields, o.Protocols)) // one of the two is empty
 	switch {
 	case err != nil:
 		return nil, err
 	case o.Style == Text:
-		return newTextPrinter(o, named.list), nil
+		return newTextPrinter(o, named.list, times), nil
+	case o.Style == EK:
+		return &ekPrinter{named}, nil
 	case o.Style == JSON:
 		return &jsonPrinter{chosenFields: named}, nil
 	}

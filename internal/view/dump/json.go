@@ -18,6 +18,22 @@ type jsonPrinter struct {
 func (*jsonPrinter) begin(dst []byte) []byte { return append(dst, '[') }
 func (*jsonPrinter) end(dst []byte) []byte   { return append(dst, "\n]\n"...) }
 
+// dialect is how a style spells the fields of a layer.
+type dialect struct {
+	key   func(layer, f *field.Field) string // layer is nil at the top
+	value func(*field.Node) []byte
+}
+
+var jsonDialect = dialect{
+	key: func(_, f *field.Field) string { return f.Name },
+	value: func(n *field.Node) []byte {
+		if n.Field.Type == field.Bytes {
+			return jsonString(field.AppendOctets(nil, n.Bytes))
+		}
+		return jsonString(n.Field.Append(nil, n.Value))
+	},
+}
+
 // members is an object that keeps its order. A key with several values becomes an array.
 type members struct {
 	keys   []*field.Field
@@ -32,13 +48,13 @@ func (m *members) add(key *field.Field, value []byte) {
 	m.values[i] = append(m.values[i], value)
 }
 
-func (m *members) append(dst []byte, arrays bool) []byte {
+func (m *members) append(dst []byte, d dialect, layer *field.Field, arrays bool) []byte {
 	dst = append(dst, '{')
 	for i, key := range m.keys {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		dst = append(append(append(dst, '"'), key.Name...), `":`...)
+		dst = append(append(append(dst, '"'), d.key(layer, key)...), `":`...)
 		if !arrays && len(m.values[i]) == 1 {
 			dst = append(dst, m.values[i][0]...)
 			continue
@@ -61,24 +77,28 @@ func (p *jsonPrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) [
 		dst = append(dst, ',')
 	}
 	p.started = true
+	dst = append(dst, "\n"+`{"_source":{"layers":`...)
+	return append(p.appendLayers(dst, r.Tree(p.set, only).Nodes, jsonDialect), "}}"...)
+}
+
+// appendLayers writes an object of the chosen fields, or else of the protocols.
+func (c chosenFields) appendLayers(dst []byte, nodes []field.Node, d dialect) []byte {
 	var layers members
-	nodes := r.Tree(p.set, only).Nodes
-	if p.set == nil {
-		layers = layersOf(nodes)
+	if c.set == nil {
+		layers = layersOf(nodes, d)
 	}
-	for i, f := range p.list {
+	for i, f := range c.list {
 		for j := range nodes {
-			if n := &nodes[j]; f.Covers(n.Field) && slices.Index(p.list, f) == i {
+			if n := &nodes[j]; f.Covers(n.Field) && slices.Index(c.list, f) == i {
 				layers.add(f, jsonString(n.Field.Append(nil, n.Value)))
 			}
 		}
 	}
-	dst = layers.append(append(dst, "\n"+`{"_source":{"layers":`...), p.set != nil)
-	return append(dst, "}}"...)
+	return layers.append(dst, d, nil, c.set != nil)
 }
 
 // layersOf puts each value in the protocol that it is shown in, and the findings in "uplens".
-func layersOf(nodes []field.Node) (layers members) {
+func layersOf(nodes []field.Node, d dialect) (layers members) {
 	type layer struct {
 		node *field.Node
 		members
@@ -92,23 +112,19 @@ func layersOf(nodes []field.Node) (layers members) {
 			analysis[n.PDU] = &layer{node: &field.Node{Field: inspect.Analysis}}
 			all = append(all, analysis[n.PDU])
 		}
-		text := n.Field.Append(nil, n.Value)
-		if n.Field.Type == field.Bytes {
-			text = field.AppendOctets(nil, n.Bytes)
-		}
 		switch {
 		case n.Field == inspect.Analysis || n.Field.Type == field.Group && !n.Derived:
 		case n.Field.Protocol == inspect.Analysis:
-			analysis[n.PDU].add(n.Field, jsonString(text))
+			analysis[n.PDU].add(n.Field, d.value(n))
 		case n.Field.Type == field.Protocol:
 			all = append(all, &layer{node: n})
 			open = append(open, all[len(all)-1])
 		case len(open) > 0:
-			open[len(open)-1].add(n.Field, jsonString(text))
+			open[len(open)-1].add(n.Field, d.value(n))
 		}
 	}
 	for _, l := range all {
-		layers.add(l.node.Field, l.append(nil, false))
+		layers.add(l.node.Field, l.append(nil, d, l.node.Field, false))
 	}
 	return layers
 }

@@ -11,11 +11,12 @@ import (
 // textPrinter prints summary lines or trees, and octets.
 type textPrinter struct {
 	tree, hex bool
+	clock     clock
 	opened    []*field.Field // the protocols whose fields are shown; nil for all
 }
 
-func newTextPrinter(o Options, opened []*field.Field) *textPrinter {
-	p := &textPrinter{tree: o.Tree || len(opened) > 0, hex: o.Hex}
+func newTextPrinter(o Options, opened []*field.Field, times clock) *textPrinter {
+	p := &textPrinter{tree: o.Tree || len(opened) > 0, hex: o.Hex, clock: times}
 	for _, f := range opened {
 		p.opened = append(p.opened, f.Protocol)
 	}
@@ -29,7 +30,7 @@ func (*textPrinter) end(dst []byte) []byte   { return dst }
 func (p *textPrinter) packet(dst []byte, r *inspect.Reader, only inspect.Only) []byte {
 	if !p.tree {
 		row := r.Row(only)
-		dst = fmt.Appendf(dst, "%5d %10s %21s → %-21s %-7s %4d %s\n", row.Frame, field.AppendSeconds(nil, int64(row.Time), 6),
+		dst = fmt.Appendf(dst, "%5d %10s %21s → %-21s %-7s %4d %s\n", row.Frame, p.clock.next(&r.Packet),
 			row.Source, row.Destination, row.Protocol, row.Length, row.Info)
 	}
 	if !p.tree && !p.hex {
