@@ -39,7 +39,7 @@ and with pauses and losses at their true length. GSM HR and data come out as raw
 			return a.audio(cmd.Context(), f, args)
 		},
 	}
-	cmd.Flags().StringVarP(&f.dir, "output", "o", "", "write to the folder `DIR`, which is made if need be")
+	a.addSoleOutput(cmd, &f.dir, "write to the folder `DIR`, which is made if need be")
 	_ = cmd.MarkFlagDirname("output") // the flag is there
 	addChoice(cmd, &f.format, "format", "the form of the files", audio.Native, audio.WAV)
 	f.add(cmd)

@@ -57,7 +57,7 @@ Exit status: 0 whatever was found; 2 wrong usage, unreadable input or unwritable
 	f.analysis.add(cmd)
 	addBroker(cmd, &f.publisher.Broker, "also publish the records to NATS JetStream at `URL`")
 	fs, m := cmd.Flags(), &f.monitor
-	fs.StringVarP(&f.output, "output", "o", "", "append the lines to `FILE`")
+	a.addSoleOutput(cmd, &f.output, "append the lines to `FILE`")
 	fs.StringVar(&m.Probe, "probe", "", "the `NAME` of this monitor in its records (default the host's)")
 	fs.DurationVar(&m.Idle, "idle", time.Minute, "end a stream that has been silent for this `TIME`")
 	fs.Var(newSize(&f.kernel, 128<<20, 1<<20, 1<<30), "capture-buffer", "the kernel holds this `SIZE` of packets while uplens is busy")

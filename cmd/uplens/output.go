@@ -139,3 +139,18 @@ func (a *app) writeOutput(path string, fill func(io.Writer) error) error {
 }
 
 func isStdout(path string) bool { return path == "" || path == "-" }
+
+// addSoleOutput adds the -o of a command that writes to one place. The last holds, and a notice says so.
+func (a *app) addSoleOutput(cmd *cobra.Command, path *string, usage string) {
+	set := func(text string) error {
+		if p, ok := preferenceOf(text); ok {
+			return p
+		}
+		if *path != "" && *path != text {
+			a.notice("%s writes to one place: %s, and not %s", cmd.Name(), text, *path)
+		}
+		*path = text
+		return nil
+	}
+	cmd.Flags().VarP(listValue(set), "output", "o", usage)
+}

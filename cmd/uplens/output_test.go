@@ -35,7 +35,7 @@ func TestPreferenceIsNoFileName(t *testing.T) {
 	for text, advice := range map[string]string{
 		"rtp.heuristic_rtp:TRUE":                     "leave it out",
 		"amr.encoding.version:RFC 3267 BW-efficient": "--decode-as",
-		`uat:esp_sa:"IPv4","*"`:                      "--esp-keys",
+		`uat:esp_sa:"IPv4","*"`:                      "none like it",
 		"diameter.desegment:false":                   "none like it",
 	} {
 		uplens(t, "check", "x.pcap", "-o", text).want(t, exitTrouble, "tshark preference", advice)
@@ -45,4 +45,9 @@ func TestPreferenceIsNoFileName(t *testing.T) {
 			t.Errorf("%s is taken for a preference", file)
 		}
 	}
+}
+
+func TestASecondOutputIsNotDroppedInSilence(t *testing.T) {
+	first, last := t.TempDir(), t.TempDir()
+	uplens(t, "audio", "../../samples/aoip-clean.pcap", "-o", first, "-o", last).want(t, exitClean, last+", and not "+first)
 }

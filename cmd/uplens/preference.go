@@ -35,10 +35,8 @@ var preferences = map[string]string{
 	"gui":                      "choose columns with uplens dump -T fields -e FIELD, and the form of the time with -t",
 	"column":                   "choose columns with uplens dump -T fields -e FIELD",
 	"nameres":                  "uplens looks up no names; the file of --config can name nodes",
-	"esp":                      "give Wireshark's esp_sa file to --esp-keys",
-	"uat:esp_sa":               "give Wireshark's esp_sa file to --esp-keys",
 	"uat":                      noSuchSetting, "rtp": noSuchSetting, "rtcp": noSuchSetting, "sip": noSuchSetting, "sdp": noSuchSetting,
-	"ip": noSuchSetting, "udp": noSuchSetting, "tcp": noSuchSetting, "sctp": noSuchSetting, "tls": noSuchSetting,
+	"ip": noSuchSetting, "udp": noSuchSetting, "tcp": noSuchSetting, "sctp": noSuchSetting, "tls": noSuchSetting, "esp": noSuchSetting,
 }
 
 var preferenceForm = regexp.MustCompile(`^(([a-z][a-z0-9_]*)\.[a-zA-Z][\w.-]*|(uat):\w+):(.*)$`)

@@ -31,7 +31,7 @@ selection, the ticket holds the whole capture.
 		Example: `  uplens ticket trunk.pcap --call 17 -o call-17.zip`,
 		RunE:    func(cmd *cobra.Command, args []string) error { return a.ticket(cmd.Context(), f, args) },
 	}
-	cmd.Flags().StringVarP(&f.path, "output", "o", "", "the zip `FILE` to write")
+	a.addSoleOutput(cmd, &f.path, "the zip `FILE` to write")
 	f.captureFlags.add(cmd)
 	return cmd
 }
