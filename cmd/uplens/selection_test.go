@@ -64,6 +64,13 @@ func TestEveryCommandTakesAQuery(t *testing.T) {
 	}
 }
 
+func TestATicketHoldsOnlyWhatTheQueryFinds(t *testing.T) {
+	inTrunk(t)
+	uplens(t, "ticket", "trunk.pcap", "--party", "999", "-o", "none.zip").want(t, exitTrouble, "nothing in trunk.pcap matches")
+	byID := uplens(t, "ticket", "trunk.pcap", "--call", "2", "-o", "call.zip").want(t, exitClean)
+	uplens(t, "ticket", "trunk.pcap", "--party", "5550101", "-o", "call.zip").want(t, exitClean, byID.stderr)
+}
+
 func TestSummariesNameTheParties(t *testing.T) {
 	t.Chdir(t.TempDir())
 	c := synth.Gateway(numberedCall(0), synth.Leg{Format: dissect.AMROA})

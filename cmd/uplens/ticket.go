@@ -28,8 +28,9 @@ A stream brings its call, its other direction and the far side of each gateway a
 selection, the ticket holds the whole capture.
 
 ` + selectorHelp,
-		Example: `  uplens ticket trunk.pcap --call 17 -o call-17.zip`,
-		RunE:    func(cmd *cobra.Command, args []string) error { return a.ticket(cmd.Context(), f, args) },
+		Example: `  uplens ticket trunk.pcap --call 17 -o call-17.zip
+  uplens ticket trunk.pcap --party 5550107 --since 22:13 --until 22:15 -o complaint.zip`,
+		RunE: func(cmd *cobra.Command, args []string) error { return a.ticket(cmd.Context(), f, args) },
 	}
 	a.addSoleOutput(cmd, &f.path, "the zip `FILE` to write")
 	f.captureFlags.add(cmd)
@@ -55,7 +56,7 @@ func (a *app) ticket(ctx context.Context, f *ticketFlags, args []string) error {
 			return a.noStream(r)
 		}
 		opts := ticket.Options{Config: cfg, Files: f.input.Paths, Version: versionText()}
-		opts.Streams, opts.Calls = f.selection.ids()
+		opts.Streams, opts.Calls = f.packets.Streams, f.packets.Calls
 		result, err := ticket.Save(ctx, s, f.path, opts)
 		if err != nil {
 			return err

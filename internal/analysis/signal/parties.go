@@ -38,13 +38,15 @@ const (
 
 func (s Side) other() Side { return [...]Side{SideCalling: SideCalled, SideCalled: SideCalling}[s] }
 
-// tellParties adds the parties to the first message of a SIP call, and the cause to its last.
+// tellParties adds the cause to the last message of a SIP call, and the parties to its first and to its INVITE
+// on each hop, since a proxy may assert a number or change the target.
 func tellParties(out *Message, m *text.SIP, message string, first bool) {
-	if !first && !out.Released {
+	names := first || m.Method == "INVITE" && m.Status == 0 && m.ToTag == ""
+	if !names && !out.Released {
 		return
 	}
 	x, isup := text.ParseSIPParties(message), ss7.ParseISUP([]byte(m.ISUPBody), nil)
-	if first {
+	if names {
 		out.Parties = &Parties{
 			From: []string{user(x.From), user(x.Asserted), isup.Calling},
 			To:   []string{user(x.To), user(x.Target), isup.Called},

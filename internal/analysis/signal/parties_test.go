@@ -98,6 +98,11 @@ var partyCases = []struct {
 		refusal.status, refusal.to = "503 Service Unavailable", "b"
 		l.udp("2:5060", "1:5060", refusal.String())
 	}, "from alice; from 0225550107; to bob; to +13035550107; cause 42 Switching equipment congestion", "13035550107F 0225550107 42"},
+	{"a number that a proxy asserts", func(l sccpLink) {
+		l.udp("1:5060", "2:5060", sipMessage{cseq: "1 INVITE", from: "a"}.String())
+		l.udp("2:5060", "3:5060", strings.Replace(sipMessage{cseq: "1 INVITE", from: "a", hop: 1}.String(), "To:", "P-Asserted-Identity: <tel:+1202>\r\nTo:", 1))
+		l.udp("1:5060", "2:5060", sipMessage{cseq: "1 CANCEL", from: "a"}.String())
+	}, "from alice; to bob; from alice; from +1202; to bob; cause CANCEL", ""},
 	{"ISUP beside SIP", func(l sccpLink) {
 		l.association("7:2905", "8:2905", 3, m3uaData(7, 8, 5, unhex("0900"+iamWithNumbers)))
 		l.udp("1:5060", "2:5060", numbered(sipMessage{cseq: "1 INVITE", from: "a"}))
@@ -134,7 +139,7 @@ func TestPartiesAgainstTshark(t *testing.T) {
 	var want []string
 	for _, c := range partyCases {
 		c.play(l)
-		want = append(want, c.tshark)
+		want = append(want, strings.Fields(c.tshark)...)
 	}
 	args := strings.Fields("-n -r - -T fields -e _ws.malformed -e " + strings.ReplaceAll(fields, " ", " -e "))
 	tshark := exec.CommandContext(t.Context(), "tshark", args...)
