@@ -28,7 +28,7 @@ func (f *reportFlags) add(cmd *cobra.Command) {
 	f.outputFlags.add(cmd, render.Text, render.JSON, render.JUnit, render.HTML)
 	f.failOn = gate.OnWarning
 	addChoice(cmd, &f.failOn, "fail-on", "the mildest severity that gives exit status 1", gate.OnError, gate.OnWarning, gate.Never)
-	cmd.Flags().StringVar(&f.baseline, "baseline", "", "fail only on rules and senders that this JSON `REPORT` lacks")
+	cmd.Flags().StringVar(&f.baseline, "baseline", "", "fail only on faults that this JSON `REPORT` lacks, or that have grown worse")
 	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "list everything, with each stream's outcomes and evidence")
 }
 

@@ -37,7 +37,7 @@ func (f *analysisFlags) add(cmd *cobra.Command) {
 	} {
 		fs.Var(listValue(func(text string) error { return f.given.Add(flag, text) }), flag, usage)
 	}
-	fs.StringVar(&f.config, "config", "", "read profiles, thresholds and waivers from a YAML `FILE`")
+	fs.StringVar(&f.config, "config", "", "read node names, profiles, thresholds and waivers from a YAML `FILE`")
 	fs.IntVar(&f.workers, "workers", 0, "judge on `N` cores (default all)")
 	complete(cmd, "profile", names(dissect.Profiles()))
 	complete(cmd, "decode-as", names(dissect.Formats()))

@@ -10,10 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/render"
 )
 
-// listFlags are those of the commands that print a row for each stream or call.
+// listFlags are those of the commands that print a row for each stream, call or node.
 type listFlags struct {
 	captureFlags
 	output outputFlags
@@ -88,6 +89,31 @@ func (f *listFlags) writeStreams(w io.Writer, format render.Format, r *report.Re
 		return fmt.Errorf("no stream in %s matches %v; \"uplens calls\" lists the calls that do", r.Input.Name, &f.selection)
 	}
 	return render.Streams(w, format, &found, opts)
+}
+
+func (a *app) nodesCommand() *cobra.Command {
+	f := new(listFlags)
+	cmd := &cobra.Command{
+		Use:   "nodes FILE",
+		Short: "List the hosts, the most harmful first",
+		Long: `List the hosts: one row each, with the streams that it sends, their loss, lateness and mean MOS, its
+transit delay, and the faults that begin there. What a host only passes on counts where it began.
+The nodes key of --config gives them names. Findings do not change the exit status, which is 3 if
+there is no host to list.
+
+` + selectorHelp,
+		Example: `  uplens nodes trunk.pcapng
+  uplens nodes --config uplens.yaml -o nodes.csv trunk.pcapng`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			r, err := a.list(cmd.Context(), f, args, render.Nodes)
+			if err == nil && len(r.Streams) == 0 && len(diagnosis.Nodes(r)) == 0 {
+				return a.noStream(r)
+			}
+			return err
+		},
+	}
+	f.add(cmd)
+	return cmd
 }
 
 type lister func(io.Writer, render.Format, *report.Report, render.Options) error

@@ -55,7 +55,8 @@ With a flag of tshark's, such as -Y, -V, -T, -t, -n, -q, -d or -z, it is "uplens
 	flags.analysis.add(root)
 	root.Flags().Bool("version", false, "print the version") // without the -v that cobra would give it
 	root.SetFlagErrorFunc(explainFlag)
-	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.dumpCommand(), a.extractCommand(), a.audioCommand(), a.ticketCommand(),
+	root.AddCommand(a.checkCommand(), a.streamsCommand(), a.callsCommand(), a.nodesCommand(), a.diffCommand(),
+		a.dumpCommand(), a.extractCommand(), a.audioCommand(), a.ticketCommand(),
 		a.decodeCommand(), a.fieldsCommand(), a.rulesCommand(), manualCommand(), a.monitorCommand(), a.fleetCommand())
 	return root
 }

@@ -90,6 +90,8 @@ type Finding struct {
 	Waived string `json:"waived,omitempty"`
 	// InBaseline is set when the baseline report has the same rule and sender.
 	InBaseline bool `json:"in_baseline,omitempty"`
+	// Grown says how a fault that the baseline has got worse, so that it is not excused.
+	Grown string `json:"grown,omitempty"`
 }
 
 // Excused reports whether a waiver or the baseline keeps the finding from failing a check.

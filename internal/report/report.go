@@ -23,6 +23,8 @@ type Report struct {
 	Paths    []*Path    `json:"paths"`    // worst first
 	Findings []*Finding `json:"findings"` // worst first
 	Names    Names      `json:"names,omitempty"`
+	// Untraced marks a stored report from before inherited faults, late frames and gaps were told.
+	Untraced bool `json:"-"`
 }
 
 // Input describes the capture.

@@ -23,7 +23,7 @@ func (c *Collector) Report(level gate.FailOn, now time.Time, failure error) *gat
 	defer c.mu.Unlock()
 	var results []*gate.Result
 	for _, name := range slices.Sorted(maps.Keys(c.probes)) {
-		if res := c.probes[name].result(&c.query, now); res != nil {
+		if res := c.probes[name].result(&c.query, c.gate, now); res != nil {
 			results = append(results, res)
 		}
 	}
@@ -44,7 +44,7 @@ func (c *Collector) Report(level gate.FailOn, now time.Time, failure error) *gat
 }
 
 // result returns nil for a probe that has nothing for the query.
-func (p *probe) result(q *Query, now time.Time) *gate.Result {
+func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	b := builder{Report: &report.Report{Schema: report.Schema, Input: p.input}, start: p.first, unfinished: map[report.StreamID]bool{}}
 	unlisted, inProgress, missing := p.unlisted, 0, uint64(0)
 	for _, r := range p.runs {
@@ -68,6 +68,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 		return nil
 	}
 	report.SortFindings(b.Findings)
+	g.Name(b.Report)
 	in := &b.Input
 	in.Name, in.Container = p.name, "probe"
 	if !p.first.IsZero() {
@@ -87,7 +88,7 @@ func (p *probe) result(q *Query, now time.Time) *gate.Result {
 	for _, lapse := range p.lapses(q, now) {
 		in.Notes = append(in.Notes, "The probe "+lapse+".")
 	}
-	res := &gate.Result{Report: b.Report, Unlisted: unlisted}
+	res := &gate.Result{Report: b.Report, Unlisted: unlisted, Partial: unlisted+inProgress > 0}
 	if missing > 0 {
 		res.Err = fmt.Errorf("%d records of probe %s never reached the broker, or are no longer on it", missing, p.name)
 	}

@@ -3,6 +3,7 @@ package config
 
 import (
 	"fmt"
+	"time"
 
 	"uplens/internal/analysis/options"
 	"uplens/internal/report"
@@ -22,6 +23,7 @@ type Config struct {
 	options.Limits
 	Expectations []options.Expectation
 	Waivers      []Waiver
+	Nodes        []NodeName
 }
 
 // Waiver lets the findings of one rule pass, for the senders that its selector picks.
@@ -30,6 +32,13 @@ type Waiver struct {
 	Rule     report.RuleID
 	Selector options.Selector
 	Reason   string
+	// Expires is its last day, in UTC; zero for one that lasts.
+	Expires time.Time
+}
+
+// Expired reports whether the waiver's last day has passed.
+func (w Waiver) Expired(now time.Time) bool {
+	return !w.Expires.IsZero() && !now.Before(w.Expires.AddDate(0, 0, 1))
 }
 
 // Load reads a config file. An error names the file and the line.

@@ -45,7 +45,7 @@ func wantV1(name string) *Config {
 			{Line: 26, AtLeast: 2, Format: dissect.AMRBE, Profile: dissect.ProfileAoIP, Selector: at("10.1.0.0/16")},
 			{Line: 30, AtMost: new(0), Format: dissect.Other},
 		},
-		Waivers: []Waiver{{34, "rtp.marker-missing", at("10.1.0.7"), "The vendor's fix is due in release 4.2 (ticket 1831)."}},
+		Waivers: []Waiver{{Line: 34, Rule: "rtp.marker-missing", Selector: at("10.1.0.7"), Reason: "The vendor's fix is due in release 4.2 (ticket 1831)."}},
 	}
 }
 

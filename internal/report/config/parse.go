@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -87,6 +86,7 @@ func (c *Config) read(root *yaml.Node) error {
 			})
 		},
 		"expect":  list(&c.Expectations, readExpectation),
+		"nodes":   list(&c.Nodes, readNodeName),
 		"waivers": list(&c.Waivers, readWaiver),
 	})
 }
@@ -167,11 +167,10 @@ func readExpectation(n *yaml.Node) (options.Expectation, error) {
 func readWaiver(n *yaml.Node) (Waiver, error) {
 	w := Waiver{Line: n.Line}
 	err := readKeys(n, keys{
-		"rule":   into(&w.Rule, readRule),
-		"select": into(&w.Selector, readSelector),
-		"reason": into(&w.Reason, scalar(func(text string) (string, error) {
-			return strings.Join(strings.Fields(text), " "), nil
-		})),
+		"rule":    into(&w.Rule, readRule),
+		"select":  into(&w.Selector, readSelector),
+		"reason":  into(&w.Reason, scalar(parseLine)),
+		"expires": into(&w.Expires, scalar(parseDate)),
 	}, "rule", "reason")
 	return w, err
 }

@@ -70,3 +70,13 @@ func parseDuration(text string) (time.Duration, error) {
 	}
 	return d, nil
 }
+
+func parseLine(text string) (string, error) { return strings.Join(strings.Fields(text), " "), nil }
+
+func parseDate(text string) (time.Time, error) {
+	day, err := time.Parse("2006-1-2", text)
+	if err != nil || day.Year() < 1970 {
+		return day, fmt.Errorf("%q is not a date: write the year, month and day, as in 2027-03-31", text)
+	}
+	return day, nil
+}

@@ -10,7 +10,7 @@ import (
 // the same hosts apart.
 func Ends(r *report.Report, p *report.Path) string {
 	first, last := p.Hops[0], p.Hops[len(p.Hops)-1]
-	talker, listener := first.Src.String(), last.Dst.String()
+	talker, listener := r.Names.End(first.Src), r.Names.End(last.Dst)
 	from, to := parties(r, p)
 	if report.IsNumber(from) {
 		talker = from

@@ -19,7 +19,7 @@ func origin(r *report.Report, g *graph, p *report.Path, f *report.Finding) (neti
 	}
 	claim, advice := locate(g.byStream[f.StreamID()], f, inputGoesOn(r, p, f))
 	text := fmt.Sprintf("%s (%s). %s", claim, f.Rule, advice)
-	return node, strings.TrimSpace(strings.ReplaceAll(text, "NODE", node.String()))
+	return node, strings.TrimSpace(strings.NewReplacer("NODE", r.Names.Host(node), "HEIR", r.Names.Host(f.Node())).Replace(text))
 }
 
 // inputGoesOn reports whether the hop before a finding's sender carries media for a second more after its first breach.
@@ -28,14 +28,14 @@ func inputGoesOn(r *report.Report, p *report.Path, f *report.Finding) bool {
 	return i > 0 && slices.ContainsFunc(p.Hops[i-1].Streams, func(id report.StreamID) bool { return r.Stream(id).End > f.Start+1 })
 }
 
-// locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin's address.
+// locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin, and HEIR for a node that passes its fault on.
 func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) {
 	const otherLeg = "If NODE is a gateway, capture its other leg too."
 	sends := h != nil && h.src == f.Sender
 	fed := sends && h.input != nil
 	switch {
 	case f.InheritedFrom != nil:
-		return "It starts at NODE or before it, and " + f.Node().String() + " passes it on", ""
+		return "It starts at NODE or before it, and HEIR passes it on", ""
 	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout):
 		return "It starts at NODE, whose input went on", ""
 	case f.Rule == noMedia && f.Cause == report.CauseSender:

@@ -60,3 +60,8 @@ func of(family string, f *report.Finding) bool {
 
 // isLimit reports whether a finding is a threshold of the gate, which measures a whole stream and names no cause.
 func isLimit(f *report.Finding) bool { return of("gate", f) }
+
+// IsHabit reports whether a finding comes of how its sender is built, and not of what befell one call.
+func IsHabit(f *report.Finding) bool {
+	return f.Cause == report.CauseSender && !of("media", f) && !isLimit(f) && f.Rule != frameDropped && f.Rule != framesMissing
+}

@@ -75,7 +75,7 @@ func stops(f *report.Finding, node netip.Addr) bool {
 func describe(r *report.Report, g *graph, p *report.Path) {
 	last, f := lastStream(r, p), Lead(p)
 	if f == nil {
-		p.Summary = Ends(r, p) + ": " + untilShut(p, last) + "."
+		p.Summary = Ends(r, p) + ": " + untilShut(r.Names, p, last) + "."
 		return
 	}
 	var where string
@@ -131,19 +131,19 @@ func obstacle(s *report.Stream) string {
 }
 
 // untilShut is unharmed, for a direction that the SDP may have shut.
-func untilShut(p *report.Path, last *report.Stream) string {
+func untilShut(names report.Names, p *report.Path, last *report.Stream) string {
 	i := slices.IndexFunc(p.Findings, isShut)
 	switch {
 	case i < 0:
-		return unharmed(p, last)
+		return unharmed(names, p, last)
 	case last == nil:
 		return "nothing was sent, since the SDP made the call one-way"
 	}
-	return unharmed(p, last) + ", until the SDP made the call one-way at " + words.TimeOfDay(p.Findings[i].Time)
+	return unharmed(names, p, last) + ", until the SDP made the call one-way at " + words.TimeOfDay(p.Findings[i].Time)
 }
 
 // unharmed words a path on which no finding is heard.
-func unharmed(p *report.Path, last *report.Stream) string {
+func unharmed(names report.Names, p *report.Path, last *report.Stream) string {
 	if why := obstacle(last); why != "" {
 		return "cannot tell what was heard: " + why
 	}
@@ -155,25 +155,25 @@ func unharmed(p *report.Path, last *report.Stream) string {
 		text = "no speech was sent"
 	case lostBehindTap(last):
 		return withMOS("clear at the capture point", p) + ", but the receiver reports " + words.Count(last.RTCP.LostAfter, "packet") +
-			" lost after it. To find where, capture nearer to " + last.Dst.Addr().String()
+			" lost after it. To find where, capture nearer to " + names.Host(last.Dst.Addr())
 	default:
 		text = withMOS("clear", p)
 	}
 	if p.Impact == report.Risk {
-		text += reservation(p.Findings[0])
+		text += reservation(names, p.Findings[0])
 	}
 	return text
 }
 
 // reservation words a finding that costs no speech by itself.
-func reservation(f *report.Finding) string {
+func reservation(names report.Names, f *report.Finding) string {
 	switch {
 	case f.Rule == eventDropped:
-		return fmt.Sprintf(", but %v drops %s (%s)", f.Node(), words.Count(f.Count, "digit"), f.Rule)
+		return fmt.Sprintf(", but %v drops %s (%s)", names.Host(f.Node()), words.Count(f.Count, "digit"), f.Rule)
 	case of("dtmf", f):
-		return fmt.Sprintf(", but digits from %v may be missed or doubled (%s)", f.Node(), f.Rule)
+		return fmt.Sprintf(", but digits from %v may be missed or doubled (%s)", names.Host(f.Node()), f.Rule)
 	}
-	return fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, f.Node())
+	return fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, names.Host(f.Node()))
 }
 
 // lostBehindTap leaves out the packet or two by which receivers miscount, and loss below 1%.

@@ -2,16 +2,14 @@ package gate
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"net/netip"
 	"slices"
 	"sync/atomic"
 
 	"uplens/internal/report"
-	"uplens/internal/sys/textfile"
+	"uplens/internal/report/change"
+	"uplens/internal/report/stored"
 )
 
 // Fault is what a baseline knows a finding by: ports, SSRCs and frame numbers change from run to run.
@@ -30,14 +28,17 @@ func faultOf(f *report.Finding, sender netip.Addr) Fault {
 }
 
 // Baseline is the findings of an earlier report.
-type Baseline struct{ known map[Fault]*known }
+type Baseline struct {
+	known   map[Fault]*known
+	reports []*report.Report
+}
 
 type known struct {
 	severity report.Severity // the worst
 	seen     atomic.Bool
 }
 
-// holds does not excuse a finding that has grown worse.
+// holds does not excuse a finding of a higher severity.
 func (b *Baseline) holds(f *report.Finding, sender netip.Addr) bool {
 	if b == nil {
 		return false
@@ -68,102 +69,74 @@ func (b *Baseline) gone() (faults []Fault) {
 
 // LoadBaseline reads the JSON report of one capture or of many.
 func LoadBaseline(path string) (*Baseline, error) {
-	f, err := textfile.Open(path)
+	reports, err := stored.Load(path)
 	if err != nil {
 		return nil, fmt.Errorf("baseline %w", err)
 	}
-	defer f.Close()
-	b, err := readBaseline(f)
-	if err != nil {
-		return nil, fmt.Errorf("baseline %s is not a report of \"uplens check --format json\": %w", path, err)
-	}
-	return b, nil
+	return newBaseline(reports), nil
 }
 
-func readBaseline(r io.Reader) (*Baseline, error) {
-	b, dec := &Baseline{map[Fault]*known{}}, json.NewDecoder(r)
-	err := b.readReport(dec, true)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, errors.New("it is empty or cut short")
-	}
-	if err == nil && dec.More() {
-		err = errors.New("more follows the report")
-	}
-	return b, err
-}
-
-// readReport takes the arrays one element at a time, since a report can be very large.
-func (b *Baseline) readReport(dec *json.Decoder, outermost bool) error {
-	var (
-		schema   int
-		findings []*report.Finding
-		complete bool
-		sources  = map[report.StreamID]netip.AddrPort{}
-	)
-	err := eachElement(dec, '{', func() error {
-		key, err := dec.Token()
-		switch {
-		case err != nil:
-			return err
-		case key == "schema":
-			if err = dec.Decode(&schema); err == nil && schema != report.Schema {
-				err = fmt.Errorf("it has schema %d, and this uplens reads %d", schema, report.Schema)
+func newBaseline(reports []*report.Report) *Baseline {
+	b := &Baseline{map[Fault]*known{}, reports}
+	for _, r := range reports {
+		for _, f := range r.Findings {
+			fault := faultOf(f, f.Node())
+			if k := b.known[fault]; k == nil || k.severity < f.Severity {
+				b.known[fault] = &known{severity: f.Severity}
 			}
-			return err
-		case key == "reports" && outermost:
-			complete = true
-			return eachElement(dec, '[', func() error { return b.readReport(dec, false) })
-		case key == "findings":
-			complete = true
-			return eachElement(dec, '[', func() error {
-				f := new(report.Finding)
-				if err := dec.Decode(f); err != nil {
-					return err
-				}
-				if f.Rule == "" || f.Severity == 0 {
-					return errors.New(`a finding lacks "rule" or "severity"`)
-				}
-				f.Frames, findings = nil, append(findings, f)
-				return nil
-			})
-		case key == "streams":
-			return eachElement(dec, '[', func() error {
-				var s struct {
-					ID  report.StreamID `json:"id"`
-					Src netip.AddrPort  `json:"src"`
-				}
-				err := dec.Decode(&s)
-				sources[s.ID] = s.Src
-				return err
-			})
-		}
-		return dec.Decode(new(json.RawMessage))
-	})
-	if err == nil && (schema == 0 || !complete) {
-		err = errors.New(`it lacks "schema" or "findings"`)
-	}
-	for _, f := range findings {
-		fault := faultOf(f, cmp.Or(f.Sender, sources[f.StreamID()]).Addr())
-		if k := b.known[fault]; k == nil || k.severity < f.Severity {
-			b.known[fault] = &known{severity: f.Severity}
 		}
 	}
-	return err
+	return b
 }
 
-// eachElement calls visit for each member of the object or array that comes next.
-func eachElement(dec *json.Decoder, open json.Delim, visit func() error) error {
-	switch token, err := dec.Token(); {
-	case err != nil:
-		return err
-	case token != open:
-		return fmt.Errorf("expected %q before octet %d", open, dec.InputOffset())
+// measuredBy has the measures that show how bad a fault is, where its count does not.
+var measuredBy = map[report.RuleID][]change.Subject{
+	report.SequenceGap: {change.Loss}, "gate.loss": {change.Loss}, "media.late": {change.Late}, "gate.late": {change.Late},
+	"gate.mos": {change.MOS, change.Loss, change.Late}, "gate.jitter": {change.Jitter}, "gate.transit": {change.Transit},
+	"media.dropout": {change.Gap}, "gate.gap": {change.Gap},
+}
+
+// revoke takes the baseline's excuse from the faults that have grown worse over a run as a whole.
+func (b *Baseline) revoke(results []*Result) {
+	if b == nil || slices.ContainsFunc(results, func(res *Result) bool { return res.Partial }) {
+		return // without the counts of all the streams, there are no rates
 	}
-	for dec.More() {
-		if err := visit(); err != nil {
-			return err
+	type at struct {
+		node    netip.Addr
+		subject change.Subject
+	}
+	reports, grown := make([]*report.Report, len(results)), map[at]string{}
+	for i, res := range results {
+		reports[i] = res.Report
+	}
+	for _, c := range change.Compare(b.counterparts(reports), reports).Changes {
+		if c.Kind == change.Worse {
+			grown[at{c.Node, c.Subject}] = c.String()
 		}
 	}
-	_, err := dec.Token()
-	return err
+	for _, r := range reports {
+		for _, f := range r.Findings {
+			for _, subject := range append(slices.Clone(measuredBy[f.Rule]), change.Subject(f.Rule)) {
+				if how := grown[at{f.Node(), subject}]; how != "" && f.InBaseline {
+					f.InBaseline, f.Grown = false, how
+				}
+			}
+		}
+	}
+}
+
+// counterparts returns the baseline's reports on the same inputs, so that its worst capture is not held
+// against the mean of all. If it lacks one of them, it returns all.
+func (b *Baseline) counterparts(reports []*report.Report) (same []*report.Report) {
+	byName := map[string]*report.Report{}
+	for _, r := range b.reports {
+		byName[r.Input.Name] = r
+	}
+	for _, r := range reports {
+		if byName[r.Input.Name] == nil {
+			return b.reports
+		}
+		same = append(same, byName[r.Input.Name])
+	}
+	return same
 }

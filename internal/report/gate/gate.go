@@ -5,6 +5,7 @@ package gate
 import (
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
@@ -41,11 +42,15 @@ func New(cfg *config.Config, baseline *Baseline) *Gate {
 }
 
 // Apply adds the findings of the thresholds and expectations to a report, grades every finding,
-// and sorts and explains them again. Call it once for a report.
+// names its nodes, and sorts and explains the findings again. Call it once for a report.
 func (g *Gate) Apply(r *report.Report) {
 	g.ApplyAmong(r, streamsOf(r))
+	g.Name(r)
 	diagnosis.Explain(r)
 }
+
+// Name gives a report the config's names for its nodes.
+func (g *Gate) Name(r *report.Report) { r.Names = g.cfg.NamesIn(r) }
 
 // ApplyAmong is Apply without the explaining, for a report that may lack the inputs of its streams. find knows both.
 func (g *Gate) ApplyAmong(r *report.Report, find rule.Finished) {
@@ -81,7 +86,7 @@ func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
 		sender = s.Src
 	}
 	for i, w := range g.cfg.Waivers {
-		if w.Rule != f.Rule {
+		if w.Rule != f.Rule || w.Expired(time.Now()) {
 			continue
 		}
 		byType := w.Selector.ByType() && s != nil && w.Selector.MatchesStream(s)

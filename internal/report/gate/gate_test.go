@@ -2,6 +2,7 @@ package gate
 
 import (
 	"errors"
+	"io"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
+	"uplens/internal/report/stored"
 )
 
 const marker report.RuleID = "rtp.marker-missing"
@@ -124,9 +126,14 @@ func TestAWaiverCoversItsSenderAndNotThePeer(t *testing.T) {
 func TestAWaiverIsUsedIfAnyCaptureOfTheRunUsesIt(t *testing.T) {
 	g := newGate(t, "waivers:\n- {rule: rtp.marker-missing, reason: a}\n- {rule: gate.loss, reason: b}", nil)
 	sum := conclude(g, OnWarning, leg(), leg(finding(marker, report.Error, 1)))
-	if want := []UnusedWaiver{{"c.yaml", 4, "gate.loss", "", "b"}}; !slices.Equal(sum.UnusedWaivers, want) || sum.Waived != 1 {
+	if want := []UnusedWaiver{{"c.yaml", 4, "gate.loss", "", "b", ""}}; !slices.Equal(sum.UnusedWaivers, want) || sum.Waived != 1 {
 		t.Fatalf("%+v", sum)
 	}
+}
+
+func readBaseline(r io.Reader) (*Baseline, error) {
+	reports, err := stored.Read(r)
+	return newBaseline(reports), err
 }
 
 const earlier = `{"schema": 1, "later": {"key": []}, "streams": [{"id": 7, "src": "10.0.0.2:1"}], "findings": [

@@ -1,6 +1,10 @@
 package gate
 
-import "uplens/internal/report"
+import (
+	"time"
+
+	"uplens/internal/report"
+)
 
 // Verdict is the answer of a check.
 type Verdict string
@@ -23,6 +27,8 @@ type Result struct {
 	Err error
 	// Unlisted counts the streams that were checked, and that the report does not list.
 	Unlisted int
+	// Partial is set when the report lacks some streams, or their counts.
+	Partial bool
 	// Tally is filled in by Conclude.
 	Tally Tally
 }
@@ -95,13 +101,15 @@ type Summary struct {
 	Gone []Fault `json:"gone_from_baseline,omitempty"`
 }
 
-// UnusedWaiver is a waiver that matched no finding.
+// UnusedWaiver is a waiver that matched no finding, or has expired.
 type UnusedWaiver struct {
 	File     string        `json:"file"`
 	Line     int           `json:"line"`
 	Rule     report.RuleID `json:"rule"`
 	Selector string        `json:"select,omitempty"`
 	Reason   string        `json:"reason"`
+	// Expired is its last day, once that has passed.
+	Expired string `json:"expired,omitempty"`
 }
 
 // Run is the results of a check, ready to be rendered.
@@ -115,6 +123,7 @@ type Run struct {
 // Conclude sums up results whose reports have been through Apply or Grade. The run's verdict is
 // the worst of theirs; with no result it is NoVoice.
 func (g *Gate) Conclude(results []*Result, level FailOn) *Run {
+	g.baseline.revoke(results)
 	run := &Run{Results: results, Batch: len(results) != 1}
 	sum := &run.Summary
 	*sum = Summary{Tally: Tally{Verdict: Pass}, FailOn: level, Gone: g.baseline.gone()}
@@ -139,9 +148,14 @@ func (g *Gate) Conclude(results []*Result, level FailOn) *Run {
 		sum.reach(res.Tally.Verdict)
 	}
 	for i, w := range g.cfg.Waivers {
-		if !g.used[i].Load() {
-			sum.UnusedWaivers = append(sum.UnusedWaivers, UnusedWaiver{g.cfg.Name, w.Line, w.Rule, w.Selector.String(), w.Reason})
+		if g.used[i].Load() {
+			continue
 		}
+		unused := UnusedWaiver{File: g.cfg.Name, Line: w.Line, Rule: w.Rule, Selector: w.Selector.String(), Reason: w.Reason}
+		if w.Expired(time.Now()) {
+			unused.Expired = w.Expires.Format(time.DateOnly)
+		}
+		sum.UnusedWaivers = append(sum.UnusedWaivers, unused)
 	}
 	return run
 }

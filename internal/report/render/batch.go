@@ -25,6 +25,7 @@ var resultColumns = []column[*gate.Result]{
 // senderRow sums up one rule and sender over all the inputs of a run.
 type senderRow struct {
 	senderKey
+	names            report.Names
 	inputs, findings int
 	times            uint64
 	last             *gate.Result
@@ -43,7 +44,7 @@ var senderColumns = []column[*senderRow]{
 		tone:  func(r *senderRow) tone { return toneOf(r.severity) },
 	},
 	{title: "rule", text: func(r *senderRow) string { return string(r.rule) }},
-	{title: "sender", text: func(r *senderRow) string { return string(r.sender.AppendTo(nil)) }},
+	{title: "sender", text: func(r *senderRow) string { return r.names.Host(r.sender) }},
 	{title: "inputs", number: true, text: func(r *senderRow) string { return words.Number(r.inputs) }},
 	{title: "findings", number: true, text: func(r *senderRow) string { return words.Number(r.findings) }},
 	{title: "count", number: true, text: func(r *senderRow) string { return words.Number(r.times) }},
@@ -59,7 +60,7 @@ func senderRows(run *gate.Run) (rows []*senderRow) {
 			key := senderKey{f.Severity, f.Rule, f.Sender.Addr()}
 			row := index[key]
 			if row == nil {
-				row = &senderRow{senderKey: key}
+				row = &senderRow{senderKey: key, names: res.Report.Names}
 				index[key], rows = row, append(rows, row)
 			}
 			if row.last != res {

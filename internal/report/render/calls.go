@@ -79,7 +79,7 @@ func (c *callRow) legs() []string {
 			legs[i] = strings.Replace(legs[i], " -> ", " <-> ", 1)
 		} else if _, ok := done[[2]string{src, dst}]; !ok {
 			done[[2]string{src, dst}] = len(legs)
-			legs = append(legs, fmt.Sprintf("%s -> %s %v", src, dst, s.Format))
+			legs = append(legs, fmt.Sprintf("%s -> %s %v", s.names.ShortEnd(s.Src), s.names.ShortEnd(s.Dst), s.Format))
 		}
 	}
 	return legs
@@ -164,13 +164,15 @@ var csvCallColumns = []column[*callRow]{
 	{title: "release_cause", text: func(c *callRow) string { return c.ReleaseCause }},
 }
 
-var messageColumns = []column[report.Message]{
-	{title: "frame", number: true, text: func(m report.Message) string { return words.Number(m.Frame) }},
-	{title: "time", number: true, text: func(m report.Message) string { return decimal(float64(m.Time), 3) }},
-	{title: "src", text: func(m report.Message) string { return string(m.Src.AppendTo(nil)) }},
-	{title: "dst", text: func(m report.Message) string { return string(m.Dst.AppendTo(nil)) }},
-	{title: "protocol", text: func(m report.Message) string { return m.Protocol }},
-	{title: "message", text: func(m report.Message) string { return m.Label }},
+func messageColumns(names report.Names) []column[report.Message] {
+	return []column[report.Message]{
+		{title: "frame", number: true, text: func(m report.Message) string { return words.Number(m.Frame) }},
+		{title: "time", number: true, text: func(m report.Message) string { return decimal(float64(m.Time), 3) }},
+		{title: "src", text: func(m report.Message) string { return names.ShortEnd(m.Src) }},
+		{title: "dst", text: func(m report.Message) string { return names.ShortEnd(m.Dst) }},
+		{title: "protocol", text: func(m report.Message) string { return m.Protocol }},
+		{title: "message", text: func(m report.Message) string { return m.Label }},
+	}
 }
 
 // ladder is a call's signalling, its Iu UP control PDUs, and the start and end of its media.
@@ -204,7 +206,7 @@ func (p *page) calls(r *report.Report) {
 			for _, sentence := range c.Summary {
 				p.item(sentence)
 			}
-			writeTable(p, "  ", messageColumns, c.ladder())
+			writeTable(p, "  ", messageColumns(r.Names), c.ladder())
 		}
 	}
 }

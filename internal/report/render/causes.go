@@ -15,6 +15,7 @@ import (
 // entry is a cause as a report lists it.
 type entry struct {
 	*diagnosis.Cause
+	names report.Names
 	// again is set where an earlier entry has explained the rule.
 	again bool
 	// elsewhere holds the same fault of other nodes, which get no entry.
@@ -42,7 +43,7 @@ func entriesOf(r *report.Report, nodes, infoNodes int) (entries []entry) {
 			last.elsewhere = append(last.elsewhere, c)
 			continue
 		}
-		listed[k], entries = append(listed[k], len(entries)), append(entries, entry{Cause: c, again: explained[c.Rule]})
+		listed[k], entries = append(listed[k], len(entries)), append(entries, entry{Cause: c, names: r.Names, again: explained[c.Rule]})
 		explained[c.Rule] = true
 	}
 	return entries
@@ -77,7 +78,7 @@ func (e entry) title() string {
 func (e entry) spread() string {
 	text := words.Count(e.Breaches, "time")
 	if e.Node.IsValid() {
-		text += " from " + e.Node.String()
+		text += " from " + e.names.Host(e.Node)
 	}
 	if e.Findings[0].Stream != nil {
 		text += ", in " + words.Count(len(e.Findings), "stream")
@@ -99,13 +100,13 @@ func (e entry) facts(r *report.Report) (facts []fact) {
 	if len(e.Findings) > 1 {
 		facts = append(facts, fact{"in all", e.spread() + "; the worst follows"})
 	}
-	facts = append(facts, findingFacts(first, r.Stream(first.StreamID()))...)
+	facts = append(facts, findingFacts(r.Names, first, r.Stream(first.StreamID()))...)
 	if len(e.Inherited) > 0 {
 		facts = append(facts, fact{"passed on", "by " + words.List(each(e.Inherited, e.describeHeir), 4)})
 	}
 	if len(e.elsewhere) > 0 {
 		nodes := each(e.elsewhere, func(c *diagnosis.Cause) string {
-			return fmt.Sprintf("%v (%s)", c.Node, words.Count(c.Breaches, "time"))
+			return fmt.Sprintf("%v (%s)", e.names.Host(c.Node), words.Count(c.Breaches, "time"))
 		})
 		facts = append(facts, fact{"also from", words.List(nodes, 8)})
 	}
@@ -113,7 +114,7 @@ func (e entry) facts(r *report.Report) (facts []fact) {
 }
 
 func (e entry) describeHeir(f *report.Finding) string {
-	text := fmt.Sprintf("%v in stream %d", f.Node(), f.StreamID())
+	text := fmt.Sprintf("%v in stream %d", e.names.Host(f.Node()), f.StreamID())
 	if f.Rule != e.Rule {
 		text += " (as " + string(f.Rule) + ")"
 	}
@@ -130,14 +131,14 @@ func ruleFacts(f *report.Finding) (facts []fact) {
 	return withText([]fact{{"heard", info.Heard}, {"usually", info.Usual}})
 }
 
-func findingFacts(f *report.Finding, s *report.Stream) []fact {
+func findingFacts(names report.Names, f *report.Finding, s *report.Stream) []fact {
 	who := "sender"
 	if f.Cause != report.CauseSender && s != nil && cmp.Or(f.Sender, s.Src) == s.Src { // one capture point cannot blame the sender
 		who = "stream"
 	}
 	return withText([]fact{
-		{who, describeSender(f, s)}, {"due to", describeSource(f)}, {"expected", f.Expected}, {"seen", f.Seen}, {"when", describeTime(f)},
-		{"count", describeCount(f)}, {"clause", f.Clause}, {"waived", f.Waived},
+		{who, describeSender(names, f, s)}, {"due to", describeSource(f)}, {"expected", f.Expected}, {"seen", f.Seen}, {"when", describeTime(f)},
+		{"count", describeCount(f)}, {"clause", f.Clause}, {"waived", f.Waived}, {"baseline", f.Grown},
 	})
 }
 

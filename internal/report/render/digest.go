@@ -16,6 +16,7 @@ import (
 type streamRow struct {
 	*report.Stream
 	findings []*report.Finding
+	names    report.Names
 }
 
 func streamRows(r *report.Report) []streamRow {
@@ -25,7 +26,7 @@ func streamRows(r *report.Report) []streamRow {
 	}
 	rows := make([]streamRow, len(r.Streams))
 	for i, s := range r.Streams {
-		rows[i] = streamRow{s, byStream[s.ID]}
+		rows[i] = streamRow{s, byStream[s.ID], r.Names}
 	}
 	return rows
 }
@@ -33,6 +34,10 @@ func streamRows(r *report.Report) []streamRow {
 func worstFirst(rows []streamRow) []streamRow {
 	slices.SortStableFunc(rows, func(a, b streamRow) int { return cmp.Compare(b.worst(), a.worst()) })
 	return rows
+}
+
+func (s streamRow) title() string {
+	return fmt.Sprintf("%s (%s)", describeEnds(s.names, s.Stream), describeStream(s.Stream))
 }
 
 func (s streamRow) tally() gate.Tally { return gate.TallyOf(s.findings) }

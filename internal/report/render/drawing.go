@@ -76,14 +76,14 @@ func (d drafter) path(p *report.Path) htmlPath {
 	drawn := htmlPath{Summary: p.Summary, Hearing: hearing, Tone: hearingTones[hearing]}
 	var nodes []netip.Addr
 	for _, h := range p.Hops {
-		step := htmlStep{Node: nodeName(h.Src), Hop: d.hop(p, h)}
+		step := htmlStep{Node: nodeName(d.Names, h.Src), Hop: d.hop(p, h)}
 		if s := diagnosis.MainStream(d.Report, h); s != nil && d.feeding[s.ID] != nil {
 			step.Notes = transit(d.feeding[s.ID])
 		}
 		drawn.Steps, nodes = append(drawn.Steps, step), append(nodes, h.Src.Addr())
 	}
 	end := p.Hops[len(p.Hops)-1].Dst
-	drawn.Steps, nodes = append(drawn.Steps, htmlStep{Node: nodeName(end)}), append(nodes, end.Addr())
+	drawn.Steps, nodes = append(drawn.Steps, htmlStep{Node: nodeName(d.Names, end)}), append(nodes, end.Addr())
 	if p.Origin.IsValid() {
 		// One host may stand at several places, so the port decides where it can.
 		sender := diagnosis.Lead(p).Sender
@@ -96,17 +96,17 @@ func (d drafter) path(p *report.Path) htmlPath {
 		} else { // a router, or the end of a tunnel
 			at := shownAt(p, diagnosis.Lead(p))
 			hop := drawn.Steps[max(slices.IndexFunc(p.Hops, func(h report.Hop) bool { return h.Src == at }), 0)].Hop
-			hop.Lines = append(hop.Lines, htmlCell{Text: "origin: " + p.Origin.String(), Tone: grave})
+			hop.Lines = append(hop.Lines, htmlCell{Text: "origin: " + d.Names.Host(p.Origin), Tone: grave})
 		}
 	}
 	return drawn
 }
 
-func nodeName(end netip.AddrPort) string {
+func nodeName(names report.Names, end netip.AddrPort) string {
 	if !end.IsValid() {
 		return "its peer"
 	}
-	return end.Addr().String()
+	return names.Host(end.Addr())
 }
 
 func transit(g *report.Gateway) []string {

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
 	"uplens/internal/report/series"
 	"uplens/internal/report/words"
@@ -50,7 +51,7 @@ type htmlResult struct {
 	Heard                        []htmlCall
 	Tally                        string
 	Causes                       []htmlCause
-	Streams, Calls               *htmlTable
+	Nodes, Streams, Calls        *htmlTable
 	Gateways                     htmlList
 	Lists                        []htmlList
 	Details                      iter.Seq[htmlStream]
@@ -160,6 +161,7 @@ func newHTMLResult(res *gate.Result, anchor string, inputs int, plots *series.Co
 		Anchor: anchor, Name: r.Input.Name, Summary: describeInput(r),
 		Streams:  newHTMLTable(streamColumns, rows, share(pageRows, inputs), func(s streamRow) string { return anchors[s.ID] }),
 		Calls:    newHTMLTable(callColumns, callRows(r), share(pageRows, inputs), nil),
+		Nodes:    newHTMLTable(nodeColumns, diagnosis.Nodes(r), share(pageRows, inputs), nil),
 		Gateways: newHTMLList("Gateways", gatewayLines(r)),
 		Lists:    []htmlList{newHTMLList("Not checked", doubtLines(r)), newHTMLList("Packets", contentLines(&r.Input))},
 	}
@@ -182,7 +184,7 @@ func newHTMLResult(res *gate.Result, anchor string, inputs int, plots *series.Co
 	h.Details = func(yield func(htmlStream) bool) {
 		for _, s := range detailed {
 			d := htmlStream{
-				Anchor: anchors[s.ID], Title: fmt.Sprintf("%v to %v (%s)", s.Src, s.Dst, describeStream(s.Stream)),
+				Anchor: anchors[s.ID], Title: s.title(),
 				Findings: describeTally(s.tally()), Tone: toneOf(s.worst()), Facts: s.facts(),
 			}
 			if data := plots.Of(s.Stream); data != nil {
@@ -211,7 +213,7 @@ func newHTMLCause(r *report.Report, e entry, most int, anchors map[report.Stream
 	h := htmlCause{Title: e.title(), htmlFinding: htmlFinding{e.facts(r), anchors[first.StreamID()]}, More: max(len(e.Findings)-most, 0)}
 	h.Label, h.Tone = standing(first)
 	for _, f := range e.Findings[1 : len(e.Findings)-h.More] {
-		h.Others = append(h.Others, htmlFinding{findingFacts(f, r.Stream(f.StreamID())), anchors[f.StreamID()]})
+		h.Others = append(h.Others, htmlFinding{findingFacts(r.Names, f, r.Stream(f.StreamID())), anchors[f.StreamID()]})
 	}
 	return h
 }

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
 )
 
@@ -73,6 +74,8 @@ func (j *jsonWriter) result(res *gate.Result, summary any) {
 	writeArray(j, r.Calls, j.call)
 	j.out.put(",\n\"gateways\":")
 	writeArray(j, r.Gateways, func(g *report.Gateway) { j.value(g) })
+	j.out.put(",\n\"nodes\":")
+	writeArray(j, diagnosis.Nodes(&r), j.node)
 	j.out.put(",\n\"paths\":")
 	writeArray(j, r.Paths, func(p *report.Path) { j.value(p) })
 	j.out.put(",\n\"findings\":")

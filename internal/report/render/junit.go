@@ -32,7 +32,7 @@ type testCase struct {
 
 type testSuite struct {
 	name, class string
-	stream      *report.Stream
+	stream      streamRow // without a stream in the suites of an input and of the config
 	cases       []testCase
 }
 
@@ -82,7 +82,7 @@ func writeJUnit(out sink, run *gate.Run, verbose bool) {
 	out.put("</testsuites>\n")
 }
 
-func writeCaseEnd(out sink, c testCase, s *report.Stream) {
+func writeCaseEnd(out sink, c testCase, s streamRow) {
 	if c.state == casePassed {
 		out.put("\"/>\n")
 		return
@@ -96,7 +96,7 @@ func writeCaseEnd(out sink, c testCase, s *report.Stream) {
 	}
 	out.put(">")
 	if f := c.finding; f != nil {
-		for _, fact := range slices.Concat([]fact{{"severity", f.Severity.String()}}, ruleFacts(f), findingFacts(f, s)) {
+		for _, fact := range slices.Concat([]fact{{"severity", f.Severity.String()}}, ruleFacts(f), findingFacts(s.names, f, s.Stream)) {
 			fmt.Fprintf(out, "%s: %s\n", fact.Label, xmlText(fact.Text))
 		}
 	} else if c.state == caseError { // GitLab shows the text, and not the message
@@ -117,13 +117,13 @@ func testSuites(run *gate.Run, verbose bool) iter.Seq[testSuite] {
 			name := res.Report.Input.Name
 			// Servers take the dots of a class name for those of a package.
 			class := strings.ReplaceAll(name, ".", "_")
-			if !yield(testSuite{name, class + ".capture", nil, captureCases(res, level)}) {
+			if !yield(testSuite{name, class + ".capture", streamRow{names: res.Report.Names}, captureCases(res, level)}) {
 				return
 			}
 			for _, s := range streamRows(res.Report) {
 				cases = appendStreamCases(cases[:0], s, level, verbose)
-				title := fmt.Sprintf("%s: stream %d, %v to %v, %v", name, s.ID, s.Src, s.Dst, s.Format)
-				if !yield(testSuite{title, fmt.Sprintf("%s.stream-%d", class, s.ID), s.Stream, cases}) {
+				title := fmt.Sprintf("%s: stream %d, %s, %v", name, s.ID, describeEnds(s.names, s.Stream), s.Format)
+				if !yield(testSuite{title, fmt.Sprintf("%s.stream-%d", class, s.ID), s, cases}) {
 					return
 				}
 			}
@@ -133,7 +133,7 @@ func testSuites(run *gate.Run, verbose bool) iter.Seq[testSuite] {
 			for _, w := range unused {
 				cases = append(cases, testCase{name: fmt.Sprintf("waiver on line %d", w.Line), state: caseSkipped, message: "unused: " + describeWaiver(w)})
 			}
-			yield(testSuite{"config", "config.waivers", nil, cases})
+			yield(testSuite{"config", "config.waivers", streamRow{}, cases})
 		}
 	}
 }
@@ -147,6 +147,9 @@ func captureCases(res *gate.Result, level gate.FailOn) []testCase {
 	}
 	if lines := verdictLines(res.Report); len(lines) > 0 {
 		cases = slices.Insert(cases, 0, testCase{name: "what was heard", state: caseNoted, lines: lines})
+	}
+	if lines := nodeLines(res.Report); len(lines) > 0 {
+		cases = append(cases, testCase{name: "nodes", state: caseNoted, lines: lines})
 	}
 	repeats := map[report.RuleID]int{}
 	for _, f := range res.Report.Findings {

@@ -107,7 +107,7 @@ func readJUnit(t *testing.T, text string) (cases []string) {
 
 func TestJUnitHasACaseForEachStreamAndRule(t *testing.T) {
 	want := []string{
-		"a_pcap.capture readable", "a_pcap.capture has voice", "a_pcap.capture capture.dropped system-out",
+		"a_pcap.capture readable", "a_pcap.capture has voice", "a_pcap.capture nodes system-out", "a_pcap.capture capture.dropped system-out",
 		"a_pcap.stream-1 rtp.sequence-gap failure", "a_pcap.stream-1 iuup.header-crc", "a_pcap.stream-1 iuup.rfci-unknown skipped",
 		"a_pcap.stream-2 amr.padding skipped", "a_pcap.stream-2 amr.mode-jump skipped", "a_pcap.stream-2 rtp.marker-missing failure",
 		"a_pcap.capture readable error", ".capture readable", ".capture has voice error", "config.waivers waiver on line 3 skipped",

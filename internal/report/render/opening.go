@@ -19,6 +19,7 @@ type opening struct {
 
 type openingCall struct {
 	*diagnosis.Conversation
+	names report.Names
 	title string
 	alike int // calls that are left out because they have the same cause
 }
@@ -46,7 +47,7 @@ func openingOf(r *report.Report, most int) (o opening) {
 		case crowded && shown[key] != nil:
 			shown[key].alike++
 		case !crowded || key != cause{} && len(o.calls) < most:
-			shown[key] = &openingCall{Conversation: c, title: describeConversation(r, c)}
+			shown[key] = &openingCall{Conversation: c, names: r.Names, title: describeConversation(r, c)}
 			o.calls = append(o.calls, shown[key])
 		}
 	}
@@ -90,7 +91,7 @@ func (c *openingCall) notes() (notes []string) {
 	}
 	if c.alike > 0 {
 		f := worstOf(c.Conversation)
-		notes = append(notes, fmt.Sprintf("%s from %v is also the worst fault of %s.", f.Rule, f.Node(), words.Count(c.alike, "more call")))
+		notes = append(notes, fmt.Sprintf("%s from %v is also the worst fault of %s.", f.Rule, c.names.Host(f.Node()), words.Count(c.alike, "more call")))
 	}
 	return notes
 }

@@ -75,7 +75,7 @@ func TestOneNodesCallsDoNotHideAnothers(t *testing.T) {
 
 func TestManyHealthyCallsGetOneLine(t *testing.T) {
 	text := check(t, Text, single(crowd(1, 1, 1, 1)), Options{})
-	inOrder(t, text, "4 calls Of 4 directions: 4 clear with MOS 4.3. Streams")
+	inOrder(t, text, "4 calls Of 4 directions: 4 clear with MOS 4.3. Nodes", "10.0.0.1 4 0% 0% 4.3 none", "Streams")
 }
 
 func TestTheOpeningFollowsTheGate(t *testing.T) {

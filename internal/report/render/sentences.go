@@ -132,17 +132,21 @@ func describeStream(s *report.Stream) string {
 	return text
 }
 
+func describeEnds(names report.Names, s *report.Stream) string {
+	return names.End(s.Src) + " to " + names.End(s.Dst)
+}
+
 // describeSender names the party at fault and the stream. The stream may be nil.
-func describeSender(f *report.Finding, s *report.Stream) string {
+func describeSender(names report.Names, f *report.Finding, s *report.Stream) string {
 	switch {
 	case s == nil && f.Sender.IsValid():
-		return f.Sender.String()
+		return names.End(f.Sender)
 	case s == nil:
 		return ""
 	case !f.Sender.IsValid() || f.Sender == s.Src:
-		return fmt.Sprintf("%v to %v (%s)", s.Src, s.Dst, describeStream(s))
+		return fmt.Sprintf("%s (%s)", describeEnds(names, s), describeStream(s))
 	}
-	return fmt.Sprintf("%v (seen on %v to %v, %s)", f.Sender, s.Src, s.Dst, describeStream(s))
+	return fmt.Sprintf("%s (seen on %s, %s)", names.End(f.Sender), describeEnds(names, s), describeStream(s))
 }
 
 func describeCount(f *report.Finding) string {
@@ -165,7 +169,7 @@ func describeGateway(r *report.Report, g *report.Gateway) string {
 		}
 		return fmt.Sprintf("stream %d", id)
 	}
-	return fmt.Sprintf("%v, %s to %s: %s", g.Host, leg(g.In), leg(g.Out), words.Gateway[uint64](g))
+	return fmt.Sprintf("%v, %s to %s: %s", r.Names.Host(g.Host), leg(g.In), leg(g.Out), words.Gateway[uint64](g))
 }
 
 func describeReaction(s *report.Stream) string {
@@ -179,6 +183,9 @@ func describeWaiver(w gate.UnusedWaiver) string {
 	text := fmt.Sprintf("%s:%d: %s", w.File, w.Line, w.Rule)
 	if w.Selector != "" {
 		text += " from " + w.Selector
+	}
+	if w.Expired != "" {
+		text += ", expired after " + w.Expired
 	}
 	return text + " (" + w.Reason + ")"
 }

@@ -71,8 +71,8 @@ func longestGap(s streamRow) string {
 
 var (
 	idColumn      = figure("id", func(s streamRow) string { return words.Number(s.ID) })
-	srcColumn     = word("src", func(s streamRow) string { return s.Src.String() })
-	dstColumn     = word("dst", func(s streamRow) string { return s.Dst.String() })
+	srcColumn     = word("src", func(s streamRow) string { return s.names.ShortEnd(s.Src) })
+	dstColumn     = word("dst", func(s streamRow) string { return s.names.ShortEnd(s.Dst) })
 	ssrcColumn    = word("ssrc", func(s streamRow) string { return optional(s.SSRC) })
 	formatColumn  = word("format", func(s streamRow) string { return s.Format.String() })
 	profileColumn = word("profile", func(s streamRow) string { return s.Profile.String() })
@@ -110,7 +110,10 @@ var streamColumns = []column[streamRow]{
 
 // csvStreamColumns has the names of the JSON form. New columns go at the end.
 var csvStreamColumns = []column[streamRow]{
-	idColumn, srcColumn, dstColumn, ssrcColumn,
+	idColumn,
+	word("src", func(s streamRow) string { return s.Src.String() }),
+	word("dst", func(s streamRow) string { return s.Dst.String() }),
+	ssrcColumn,
 	figure("payload_type", func(s streamRow) string { return optional(s.PayloadType) }),
 	formatColumn, profileColumn,
 	word("muxed", func(s streamRow) string { return strconv.FormatBool(s.Muxed) }),
@@ -140,4 +143,6 @@ var csvStreamColumns = []column[streamRow]{
 	}),
 	figure("longest_gap_ms", func(s streamRow) string { return decimal(s.LongestGap, 0) }),
 	figure("late", func(s streamRow) string { return words.Number(s.Late) }),
+	word("src_name", func(s streamRow) string { return s.names[s.Src.Addr()] }),
+	word("dst_name", func(s streamRow) string { return s.names[s.Dst.Addr()] }),
 }

@@ -53,6 +53,7 @@ func (p *page) result(res *gate.Result) {
 	for _, e := range entriesOf(r, p.limit(math.MaxInt, briefNodes), p.limit(math.MaxInt, 1)) {
 		p.entry(r, e)
 	}
+	p.nodes(r)
 	p.section("Gateways", gatewayLines(r))
 	p.streams(r)
 	p.section("Not checked", doubtLines(r))
@@ -92,7 +93,7 @@ func (p *page) entry(r *report.Report, e entry) {
 	if p.Verbose {
 		for _, f := range e.Findings[1:] {
 			p.blank()
-			p.facts(findingFacts(f, r.Stream(f.StreamID())))
+			p.facts(findingFacts(r.Names, f, r.Stream(f.StreamID())))
 		}
 	}
 }
@@ -114,7 +115,7 @@ func (p *page) streams(r *report.Report) {
 	p.more(len(rows) - len(shown))
 	if p.Verbose {
 		for _, s := range rows {
-			p.heading(fmt.Sprintf("%v to %v (%s)", s.Src, s.Dst, describeStream(s.Stream)))
+			p.heading(s.title())
 			for _, f := range s.facts() {
 				p.prose().field(2, fmt.Sprintf("%-15s", f.Label), f.Text)
 			}
