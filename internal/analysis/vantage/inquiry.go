@@ -34,6 +34,7 @@ type witness struct {
 	Sighting // its first after the break
 	pace     Pace
 	at       time.Duration // of its latest packet
+	firstDue time.Duration // when its first packet should have come
 	// firstLag is how late its first packet was, and lag how late it stays once any burst is over.
 	firstLag, lag time.Duration
 	// resumes is set if it began a talkspurt, so that its timestamps may have stood still in the pause.
@@ -91,7 +92,7 @@ func (q *inquiry) hear(s Sighting, at time.Duration) {
 	if !known || ofHost == maxOfHost || len(q.witnesses) == maxWitnesses {
 		return
 	}
-	w := witness{Sighting: s, pace: *s.Pace, at: at, firstLag: at - due, lag: at - due, resumes: s.Beat.Marker}
+	w := witness{Sighting: s, pace: *s.Pace, at: at, firstDue: due, firstLag: at - due, lag: at - due, resumes: s.Beat.Marker}
 	w.pace.advance(s.Beat, due)
 	q.witnesses = append(q.witnesses, w)
 	// One sender on time clears the clock, unless it was due at the very end of a stall.
@@ -141,7 +142,8 @@ func (q *inquiry) step() (by time.Duration, doubtful bool) {
 
 // stalled reports whether the packets of two senders were held, besides any step.
 func (q *inquiry) stalled(step time.Duration) bool {
-	held := func(w *witness) bool { return w.firstLag-step >= minHeld }
+	// A packet that was due before the break, while others were still captured, was held by the network.
+	held := func(w *witness) bool { return w.firstLag-step >= minHeld && w.firstDue >= q.before-tolerance }
 	caughtUp := func(w *witness) bool { return w.firstLag-w.lag > tolerance }
 	a, _ := q.pair(func(a, b *witness) bool {
 		return a.independent(b) && held(a) && held(b) && (caughtUp(a) || caughtUp(b))

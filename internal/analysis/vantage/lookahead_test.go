@@ -128,3 +128,19 @@ func TestASkewHidesNoRequestThatIsIgnored(t *testing.T) {
 		checktest.Run(t, c, "").Finding("amr.cmr-ignored")
 	}
 }
+
+func TestAStallAlongOnePathIsNotTheCaptures(t *testing.T) {
+	leg := synth.Leg{Format: dissect.GSMHR, Script: speech, Back: paused}
+	for slot := 100; slot < 124; slot++ { // at every phase of the other direction's SIDs
+		c := synth.Gateway(leg, leg)
+		for _, hop := range []synth.Packets{c.AB, c.BC} {
+			until := hop.At(slot).Time + 600*ms
+			for _, p := range hop.From(slot) {
+				p.Time = max(p.Time, until)
+			}
+		}
+		if r := checktest.Run(t, c, ""); hasNote(r, "Stalls") || r.Of(c.AB[0]).Late == 0 {
+			t.Errorf("from slot %d: %d late, notes %q", slot, r.Of(c.AB[0]).Late, r.Input.Notes)
+		}
+	}
+}
