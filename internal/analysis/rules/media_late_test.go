@@ -71,3 +71,13 @@ func TestLateFramesCountInTheStream(t *testing.T) {
 		t.Errorf("late %d and %d, MOS %v and %v; want 25 late frames that lower the first", s.Late, back.Late, *s.MOS, *back.MOS)
 	}
 }
+
+func TestAFrameThatIsOvertakenMayBeLate(t *testing.T) {
+	for by, want := range map[time.Duration]uint64{90 * ms: 0, 150 * ms: 1, 400 * ms: 1} {
+		c := talking(dissect.AMRBE, 400)
+		c.AB.At(100).Time += by
+		if got := checktest.Run(t, c, "").Of(c.AB[0]).Late; got != want {
+			t.Errorf("%d late for a delay of %v, want %d", got, by, want)
+		}
+	}
+}

@@ -38,6 +38,8 @@ type lateRun struct {
 	// since is when the packet before it came.
 	since         time.Duration
 	length, delay time.Duration
+	// overtaken is set if later packets came before it, so that nothing stood still.
+	overtaken bool
 }
 
 func (b *playout) restart() { b.set, b.run = false, lateRun{} }
@@ -57,7 +59,7 @@ func (s *Stream) play(p *media.PDU, start uint32, spoken time.Duration) {
 		return
 	case delay > buffer:
 		if b.run.Frame == 0 {
-			b.run = lateRun{Place: p.Place, since: last.At}
+			b.run = lateRun{Place: p.Place, since: last.At, overtaken: p.Reordered}
 		}
 		b.run.length, b.run.delay = b.run.length+spoken, max(b.run.delay, delay)
 		return
@@ -79,7 +81,7 @@ func (s *Stream) playStraggler(p *media.PDU) {
 	}
 	due := l.playout.least + l.playout.media + time.Duration(int32(p.Timestamp-l.last.start))*p.Context.Tick
 	if delay := p.At - due; delay > s.hearing().JitterBuffer && delay < gapWait {
-		s.countLate(lateRun{p.Place, p.At, l.packetTime, delay})
+		s.countLate(lateRun{p.Place, p.At, l.packetTime, delay, true})
 	}
 }
 
@@ -103,7 +105,7 @@ func (s *Stream) countLate(run lateRun) {
 // It catches the stalls that are too short to be a media.ClockFault.
 func (s *Stream) stalledBothWays(run lateRun) bool {
 	const slack = 2 * media.FrameTime
-	if s.Reverse == nil || run.At-run.since <= lullInSpeech {
+	if s.Reverse == nil || run.overtaken || run.At-run.since <= lullInSpeech {
 		return false
 	}
 	from, quiet := s.Reverse.listener.lulls.over(vantage.Span{From: run.since, To: run.At}, slack)
