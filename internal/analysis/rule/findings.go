@@ -22,10 +22,19 @@ func (l *Ledger) Findings(stream *report.Stream, context *media.Context) []*repo
 		for _, effect := range findings {
 			if slices.Contains(rules[i].Causes, effect.Rule) && cause.Severity > report.Info {
 				effect.EffectOf, cause.Impact, cause.Extent = cause.Rule, max(cause.Impact, effect.Impact), max(cause.Extent, effect.Extent)
+			} else if slices.Contains(rules[i].Resembles, effect.Rule) && coincide(cause, effect) {
+				effect.EffectOf, effect.Impact = cause.Rule, report.NoImpact
 			}
 		}
 	}
 	return findings
+}
+
+// coincide reports whether two of a sender's own findings count the same events, as far as their number and the first of them show.
+func coincide(cause, effect *report.Finding) bool {
+	const slack = 100 // ms
+	lag := 1000 * float64(effect.Start-cause.Start)
+	return cause.InheritedFrom == nil && effect.InheritedFrom == nil && cause.Count == effect.Count && lag >= 0 && lag <= cause.Extent+slack
 }
 
 // sequel returns the last words of an entry's finding. The rule's own would count the inherited breaches in.

@@ -33,6 +33,8 @@ type Rule struct {
 	Info
 	// Causes lists the rules whose findings on the same stream follow from one of this.
 	Causes []report.RuleID
+	// Resembles lists the rules that its breaches set off too, though what those describe has not happened.
+	Resembles []report.RuleID
 	// Inherits says what on a node's input makes a breach on its output inherited.
 	Inherits Inheritance
 	// Applies says whether the rule has use for the facts about the PDUs of a Context. Nil is always.

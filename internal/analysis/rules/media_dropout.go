@@ -20,9 +20,10 @@ var mediaDropout = &rule.Rule{
 		Usual:  "A radio link that fades, a handover, or a gateway that stops forwarding while it is reconfigured.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On:       media.Facts{media.Dropout, media.Played},
-	Causes:   []report.RuleID{"rtp.frames-missing"},
-	Inherits: rule.Meanwhile(report.SequenceGap, "gateway.frame-dropped", "amr.bad-frame", "iuup.payload-crc"),
+	On:        media.Facts{media.Dropout, media.Played},
+	Causes:    []report.RuleID{"rtp.frames-missing"},
+	Resembles: []report.RuleID{"rtp.frames-missing"}, // where it is excused
+	Inherits:  rule.Meanwhile(report.SequenceGap, "gateway.frame-dropped", "amr.bad-frame", "iuup.payload-crc"),
 	Check: func(p *rule.Pass, e *media.Event) {
 		h := &e.Heard
 		if e.Fact == media.Played {

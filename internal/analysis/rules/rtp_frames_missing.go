@@ -1,12 +1,16 @@
 package rules
 
 import (
+	"time"
+
 	"uplens/dissect"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
 	"uplens/layers"
 )
+
+const shortestHold = 500 * time.Millisecond
 
 var rtpFramesMissing = &rule.Rule{
 	Info: rule.Info{
@@ -20,13 +24,31 @@ var rtpFramesMissing = &rule.Rule{
 		Fields: []string{"rtp.timestamp"},
 	},
 	Applies: func(c *media.Context) bool { return c.Codec.ID != layers.CodecPCM },
-	On:      media.Facts{media.Transition}, Until: media.Facts{media.SteadyFrame},
+	On:      media.Facts{media.Transition, media.Dropout}, Until: media.Facts{media.SteadyFrame},
 	Check: func(p *rule.Pass, e *media.Event) {
-		if last := &e.Stream.Last; e.Frame.Kind == dissect.Speech && last.Kind == dissect.Speech && e.Distance != 0 {
-			p.Require(e.Distance == 1 || last.Idle, func() (string, string) {
-				return "a frame every 20 ms of a talkspurt", plural(e.Distance-1, "frame") + " skipped, with no SID and no sequence gap"
-			})
+		if e.Fact == media.Dropout {
+			if counted := rule.Recall[time.Duration](p); counted != nil && e.Heard.Excuse == "" {
+				p.Prolong(max(e.Heard.Length-*counted, 0))
+			}
+			return
 		}
+		last := &e.Stream.Last
+		if e.Frame.Kind != dissect.Speech || last.Kind != dissect.Speech || e.Distance == 0 {
+			return
+		}
+		if e.Distance == 1 || last.Idle {
+			p.OK()
+			return
+		}
+		// Only what the clock shows too is missing. A long skip may be a hold, and counts in full once it proves a dropout.
+		length := max(min(time.Duration(e.Distance-1)*media.FrameTime, (e.At-last.At).Round(media.FrameTime)-media.FrameTime), media.FrameTime)
+		if length >= shortestHold {
+			length = media.FrameTime
+		}
+		*rule.Memory[time.Duration](p) = length
+		p.Record(rule.Breach{Length: length}, func() (string, string) {
+			return "a frame every 20 ms of a talkspurt", plural(e.Distance-1, "frame") + " skipped, with no SID and no sequence gap"
+		})
 	},
 	Inherits: rule.AfterHole(outOfTurn...),
 }

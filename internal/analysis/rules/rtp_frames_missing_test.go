@@ -2,9 +2,11 @@ package rules_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"uplens/dissect"
+	"uplens/internal/dev/checktest"
 )
 
 func TestFaultsOfRTPFramesMissing(t *testing.T) {
@@ -15,4 +17,24 @@ func TestFaultsOfRTPFramesMissing(t *testing.T) {
 
 func TestOneSkippedFrameIsMissing(t *testing.T) {
 	sides[int]{0: none, 1: info}.try(t, "rtp.frames-missing", "", func(n int) *capture { return alone(dissect.AMRBE, pause(quiet(n))) })
+}
+
+func TestMissingFramesCostTheirTime(t *testing.T) {
+	for frames, want := range map[int]float64{1: 20, 10: 200, 200: 4000} {
+		c := talking(dissect.AMRBE, 400)
+		c.AB.Omit(c.AB[100 : 100+frames]...)
+		if got := checktest.Run(t, c, "").Finding("rtp.frames-missing").Extent; got != want {
+			t.Errorf("%d frames cost %v ms, want %v", frames, got, want)
+		}
+	}
+}
+
+func TestAHoldLosesNoFrames(t *testing.T) {
+	c := talking(dissect.AMRBE, 400)
+	c.AB.Omit(c.AB[100:300]...)
+	c.BA.Omit(c.BA[100:300]...)
+	r := checktest.Run(t, c, "")
+	if f := r.Finding("rtp.frames-missing"); f.EffectOf != "media.dropout" || f.Impact.Heard() || !strings.Contains(r.Paths[0].Summary, "clear") {
+		t.Error(r, r.Paths[0].Summary)
+	}
 }

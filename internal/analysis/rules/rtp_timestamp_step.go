@@ -52,5 +52,6 @@ var rtpTimestampStep = &rule.Rule{
 			}
 		})
 	},
-	Inherits: rule.SameFrame("rtp.reordered", "rtp.duplicate"),
+	Resembles: []report.RuleID{"rtp.frames-missing"},
+	Inherits:  rule.SameFrame("rtp.reordered", "rtp.duplicate"),
 }
