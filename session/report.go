@@ -93,7 +93,7 @@ type Finding struct {
 	Extent time.Duration // how much of the call its breaches cover
 	// InheritedFrom is the stream in which the fault began, where this one only passes it on; or 0.
 	InheritedFrom int
-	EffectOf      string // the rule whose finding on the same stream explains this one
+	EffectOf      string // the rule whose finding on the same stream or call explains this one
 }
 
 // WriteText writes what "uplens check" prints.

@@ -17,6 +17,8 @@ type RuleID string
 // The rules whose findings other parts treat in a way of their own.
 const (
 	SequenceGap     RuleID = "rtp.sequence-gap"
+	OneWay          RuleID = "call.one-way"
+	NoMedia         RuleID = "call.no-media"
 	LeftOneWay      RuleID = "call.left-one-way"
 	GateExpectation RuleID = "gate.expectation"
 )
@@ -82,7 +84,7 @@ type Finding struct {
 	Extent float64 `json:"extent_ms,omitempty"`
 	// InheritedFrom is the stream in which the fault began, where this one only passes it on. Its severity is then info.
 	InheritedFrom *StreamID `json:"inherited_from,omitempty"`
-	// EffectOf is another finding of the stream that explains this one.
+	// EffectOf is another finding that explains this one: of the stream, or for one-way media of the call.
 	EffectOf RuleID `json:"effect_of,omitempty"`
 	// Sender is the party at fault: the stream's source, unless the rule blames its peer.
 	Sender netip.AddrPort `json:"sender,omitzero"`

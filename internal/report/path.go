@@ -17,7 +17,7 @@ type Path struct {
 	Findings []*Finding `json:"-"`
 }
 
-// Hop is one direction between two endpoints, across changes of its SSRC.
+// Hop is one direction between two endpoints, across changes of its SSRC and, in a call, of its sender's port.
 type Hop struct {
 	Src     netip.AddrPort `json:"src"`
 	Dst     netip.AddrPort `json:"dst"`

@@ -92,7 +92,7 @@ func (e *Engine) judgeStop(s *track.Stream) {
 			return
 		}
 	}
-	s.NoteStop(length)
+	s.NoteStop(s.Last.At, length)
 	event := back.Facts.At(s.Last)
 	event.Silence = media.Silence{Src: s.Src(), Dst: s.Dst(), Length: length, Stopped: true, Unsignalled: true}
 	event.Raise(media.OneWay)

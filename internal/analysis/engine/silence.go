@@ -121,6 +121,7 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 	}
 	c.settlePause(s, back, target, &e.holes)
 	reported, was := c.silences[s]
+	onset := vantage.Span{From: agreed.From, To: since + time.Second}
 	switch {
 	case back == nil && slices.ContainsFunc(c.members, func(m member) bool { return m.src == s.Dst() || m.dst == target }):
 		// The way back has ended, and its silence was judged while it lasted.
@@ -143,19 +144,20 @@ func (e *Engine) judgeOneWay(s *track.Stream, ended bool) {
 		if back != nil {
 			last = &back.Last
 		}
-		c.raiseOneWay(s, last, target, e.holes.Doubt(vantage.Span{From: agreed.From, To: since + time.Second}))
+		c.raiseOneWay(s, last, target, e.holes.Doubt(onset))
 		fallthrough
 	default:
-		noteOneWay(s, back, min(s.Last.At, agreed.To)-since)
+		length := min(s.Last.At, agreed.To) - since
+		if back != nil && e.holes.Doubt(onset) == "" {
+			back.NoteStop(since, length)
+		}
+		noteOneWay(s, length)
 	}
 	s.Facts.At(s.Last).Raise(media.HasMedia)
 }
 
-// noteOneWay takes how long a silence that has been raised has lasted so far. The way back may be nil.
-func noteOneWay(s, back *track.Stream, length time.Duration) {
-	if back != nil {
-		back.NoteStop(length)
-	}
+// noteOneWay takes how long a silence that has been raised has lasted so far.
+func noteOneWay(s *track.Stream, length time.Duration) {
 	e := s.Facts.At(s.Last)
 	e.Length = length
 	e.Raise(media.StillOneWay)
@@ -193,7 +195,7 @@ func (c *call) settlePause(s, back *track.Stream, target netip.AddrPort, holes *
 	delete(c.pauses, s)
 	if p.stream.Lost() >= p.lost+uint64(time.Second/media.FrameTime) {
 		c.raiseOneWay(s, &p.last, target, holes.Doubt(vantage.Span{From: p.last.At, To: p.last.At + time.Second}))
-		noteOneWay(s, nil, time.Duration(p.stream.Lost()-p.lost)*media.FrameTime)
+		noteOneWay(s, time.Duration(p.stream.Lost()-p.lost)*media.FrameTime)
 	}
 }
 
@@ -203,6 +205,9 @@ func (c *call) raiseOneWay(s *track.Stream, last *media.Place, target netip.Addr
 	e.Silence = media.Silence{Src: s.Dst(), Dst: target, Stopped: last != nil, Elsewhere: last == nil && s.HearsUncaptured()}
 	if last != nil {
 		e.Place = *last
+		if agreed, _, ok := c.twoWay(s.Dst()); ok && agreed.From > last.At+time.Second {
+			e.Silence.DueFrom = agreed.From
+		}
 	}
 	for i := range c.Messages {
 		if lead := report.SecondsOf(e.At) - c.Messages[i].Time; lead > -1 && lead <= report.SecondsOf(track.JustBefore) {

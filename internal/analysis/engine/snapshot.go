@@ -51,6 +51,7 @@ func (e *Engine) Snapshot() *report.Report {
 		r.Gateways = []*report.Gateway{}
 	}
 	r.Findings = append(r.Findings, e.findings(judgeOf(&e.capture), nil, nil)...)
+	diagnosis.MarkEffects(r)
 	report.SortFindings(r.Findings)
 	diagnosis.Explain(r)
 	return r

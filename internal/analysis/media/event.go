@@ -147,6 +147,8 @@ type BarredFrame struct {
 
 // Silence is negotiated media that does not flow.
 type Silence struct {
+	// DueFrom is when both directions were agreed again, for a sender that had stopped before that; else 0.
+	DueFrom  time.Duration
 	Src, Dst netip.AddrPort
 	Length   time.Duration
 	Call     string

@@ -26,7 +26,7 @@ var callNoMedia = &rule.Rule{
 			return
 		}
 		s := &e.Silence
-		breach := rule.Breach{Sender: s.Src}
+		breach := rule.Breach{Sender: s.Src, Length: s.Length}
 		if s.Proof == media.RTCPCountsNone {
 			breach.Cause = report.CauseSender
 		}

@@ -70,5 +70,8 @@ func describeSilence(e *media.Event) string {
 	if m := back.Message; m != nil {
 		change = fmt.Sprintf("the %s %s in frame %d came at that time", m.Protocol, m.Label, m.Frame)
 	}
+	if back.DueFrom != 0 {
+		change += fmt.Sprintf("; it did not resume when both directions were agreed again at %.1f s", back.DueFrom.Seconds())
+	}
 	return fmt.Sprintf("%v fell silent at %.1f s, after frame %d; %s", back.Src, e.At.Seconds(), e.Place.Frame, change)
 }

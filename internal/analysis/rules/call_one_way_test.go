@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
+	"uplens/internal/report"
 )
 
 func TestOneWay(t *testing.T) {
@@ -82,4 +84,60 @@ func TestAfterAnOutageTheWayBackHasASecondToReturn(t *testing.T) {
 		lose(slices.Concat(c.AB[40:340], c.BA[40:340+later])...)
 		return c
 	})
+}
+
+func TestADirectionThatStopsForGoodHasAPoorMOS(t *testing.T) {
+	c := sipCall(synth.Leg{Slots: 500, NoDTX: true})
+	c.BA.Omit(c.BA.From(100)...)
+	r := checktest.Run(t, c, "")
+	if stopped, other := *r.Of(c.BA[0]).MOS, *r.Of(c.AB[0]).MOS; stopped > 1.5 || other < 3.5 {
+		t.Errorf("MOS %v, and %v the other way", stopped, other)
+	}
+}
+
+func TestOneWayMediaFollowsARelayThatStops(t *testing.T) {
+	for _, signalling := range []synth.Signalling{0, synth.MGCP} {
+		leg := synth.Leg{Format: dissect.AMRBE, Signalling: signalling, Slots: 500, NoDTX: true}
+		c := synth.Gateway(leg, leg)
+		c.BC.Omit(c.BC.From(100)...)
+		r := checktest.Run(t, c, "")
+		if f := r.Finding("call.one-way"); f == nil || f.EffectOf != "gateway.frame-dropped" || r.Findings[0].Rule != f.EffectOf {
+			t.Error(r)
+		}
+	}
+}
+
+func TestOneWayMediaFollowsADeadLeg(t *testing.T) {
+	leg := synth.Leg{Format: dissect.AMRBE, Signalling: synth.MGCP}
+	c := synth.Gateway(leg, leg)
+	caller := c.AB[0].Src
+	c.Packets = c.Packets.Where(func(p *packet) bool { return p.Message != nil || p.Src == caller })
+	r := checktest.Run(t, c, "")
+	if f := r.Finding("call.one-way"); f == nil || f.EffectOf != "call.no-media" || r.Findings[0].Rule != f.EffectOf {
+		t.Error(r)
+	}
+}
+
+func TestAHoldThatIsAnsweredWronglyAndNeverLifted(t *testing.T) {
+	for answer, cause := range map[string]report.RuleID{"sendrecv": "sdp.answer", "recvonly": ""} {
+		c := sipCall(synth.Leg{Slots: 600, NoDTX: true})
+		c.AB.Omit(c.AB.From(50)...)
+		reinvite(c, c.AB.At(49).Time+10*ms)
+		hold := c.Packets[len(c.Packets)-3:]
+		hold[0].Message.Body += "a=sendonly\r\n"
+		hold[1].Message.Body += "a=" + answer + "\r\n"
+		reinvite(c, 4*time.Second)
+		for _, p := range c.Packets[len(c.Packets)-3:] {
+			p.Message.Head = strings.NewReplacer("CSeq: 2 ", "CSeq: 3 ", "z9hG4bKr", "z9hG4bKs").Replace(p.Message.Head)
+			rewrite(p, " 2 IN IP4", " 3 IN IP4")
+		}
+		r := checktest.Run(t, c, "")
+		f, heard := r.Finding("call.one-way"), r.Of(c.AB[0]).Heard
+		if f == nil || f.EffectOf != cause || r.Findings[0].Rule != cmp.Or(cause, f.Rule) || !strings.Contains(f.Seen, "did not resume") {
+			t.Fatal(r)
+		}
+		if len(heard) != 1 || heard[0].Start < 4 || !strings.Contains(r.Paths[0].Summary, "just after a re-INVITE") {
+			t.Errorf("heard %v, want silence from the end of the hold on: %s", heard, r.Paths[0].Summary)
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"uplens/dissect"
+	"uplens/internal/dev/checktest"
 )
 
 // filled is a stream of PCM whose first n packets repeat a pattern.
@@ -38,4 +39,13 @@ func TestAStretchOfSilenceIsAMutedPhone(t *testing.T) {
 func TestASteadyToneIsSound(t *testing.T) {
 	// The 1 kHz sequence of G.711 table 5.
 	sides[int]{300: none}.try(t, "media.silence", "", func(n int) *capture { return filled(n, n, 0x34, 0x21, 0x21, 0x34, 0xb4, 0xa1, 0xa1, 0xb4) })
+}
+
+func TestOnlySilenceThroughoutLowersTheMOS(t *testing.T) {
+	for silent, bad := range map[int]bool{300: false, 400: true} {
+		c := filled(400, silent, 0xd5)
+		if mos := *checktest.Run(t, c, "").Of(c.AB[0]).MOS; mos < 1.5 != bad || mos > 4 == bad {
+			t.Errorf("MOS %v with %d of 400 packets silent", mos, silent)
+		}
+	}
 }

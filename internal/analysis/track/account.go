@@ -25,6 +25,8 @@ type account struct {
 	// dropped and late are the speech of all dropouts and of all late frames, in so many runs.
 	dropped, late time.Duration
 	runs          int
+	// mute is the length of a stream that holds no sound from start to end.
+	mute time.Duration
 }
 
 func (a *account) add(kind report.EpisodeKind, at media.Place, start, length time.Duration, after string) {
@@ -93,9 +95,9 @@ func (s *Stream) NewSSRCAt() (time.Duration, bool) { return s.First.At, s.succee
 func (s *Stream) reportHeard(r *report.Stream) {
 	a := s.listener.account
 	a.episodes = slices.Clone(a.episodes)
-	if stop := s.listener.stop; stop.length > 0 && stop.Place == s.Last {
+	if stop := s.finalStop(); stop.length > 0 {
 		a.longestGap = max(a.longestGap, stop.length)
-		a.add(report.Dropout, stop.Place, stop.At, stop.length, s.justBefore(stop.At))
+		a.add(report.Dropout, stop.Place, stop.from, stop.length, s.justBefore(stop.from))
 	}
 	slices.SortStableFunc(a.episodes, func(a, b report.Episode) int { return cmp.Compare(a.Start, b.Start) })
 	r.Heard, r.LongestGap = a.episodes, report.Millis(max(a.longestGap, a.longestLoss))

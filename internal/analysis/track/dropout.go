@@ -64,12 +64,20 @@ func (d *Dropout) Settle(excuse media.Reason, inputWentOn bool) {
 
 // stop is the latest silence of a stream while the other direction went on.
 type stop struct {
-	media.Place
-	length time.Duration
+	media.Place  // of its last packet
+	from, length time.Duration
 }
 
-// NoteStop takes how long the other direction has gone on since the stream's last packet.
-func (s *Stream) NoteStop(length time.Duration) { s.listener.stop = stop{s.Last, length} }
+// NoteStop takes since when, and for how long, the stream has owed packets: since its last, or since the end of a hold.
+func (s *Stream) NoteStop(from, length time.Duration) { s.listener.stop = stop{s.Last, from, length} }
+
+// finalStop returns the silence after the stream's last packet, which may have no length.
+func (s *Stream) finalStop() stop {
+	if s.listener.stop.Place != s.Last {
+		return stop{}
+	}
+	return s.listener.stop
+}
 
 // InMidSpeech reports whether the stream had spoken for a while, and its last packet promised more.
 func (s *Stream) InMidSpeech() bool {

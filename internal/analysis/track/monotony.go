@@ -98,6 +98,8 @@ func (s *Stream) endMonotony(atEnd bool) {
 	heard := media.Heard{Length: run.length, Flat: run.flat}
 	if !atEnd || l.spoken-run.length > settlingTime {
 		heard.Excuse = "the stream has other sound too, so the phone may be muted"
+	} else {
+		l.account.mute = run.length
 	}
 	l.account.add(report.Muted, run.first, run.first.At, run.length, s.justBefore(run.first.At))
 	s.raiseHeard(media.Monotone, run.first, heard)

@@ -96,11 +96,12 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 		// A lost packet holds as many frames as the others do.
 		lost := max(networkLost*float64(heard)/float64(u.packets)-float64(frames.Recovered), 0)
 		account := &s.listener.account
-		dropped, late := s.framesIn(account.dropped), float64(r.Late)
+		dropped, late := s.framesIn(account.dropped+s.finalStop().length), float64(r.Late)
+		spoilt := float64(frames.Bad) + s.framesIn(account.mute)
 		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes}
 		later := s.undelivered()
 		undelivered := float64(later.packets) * float64(heard) / float64(u.packets)
-		in.Loss = min((lost+dropped+late+undelivered+float64(frames.Bad))/(lost+dropped+float64(heard)), 1)
+		in.Loss = min((lost+dropped+late+undelivered+spoilt)/(lost+dropped+float64(heard)), 1)
 		runs := float64(s.tally.bursts+later.runs) - float64(s.missed.runs) + float64(account.runs)
 		in.MeanBurst = (networkLost + dropped + late + float64(later.packets)) / max(runs, 1)
 		if mos, ok := roundedMOS(in); ok {

@@ -69,6 +69,7 @@ func inherit(f *report.Finding, from *report.Stream) {
 }
 
 func (c scene) explain() *report.Report {
+	MarkEffects(c.Report)
 	report.SortFindings(c.Findings)
 	Explain(c.Report)
 	return c.Report

@@ -31,11 +31,15 @@ func inputGoesOn(r *report.Report, p *report.Path, f *report.Finding) bool {
 // locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin, and HEIR for a node that passes its fault on.
 func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) {
 	const otherLeg = "If NODE is a gateway, capture its other leg too."
-	sends := h != nil && h.src == f.Sender
+	sends := h != nil && h.sentBy(f.Sender)
 	fed := sends && h.input != nil
 	switch {
 	case f.InheritedFrom != nil:
 		return "It starts at NODE or before it, and HEIR passes it on", ""
+	case f.Rule == sdpAnswer:
+		return "The talker stopped at an answer from NODE that does not fit its offer", ""
+	case f.EffectOf == noMedia:
+		return "NODE has nothing to pass on, since its other leg has no media", ""
 	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout):
 		return "It starts at NODE, whose input went on", ""
 	case f.Rule == noMedia && f.Cause == report.CauseSender:
@@ -44,6 +48,8 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "Cannot tell whether NODE does not send, or its packets do not get here", "Capture at NODE."
 	case f.Rule == unreachable:
 		return "The packets are refused: " + f.Seen, ""
+	case f.Rule == pathLoss && !sends:
+		return "It starts at or next to NODE: the packets are seen before it, and not after it", ""
 	case f.Rule == pathLoss:
 		return "It starts on the way: " + f.Seen, ""
 	case f.Rule == loop:

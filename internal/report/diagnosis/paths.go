@@ -15,7 +15,7 @@ import (
 // It may be called again when they have changed, and writes to nothing that a shallow copy of the report shares.
 func Explain(r *report.Report) {
 	g := newGraph(r)
-	r.Paths = g.paths()
+	r.Paths = g.paths(r)
 	for _, p := range r.Paths {
 		describe(r, g, p)
 	}
@@ -74,17 +74,21 @@ type graph struct {
 func newGraph(r *report.Report) *graph {
 	g := &graph{byStream: make(map[report.StreamID]*hop, len(r.Streams)), rank: make(map[*report.Finding]int, len(r.Findings))}
 	latest := make(map[hopKey]*hop, len(r.Streams))
+	into := make(map[hopKey]*hop, len(r.Streams)) // the latest of a call to each end, by a key without a source
 	for _, s := range r.Streams {
 		key := hopKey{src: s.Src, dst: s.Dst}
 		if s.Call != nil {
 			key.call = *s.Call
 		}
-		h := latest[key]
+		h, anySource := latest[key], hopKey{dst: key.dst, call: key.call}
+		if before := into[anySource]; h == nil && key.call != 0 && before != nil && before.movesTo(s) {
+			h, latest[key] = before, before
+		}
 		if h == nil || key.call == 0 && s.Start-h.streams[len(h.streams)-1].End > sameHopWithin {
 			h = g.add(key)
 			latest[key] = h
 		}
-		h.streams, g.byStream[s.ID] = append(h.streams, s), h
+		h.streams, g.byStream[s.ID], into[anySource] = append(h.streams, s), h, h
 	}
 	for _, gateway := range r.Gateways {
 		in, out := g.byStream[gateway.In], g.byStream[gateway.Out]
@@ -117,6 +121,8 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 	switch {
 	case f.Cause == report.CauseCapture:
 		return nil
+	case h == nil && of("sdp", f):
+		return g.hopOfSDP(f)
 	case h == nil:
 		if c := g.calls[f]; c != nil && f.Impact == report.Silence {
 			h = g.add(hopKey{src: f.Sender, call: c.ID})
@@ -137,6 +143,27 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 	return silent
 }
 
+// hopOfSDP returns the direction that a flawed SDP bears on: the one to its author if it silenced that, and else the one from it.
+func (g *graph) hopOfSDP(f *report.Finding) (found *hop) {
+	if g.calls[f] == nil {
+		return nil
+	}
+	for _, id := range g.calls[f].Streams {
+		h := g.byStream[id]
+		if h == nil {
+			continue
+		}
+		end := h.src
+		if f.Impact == report.Silence {
+			end = h.dst
+		}
+		if end == f.Sender || found == nil && end.Addr() == f.Node() {
+			found = h
+		}
+	}
+	return found
+}
+
 // mirror gives a hop on which nothing was sent the input that the gateway of the other direction implies.
 func mirror(there, silent *hop, latest map[hopKey]*hop) {
 	if there.output == nil {
@@ -149,7 +176,7 @@ func mirror(there, silent *hop, latest map[hopKey]*hop) {
 }
 
 // paths walks back from each hop that feeds no other.
-func (g *graph) paths() (paths []*report.Path) {
+func (g *graph) paths(r *report.Report) (paths []*report.Path) {
 	for _, last := range g.all {
 		if last.feeds || !last.carriesMedia() && !slices.ContainsFunc(last.findings, harms) && !slices.ContainsFunc(last.findings, isShut) {
 			continue
@@ -162,7 +189,7 @@ func (g *graph) paths() (paths []*report.Path) {
 			if h.call != 0 && p.Call == nil {
 				p.Call = new(h.call)
 			}
-			if s := h.main(); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
+			if s := MainStream(r, p.Hops[len(p.Hops)-1]); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
 				p.MOS = s.MOS
 			}
 		}
@@ -201,10 +228,12 @@ func (h *hop) ids() []report.StreamID {
 	return ids
 }
 
-// main returns the hop's longest stream, or nil.
-func (h *hop) main() *report.Stream {
-	if len(h.streams) == 0 {
-		return nil
-	}
-	return slices.MaxFunc(h.streams, func(a, b *report.Stream) int { return cmp.Compare(a.Packets, b.Packets) })
+// movesTo reports whether a stream to the hop's end carries on from another port of the same sender.
+func (h *hop) movesTo(s *report.Stream) bool {
+	const overlap report.Seconds = 0.5
+	return h.src.Addr() == s.Src.Addr() && s.Start > h.streams[0].Start && h.streams[len(h.streams)-1].End-s.Start < overlap
+}
+
+func (h *hop) sentBy(end netip.AddrPort) bool {
+	return h.src == end || slices.ContainsFunc(h.streams, func(s *report.Stream) bool { return s.Src == end })
 }

@@ -14,8 +14,9 @@ const (
 	loneFrames     report.RuleID = "media.lone-frames"
 	pathLoss       report.RuleID = "path.loss"
 	unreachable    report.RuleID = "path.unreachable"
-	oneWay         report.RuleID = "call.one-way"
-	noMedia        report.RuleID = "call.no-media"
+	oneWay                       = report.OneWay
+	noMedia                      = report.NoMedia
+	sdpAnswer      report.RuleID = "sdp.answer"
 	frameDropped   report.RuleID = "gateway.frame-dropped"
 	frameAltered   report.RuleID = "gateway.frame-altered"
 	qualityMapping report.RuleID = "gateway.quality-mapping"
@@ -30,7 +31,7 @@ const (
 
 // episodeKinds has the kind of episode that a rule's breaches are.
 var episodeKinds = map[report.RuleID]report.EpisodeKind{
-	dropout: report.Dropout, frameDropped: report.Dropout, report.SequenceGap: report.Outage, pathLoss: report.Outage,
+	dropout: report.Dropout, oneWay: report.Dropout, frameDropped: report.Dropout, report.SequenceGap: report.Outage, pathLoss: report.Outage,
 	unreachable: report.Outage,
 	late:        report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
 }

@@ -3,7 +3,6 @@ package diagnosis
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"uplens/dissect"
@@ -56,7 +55,6 @@ func Lead(p *report.Path) *report.Finding {
 	for _, f := range p.Findings {
 		switch {
 		case !f.Impact.Heard(), f.Severity == report.Info && f.Extent < shortestSilence:
-		case f.Rule == oneWay && slices.ContainsFunc(p.Findings, func(why *report.Finding) bool { return stops(why, f.Node()) }):
 		case f.InheritedFrom == nil && !isLimit(f):
 			return f
 		case standIn == nil:
@@ -64,11 +62,6 @@ func Lead(p *report.Path) *report.Finding {
 		}
 	}
 	return standIn
-}
-
-// stops reports whether a finding says why a node sends nothing.
-func stops(f *report.Finding, node netip.Addr) bool {
-	return f.Rule == frameDropped && f.Impact == report.Silence && f.Severity > report.Info && f.Node() == node
 }
 
 // describe fills in a path's summary and origin.
@@ -184,7 +177,13 @@ func lostBehindTap(s *report.Stream) bool {
 // harmed says what the listener got in place of speech. The last stream of the path is nil where none was sent.
 func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.Stream) string {
 	const otherRoute = ", unless the media takes a route that was not captured"
+	if last != nil {
+		f = oneWayOf(p, f)
+	}
 	e := longest(r.Stream(f.StreamID()), f)
+	if f.Rule == oneWay {
+		e = stopOf(r, p, f)
+	}
 	switch {
 	case isLimit(f):
 		return withMOS("over a configured limit, with "+f.Seen, p)
@@ -194,9 +193,11 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 		return "two sources at once from " + words.TimeOfDay(f.Time) + " for " + words.Length(f.Extent)
 	case f.Impact != report.Silence:
 		return withMOS(damage(f, last), p)
+	case f.Rule == noMedia && f.Cause == report.CauseSender:
+		return "neither hears anything"
 	case !p.Hops[len(p.Hops)-1].Dst.IsValid():
 		return "neither hears anything" + otherRoute
-	case last == nil && f.Rule == oneWay:
+	case last == nil && f.Rule == oneWay && f.EffectOf == "":
 		return "the listener hears nothing" + otherRoute
 	case last == nil || last.Frames == report.Frames{} && !last.Undecoded() || covers(f, last):
 		return listener(r, p, last) + " hears nothing"
@@ -241,6 +242,32 @@ func longest(s *report.Stream, f *report.Finding) (found *report.Episode) {
 		}
 	}
 	return found
+}
+
+// stopOf returns the episode of one-way media, or nil. It lies on the silent stream, and the finding on the one that flows.
+func stopOf(r *report.Report, p *report.Path, f *report.Finding) *report.Episode {
+	for i, h := range p.Hops {
+		for _, id := range h.Streams {
+			e := longest(r.Stream(id), f)
+			if e == nil {
+				continue
+			}
+			stop := *e
+			if i > 0 && changesSSRC(r, p.Hops[i-1], stop.Start) {
+				stop.After = cmp.Or(stop.After, "a new SSRC")
+			}
+			return &stop
+		}
+	}
+	return nil
+}
+
+// changesSSRC reports whether another stream takes over on a hop within half a second of a time.
+func changesSSRC(r *report.Report, h report.Hop, at report.Seconds) bool {
+	return slices.ContainsFunc(h.Streams[min(1, len(h.Streams)):], func(id report.StreamID) bool {
+		start := r.Stream(id).Start
+		return max(start-at, at-start) <= 0.5
+	})
 }
 
 func during(r *report.Report, e *report.Episode, f *report.Finding) string {

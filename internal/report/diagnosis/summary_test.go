@@ -66,10 +66,22 @@ func TestSummaries(t *testing.T) {
 		{"a relay that stops in its first second", func(c scene) {
 			_, out := c.relayed()
 			out.Packets, out.End, c.Gateways[0].Dropped = 45, 0.9, 355
-			c.fault(out, oneWay, report.Silence, 7120)
+			back := c.fault(c.stream(out.Dst, out.Src), oneWay, report.Silence, 7120)
+			back.Sender, back.Start, back.Time = out.Src, 0.9, c.Input.TimeAt(0.9)
 			f := c.fault(out, frameDropped, report.Silence, 7100)
 			f.Start, f.Time = 0.9, c.Input.TimeAt(0.9)
 		}, Silent, 2, "silent from 12:00:00.9 for 7.1 s. It starts at 10.0.0.2, which drops frames: 355 of 400 (gateway.frame-dropped)."},
+		{"loss between two tunnel hops", func(c scene) { c.fault(direct(c), pathLoss, report.Damage, 100).Sender = end(9, 2152) }, Damaged, 9,
+			"100 ms of speech lost at 12:00:02.0, MOS 4.3. It starts at or next to 10.0.0.9: the packets are seen before it, and not after it (path.loss)."},
+		{"a tunnel that refuses", func(c scene) {
+			f := c.fault(direct(c), unreachable, report.Silence, 2000)
+			f.Sender, f.Seen = end(9, 2152), "GTP-U Error Indication from 10.0.0.9"
+		}, Silent, 9, "silent from 12:00:02.0 for 2.0 s. The packets are refused: GTP-U Error Indication from 10.0.0.9 (path.unreachable)."},
+		{"a flawed SDP", func(c scene) {
+			s := direct(c)
+			f := c.fault(s, "sdp.format", report.Risk, 20)
+			f.Stream, f.OfCall = nil, &c.call(s).ID
+		}, Clear, 0, "clear, MOS 4.3, if the receiver tolerates sdp.format from 10.0.0.1."},
 		{"a lost digit", func(c scene) { _, out := c.relayed(); c.fault(out, eventDropped, report.Risk, 20) }, Clear, 0,
 			"clear, MOS 4.3, but 10.0.0.2 drops 1 digit (gateway.event-dropped)."},
 		{"two sources", func(c scene) { c.fault(direct(c), ssrcOverlap, report.Damage, 3000) }, Damaged, 1, "two sources at once from 12:00:02.0 for 3.0 s. It"},
@@ -129,5 +141,17 @@ func TestADirectionWithoutMediaJoinsItsWayBack(t *testing.T) {
 	c.fault(s, oneWay, report.Silence, 20).Sender = s.Dst
 	if all := Conversations(c.explain()); len(all) != 1 || len(all[0].Paths) != 2 || all[0].Start != 1 {
 		t.Errorf("%+v", all[0])
+	}
+}
+
+func TestASenderThatMovesItsPortIsOneDirection(t *testing.T) {
+	for firstEnds, want := range map[report.Seconds]int{2: 1, 8: 2} {
+		c := newScene()
+		first, moved := c.stream(end(1, 10), end(2, 20)), c.stream(end(1, 12), end(2, 20))
+		first.End, moved.Start = firstEnds, 2
+		c.call(first, moved)
+		if got := len(c.explain().Paths); got != want {
+			t.Errorf("%d paths where the first port is used until %v s, want %d", got, firstEnds, want)
+		}
 	}
 }

@@ -136,6 +136,9 @@ func findingFacts(names report.Names, f *report.Finding, s *report.Stream) []fac
 	if f.Cause != report.CauseSender && s != nil && cmp.Or(f.Sender, s.Src) == s.Src { // one capture point cannot blame the sender
 		who = "stream"
 	}
+	if s != nil && f.Sender.IsValid() && f.Sender != s.Src && f.Sender != s.Dst { // a router, or the end of a tunnel
+		who = "node"
+	}
 	return withText([]fact{
 		{who, describeSender(names, f, s)}, {"due to", describeSource(f)}, {"expected", f.Expected}, {"seen", f.Seen}, {"when", describeTime(f)},
 		{"count", describeCount(f)}, {"clause", f.Clause}, {"waived", f.Waived}, {"baseline", f.Grown},
@@ -150,6 +153,8 @@ func describeSource(f *report.Finding) string {
 	switch {
 	case f.InheritedFrom != nil:
 		return fmt.Sprintf("a fault of stream %d, which this sender passes on", *f.InheritedFrom)
+	case f.EffectOf != "" && f.Rule == report.OneWay:
+		return string(f.EffectOf) + " in this call"
 	case f.EffectOf != "":
 		return string(f.EffectOf) + " on this stream"
 	}

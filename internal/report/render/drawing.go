@@ -125,7 +125,7 @@ func (d drafter) hop(p *report.Path, h report.Hop) *htmlHop {
 	drawn := &htmlHop{Title: "no media", Empty: true}
 	if s := diagnosis.MainStream(d.Report, h); s != nil {
 		drawn = &htmlHop{Title: fmt.Sprintf("%v, stream %d", s.Format, s.ID), Link: d.anchors[s.ID]}
-		drawn.Lines = []htmlCell{{Text: measures(s)}}
+		drawn.Lines = append([]htmlCell{{Text: measures(s)}}, placeLines(s)...)
 	}
 	var found []htmlCell
 	for _, f := range p.Findings {
@@ -162,9 +162,26 @@ func measures(s *report.Stream) string {
 	phrases := []string{"no loss", fmt.Sprintf("jitter %.1f ms", s.Jitter.Max)}
 	if lost := s.Lost - s.LostByCapture; lost > 0 {
 		phrases[0] = fmt.Sprintf("%d lost (%.1f%%)", lost, s.NetworkLossPercent())
+	} else if slices.ContainsFunc(s.Places, func(p report.Place) bool { return p.Lost > 0 }) {
+		phrases = phrases[1:] // the place has the count
 	}
 	if s.LongestGap > 0 {
 		phrases = append(phrases, "gap "+words.Length(s.LongestGap))
 	}
 	return words.Join(words.NonZero(phrases, s.Late, "%d late"))
+}
+
+// placeLines lists where the capture saw a stream, in the order of travel.
+func placeLines(s *report.Stream) (lines []htmlCell) {
+	for i, place := range s.Places {
+		line := htmlCell{Text: "at " + place.Name}
+		if i > 0 {
+			line.Text += fmt.Sprintf(", %+.1f ms", place.Delay)
+		}
+		if place.Lost > 0 {
+			line.Text, line.Tone = fmt.Sprintf("%s, %d lost on the way here", line.Text, place.Lost), wary
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }

@@ -109,3 +109,20 @@ func TestAPlotDrawsADropoutAndTheMOS(t *testing.T) {
 	svg := drawPlot(streamRow{Stream: s}, &series.Series{Start: time.Second, Step: time.Second, Samples: make([]series.Sample, 9)})
 	inOrder(t, string(svg), ">dropout<", `class="episode" x="370.0"`, `width="400.0"`, ">4.0 s<", ">MOS<", `d="M170 96.0H370.0V138.0H1070"`)
 }
+
+func TestAHopShowsItsPlaces(t *testing.T) {
+	r := crowd(2)
+	r.Stream(r.Findings[0].StreamID()).Places = []report.Place{{Name: "<eth0>"}, {Name: "eth1", Delay: 2, Lost: 50}}
+	diagnosis.Explain(r)
+	inOrder(t, check(t, HTML, single(r), Options{}), "at &lt;eth0&gt;", "at eth1, ", "2.0 ms, 50 lost on the way here")
+}
+
+func TestNoOtherPathIsSuggestedWhereRTCPCountsNoPackets(t *testing.T) {
+	for cause, suggested := range map[report.Cause]bool{report.CauseSender: false, report.CauseNetwork: true} {
+		r := &report.Report{Input: report.Input{Packets: 6, Signalling: 6}, Calls: []*report.Call{{}}}
+		r.Findings = []*report.Finding{{Rule: report.NoMedia, Cause: cause}}
+		if advice := adviceLines(r)[0]; strings.Contains(advice, "another path") != suggested {
+			t.Errorf("%s: %s", cause, advice)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"slices"
 
 	"uplens/internal/report"
 )
@@ -67,11 +68,14 @@ func RTCP(s *report.Stream) string {
 // sentences, on how to see the calls or the packets.
 func Advice(r *report.Report, seeCalls, seePackets string) []string {
 	in := &r.Input
+	countsNone := func(f *report.Finding) bool { return f.Rule == report.NoMedia && f.Cause == report.CauseSender }
 	switch {
 	case in.Packets == 0:
 		return []string{"The capture has no packets. Check the interface and the capture filter, and that a call was up."}
 	case in.Signalling > 0 && len(r.Calls) == 0:
 		return []string{"There is signalling but no media, and it sets up no call. Capture from before a call is dialled, where its media passes too.", seePackets}
+	case slices.ContainsFunc(r.Findings, countsNone):
+		return []string{"The sender's own RTCP says that it sent no media, so capturing elsewhere will not find any. See its log and its codec settings.", seeCalls}
 	case in.Signalling > 0:
 		return []string{
 			"There is signalling but no media. The media may take another path: capture where it passes, with a filter that lets all UDP through.",
