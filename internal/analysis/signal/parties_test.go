@@ -161,3 +161,13 @@ func TestSideOfAMobile(t *testing.T) {
 		}
 	}
 }
+
+func TestPartiesInBICC(t *testing.T) {
+	n := newNetwork(t)
+	for _, message := range []string{unhex("07000000" + iamWithNumbers), biccAPM(7, bctp("Request", "1:4000")), unhex("07000000" + relCongestion)} {
+		n.association("8:2905", "9:2905", 3, m3uaData(1, 2, 13, message))
+	}
+	if got, want := n.told(), "from 0225550107; to +13035550107; cause 42 Switching equipment congestion"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
