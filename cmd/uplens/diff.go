@@ -59,11 +59,14 @@ func (a *app) diff(ctx context.Context, f *diffFlags, args []string) error {
 		return err
 	}
 	var sides [2][]*report.Report
+	var unread error
 	for i, name := range args {
-		if sides[i], err = a.reportsOf(ctx, cfg, f, name); err != nil {
-			return err
-		}
+		sides[i], err = a.reportsOf(ctx, cfg, f, name)
+		unread = errors.Join(unread, err)
 		if !slices.ContainsFunc(sides[i], func(r *report.Report) bool { return len(r.Streams) > 0 }) {
+			if unread != nil {
+				return unread
+			}
 			a.notice("no RTP stream in %s, so nothing was compared", name)
 			return exitNoVoice
 		}
@@ -72,17 +75,19 @@ func (a *app) diff(ctx context.Context, f *diffFlags, args []string) error {
 	err = a.writeOutputs(&f.output, func(w io.Writer, format render.Format, opts render.Options) error {
 		return render.Diff(w, format, d, opts)
 	})
+	err = errors.Join(unread, err)
 	if err == nil && d.Bad() {
 		return exitFindings
 	}
 	return err
 }
 
-// reportsOf reads a stored report, or judges a capture or a folder.
+// reportsOf reads a stored report, or judges a capture or a folder. Beside an error, the reports cover what was read.
 func (a *app) reportsOf(ctx context.Context, cfg *config.Config, f *diffFlags, name string) (reports []*report.Report, err error) {
 	if isJSON(name) {
 		reports, err = stored.Load(name)
 		for _, r := range reports {
+			a.noteCut(r)
 			r.Names = cfg.NamesIn(r)
 		}
 		return reports, err
@@ -95,13 +100,10 @@ func (a *app) reportsOf(ctx context.Context, cfg *config.Config, f *diffFlags, n
 		return nil, err
 	}
 	for _, res := range a.newChecker(cfg, &f.analysis).Each(ctx, input.Inputs) {
-		if res.Err != nil {
-			return nil, res.Err
-		}
 		a.noteCut(res.Report)
-		reports = append(reports, res.Report)
+		reports, err = append(reports, res.Report), errors.Join(err, res.Err)
 	}
-	return reports, nil
+	return reports, err
 }
 
 // jsonStart looks past the bracket, since the magic number of pcapng is white space and any length may follow it.

@@ -20,6 +20,17 @@ func TestDiffOfACaptureWithItself(t *testing.T) {
 	uplens(t, "diff", "../../docs/report.schema.json", sample).want(t, exitTrouble, "is not a report")
 }
 
+func TestDiffComparesWhatIsReadable(t *testing.T) {
+	const sample = "../../samples/gst-pcma.pcap"
+	folder := t.TempDir()
+	for name, text := range map[string]string{"good.pcap": fileText(t, sample), "broken.pcap": "no capture at all"} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	uplens(t, "diff", sample, folder).want(t, exitTrouble, "no change", "broken.pcap")
+}
+
 func TestTheTrunkBeforeAndAfterItsUpgrade(t *testing.T) {
 	const before, after = "../../../shared/captures/trunk/old.pcap", "../../../shared/captures/trunk/new.pcap"
 	if _, err := os.Stat(before); err != nil {
