@@ -21,7 +21,10 @@ func (l *Ledger) Findings(stream *report.Stream, context *media.Context) []*repo
 	for i, cause := range findings {
 		for _, effect := range findings {
 			if slices.Contains(rules[i].Causes, effect.Rule) && cause.Severity > report.Info {
-				effect.EffectOf, cause.Impact, cause.Extent = cause.Rule, max(cause.Impact, effect.Impact), max(cause.Extent, effect.Extent)
+				effect.EffectOf, cause.Impact = cause.Rule, max(cause.Impact, effect.Impact)
+				if effect.Severity > report.Info { // info ranks below it anyway, and may count what has other causes
+					cause.Extent = max(cause.Extent, effect.Extent)
+				}
 			} else if slices.Contains(rules[i].Resembles, effect.Rule) && coincide(cause, effect) {
 				effect.EffectOf, effect.Impact = cause.Rule, report.NoImpact
 			}

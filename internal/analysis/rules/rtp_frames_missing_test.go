@@ -38,3 +38,11 @@ func TestAHoldLosesNoFrames(t *testing.T) {
 		t.Error(r, r.Paths[0].Summary)
 	}
 }
+
+func TestFramesThatAreMissingElsewhereDoNotLengthenADropout(t *testing.T) {
+	c := talking(dissect.AMRBE, 400)
+	c.AB.Omit(slices.Concat(c.AB[50:60], c.AB[200:250])...)
+	if got := checktest.Run(t, c, "").Finding("media.dropout").Extent; got != 1000 {
+		t.Errorf("it lasts %v ms, want 1000", got)
+	}
+}

@@ -1,6 +1,7 @@
 package diagnosis
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 
@@ -10,9 +11,37 @@ import (
 // together is how close in time a cause and its effect begin, in seconds.
 const together = 1
 
-// MarkEffects finds the cause of one-way media among the other findings of its call, which lie on other streams or on none.
-// The cause takes on the harm, and so stands first once the findings are sorted.
+// MarkEffects settles what findings do to the listener where that takes a whole call. It comes before they are sorted.
 func MarkEffects(r *report.Report) {
+	markDetours(r)
+	markOneWay(r)
+}
+
+// markDetours finds media that goes to the wrong endpoint, and from there on to an agreed one: it may well arrive.
+func markDetours(r *report.Report) {
+	for _, f := range r.Findings {
+		s := r.Stream(f.StreamID())
+		if f.Rule != wrongEndpoint || !IsFault(f) || s == nil || s.Call == nil {
+			continue
+		}
+		for _, id := range r.Call(*s.Call).Streams {
+			if on := r.Stream(id); on != nil && passesOn(on, s) {
+				f.Impact = report.Risk
+				f.Seen += fmt.Sprintf(", from where stream %d goes to %v, as through a relay that no SDP named", on.ID, on.Dst)
+				break
+			}
+		}
+	}
+}
+
+func passesOn(on, s *report.Stream) bool {
+	meanwhile := max(on.Start-s.Start, s.Start-on.Start) <= together && on.End+together >= s.End
+	return on.Src == s.Dst && on.Dst != s.Src && meanwhile && slices.Contains(on.Outcomes.Passed, wrongEndpoint)
+}
+
+// markOneWay finds the cause of one-way media among the other findings of its call, which lie on other streams or on none.
+// The cause takes on the harm, and so stands first.
+func markOneWay(r *report.Report) {
 	if !slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return f.Rule == oneWay }) {
 		return
 	}

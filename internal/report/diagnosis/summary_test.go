@@ -155,3 +155,16 @@ func TestASenderThatMovesItsPortIsOneDirection(t *testing.T) {
 		}
 	}
 }
+
+func TestMediaMayArriveByWayOfTheWrongEndpoint(t *testing.T) {
+	for onward, want := range map[int]Hearing{3: Clear, 1: Silent} { // to the listener, or back to the talker
+		c := newScene()
+		astray, on := c.stream(end(1, 10), end(2, 20)), c.stream(end(2, 20), end(onward, 10))
+		on.Outcomes.Passed = []report.RuleID{wrongEndpoint}
+		c.call(astray, on)
+		c.fault(astray, wrongEndpoint, report.Silence, 8000)
+		if r := c.explain(); HearingOf(r, r.Paths[0]) != want {
+			t.Errorf("on to host %d: %s", onward, r.Paths[0].Summary)
+		}
+	}
+}
