@@ -130,7 +130,8 @@ func TestASkewHidesNoRequestThatIsIgnored(t *testing.T) {
 }
 
 func TestAStallAlongOnePathIsNotTheCaptures(t *testing.T) {
-	leg := synth.Leg{Format: dissect.GSMHR, Script: speech, Back: paused}
+	sids := strings.Repeat("U"+strings.Repeat(".", 23), 10)
+	leg := synth.Leg{Format: dissect.GSMFR, Script: speech, Back: synth.Talk(0, 50) + sids}
 	for slot := 100; slot < 124; slot++ { // at every phase of the other direction's SIDs
 		c := synth.Gateway(leg, leg)
 		for _, hop := range []synth.Packets{c.AB, c.BC} {
