@@ -21,97 +21,109 @@ const (
 type callsView struct {
 	*ui
 	panes
-	list   canvas.Table
+	table  sortedTable[*report.Call]
 	ladder ladder
-	shown  browse.StreamKey // the chosen stream when the cursor last went to its call
 }
 
 func newCallsView(u *ui) *callsView {
 	v := &callsView{ui: u}
-	v.list.Columns = []canvas.Column{
-		{Title: "#", Right: true}, {Title: "Start", Right: true, Spare: 1}, {Title: "Length", Right: true, Spare: 3}, {Title: "Signalling"},
-		{Title: "State", Spare: 2}, {Title: "Streams", Right: true, Spare: 4}, {Title: "Verdict"}, {Title: "Name", Room: 16},
+	v.table.columns = v.columns()
+	v.table.Picked = func() {
+		c := itemAt(v.rows(), v.table.At)
+		v.chooseCall(c)
+		v.ladder.list.At = 0
 	}
-	v.list.Picked = func() {
-		if v.ladder.list.At = 0; v.call() != nil && len(v.call().Streams) > 0 {
-			v.choose(v.report.Stream(v.call().Streams[0]))
-		}
-		v.shown = v.chosen
-	}
-	v.list.Opened = func() { v.focus = ladderPane }
+	v.table.Opened = func() { v.focus = ladderPane }
 	v.ladder.list.Picked = func() { v.choose(v.ladder.rungs[v.ladder.list.At].stream) }
-	v.ladder.list.Opened = func() { u.packets.open(v.selection(), v.ladder.frame()) }
+	v.ladder.list.Opened = func() { u.packets.open(selectionOf(v.row()), v.ladder.frame()) }
 	return v
+}
+
+func (v *callsView) columns() []column[*report.Call] {
+	type call = *report.Call
+	length := func(c call) float64 { return float64(v.spanOfCall(c).end - v.spanOfCall(c).start) }
+	return []column[call]{
+		measureColumn("#", 0, func(c call) string { return words.Number(c.ID) }, func(c call) float64 { return -float64(c.ID) }),
+		measureColumn("Start", 0, func(c call) string { return v.clock(c.Start) }, func(c call) float64 { return -float64(c.Start) }),
+		measureColumn("Length", 3, func(c call) string { return fmt.Sprintf("%.1f s", length(c)) }, length),
+		textColumn(canvas.Column{Title: "From"}, func(c call) string { return c.From }),
+		textColumn(canvas.Column{Title: "To"}, func(c call) string { return c.To }),
+		textColumn(canvas.Column{Title: "IMSI", Spare: 2}, func(c call) string { return c.IMSI }),
+		textColumn(canvas.Column{Title: "Signalling", Spare: 4}, func(c call) string { return strings.Join(c.Protocols, ", ") }),
+		measureColumn("Streams", 5, func(c call) string { return words.Number(len(c.Streams)) }, func(c call) float64 { return float64(len(c.Streams)) }),
+		{canvas.Column{Title: "Verdict"}, v.verdictOf, func(a, b call) int { return compareWorst(v.foundInCall[a.ID], v.foundInCall[b.ID]) }},
+		textColumn(canvas.Column{Title: "State", Room: 16}, stateOf),
+	}
+}
+
+func (v *callsView) verdictOf(c *report.Call) canvas.Span {
+	if len(c.Streams) == 0 {
+		return canvas.Wary.Of("no media")
+	}
+	return tallyOf(v.foundInCall[c.ID]).cell(1)
+}
+
+// stateOf says how far a call came, or why it ended.
+func stateOf(c *report.Call) string {
+	switch {
+	case c.ReleaseCause != "":
+		return c.ReleaseCause
+	case c.Released:
+		return "released"
+	case c.Answered:
+		return "answered"
+	}
+	return "set up"
+}
+
+func selectionOf(c *report.Call) browse.Selection {
+	return browse.Selection{Calls: []report.CallID{c.ID}}
 }
 
 func (*callsView) title() string { return "Calls" }
 
-func (v *callsView) call() *report.Call {
-	if len(v.report.Calls) == 0 {
-		return nil
-	}
-	return v.report.Calls[min(v.list.At, len(v.report.Calls)-1)]
-}
+func (v *callsView) length() int { return len(v.calls) }
 
-func (v *callsView) selection() browse.Selection {
-	return browse.Selection{Calls: []report.CallID{v.call().ID}}
+func (v *callsView) rows() []*report.Call { return v.table.sorted(v.digest, v.calls) }
+
+// row returns the call under the cursor: the chosen one, or else the first.
+func (v *callsView) row() *report.Call {
+	v.table.At = max(slices.Index(v.rows(), v.call()), 0)
+	return itemAt(v.rows(), v.table.At)
 }
 
 func (v *callsView) keys() []binding {
-	if v.call() == nil {
+	c := v.row()
+	if c == nil {
 		return nil
 	}
-	keys := append(moves(&v.list), bind("Enter", "ladder", "the call's ladder", v.list.Opened))
+	keys := append(moves(&v.table), bind("Enter", "ladder", "the call's ladder", v.table.Opened))
 	if v.focus == ladderPane {
 		keys = v.ladder.keys()
 	}
-	return append(keys, v.tab(2), v.saveKey("the call's packets", v.selection()))
+	const what = "the call's packets"
+	keys = append(append(keys, v.ticketKeys(c, nil)...), v.table.sortKey(), v.tab(2), v.saveKey(what, selectionOf(c)), v.wiresharkKey(what, selectionOf(c)))
+	if s := v.stream(); s != nil && v.call() == c {
+		keys = append(keys, v.playKey(s))
+	}
+	return keys
 }
 
 func (v *callsView) draw(c canvas.Canvas) {
-	calls := v.report.Calls
-	if len(calls) == 0 {
+	call := v.row()
+	if call == nil {
 		notice(c.Pane(true, "Calls"), "No call was signalled in this capture. Calls come from SIP, MGCP, H.248, IPBCP, BSSMAP and RANAP; "+
 			"without them each leg stands alone, and the Stream view has its control exchange.")
 		return
 	}
-	if s := v.stream(); v.chosen != v.shown && s != nil && s.Call != nil {
-		v.list.At = max(slices.IndexFunc(calls, func(c *report.Call) bool { return c.ID == *s.Call }), 0)
+	list, rest := c.Split(min(len(v.calls)+2, c.H*2/5))
+	v.table.draw(v.pane(list, callListPane, countOf(len(v.calls), len(v.report.Calls), "call"), canvas.Faint.Of("  times in UTC")), v.focus == callListPane)
+	v.ladder.set(v.rungs(call))
+	var more canvas.Line
+	if call.IMSI != "" {
+		more = append(more, canvas.Plain.Of("  IMSI "+call.IMSI))
 	}
-	v.shown = v.chosen
-	list, rest := c.Split(min(len(calls)+2, c.H/3))
-	v.list.Draw(v.pane(list, callListPane, count(len(calls), "call")), len(calls), v.focus == callListPane, func(from, n int) (lines []canvas.Line) {
-		for _, call := range calls[from : from+n] {
-			lines = append(lines, v.cells(call))
-		}
-		return lines
-	})
-	v.ladder.set(v.rungs(v.call()))
-	v.ladder.draw(v.pane(rest, ladderPane, "Call "+words.Number(v.call().ID)), v.focus == ladderPane)
-}
-
-func (v *callsView) cells(call *report.Call) canvas.Line {
-	var found []*report.Finding
-	end := call.End
-	for _, id := range call.Streams {
-		if s := v.report.Stream(id); s != nil {
-			found, end = append(found, v.found[id]...), max(end, s.End)
-		}
-	}
-	verdict, state := tallyOf(found).cell(1), "set up"
-	if len(call.Streams) == 0 {
-		verdict = canvas.Wary.Of("no media")
-	}
-	if call.Released {
-		state = "released"
-	} else if call.Answered {
-		state = "answered"
-	}
-	return canvas.Line{
-		canvas.Plain.Of(words.Number(call.ID)), canvas.Plain.Sprintf("%.3f", call.Start), canvas.Plain.Sprintf("%.1f s", end-call.Start),
-		canvas.Plain.Of(strings.Join(call.Protocols, ", ")), canvas.Plain.Of(state), canvas.Plain.Of(words.Number(len(call.Streams))),
-		verdict, canvas.Plain.Of(call.Name),
-	}
+	v.ladder.draw(v.pane(rest, ladderPane, "Call "+words.Number(call.ID), append(more, canvas.Faint.Of("  "+call.Name))...), v.report, v.focus == ladderPane)
 }
 
 // rungs is a call's signalling, with the control PDUs, the start and the stop of each of its streams.

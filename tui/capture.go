@@ -20,7 +20,7 @@ func (u *ui) describeCapture(p *canvas.Page) {
 		p.Item("Dropped", canvas.Wary.Of(count(in.Dropped, "packet")+" by the kernel or the capturing tool, not by a sender"))
 	}
 	for _, g := range u.report.Gateways[:min(len(u.report.Gateways), mostGateways)] {
-		p.Item("Gateway", gatewayText(g))
+		p.Item("Gateway", u.gatewayText(g))
 	}
 	for _, note := range in.Notes {
 		p.Item("Note", canvas.Plain.Of(note))

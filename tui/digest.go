@@ -21,11 +21,12 @@ type digest struct {
 	legs    map[browse.Leg][]*report.Stream
 	// found has each stream's findings, worst first, and under 0 those of the capture.
 	found map[report.StreamID][]*report.Finding
-	// causes has the most harmful first and the excused last.
-	causes []*diagnosis.Cause
+	// foundInCall has those of each call and its streams, worst first.
+	foundInCall   map[report.CallID][]*report.Finding
+	callOfFinding map[*report.Finding]*report.Call
 	// gatewayInto has the gateway that carries most frames into each stream.
 	gatewayInto map[report.StreamID]*report.Gateway
-	directions
+	lists
 }
 
 func newDigest(st *browse.State, g *gate.Gate) *digest {
@@ -35,8 +36,11 @@ func newDigest(st *browse.State, g *gate.Gate) *digest {
 	d := &digest{
 		version: st.Version, report: &r, total: tallyOf(r.Findings), byKey: make(map[browse.StreamKey]*report.Stream, len(r.Streams)),
 		legs: map[browse.Leg][]*report.Stream{}, found: map[report.StreamID][]*report.Finding{},
-		causes:      diagnosis.Causes(&r),
-		gatewayInto: map[report.StreamID]*report.Gateway{}, directions: newDirections(&r),
+		foundInCall: map[report.CallID][]*report.Finding{}, callOfFinding: r.CallsOf(r.Findings),
+		gatewayInto: map[report.StreamID]*report.Gateway{},
+		lists: lists{
+			listedStreams: r.Streams, listedFindings: r.Findings, calls: r.Calls, nodes: diagnosis.Nodes(&r), causes: causesOf(&r), directions: newDirections(&r),
+		},
 	}
 	for _, s := range r.Streams {
 		d.byKey[browse.KeyOf(s)], d.legs[browse.LegOf(s)] = s, append(d.legs[browse.LegOf(s)], s)
@@ -47,11 +51,45 @@ func newDigest(st *browse.State, g *gate.Gate) *digest {
 		}
 	}
 	slices.SortStableFunc(r.Findings, excusedLast)
-	slices.SortStableFunc(d.causes, func(a, b *diagnosis.Cause) int { return excusedLast(a.Findings[0], b.Findings[0]) })
 	for _, f := range r.Findings {
 		d.found[f.StreamID()] = append(d.found[f.StreamID()], f)
+		if c := d.callOfFinding[f]; c != nil {
+			d.foundInCall[c.ID] = append(d.foundInCall[c.ID], f)
+		}
 	}
 	return d
+}
+
+func causesOf(r *report.Report) []*diagnosis.Cause {
+	causes := diagnosis.Causes(r)
+	slices.SortStableFunc(causes, func(a, b *diagnosis.Cause) int { return excusedLast(a.Findings[0], b.Findings[0]) })
+	return causes
+}
+
+// callByID returns nil for no ID.
+func (d *digest) callByID(id *report.CallID) *report.Call {
+	if id == nil {
+		return nil
+	}
+	return d.report.Call(*id)
+}
+
+func (d *digest) streamsOf(ids []report.StreamID) (streams []*report.Stream) {
+	for _, id := range ids {
+		if s := d.report.Stream(id); s != nil {
+			streams = append(streams, s)
+		}
+	}
+	return streams
+}
+
+// spanOfCall takes in a call's signalling and its media.
+func (d *digest) spanOfCall(c *report.Call) span {
+	whole := span{c.Start, c.End}
+	for _, s := range d.streamsOf(c.Streams) {
+		whole = span{min(whole.start, s.Start), max(whole.end, s.End)}
+	}
+	return whole
 }
 
 func excusedLast(a, b *report.Finding) int {
@@ -73,7 +111,7 @@ func (d *digest) originOf(f *report.Finding) string {
 	}
 	text := "inherited from stream " + words.Number(*f.InheritedFrom)
 	if s := d.report.Stream(*f.InheritedFrom); s != nil {
-		text += ", which " + s.Src.Addr().String() + " sends"
+		text += ", which " + d.nodeName(s.Src.Addr()) + " sends"
 	}
 	return text
 }

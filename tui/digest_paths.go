@@ -38,7 +38,7 @@ type pathEntry struct {
 
 // directions is the paths of a report, arranged for the views.
 type directions struct {
-	// paths has the worst call first, and the directions of a call together.
+	// paths has the directions of a call together.
 	paths    []*pathEntry
 	placeOf  map[pathKey]int
 	through  map[report.StreamID]*pathEntry // the worst path of each stream
@@ -46,24 +46,44 @@ type directions struct {
 }
 
 func newDirections(r *report.Report) directions {
-	d := directions{placeOf: map[pathKey]int{}, through: map[report.StreamID]*pathEntry{}, hearings: map[diagnosis.Hearing]int{}}
+	var paths []*pathEntry
+	twins := map[pathKey]int{}
 	for _, c := range diagnosis.Conversations(r) {
 		for _, p := range c.Paths {
-			entry := &pathEntry{Path: p, hearing: diagnosis.HearingOf(r, p), call: c}
-			d.hearings[entry.hearing]++
 			key := keyOfPath(p)
-			for _, taken := d.placeOf[key]; taken; _, taken = d.placeOf[key] {
-				key.twin++
-			}
-			entry.key, d.placeOf[key], d.paths = key, len(d.paths), append(d.paths, entry)
-			for _, h := range p.Hops {
-				for _, id := range h.Streams {
-					d.through[id] = cmp.Or(d.through[id], entry)
-				}
+			entry := &pathEntry{Path: p, key: key, hearing: diagnosis.HearingOf(r, p), call: c}
+			entry.key.twin, paths = twins[key], append(paths, entry)
+			twins[key]++
+		}
+	}
+	return directionsOf(paths)
+}
+
+// directionsOf indexes the paths of whole conversations.
+func directionsOf(paths []*pathEntry) directions {
+	d := directions{paths, map[pathKey]int{}, map[report.StreamID]*pathEntry{}, map[diagnosis.Hearing]int{}}
+	for i, entry := range paths {
+		d.hearings[entry.hearing]++
+		d.placeOf[entry.key] = i
+		for _, h := range entry.Hops {
+			for _, id := range h.Streams {
+				d.through[id] = cmp.Or(d.through[id], entry)
 			}
 		}
 	}
 	return d
+}
+
+// chosenPath returns the listed path of the chosen stream, or else of its call, or nil.
+func (u *ui) chosenPath() *pathEntry {
+	if s := u.stream(); s != nil && u.through[s.ID] != nil {
+		return u.through[s.ID]
+	}
+	c := u.call()
+	if i := slices.IndexFunc(u.paths, func(p *pathEntry) bool { return c != nil && p.call.Call == c }); i >= 0 {
+		return u.paths[i]
+	}
+	return nil
 }
 
 // otherDirection returns the path back from a path's listener, or else the next of its call. It is nil for a lone one.

@@ -13,6 +13,7 @@ import (
 // filterPrompt adds completion and history to a prompt.
 type filterPrompt struct {
 	*prompt
+	example  string
 	recalled int // a place in the history
 	// While Tab goes round the suggestions: the text that they are for, the one taken, and the result.
 	typed, completed string
@@ -20,26 +21,32 @@ type filterPrompt struct {
 }
 
 func (u *ui) askFilter(text string) {
-	p := &filterPrompt{recalled: len(u.filters), taken: -1}
-	p.prompt = u.ask("Filter", text, func(text string) error {
-		sel := u.packets.selection()
-		if sel.Filter = strings.TrimSpace(text); u.view() != u.packets {
-			sel.Streams, sel.Calls = nil, nil
-		}
-		if err := (browse.Selection{Filter: text}).Check(); err != nil {
-			return err
-		}
-		if sel.Filter != "" {
-			u.filters = append(slices.DeleteFunc(u.filters, func(old string) bool { return old == sel.Filter }), sel.Filter)
-		}
-		u.show(u.packets)
-		u.packets.focus = packetListPane
-		return u.packets.narrow(sel)
-	})
+	p := &filterPrompt{recalled: len(u.filters), taken: -1, example: "rtp.marker == 1    uplens.severity >= warning    ip.addr == 10.0.0.0/8"}
+	p.prompt = u.ask("Filter", text, u.filterPackets)
 	p.advice = p.listSuggestions
 	p.more = func() []binding {
-		return []binding{bindPair("Tab Backtab", "Tab", "complete", "", p.complete), bindPair("Down Up", "↑↓", "history", "", p.stepHistory)}
+		return []binding{p.completeKey(), bindPair("Down Up", "↑↓", "history", "", p.stepHistory)}
 	}
+}
+
+func (u *ui) filterPackets(text string) error {
+	sel := u.packets.selection()
+	if sel.Filter = strings.TrimSpace(text); u.view() != u.packets {
+		sel.Streams, sel.Calls = nil, nil
+	}
+	if err := (browse.Selection{Filter: text}).Check(); err != nil {
+		return err
+	}
+	if sel.Filter != "" {
+		u.filters = append(slices.DeleteFunc(u.filters, func(old string) bool { return old == sel.Filter }), sel.Filter)
+	}
+	u.show(u.packets)
+	u.packets.focus = packetListPane
+	return u.packets.narrow(sel)
+}
+
+func (p *filterPrompt) completeKey() binding {
+	return bindPair("Tab Backtab", "Tab", "complete", "", p.complete)
 }
 
 func (p *filterPrompt) stepHistory(by int) {
@@ -71,7 +78,7 @@ func (p *filterPrompt) complete(by int) {
 func (p *filterPrompt) listSuggestions(c canvas.Canvas) (lines []canvas.Line) {
 	start, list := p.suggestions()
 	if strings.TrimSpace(p.typed) == "" && p.taken < 0 {
-		return []canvas.Line{{canvas.Faint.Of(`Such as: rtp.marker == 1    uplens.severity >= warning    ip.addr == 10.0.0.0/8`)}}
+		return []canvas.Line{{canvas.Faint.Of("Such as: " + p.example)}}
 	}
 	if start == len(p.typed) && len(list) > 0 && list[0].Title != "" && p.taken < 0 { // all the fields
 		return nil

@@ -80,7 +80,7 @@ func newFindingsView(u *ui) *findingsView {
 	v := &findingsView{ui: u, flipped: map[groupKey]bool{}}
 	v.list.Picked = func() {
 		v.detail.Move(-canvas.Far)
-		v.choose(v.report.Stream(v.rows[v.list.At].StreamID()))
+		v.chooseFinding(v.rows[v.list.At].Finding)
 	}
 	v.list.Opened = v.open
 	return v
@@ -88,7 +88,9 @@ func newFindingsView(u *ui) *findingsView {
 
 func (*findingsView) title() string { return "Findings" }
 
-// heads lists the groups, the most harmful first. What is inherited stands under its origin.
+func (v *findingsView) length() int { return len(v.listedFindings) }
+
+// heads lists the groups in their order. What is inherited stands under its origin.
 func (v *findingsView) heads() (heads []findingRow) {
 	if !v.byStream {
 		for _, c := range v.causes {
@@ -96,12 +98,41 @@ func (v *findingsView) heads() (heads []findingRow) {
 		}
 		return heads
 	}
-	for _, f := range v.report.Findings {
-		if group := v.found[f.StreamID()]; group[0] == f {
+	groups := map[report.StreamID][]*report.Finding{}
+	for _, f := range v.listedFindings {
+		groups[f.StreamID()] = append(groups[f.StreamID()], f)
+	}
+	for _, f := range v.listedFindings {
+		if group := groups[f.StreamID()]; group[0] == f {
 			heads = append(heads, findingRow{Finding: f, in: groupKey{stream: f.StreamID()}, group: group})
 		}
 	}
+	slices.SortStableFunc(heads, func(a, b findingRow) int { return findingOrders[v.findingOrder].compare(a.group, b.group) })
 	return heads
+}
+
+// bring puts the cursor on the worst finding of the chosen call, unless it is on one of that call.
+func (v *findingsView) bring() {
+	c := v.call()
+	ofCall := func(f *report.Finding) bool { return v.callOfFinding[f] == c }
+	at := slices.IndexFunc(v.listedFindings, ofCall)
+	if c == nil || at < 0 || ofCall(v.row().Finding) {
+		return
+	}
+	f := v.listedFindings[at]
+	for _, head := range v.heads() {
+		if slices.Contains(head.group, f) {
+			v.reveal(head.in, f)
+		}
+	}
+}
+
+// reveal unfolds a group, and puts the cursor on one of its findings.
+func (v *findingsView) reveal(in groupKey, f *report.Finding) {
+	v.flipped[in] = true
+	v.rows, v.list.At = []findingRow{{Finding: f}}, 0
+	v.arrange()
+	v.list.Centre()
 }
 
 // unfolded says whether a group shows its findings. A large group starts folded, and so do all among many.
@@ -110,7 +141,7 @@ func (v *findingsView) unfolded(head findingRow) bool {
 	if open, ok := v.flipped[head.in]; ok {
 		return open
 	}
-	return len(head.group) <= large && len(v.report.Findings) <= many
+	return len(head.group) <= large && len(v.listedFindings) <= many
 }
 
 // arrange makes the rows anew, and keeps the cursor on its finding or on the head of its group.
@@ -143,10 +174,7 @@ func (v *findingsView) arrange() {
 // openCause shows the view with a cause unfolded, and the cursor on its worst finding.
 func (v *findingsView) openCause(c *diagnosis.Cause) {
 	v.byStream, v.focus = false, findingListPane
-	v.flipped[groupKey{cause: keyOfCause(c)}] = true
-	v.rows, v.list.At = []findingRow{{Finding: c.Findings[0]}}, 0
-	v.arrange()
-	v.list.Centre()
+	v.reveal(groupKey{cause: keyOfCause(c)}, c.Findings[0])
 	v.show(v)
 }
 
@@ -201,7 +229,7 @@ func (v *findingsView) keys() []binding {
 			v.flipped[v.row().in] = by > 0
 			v.arrange()
 		}),
-		v.tab(2), findingKeys("finding", v.step))
+		v.tab(2), findingKeys("finding", v.step), v.sortFindingsKey("O"))
 	return append(keys, v.fileKeys(v.report.Stream(f.StreamID()))...)
 }
 
@@ -228,13 +256,13 @@ func (v *findingsView) draw(c canvas.Canvas) {
 	if c.W >= wide {
 		list, detail = c.Beside(c.W * 11 / 20)
 	}
-	v.list.Draw(v.pane(list, findingListPane, title), len(v.rows), v.focus == findingListPane, v.drawRow)
+	v.list.Draw(v.pane(list, findingListPane, title, canvas.Plain.Of(", "+findingOrders[v.findingOrder].name)), len(v.rows), v.focus == findingListPane, v.drawRow)
 
 	detail = v.pane(detail, findingDetailPane, string(row.Rule), canvas.Plain.Of("  "), severityOf(row.Finding))
 	p := canvas.NewPage(detail, labelWidth)
 	p.Prose(canvas.Strong.Of(ruleOf(row.Finding).Title))
 	if s := v.report.Stream(row.StreamID()); s != nil {
-		p.Item("Stream", canvas.Plain.Of(words.Number(s.ID)), streamSubtitle(s))
+		p.Item("Stream", canvas.Plain.Of(words.Number(s.ID)), v.streamSubtitle(s))
 	}
 	v.describeFinding(p, row.Finding)
 	explainRule(p, row.Finding)
@@ -245,7 +273,7 @@ func (v *findingsView) drawRow(c canvas.Canvas, i int) {
 	row := v.rows[i]
 	where := "the capture"
 	if s := v.report.Stream(row.StreamID()); s != nil {
-		where = "stream " + words.Number(s.ID) + "  " + route(s)
+		where = "stream " + words.Number(s.ID) + "  " + v.route(s)
 	}
 	if row.group == nil {
 		if v.byStream {
@@ -260,7 +288,7 @@ func (v *findingsView) drawRow(c canvas.Canvas, i int) {
 		c.Line(x, 0, canvas.Strong.Of(where+"  "), tallyOf(row.group).cell(4))
 		return
 	}
-	x = c.Text(x, 0, canvas.Strong, string(row.Rule)+"  "+nodeName(row.Node())+"  ")
+	x = c.Text(x, 0, canvas.Strong, string(row.Rule)+"  "+v.nodeName(row.Node())+"  ")
 	if !row.open {
 		x = c.Line(x, 0, severityOf(row.Finding), canvas.Plain.Of(" in "+count(len(row.group)-row.inherited, "stream")+"  "))
 	}
@@ -300,7 +328,7 @@ func (d *digest) describeFinding(p *canvas.Page, f *report.Finding) {
 		p.Item("Impact", impactOf(f.Impact), canvas.Plain.Of(" for "+words.Length(f.Extent)+" in all, from "+words.TimeOfDay(f.Time)))
 	}
 	if f.Cause == report.CauseSender && f.Sender.IsValid() {
-		p.Item("Sender", canvas.Plain.Of(f.Sender.String()))
+		p.Item("Sender", canvas.Plain.Of(d.report.Names.End(f.Sender)))
 	}
 	p.Item("Cause", canvas.Plain.Of(blame[f.Cause]))
 }

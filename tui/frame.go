@@ -2,6 +2,7 @@ package tui
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gdamore/tcell/v2"
@@ -14,8 +15,12 @@ const (
 	// wide is the width from which panes stand side by side.
 	wide = 150
 	// roomForTabs is the width from which the tabs stand apart, with the name of the program after them.
-	roomForTabs = 94
+	roomForTabs = 103
+	// roomForTitles is the width from which the tabs have their whole titles, and roomForShortTitles any at all.
+	roomForTitles, roomForShortTitles = 86, 79
 )
+
+var shortTitles = strings.NewReplacer("Timeline", "Time", "Packets", "Pkts")
 
 // draw draws the tabs, the view, the status line and the key bar.
 func (u *ui) draw(screen tcell.Screen) {
@@ -28,7 +33,11 @@ func (u *ui) draw(screen tcell.Screen) {
 	}
 	body, status := c.Sub(0, 1, c.W, c.H-3), c.Row(c.H-2)
 	u.drawTabs(c.Row(0))
-	u.view().draw(body)
+	if u.nothingListed() {
+		u.drawNothingListed(body)
+	} else {
+		u.view().draw(body)
+	}
 	u.lanes.sweep()
 	if u.message.Text == "" {
 		u.drawStatus(status.Inset())
@@ -48,7 +57,10 @@ func (u *ui) drawTabs(c canvas.Canvas) {
 	x := 0
 	for i, v := range u.views {
 		number, title := viewKeys[i], " "+v.title()
-		if c.W < 78 && v != u.view() {
+		if c.W < roomForTitles {
+			title = shortTitles.Replace(title)
+		}
+		if c.W < roomForShortTitles && v != u.view() {
 			title = ""
 		}
 		tab := c.Sub(x, 0, len(title)+3, 1)
@@ -56,7 +68,7 @@ func (u *ui) drawTabs(c canvas.Canvas) {
 			tab = tab.Filled(canvas.Selected)
 		}
 		tab.Line(1, 0, canvas.Accent.Of(number), canvas.Plain.Of(title))
-		tab.OnClick(func() { u.show(v) })
+		tab.OnClick(func() { u.switchTo(v) })
 		if x += tab.W; c.W < roomForTabs {
 			x-- // neighbours share a margin
 		}
@@ -86,7 +98,11 @@ func (u *ui) drawStatus(c canvas.Canvas) {
 		right = append(right, u.totals()...)
 	}
 	left := c.Sub(0, 0, c.Right(0, right...), 1)
-	left.Line(0, 0, append(u.activity(), canvas.Plain.Of(baseName(u.report.Input.Name)))...)
+	line := u.activity()
+	if u.narrowed() {
+		line = append(line, canvas.Wary.Of("/"+u.search.text+"  "))
+	}
+	left.Line(0, 0, append(line, canvas.Plain.Of(baseName(u.report.Input.Name)))...)
 }
 
 // activity tells what the reading and the analysis are at.

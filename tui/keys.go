@@ -72,12 +72,19 @@ func (u *ui) keys() []binding {
 		return u.overlay.keys()
 	}
 	var keys []binding
-	for _, b := range slices.Concat(u.liveKeys(), u.view().keys(), u.commonKeys()) {
+	for _, b := range slices.Concat(u.liveKeys(), u.keysOfView(), u.commonKeys()) {
 		if !slices.ContainsFunc(keys, func(first binding) bool { return first.keys[0] == b.keys[0] }) {
 			keys = append(keys, b)
 		}
 	}
 	return keys
+}
+
+func (u *ui) keysOfView() []binding {
+	if u.nothingListed() {
+		return nil
+	}
+	return u.view().keys()
 }
 
 func (u *ui) liveKeys() []binding {
@@ -98,15 +105,14 @@ func (u *ui) liveKeys() []binding {
 }
 
 // viewKeys has the key of each of ui.views.
-var viewKeys = strings.Fields("v 1 2 3 4 5 6 7")
+var viewKeys = strings.Fields("v 1 2 3 4 5 6 7 8")
 
 func (u *ui) commonKeys() []binding {
 	keys := []binding{
-		{keys: viewKeys, shown: "v 1-7", help: "the verdict, and the other views", do: func(i int) { u.show(u.views[i]) }},
-		bind(":", "go to", "go to a frame by its number", u.askFrame),
-		alwaysShown(bind("/", "filter", "filter the packets, in Wireshark's language", func() { u.askFilter(u.packets.selection().Filter) })),
-		bind("Ctrl-L", "", "draw the screen again", u.repaint),
+		{keys: viewKeys, shown: "v 1-8", help: "the verdict, and the other views", do: func(i int) { u.switchTo(u.views[i]) }},
+		bind(":", "go to", "go to a frame by its number, or to a time", u.askPlace),
 	}
+	keys = append(append(keys, u.searchKeys()...), bind("Ctrl-L", "", "draw the screen again", u.repaint))
 	if u.live() {
 		keys = slices.Insert(keys, 0, bind("x", "stop", "end the capture, and stay to browse it", u.session.Stop))
 	}
@@ -143,10 +149,12 @@ func (u *ui) streamKeys(s *report.Stream) (keys []binding) {
 
 func reverseKey(do func()) binding { return bind("r", "reverse", "the other direction", do) }
 
-// fileKeys write a stream, which may be nil, to a file.
+// fileKeys hand over a stream, which may be nil.
 func (u *ui) fileKeys(s *report.Stream) []binding {
 	if s == nil {
 		return nil
 	}
-	return []binding{u.saveKey("the stream's packets", browse.Selection{Streams: []report.StreamID{s.ID}}), u.audioKey(s)}
+	const what = "the stream's packets"
+	sel := browse.Selection{Streams: []report.StreamID{s.ID}}
+	return append(u.ticketKeys(u.callByID(s.Call), s), u.saveKey(what, sel), u.audioKey(s), u.playKey(s), u.wiresharkKey(what, sel))
 }

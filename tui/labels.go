@@ -58,42 +58,53 @@ func impactOf(i report.Impact) canvas.Span {
 	return impactTones[i].Of(i.String())
 }
 
-func nodeName(node netip.Addr) string {
+func (d *digest) nodeName(node netip.Addr) string {
 	if !node.IsValid() {
 		return "the capture"
 	}
-	return node.String()
+	return d.report.Names.Host(node)
 }
 
 func titleOf(f *report.Finding) string { return cmp.Or(ruleOf(f).Title, f.Seen) }
 
-func route(s *report.Stream) string { return fmt.Sprintf("%v → %v", s.Src, s.Dst) }
+func (d *digest) route(s *report.Stream) string {
+	return d.report.Names.ShortEnd(s.Src) + " → " + d.report.Names.ShortEnd(s.Dst)
+}
+
+// clock gives a moment of the capture as a time of day in UTC.
+func (d *digest) clock(at report.Seconds) string {
+	return d.report.Input.TimeAt(at).Format(time.TimeOnly)
+}
 
 func streamTitle(s *report.Stream) string { return "Stream " + words.Number(s.ID) }
 
 // streamSubtitle follows a streamTitle.
-func streamSubtitle(s *report.Stream) canvas.Span {
-	return canvas.Plain.Sprintf("  %s  %v on %v", route(s), s.Format, s.Profile)
+func (d *digest) streamSubtitle(s *report.Stream) canvas.Span {
+	return canvas.Plain.Sprintf("  %s  %v on %v", d.route(s), s.Format, s.Profile)
 }
 
-func lossOf(s *report.Stream) string {
-	switch loss := s.LossPercent(); {
-	case s.Lost == 0:
+func lossOf(s *report.Stream) string { return percentOf(s.LossPercent()) }
+
+func percentOf(percent float64) string {
+	switch {
+	case percent == 0:
 		return "0"
-	case loss < 0.05:
+	case percent < 0.05:
 		return "<0.1%"
 	default:
-		return fmt.Sprintf("%.1f%%", loss)
+		return fmt.Sprintf("%.1f%%", percent)
 	}
 }
 
-func mosOf(s *report.Stream) string {
-	if s.MOS == nil {
+func mosOf(s *report.Stream) string { return mosText(s.MOS) }
+
+func mosText(mos *float64) string {
+	if mos == nil {
 		return "-"
 	}
-	return fmt.Sprintf("%.1f", *s.MOS)
+	return fmt.Sprintf("%.1f", *mos)
 }
 
-func gatewayText(g *report.Gateway) canvas.Span {
-	return canvas.Plain.Sprintf("%v, stream %d → %d: %s", g.Host, g.In, g.Out, words.Gateway[words.Grouped](g))
+func (d *digest) gatewayText(g *report.Gateway) canvas.Span {
+	return canvas.Plain.Sprintf("%v, stream %d → %d: %s", d.nodeName(g.Host), g.In, g.Out, words.Gateway[words.Grouped](g))
 }

@@ -16,7 +16,7 @@ func TestAGatewayIsWordedAsInTheReport(t *testing.T) {
 	}
 	const want = "192.0.2.1, stream 1 → 2: marked 1,200 good frames bad, mapped the quality of 2 frames wrongly, " +
 		"dropped 1 of 3,000; transit delay 0.20 ms on average, 1.00 ms at most"
-	if got := gatewayText(g).Text; got != want {
+	if got := (&digest{report: new(report.Report)}).gatewayText(g).Text; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/tui/internal/canvas"
 )
 
@@ -53,7 +54,7 @@ func (l *ladder) keys() []binding {
 }
 
 // draw puts the hosts above the rungs, and beneath them the selected one in full.
-func (l *ladder) draw(c canvas.Canvas, focused bool) {
+func (l *ladder) draw(c canvas.Canvas, of *report.Report, focused bool) {
 	const margin, widest = 10, 56
 	if len(l.rungs) == 0 {
 		return
@@ -64,9 +65,9 @@ func (l *ladder) draw(c canvas.Canvas, focused bool) {
 	head.Text(4, 0, canvas.Faint, "Time")
 	free := margin
 	for i, host := range l.hosts {
-		name := host.String()
-		if room := max((head.W-margin)/len(l.hosts)-1, 2); len(name) > room {
-			name = "…" + name[len(name)-room+1:]
+		name := cmp.Or(of.Names[host], host.String())
+		if room := max((head.W-margin)/len(l.hosts)-1, 2); len([]rune(name)) > room {
+			name = "…" + string([]rune(name)[len([]rune(name))-room+1:])
 		}
 		x := min(place(host)-canvas.Width(name)/2, head.W-(len(l.hosts)-i)*(canvas.Width(name)+1)+1)
 		free = head.Text(max(x, free), 0, canvas.Strong, name) + 1
@@ -80,7 +81,7 @@ func (l *ladder) draw(c canvas.Canvas, focused bool) {
 		r.draw(c, place(r.Src.Addr()), place(r.Dst.Addr()))
 	})
 	r := &l.rungs[l.list.At]
-	c.Inset().Line(0, body.H+1, canvas.Faint.Sprintf("Frame %d  %s  %d → %d  ", r.Frame, r.Protocol, r.Src.Port(), r.Dst.Port()), canvas.Plain.Of(r.Label))
+	c.Inset().Line(0, body.H+1, canvas.Faint.Sprintf("Frame %d  %s  %s  %d → %d  ", r.Frame, words.TimeOfDay(of.Input.TimeAt(r.Time)), r.Protocol, r.Src.Port(), r.Dst.Port()), canvas.Plain.Of(r.Label))
 }
 
 // draw puts the label on the arrow, or beside it where there is more room.

@@ -167,12 +167,12 @@ func (g legend) lines(c canvas.Canvas) []canvas.Line {
 }
 
 // drawLane draws a title, the frames and, on one row or two as there is room, the signals and the findings.
-func (g legend) drawLane(c canvas.Canvas, l lane, slots []slot, chosen bool) {
+func (g legend) drawLane(c canvas.Canvas, l lane, route string, slots []slot, chosen bool) {
 	mark, tone := " ", canvas.Plain
 	if chosen {
 		mark, tone = "›", canvas.Heading
 	}
-	title := canvas.Line{tone.Of(mark + streamTitle(l.stream)), canvas.Faint.Of("  " + route(l.stream) + "  " + formatOf(l.stream))}
+	title := canvas.Line{tone.Of(mark + streamTitle(l.stream)), canvas.Faint.Of("  " + route + "  " + formatOf(l.stream))}
 	switch {
 	case l.Err != nil:
 		title = append(title, canvas.Grave.Of("  "+l.Err.Error()))

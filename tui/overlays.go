@@ -14,7 +14,7 @@ type help struct {
 }
 
 func (u *ui) showHelp() {
-	u.overlay = &help{ui: u, here: u.view().keys(), common: slices.Concat(u.liveKeys(), u.commonKeys())}
+	u.overlay = &help{ui: u, here: u.keysOfView(), common: slices.Concat(u.liveKeys(), u.commonKeys())}
 }
 
 func (h *help) keys() []binding {

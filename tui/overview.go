@@ -40,6 +40,8 @@ func newOverview(u *ui) *overview {
 
 func (*overview) title() string { return "Overview" }
 
+func (o *overview) length() int { return len(o.listedStreams) }
+
 func (o *overview) sorted() []streamRow {
 	if o.sortedAs.digest != o.digest || o.sortedAs.order != o.order {
 		o.sortedAs.digest, o.sortedAs.order = o.digest, o.order
@@ -133,9 +135,7 @@ func (o *overview) keys() []binding {
 	if len(o.report.Findings) > 0 {
 		keys = append(keys, findingKeys("finding", o.step))
 	}
-	keys = append(keys, bindPair("o O", "o", "sort", "sort by the next column; O by the one before", func(by int) {
-		o.sortBy((o.order + len(streamColumns) - by) % len(streamColumns))
-	}))
+	keys = append(keys, sortKey(func(by int) { o.sortBy((o.order + len(streamColumns) - by) % len(streamColumns)) }))
 	if keys = append(keys, o.streamKeys(row.stream)...); len(row.findings) > 0 {
 		keys = append(keys, o.tab(2))
 	}
@@ -152,7 +152,7 @@ func (o *overview) draw(c canvas.Canvas) {
 		o.focus = streamsPane
 	}
 	top, rest := c.Split(min(len(o.rows)+2, c.H/2))
-	o.drawStreams(o.pane(top, streamsPane, count(len(o.report.Streams), "stream")))
+	o.drawStreams(o.pane(top, streamsPane, countOf(len(o.listedStreams), len(o.report.Streams), "stream")))
 
 	const findingRows = 12 // with its title, and some of what it says
 	about := canvas.NewPage(rest, labelWidth)
@@ -171,7 +171,7 @@ func (o *overview) draw(c canvas.Canvas) {
 func (o *overview) drawStreams(c canvas.Canvas) {
 	for i, col := range streamColumns {
 		if o.streams.Columns[i] = col.Column; i == o.order {
-			o.streams.Columns[i].Title, o.streams.Columns[i].Spare = col.Title+"↓", 0
+			o.streams.Columns[i] = sortedBy(col.Column)
 		}
 	}
 	counts := 1
@@ -180,7 +180,7 @@ func (o *overview) drawStreams(c canvas.Canvas) {
 	}
 	o.streams.Draw(c, len(o.rows), o.focus == streamsPane, func(from, n int) (lines []canvas.Line) {
 		for _, row := range o.rows[from : from+n] {
-			lines = append(lines, row.cells(counts))
+			lines = append(lines, row.cells(o.report.Names, counts))
 		}
 		return lines
 	})
@@ -190,7 +190,7 @@ func (o *overview) drawFindings(c canvas.Canvas, row streamRow) {
 	if row.stream == nil {
 		c = o.pane(c, streamFindingsPane, "The capture")
 	} else {
-		c = o.pane(c, streamFindingsPane, streamTitle(row.stream), streamSubtitle(row.stream))
+		c = o.pane(c, streamFindingsPane, streamTitle(row.stream), o.streamSubtitle(row.stream))
 	}
 	if len(row.findings) == 0 {
 		p := canvas.NewPage(c, labelWidth)

@@ -21,7 +21,7 @@ type streamRow struct {
 
 type streamColumn struct {
 	canvas.Column
-	text func(*report.Stream) string
+	text func(*report.Stream) string // nil where it takes more than the stream
 	// compare puts first what deserves a look.
 	compare func(a, b *streamRow) int
 }
@@ -40,9 +40,9 @@ func profileOf(s *report.Stream) string { return s.Profile.String() }
 var streamColumns = []streamColumn{
 	{canvas.Column{Title: "#"}, func(s *report.Stream) string { return words.Number(s.ID) },
 		ascending(func(s *report.Stream) report.StreamID { return s.ID })},
-	{canvas.Column{Title: "Source"}, func(s *report.Stream) string { return s.Src.String() },
+	{canvas.Column{Title: "Source"}, nil,
 		func(a, b *streamRow) int { return a.stream.Src.Compare(b.stream.Src) }},
-	{canvas.Column{Title: "Destination"}, func(s *report.Stream) string { return s.Dst.String() },
+	{canvas.Column{Title: "Destination"}, nil,
 		func(a, b *streamRow) int { return a.stream.Dst.Compare(b.stream.Dst) }},
 	{canvas.Column{Title: "Format"}, formatOf, ascending(formatOf)},
 	{canvas.Column{Title: "Profile", Spare: 5}, profileOf, ascending(profileOf)},
@@ -60,24 +60,27 @@ func worstFirst(a, b *streamRow) int {
 	return cmp.Or(compareWorst(a.findings, b.findings), cmp.Compare(b.tally.Errors, a.tally.Errors), cmp.Compare(b.tally.Warnings, a.tally.Warnings))
 }
 
-func (r *streamRow) cells(counts int) canvas.Line {
+func (r *streamRow) cells(names report.Names, counts int) canvas.Line {
 	line := make(canvas.Line, len(streamColumns))
 	last := len(line) - 1
 	if line[last] = r.tally.cell(counts); r.stream == nil {
 		line[1].Text = "the capture"
 		return line
 	}
-	for i, col := range streamColumns[:last] {
-		line[i].Text = col.text(r.stream)
+	for i, col := range streamColumns {
+		if col.text != nil {
+			line[i].Text = col.text(r.stream)
+		}
 	}
+	line[1].Text, line[2].Text = names.ShortEnd(r.stream.Src), names.ShortEnd(r.stream.Dst)
 	line[0].Text = r.bracket + line[0].Text
 	return line
 }
 
 // streamRows sorts the streams, and then draws the rest of each leg up to its first.
 func (d *digest) streamRows(compare func(a, b *streamRow) int) []streamRow {
-	sorted := make([]*streamRow, len(d.report.Streams))
-	for i, s := range d.report.Streams {
+	sorted := make([]*streamRow, len(d.listedStreams))
+	for i, s := range d.listedStreams {
 		sorted[i] = &streamRow{stream: s, findings: d.found[s.ID], tally: tallyOf(d.found[s.ID])}
 	}
 	slices.SortFunc(sorted, func(a, b *streamRow) int { return cmp.Or(compare(a, b), cmp.Compare(a.stream.ID, b.stream.ID)) })
@@ -101,7 +104,7 @@ func (d *digest) streamRows(compare func(a, b *streamRow) int) []streamRow {
 			rows = append(rows, *r)
 		}
 	}
-	if found := d.found[0]; len(found) > 0 {
+	if found := slices.DeleteFunc(slices.Clone(d.listedFindings), func(f *report.Finding) bool { return f.Stream != nil }); len(found) > 0 {
 		capture, at := streamRow{findings: found, tally: tallyOf(found)}, len(rows)
 		if at == 0 || compareWorst(found, rows[0].findings) <= 0 {
 			at = 0

@@ -41,6 +41,10 @@ type packetsView struct {
 	// sought narrows n and N to the finding that led here.
 	sought findingKey
 
+	added      packetColumns
+	foldCopies bool
+	marks      []uint64 // in order
+
 	tree   fieldTree
 	octets octetsPane
 }
@@ -48,10 +52,7 @@ type packetsView struct {
 func newPacketsView(u *ui) *packetsView {
 	v := &packetsView{ui: u, following: true, tree: fieldTree{flipped: map[nodeKey]bool{}}}
 	v.rows, _ = u.session.View(browse.Selection{}) // only a filter can be wrong
-	v.list.Columns = []canvas.Column{
-		{Title: "Frame", Right: true}, {Title: "Time", Right: true, Spare: 1}, {Title: "Source", Spare: 2}, {Title: "Destination", Spare: 4},
-		{Title: "Protocol", Spare: 3}, {Title: "Length", Right: true, Spare: 5}, {Title: " "}, {Title: "Info"},
-	}
+	v.layOut()
 	v.list.Picked = func() {
 		// A live capture may have dropped its oldest rows since they were drawn.
 		row := v.rows.Index(v.drawn.frame) + v.list.At - v.drawn.row
@@ -68,7 +69,10 @@ func (v *packetsView) selection() browse.Selection { return v.rows.Selection() }
 
 // narrow lists another selection. The error is a *filter.Error.
 func (v *packetsView) narrow(sel browse.Selection) error {
-	if was := v.selection(); !v.cancelled && was.Filter == sel.Filter && slices.Equal(was.Streams, sel.Streams) && slices.Equal(was.Calls, sel.Calls) {
+	was := v.selection()
+	sel.FoldCopies = v.foldCopies
+	sameScope := slices.Equal(was.Streams, sel.Streams) && slices.Equal(was.Calls, sel.Calls)
+	if !v.cancelled && sameScope && was.Filter == sel.Filter && was.FoldCopies == sel.FoldCopies {
 		return nil
 	}
 	rows, err := v.session.View(sel)
@@ -126,6 +130,34 @@ func (v *packetsView) goTo(frame uint64) bool {
 		return v.open(v.selection(), frame)
 	}
 	return v.open(browse.Selection{}, frame)
+}
+
+// goNear shows a frame, or the next that the list has.
+func (v *packetsView) goNear(frame uint64) {
+	v.frame, v.following, v.focus = frame, false, packetListPane
+	v.show(v)
+}
+
+// chooseShown makes the views about the packet on show: its stream, or else its call.
+func (v *packetsView) chooseShown() {
+	s, d := v.report.Stream(v.tree.streamAtCursor()), v.tree.detail
+	if s != nil || d == nil || len(d.Calls) == 0 {
+		v.choose(s)
+		return
+	}
+	already := v.call() != nil && slices.Contains(d.Calls, v.call().ID)
+	if c := v.report.Call(d.Calls[0]); c != nil && !already {
+		v.chooseCall(c)
+	}
+}
+
+// bring lists the packets of a call, which may be nil, unless the packet on show is one of them or there is no other call.
+func (v *packetsView) bring(c *report.Call) {
+	if c == nil || len(v.report.Calls) < 2 || slices.Contains(v.selection().Calls, c.ID) || v.frame != 0 && v.tree.holds(c.Streams) {
+		return
+	}
+	_ = v.narrow(selectionOf(c)) // only a filter can be wrong
+	v.frame, v.following, v.focus = 0, false, packetListPane
 }
 
 // step goes to the next finding in this packet, or else in another of the list.
@@ -210,6 +242,13 @@ func (v *packetsView) keys() []binding {
 	case bytesPane:
 		keys = append(keys, moves(&v.octets.pager)...)
 	}
+	if v.listed > 0 {
+		keys = append(append(keys, v.markKeys()...), bind("y", "copy", "copy the row, the field's value or its octets", v.yank))
+	}
+	keys = append(keys, v.columnKey(), bind("d", "copies", "fold away the copies of a packet, or show them again", func() {
+		v.foldCopies = !v.foldCopies
+		_ = v.narrow(v.selection()) // it compiled before
+	}))
 	return append(keys, bindPair("] [", "[ ]", "packet", "the packet before and after, from any pane", v.neighbour))
 }
 
@@ -241,8 +280,15 @@ func (v *packetsView) scopeKeys() (keys []binding) {
 			keys = append(keys, bind("r", "reverse", "the packets of the other direction", only(other)))
 		}
 	}
-	if keys = append(keys, v.saveKey("the listed packets", sel)); s != nil {
-		keys = append(keys, v.audioKey(s))
+	const what = "the listed packets"
+	if keys = append(keys, v.saveKey(what, sel)); s != nil {
+		keys = append(keys, v.audioKey(s), v.playKey(s))
 	}
-	return keys
+	var call *report.Call
+	if d := v.tree.detail; s != nil {
+		call = v.callByID(s.Call)
+	} else if d != nil && len(d.Calls) > 0 {
+		call = v.report.Call(d.Calls[0])
+	}
+	return append(append(keys, v.ticketKeys(call, s)...), v.wiresharkKey(what, sel))
 }

@@ -3,10 +3,8 @@ package tui
 import (
 	"strings"
 
-	"uplens/internal/report"
 	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
-	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
 )
 
@@ -36,7 +34,7 @@ func (v *packetsView) draw(c canvas.Canvas) {
 	}
 	v.load()
 	if v.focus != packetListPane || !v.following {
-		v.choose(v.report.Stream(v.tree.streamAtCursor()))
+		v.chooseShown()
 	}
 	tree, octets := rest.Split(rest.H - max(rest.H/3, 5))
 	if c.W >= wide {
@@ -61,6 +59,9 @@ func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
 	if text := describeSelection(v.selection()); text != "" {
 		more = append(more, canvas.Plain.Of("  "+text))
 	}
+	if v.foldCopies {
+		more = append(more, canvas.Plain.Of("  copies folded"))
+	}
 	if v.sought.rule != "" {
 		more = append(more, canvas.Faint.Sprintf("  n/N: %s", v.sought.rule))
 	}
@@ -70,27 +71,9 @@ func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
 		}
 		return
 	}
-	// The rows of one stream need not name it.
-	known, info := "", &v.list.Columns[len(v.list.Columns)-1]
+	info := &v.list.Columns[len(v.list.Columns)-1]
 	if info.Room = infoRoom; len(v.selection().Streams) == 1 {
-		known, info.Room = "Stream "+words.Number(v.selection().Streams[0])+", ", infoRoom+10
+		info.Room += 10
 	}
-	v.list.Draw(c, v.listed, v.focus == packetListPane, func(from, n int) (lines []canvas.Line) {
-		for _, row := range v.rows.Rows(from, n) {
-			row.Info = strings.TrimPrefix(row.Info, known)
-			lines = append(lines, packetCells(&row))
-		}
-		return lines
-	})
-}
-
-func packetCells(r *inspect.Row) canvas.Line {
-	info := canvas.Plain
-	if r.Severity > report.Info {
-		info = severityTones[r.Severity]
-	}
-	return canvas.Line{
-		canvas.Plain.Of(words.Number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds()), canvas.Plain.Of(r.Source), canvas.Plain.Of(r.Destination),
-		canvas.Plain.Of(r.Protocol), canvas.Faint.Of(words.Number(r.Length)), severityMark(r.Severity), info.Of(r.Info),
-	}
+	v.list.Draw(c, v.listed, v.focus == packetListPane, v.lines)
 }

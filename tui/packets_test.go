@@ -28,7 +28,7 @@ func TestThePanesOfThePackets(t *testing.T) {
 func TestGoToAFrame(t *testing.T) {
 	t.Parallel()
 	u := setup{}.sample(t, "mgw-iu-amr.pcap").toStream(4).press("Enter Enter").sees("325 packets stream 4")
-	u.press(":").write("9999").press("Enter").sees("from 1 to 1241", "Go to frame 9999")
+	u.press(":").write("9999").press("Enter").sees("from 1 to 1241", "Go to frame or time 9999")
 	u.press("Ctrl-U").write("145").press("Enter").sees("stream 4", "Frame 145")
 	u.press(":").write("1,241").press("Enter").sees("1,241 packets", "Frame 1241", "!stream 4")
 }
@@ -51,7 +51,7 @@ func TestAMultiplexedDatagramOpensIntoItsPDUs(t *testing.T) {
 func TestFilters(t *testing.T) {
 	t.Parallel()
 	u, first, _ := setup{}.twoLegs(t)
-	u.press("/").sees("Such as").write("uplens.s").sees("uplens.seen", "uplens.severity", "uplens.stream Stream")
+	u.press("4 /").sees("Such as").write("uplens.s").sees("uplens.seen", "uplens.severity", "uplens.stream Stream")
 	u.press("Tab Tab").sees("Filter uplens.severity").write(" == bad").press("Enter").sees("▼▼▼ Filter uplens.severity == bad")
 	u.press("Backspace Backspace Backspace").write("e").press("Tab Enter").sees(`2 packets uplens.severity == "error"`, "Frame "+first)
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"uplens/internal/report"
-	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
 
@@ -32,8 +31,8 @@ type pathView struct {
 	*ui
 	list canvas.List
 	key  pathKey
-	// keyFor is the chosen stream when key was set. Once another is chosen, the view goes to its path.
-	keyFor browse.StreamKey
+	// keyFor is the subject when key was set. Once another is chosen, the view goes to its path.
+	keyFor subject
 	on     *pathRow // the row that the user went to; until then the cursor is on the worst finding
 
 	// As last drawn.
@@ -46,7 +45,7 @@ func newPathView(u *ui) *pathView {
 	v.list.Picked = func() {
 		row := v.rows[v.list.At]
 		v.choose(row.stream)
-		v.on, v.keyFor = &row, v.chosen
+		v.on, v.keyFor = &row, v.subject
 	}
 	v.list.Opened = v.open
 	return v
@@ -54,20 +53,28 @@ func newPathView(u *ui) *pathView {
 
 func (*pathView) title() string { return "Path" }
 
+func (v *pathView) length() int { return len(v.paths) }
+
 // follow makes a path the one that the views are about.
 func (v *pathView) follow(p *pathEntry) {
-	v.choose(v.stream()) // for a path without any
+	if v.choose(v.stream()); p.call.Call != nil { // for a path without any stream
+		v.chooseCall(p.call.Call)
+	}
 	v.choose(v.telling(p))
-	v.key, v.keyFor, v.on = p.key, v.chosen, nil
+	v.key, v.keyFor, v.on = p.key, v.subject, nil
 }
 
 func (v *pathView) settle() {
 	place, known := v.placeOf[v.key]
-	if s := v.stream(); s != nil && v.through[s.ID] != nil && (!known || v.keyFor != v.chosen) {
-		v.key, v.keyFor, v.on = v.through[s.ID].key, v.chosen, nil
+	if p := v.chosenPath(); p != nil && (!known || v.keyFor != v.subject) {
+		v.key, v.keyFor, v.on = p.key, v.subject, nil
 		place = v.placeOf[v.key]
 	}
-	if v.shown, v.rows = itemAt(v.paths, place), nil; v.shown == nil {
+	v.shown, v.rows = itemAt(v.paths, place), nil
+	if v.mute != 0 && v.chosenPath() == nil {
+		v.shown = nil
+	}
+	if v.shown == nil {
 		return
 	}
 	for i, h := range v.shown.Hops {

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -26,7 +27,7 @@ func (v *pathView) draw(c canvas.Canvas) {
 	}
 	c = c.Pane(true, "Path", canvas.Plain.Sprintf(" %s of %s", grouped(v.placeOf[v.shown.key]+1), grouped(len(v.paths))))
 	summary := canvas.NewPage(c, impactWidth)
-	describePath(summary, v.shown)
+	v.describePath(summary, v.shown)
 	head, rest := c.Split(min(len(summary.Lines), c.H/4))
 	new(canvas.Pager).Draw(head, summary.Lines)
 	chain, rest := rest.Split(min(chainRows, rest.H-3))
@@ -44,7 +45,7 @@ func (v *pathView) draw(c canvas.Canvas) {
 		p.Item("Usually", canvas.Plain.Of(ruleOf(row.finding).Usual))
 	} else if row.stream != nil {
 		if g := v.gatewayInto[row.stream.ID]; g != nil {
-			p.Item("Gateway", gatewayText(g))
+			p.Item("Gateway", v.gatewayText(g))
 		}
 		describePlaces(p, row.stream)
 		describeTraffic(p, row.stream)
@@ -61,19 +62,19 @@ func (v *pathView) drawRow(c canvas.Canvas, i int) {
 		c.Line(2, 0, severityOf(row.finding))
 		c.Line(12, 0, canvas.Strong.Of(string(row.finding.Rule)), canvas.Plain.Sprintf("  %s×  %s", grouped(row.finding.Count), titleOf(row.finding)))
 	case row.stream != nil:
-		c.Line(0, 0, canvas.Strong.Of(streamTitle(row.stream)), streamSubtitle(row.stream))
+		c.Line(0, 0, canvas.Strong.Of(streamTitle(row.stream)), v.streamSubtitle(row.stream))
 	default:
-		c.Line(0, 0, canvas.Grave.Of("No stream"), canvas.Plain.Of("  from "+nodeName(v.shown.Hops[row.hop].Src.Addr())))
+		c.Line(0, 0, canvas.Grave.Of("No stream"), canvas.Plain.Of("  from "+v.nodeName(v.shown.Hops[row.hop].Src.Addr())))
 	}
 }
 
 // nodesOf names the nodes of a path, from the talker to the listener.
-func nodesOf(p *report.Path) (names []string) {
+func nodesOf(p *report.Path, known report.Names) (names []string) {
 	name := func(end netip.AddrPort) string {
 		if !end.IsValid() {
 			return "its peer"
 		}
-		return end.Addr().String()
+		return cmp.Or(known[end.Addr()], end.Addr().String())
 	}
 	for _, h := range p.Hops {
 		names = append(names, name(h.Src))
@@ -97,12 +98,12 @@ func originNode(p *report.Path) int {
 	case origin == h.Src.Addr():
 		return hop
 	}
-	return slices.Index(nodesOf(p), origin.String())
+	return slices.Index(nodesOf(p, nil), origin.String())
 }
 
 // drawChain draws the nodes in a row, as many as fit around the chosen hop.
 func (v *pathView) drawChain(c canvas.Canvas, chosen int) {
-	nodes, hops, origin := nodesOf(v.shown.Path), v.shown.Hops, originNode(v.shown.Path)
+	nodes, hops, origin := nodesOf(v.shown.Path, v.report.Names), v.shown.Hops, originNode(v.shown.Path)
 	longest := len(originMark)
 	for _, name := range nodes {
 		longest = max(longest, len(name))

@@ -2,13 +2,11 @@ package tui
 
 import (
 	"errors"
-	"strconv"
 	"strings"
 
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"uplens/internal/report/words"
 	"uplens/internal/view/filter"
 	"uplens/tui/internal/canvas"
 )
@@ -78,16 +76,4 @@ func (p *prompt) draw(body, status canvas.Canvas) {
 		above.Cover().Repeat(0, 0, above.W, canvas.Faint, '─')
 		new(canvas.Pager).Draw(above.Sub(0, 1, above.W, above.H), page.Lines)
 	}
-}
-
-func (u *ui) askFrame() {
-	u.ask("Go to frame", "", func(text string) error {
-		first, last := u.session.Frames()
-		frame, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), ",", ""), 10, 64)
-		if err != nil || frame < first || frame > last {
-			return errors.New("give a frame number from " + words.Number(first) + " to " + words.Number(last))
-		}
-		u.packets.goTo(frame)
-		return nil
-	})
 }

@@ -78,9 +78,9 @@ func fileStem(sel browse.Selection) string {
 }
 
 // askPath asks for a file, twice before it replaces one, and writes it in the background.
-func (u *ui) askPath(label, name string, write func(path string) (done string, err error)) {
+func (u *ui) askPath(label, name string, write func(path string) (done string, err error)) *prompt {
 	var confirmed confirmation
-	u.ask(label, name, func(path string) error {
+	return u.ask(label, name, func(path string) error {
 		if path = expandHome(strings.TrimSpace(path)); path == "" || path == "-" {
 			return errors.New("name a file")
 		}

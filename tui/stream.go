@@ -103,7 +103,9 @@ func override[T fmt.Stringer](u *ui, s *report.Stream, flag string, values []T, 
 
 func (u *ui) noStream(c canvas.Canvas, title string) {
 	text := "There is no voice stream. The overview says what to try."
-	if !u.state.Done {
+	if u.mute != 0 {
+		text = fmt.Sprintf("Call %d has no media. 6 shows its signalling.", u.mute)
+	} else if !u.state.Done {
 		text = "No voice stream yet."
 	}
 	notice(c.Pane(true, title), text)
@@ -130,9 +132,9 @@ func (v *streamView) draw(c canvas.Canvas) {
 		} else {
 			c, control = c.Split(c.H - min(len(rungs)+3, c.H/3))
 		}
-		v.ladder.draw(v.pane(control, controlPane, "Control"), v.focus == controlPane)
+		v.ladder.draw(v.pane(control, controlPane, "Control"), v.report, v.focus == controlPane)
 	}
-	c = v.pane(c, factsPane, streamTitle(s), canvas.Plain.Of("  "+route(s)+"  "), tallyOf(v.found[s.ID]).cell(2))
+	c = v.pane(c, factsPane, streamTitle(s), canvas.Plain.Of("  "+v.route(s)+"  "), tallyOf(v.found[s.ID]).cell(2))
 	p := canvas.NewPage(c, labelWidth)
 	describeFormat(p, s)
 	describeTraffic(p, s)
@@ -140,7 +142,7 @@ func (v *streamView) draw(c canvas.Canvas) {
 	describePlaces(p, s)
 	for _, g := range v.report.Gateways {
 		if g.In == s.ID || g.Out == s.ID {
-			p.Item("Gateway", gatewayText(g))
+			p.Item("Gateway", v.gatewayText(g))
 		}
 	}
 	describeModes(p, s)

@@ -13,7 +13,7 @@ import (
 )
 
 // tour gives, for each view of mgw-iu-amr.pcap, its key and a text that shows it to be ready.
-var tour = [][2]string{{"v", "8 causes"}, {"7", "origin"}, {"2", "by cause"}, {"3", "SID_UPDATE"}, {"4", "Bytes"}, {"5", "Time in each mode"}, {"6", "CRCX"}, {"1", "5 streams"}, {"?", "Everywhere"}}
+var tour = [][2]string{{"v", "8 causes"}, {"7", "origin"}, {"2", "by cause"}, {"3", "SID_UPDATE"}, {"4", "Bytes"}, {"5", "Time in each mode"}, {"6", "CRCX"}, {"8", "Faults"}, {"1", "5 streams"}, {"?", "Everywhere"}}
 
 func TestWithoutUnicodeOrColour(t *testing.T) {
 	t.Parallel()
@@ -70,7 +70,7 @@ func TestTheEndOfTheContextEndsTheUI(t *testing.T) {
 
 func TestRandomKeysAtAnySizeDoNoHarm(t *testing.T) {
 	t.Parallel()
-	keys := strings.Fields("1 2 3 3 4 4 5 6 Enter Enter Enter Esc Esc Tab Backtab j j j k h l g G PgDn PgUp n n N r a o O f p [ ] + + - 0 / : ? Space")
+	keys := strings.Fields("v 1 2 3 3 4 4 5 6 7 8 c d m M y Enter Enter Enter Esc Esc Tab Backtab j j j k h l g G PgDn PgUp n n N r a o O f p [ ] + + - 0 / : ? Space")
 	for i, name := range []string{"mgw-iu-amr-rate.pcap", "aoip-mux.pcap", "gst-dtmf.pcap", "mgw-iu-amr-noack.pcap"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

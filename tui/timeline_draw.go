@@ -71,7 +71,7 @@ func (v *timelineView) draw(c canvas.Canvas) {
 		area, rest = rest.Split(each)
 		l := v.shown[i]
 		slots := l.slots(v.axis)
-		if symbols.drawLane(area, l, slots, i == v.at); i == v.at {
+		if symbols.drawLane(area, l, v.route(l.stream), slots, i == v.at); i == v.at {
 			chosen = slots
 		}
 		drawCursor(area.Inset(), cursor, slots, i == v.at)
@@ -163,7 +163,7 @@ func (v *timelineView) drawPreview(c canvas.Canvas, s *report.Stream, enough int
 	a := fitted(from, to, c.Inset().W)
 	drawRuler(c.Inset(), a)
 	for i, l := range lanes {
-		symbols.drawLane(c.Sub(0, 1+i*each, c.W, each), l, l.slots(a), l.stream == s)
+		symbols.drawLane(c.Sub(0, 1+i*each, c.W, each), l, v.route(l.stream), l.slots(a), l.stream == s)
 	}
 	c.Inset().Line(0, c.H-1, symbols.lines(c.Inset())[0]...)
 	return rest

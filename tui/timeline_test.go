@@ -65,7 +65,7 @@ func TestTheLadderOfACall(t *testing.T) {
 	first := synth.New(synth.Leg{Format: dissect.AMROA, Signalling: synth.SIP, Slots: 50})
 	second := synth.New(synth.Leg{Format: dissect.IuUPAMR, Signalling: synth.SIP, Slots: 50, Index: 1, Start: 10 * synth.SlotTime})
 	u := setup{h: 30}.open(t, synth.Join(first, second).Source()).press("6 g")
-	u.sees("2 calls", "SIP", "released", "Call 1", "192.0.2.1 192.0.2.2", "INVITE", "►", "◄", "200 OK", "#1 starts, amr-oa", "#1 stops, clean", "BYE")
+	u.sees("2 calls", "SIP", "BYE", "Call 1", "192.0.2.1 192.0.2.2", "INVITE", "►", "◄", "200 OK", "#1 starts, amr-oa", "#1 stops, clean", "BYE")
 	u.press("j").sees("Call 2", "INVITE", "Initialisation", "Initialisation ACK", "stops")
 	u.press("s").sees("call-2.pcapng").press("Esc Enter G").at("200 OK").press("Enter").sees("call 2", "Session Initiation Protocol")
 	u.press("1 g 6").sees("Call 1").press("1 G 6").sees("Call 2")

@@ -11,6 +11,7 @@ import (
 
 	"uplens/internal/report/gate"
 	"uplens/internal/view/browse"
+	"uplens/internal/view/ticket"
 )
 
 //go:generate go test -run TestPicturesAreCurrent -update
@@ -25,6 +26,8 @@ type Options struct {
 	Greeting string
 	// CheckOutput says why a file must not or cannot be written.
 	CheckOutput func(path string) error
+	// Ticket has what all tickets share: the config, the input files and the version.
+	Ticket ticket.Options
 }
 
 // Run shows a session on the controlling terminal until the user quits or ctx ends.
@@ -48,7 +51,7 @@ func (started) Init() error { return nil }
 func runOn(ctx context.Context, screen tcell.Screen, s *browse.Session, opts Options) error {
 	ctx, quit := context.WithCancel(ctx)
 	u := newUI(ctx, s, opts)
-	u.quit, u.repaint = quit, screen.Sync
+	u.quit, u.repaint, u.setClipboard = quit, screen.Sync, screen.SetClipboard
 	defer u.jobs.Wait()
 	defer quit()
 
@@ -69,7 +72,7 @@ func runOn(ctx context.Context, screen tcell.Screen, s *browse.Session, opts Opt
 		}
 		return ev, action
 	})
-	go u.poll(app, u.digest)
+	go u.poll(app, u.whole)
 	return app.Run()
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"uplens/internal/report"
 	"uplens/internal/view/browse"
 	"uplens/tui/internal/canvas"
 )
@@ -28,13 +27,6 @@ type overlay interface {
 	keys() []binding
 }
 
-// subject is what the views are about.
-type subject struct {
-	chosen browse.StreamKey // zero for the stream that the overview lists first
-	// onCapture is set while the overview's cursor is on the findings that have no stream.
-	onCapture bool
-}
-
 // visit is a view on the way back, with the subject that it was left at.
 type visit struct {
 	view view
@@ -47,9 +39,12 @@ type ui struct {
 	session       *browse.Session
 	opts          Options
 	quit, repaint func()
+	setClipboard  func([]byte)
 
-	state browse.State
-	*digest
+	state   browse.State
+	whole   *digest
+	*digest // whole, as arranged
+	arrangement
 	paused bool
 	subject
 
@@ -60,6 +55,8 @@ type ui struct {
 	findings *findingsView
 	timeline *timelineView
 	packets  *packetsView
+	callList *callsView
+	nodeList *nodesView
 	views    []view
 	trail    []visit // the way back; the last is on screen
 	overlay  overlay
@@ -67,10 +64,11 @@ type ui struct {
 	filters  []string
 	lanes    lanePool
 
-	jobs    sync.WaitGroup
-	running int // jobs
-	results chan canvas.Span
-	warned  bool // that quitting would abandon a job
+	jobs        sync.WaitGroup
+	running     int         // jobs
+	results     chan func() // for the event loop to run
+	stopPlaying func()      // nil while nothing plays
+	warned      bool        // that quitting would abandon a job
 
 	picture canvas.Canvas
 	// drawn is the time of the last picture, and changed that of the session's last news.
@@ -79,11 +77,13 @@ type ui struct {
 }
 
 func newUI(ctx context.Context, s *browse.Session, opts Options) *ui {
-	u := &ui{ctx: ctx, session: s, opts: opts, state: s.State(), results: make(chan canvas.Span), message: canvas.Plain.Of(opts.Greeting)}
-	u.digest, u.lanes.session = newDigest(&u.state, opts.Gate), s
+	u := &ui{ctx: ctx, session: s, opts: opts, state: s.State(), results: make(chan func()), message: canvas.Plain.Of(opts.Greeting)}
+	u.whole, u.lanes.session = newDigest(&u.state, opts.Gate), s
+	u.rearrange()
 	u.overview, u.findings, u.timeline, u.packets = newOverview(u), newFindingsView(u), newTimelineView(u), newPacketsView(u)
 	u.verdict, u.path, u.details = newVerdictView(u), newPathView(u), newStreamView(u)
-	u.views = []view{u.verdict, u.overview, u.findings, u.timeline, u.packets, u.details, newCallsView(u), u.path}
+	u.callList, u.nodeList = newCallsView(u), newNodesView(u)
+	u.views = []view{u.verdict, u.overview, u.findings, u.timeline, u.packets, u.details, u.callList, u.path, u.nodeList}
 	u.trail = []visit{{view: u.verdict}}
 	return u
 }
@@ -97,12 +97,13 @@ func (u *ui) update(st browse.State, d *digest) bool {
 	if u.state = st; st.Done {
 		u.paused = false
 	}
-	if !u.paused {
-		u.digest = d
+	if !u.paused && d != u.whole {
+		u.whole = d
+		u.rearrange()
 	}
 	select {
-	case u.message = <-u.results:
-		u.running--
+	case take := <-u.results:
+		take()
 		return true
 	default:
 	}
@@ -115,15 +116,24 @@ func (u *ui) background(doing string, job func() (done string, err error)) {
 	u.showMessage(doing + "…")
 	u.jobs.Go(func() {
 		done, err := job()
-		result := canvas.Good.Of(done)
-		if err != nil {
-			result = canvas.Grave.Of(err.Error())
-		}
-		select {
-		case u.results <- result:
-		case <-u.ctx.Done():
-		}
+		u.finish(done, err, func() { u.running-- })
 	})
+}
+
+// finish hands the result of a job to the event loop, which calls then.
+func (u *ui) finish(done string, err error, then func()) {
+	result := canvas.Good.Of(done)
+	if err != nil {
+		result = canvas.Grave.Of(err.Error())
+	}
+	take := func() {
+		u.message = result
+		then()
+	}
+	select {
+	case u.results <- take:
+	case <-u.ctx.Done():
+	}
 }
 
 func (u *ui) showMessage(text string) { u.message = canvas.Strong.Of(text) }
@@ -131,6 +141,19 @@ func (u *ui) showMessage(text string) { u.message = canvas.Strong.Of(text) }
 func (u *ui) showError(err error) { u.message = canvas.Grave.Of(err.Error()) }
 
 func (u *ui) view() view { return u.trail[len(u.trail)-1].view }
+
+// switchTo goes to a view by its tab, and takes the chosen call along.
+func (u *ui) switchTo(v view) {
+	if chosen := u.subject != (subject{}); chosen && v != u.view() {
+		switch v {
+		case u.packets:
+			u.packets.bring(u.call())
+		case u.findings:
+			u.findings.bring()
+		}
+	}
+	u.show(v)
+}
 
 // show goes to a view. Esc comes back, and never in a circle.
 func (u *ui) show(v view) {
@@ -154,25 +177,6 @@ func (u *ui) back() {
 
 // live reports whether packets still come as they are captured.
 func (u *ui) live() bool { return u.opts.Endless && !u.state.Done }
-
-// stream returns the stream that the views are about, or nil if there is none.
-func (u *ui) stream() *report.Stream {
-	if s := u.byKey[u.chosen]; s != nil {
-		return s
-	}
-	for _, row := range u.overview.sorted() {
-		if row.stream != nil {
-			return row.stream
-		}
-	}
-	return nil
-}
-
-func (u *ui) choose(s *report.Stream) {
-	if s != nil {
-		u.subject = subject{chosen: browse.KeyOf(s)}
-	}
-}
 
 func (u *ui) press(ev *tcell.EventKey) {
 	name := keyName(ev)

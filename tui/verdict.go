@@ -32,14 +32,16 @@ type verdictView struct {
 	// What the user put the cursors on, which they hold on to as the lists move. Until then they are on the worst.
 	onPath  pathKey
 	onCause causeKey
+	// onFor is the subject when the cursors were last put. Once there is another, that of the sentences goes to its path.
+	onFor subject
 }
 
 func newVerdictView(u *ui) *verdictView {
 	v := &verdictView{ui: u}
 	v.heard.Picked = func() {
 		if p := v.pathAt(); p != nil {
-			v.onPath = p.key
 			v.path.follow(p)
+			v.onPath, v.onFor = p.key, v.subject
 		}
 	}
 	v.heard.Opened = func() {
@@ -49,7 +51,8 @@ func newVerdictView(u *ui) *verdictView {
 	v.why.Picked = func() {
 		if c := v.causeAt(); c != nil {
 			v.onCause = keyOfCause(c)
-			v.choose(v.report.Stream(c.Findings[0].StreamID()))
+			v.chooseFinding(c.Findings[0])
+			v.onFor = v.subject
 		}
 	}
 	v.why.Opened = func() {
@@ -62,6 +65,8 @@ func newVerdictView(u *ui) *verdictView {
 }
 
 func (*verdictView) title() string { return "Verdict" }
+
+func (v *verdictView) length() int { return len(v.paths) + len(v.causes) }
 
 // itemAt returns the item under a cursor, which may be past the end of a list that has just shrunk.
 func itemAt[T any](list []*T, at int) *T {
@@ -117,12 +122,19 @@ func (v *verdictView) keys() []binding {
 	if v.empty() {
 		return v.overview.keys()
 	}
-	keys := moves(v)
+	v.settle()
+	keys, sort := moves(v), v.sortFindingsKey("o")
 	var s *report.Stream
 	if c, p := v.causeAt(), v.pathAt(); v.focus == causesPane && c != nil {
 		keys, s = append(keys, bind("Enter", "findings", "the findings of this cause", v.why.Opened)), v.report.Stream(c.Findings[0].StreamID())
 	} else if p != nil {
 		keys, s = append(keys, bind("Enter", "path", "the nodes between this talker and this listener", v.heard.Opened)), v.telling(p)
+		sort = bind("o", "sort", "sort the calls by time, or the worst first", func() {
+			v.pathsByTime = !v.pathsByTime
+			v.rearrange()
+			v.heard.Move(-canvas.Far)
+		})
+		keys = append(keys, v.ticketKeys(p.call.Call, s)...)
 		if other := v.otherDirection(p); other != nil {
 			keys = append(keys, reverseKey(func() { v.heard.Move(v.placeOf[other.key] - v.heard.At) }))
 		}
@@ -130,11 +142,17 @@ func (v *verdictView) keys() []binding {
 	if len(v.causes) > 0 {
 		keys = append(keys, v.tab(2), findingKeys("cause", v.step))
 	}
-	return append(keys, v.fileKeys(s)...)
+	return append(append(keys, v.fileKeys(s)...), sort)
 }
 
 // settle puts the cursors back on what they were on.
 func (v *verdictView) settle() {
+	if v.onFor != v.subject && v.subject != (subject{}) {
+		if p := v.chosenPath(); p != nil {
+			v.onPath, v.focus = p.key, heardPane
+		}
+		v.onFor = v.subject
+	}
 	v.heard.At = v.placeOf[v.onPath]
 	wanted := func(c *diagnosis.Cause) bool { return keyOfCause(c) == v.onCause }
 	if v.causeAt() != nil && !wanted(v.causeAt()) {
@@ -153,9 +171,10 @@ func (v *verdictView) draw(c canvas.Canvas) {
 		return
 	}
 	v.settle()
+	c = v.drawWorstNode(c)
 	sentence := func(i int) []canvas.Line {
 		p := canvas.NewPage(c, impactWidth)
-		describePath(p, v.paths[i])
+		v.describePath(p, v.paths[i])
 		return p.Lines
 	}
 	most := c.H / 2
@@ -179,10 +198,14 @@ func (v *verdictView) draw(c canvas.Canvas) {
 		new(canvas.Pager).Draw(rest, p.Lines)
 		return
 	}
-	rest = v.pane(rest, causesPane, count(len(v.causes), "cause"), canvas.Plain.Of(", the most harmful first"))
-	v.why.Draw(rest, len(v.causes), v.focus == causesPane, func(i int) []canvas.Line {
+	rest = v.pane(rest, causesPane, count(len(v.causes), "cause"), canvas.Plain.Of(", "+findingOrders[v.findingOrder].name))
+	v.drawCauses(rest, &v.why, v.causes, v.focus == causesPane)
+}
+
+func (d *digest) drawCauses(c canvas.Canvas, list *canvas.Blocks, causes []*diagnosis.Cause, focused bool) {
+	list.Draw(c, len(causes), focused, func(i int) []canvas.Line {
 		p := canvas.NewPage(c, impactWidth)
-		v.describeCause(p, v.causes[i])
+		d.describeCause(p, causes[i])
 		p.Gap()
 		return p.Lines
 	})
@@ -198,11 +221,11 @@ func (v *verdictView) countHearings() (line canvas.Line) {
 	return line
 }
 
-func describePath(p *canvas.Page, path *pathEntry) {
+func (d *digest) describePath(p *canvas.Page, path *pathEntry) {
 	ends, heard, _ := strings.Cut(path.Summary, ": ")
 	text := canvas.Line{canvas.Strong.Of(strings.Replace(ends, "->", "→", 1) + ": "), canvas.Plain.Of(heard)}
-	if path.Call != nil {
-		text = append(text, canvas.Faint.Of(" Call "+words.Number(*path.Call)+"."))
+	if c := path.call.Call; c != nil {
+		text = append(text, canvas.Faint.Sprintf(" Call %d, %s.", c.ID, d.clock(c.Start)))
 	}
 	p.Beside(hearingTones[path.hearing].Of(string(path.hearing)), text...)
 }
@@ -213,7 +236,7 @@ func (d *digest) describeCause(p *canvas.Page, c *diagnosis.Cause) {
 	if weight(f) <= report.Info && !f.Impact.Heard() {
 		label = severityOf(f)
 	}
-	p.Beside(label, canvas.Strong.Of(nodeName(c.Node)+": "+titleOf(f)))
+	p.Beside(label, canvas.Strong.Of(d.nodeName(c.Node)+": "+titleOf(f)))
 	p.Item("", severityOf(f), canvas.Plain.Sprintf(" %s, %s", c.Rule, reachOf(c)))
 	p.Item("", canvas.Plain.Of(d.originOf(f)))
 	if f.EffectOf != "" {
@@ -229,7 +252,11 @@ func (d *digest) describeCause(p *canvas.Page, c *diagnosis.Cause) {
 			nodes[i] = passed.Node()
 		}
 		slices.SortFunc(nodes, netip.Addr.Compare)
-		p.Item("", canvas.Faint.Of("└ inherited by "+words.List(slices.Compact(nodes), mostNodes)+" in "+count(len(c.Inherited), "stream")))
+		var names []string
+		for _, node := range slices.Compact(nodes) {
+			names = append(names, d.nodeName(node))
+		}
+		p.Item("", canvas.Faint.Of("└ inherited by "+words.List(names, mostNodes)+" in "+count(len(c.Inherited), "stream")))
 	}
 }
 

@@ -43,8 +43,9 @@ func TestOneFaultInManyCallsIsOneCause(t *testing.T) {
 		calls = append(calls, c)
 	}
 	u := setup{verdict: true}.open(t, synth.Join(calls...).Source())
-	u.sees("200 directions: 100 damaged, 100 clear", "40 ms of speech lost", "Call 58.", "clear", "Call 58.", "1 cause", "rtp.sequence-gap, 101 times in 100 calls")
-	u.press("G").at("clear").sees("Call 100.").press("2").at("▸ rtp.sequence-gap 192.0.2.1 warning in 100 streams")
+	u.sees("200 directions: 100 damaged, 100 clear", "40 ms of speech lost", "Call 58,", "clear", "Call 58,", "1 cause", "rtp.sequence-gap, 101 times in 100 calls")
+	u.press("2").at("▸ rtp.sequence-gap 192.0.2.1 warning in 100 streams")
+	u.press("v G").at("clear").sees("Call 100,").press("2").at("warning stream 100 ")
 	u.press("v n Enter").at("warning stream").sees("▾ rtp.sequence-gap")
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/report/gate"
 	"uplens/internal/view/browse"
+	"uplens/internal/view/ticket"
 	"uplens/tui"
 )
 
@@ -37,6 +38,7 @@ func (a *app) browse(ctx context.Context, f *checkFlags, args []string) error {
 	s := browse.Open(in.Source, browse.Options{Name: in.Name, Analysis: cfg.Analysis, Workers: f.analysis.workers, Ring: in.Live, Stop: stop})
 	mayWrite := func(path string) error { return checkOutput(path, f.input.Paths, f.analysis.config, f.input.Save) }
 	opts := tui.Options{Gate: gate.New(cfg, nil), Endless: in.Endless, CheckOutput: mayWrite}
+	opts.Ticket = ticket.Options{Config: cfg, Files: f.input.Paths, Version: versionText()}
 	if in.Endless && !in.Live {
 		opts.Greeting = sshAdvice
 	}

@@ -41,7 +41,7 @@ func (s *Session) Extract(ctx context.Context, sel Selection, to io.Writer) (pac
 	segments := segments{}
 	ps := pass{reader: p.reader(guide, &field.Set{})}
 	err = ps.advance(ctx, s, last, func(r *inspect.Reader) error {
-		_, picked := p.pick(r)
+		_, picked := ps.pick(p)
 		needs := segments.note(r)
 		for _, frames := range [...][]uint64{{r.Number}, r.Fragments(), needs} {
 			for i := 0; picked && i < len(frames); i++ {

@@ -21,6 +21,8 @@ type Selection struct {
 	Streams []report.StreamID
 	Calls   []report.CallID
 	Filter  string
+	// FoldCopies leaves out the later records of a datagram that was captured more than once.
+	FoldCopies bool
 }
 
 // Check returns a *filter.Error for a filter that is wrong.
@@ -47,7 +49,9 @@ func (sel Selection) compile() (*picker, error) {
 	return p, err
 }
 
-func (p *picker) all() bool { return p.filter == nil && len(p.Streams)+len(p.Calls) == 0 }
+func (p *picker) all() bool {
+	return p.filter == nil && len(p.Streams)+len(p.Calls) == 0 && !p.FoldCopies
+}
 
 // reader returns one that goes through a capture from its start, and gives all that the picker and want need.
 func (p *picker) reader(g *inspect.Guide, want *field.Set) *inspect.Reader {
@@ -93,6 +97,13 @@ type pass struct {
 	scanner
 	reader *inspect.Reader
 	packet capture.Packet
+	copies copies
+}
+
+// pick is the picker's for the packet in hand, less the copies, which only a pass in order can tell.
+func (ps *pass) pick(p *picker) (inspect.Only, bool) {
+	only, picked := p.pick(ps.reader)
+	return only, picked && (!p.FoldCopies || !ps.copies.repeats(ps.reader))
 }
 
 // advance loads each packet up to the given one, and calls visit on it.
@@ -135,7 +146,7 @@ func (s *Session) Walk(ctx context.Context, w Walk) error {
 	}
 	ps := pass{reader: p.reader(nil, w.Fields)}
 	visit := func(r *inspect.Reader) error {
-		if only, ok := p.pick(r); ok {
+		if only, ok := ps.pick(p); ok {
 			return w.Visit(r, only)
 		}
 		return nil

@@ -2,8 +2,12 @@ package browse
 
 import (
 	"context"
+	"sort"
+	"strings"
 	"sync"
+	"time"
 
+	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
 	"uplens/internal/view/field"
@@ -81,13 +85,15 @@ func (v *View) fill(ctx context.Context) {
 	p, _ := v.selection.compile() // it compiled before
 	var head, tail pass
 	busy := true
-	visit := func(r *inspect.Reader) error {
-		_, picked := p.pick(r)
-		v.mu.Lock()
-		defer v.mu.Unlock()
-		v.frames.put(r.Number, picked)
-		v.status = Status{Scanned: head.last, Busy: busy}
-		return nil
+	advance := func(ps *pass, to uint64) error {
+		return ps.advance(ctx, s, to, func(r *inspect.Reader) error {
+			_, picked := ps.pick(p)
+			v.mu.Lock()
+			defer v.mu.Unlock()
+			v.frames.put(r.Number, picked)
+			v.status = Status{Scanned: head.last, Busy: busy}
+			return nil
+		})
 	}
 	err := s.follow(ctx, func(shot *snapshot, anew bool) error {
 		if anew {
@@ -95,9 +101,9 @@ func (v *View) fill(ctx context.Context) {
 		}
 		head.reader.Guide, tail.reader.Guide = shot.guideFrom(s), shot.guideFrom(s)
 		busy = anew || !s.realTime(shot)
-		err := head.advance(ctx, s, shot.covers, visit)
+		err := advance(&head, shot.covers)
 		if busy = false; err == nil && !shot.done && s.realTime(shot) {
-			err = tail.advance(ctx, s, shot.settled, visit)
+			err = advance(&tail, shot.settled)
 		}
 		v.setStatus(Status{Scanned: head.last, Busy: !shot.done && closed(s.read), Done: shot.done})
 		return err
@@ -199,29 +205,76 @@ func (v *View) Rows(from, n int) []inspect.Row {
 	return rows
 }
 
+// Values returns the text of some fields in the selected PDUs of a frame, with commas between the occurrences of each.
+// They are empty for a packet that cannot be read again.
+func (v *View) Values(frame uint64, fields []*field.Field) []string {
+	if len(fields) == 0 {
+		return nil
+	}
+	values := make([]string, len(fields))
+	r, err := v.session.loadAfterPrevious(frame)
+	if err != nil {
+		return values
+	}
+	v.rowsMu.Lock()
+	defer v.rowsMu.Unlock()
+	var want field.Set
+	want.Add(fields...)
+	only, _ := v.rows.pick(r)
+	nodes := r.Tree(&want, only).Nodes
+	for i, f := range fields {
+		var found []string
+		for _, n := range nodes {
+			if f.Covers(n.Field) {
+				found = append(found, string(n.Field.Append(nil, n.Value)))
+			}
+		}
+		values[i] = strings.Join(found, ",")
+	}
+	return values
+}
+
+// FrameAt returns the first frame held that is no earlier than a time since the start, or else the last.
+// Where the capture's clock steps back, it is one of those that fit.
+func (s *Session) FrameAt(t time.Duration) uint64 {
+	first, last := s.Frames()
+	wanted := capture.Time(s.start.Load() + int64(t))
+	return first + uint64(sort.Search(int(last)-int(first), func(i int) bool {
+		p, err := s.store.Packet(first + uint64(i))
+		return err == nil && p.Time >= wanted
+	}))
+}
+
 // Detail is one packet in full.
 type Detail struct {
 	inspect.Row
 	field.Tree
 	// Streams has the stream of each PDU, by field.Node.PDU less one; 0 where it has none.
 	Streams []report.StreamID
+	// Calls are those of signalling or RTCP.
+	Calls []report.CallID
 }
 
 // Detail decodes a packet. The result belongs to the caller. It is as new as the latest report, so
 // ask again when State.Version changes.
 func (s *Session) Detail(frame uint64) (*Detail, error) {
-	first, _ := s.Frames()
-	r, err := s.load(s.guide(), min(max(frame-1, first), frame), frame)
+	r, err := s.loadAfterPrevious(frame)
 	if err != nil {
 		return nil, err
 	}
-	d := &Detail{Row: r.Row(nil), Tree: *r.Tree(nil, nil), Streams: make([]report.StreamID, len(r.PDUs))}
+	d := &Detail{Row: r.Row(nil), Tree: *r.Tree(nil, nil), Streams: make([]report.StreamID, len(r.PDUs)), Calls: r.Calls}
 	for i, u := range r.PDUs {
 		if u.Stream != nil {
 			d.Streams[i] = u.Stream.ID
 		}
 	}
 	return d, nil
+}
+
+// loadAfterPrevious returns a reader that also knows the time since the frame before.
+func (s *Session) loadAfterPrevious(frame uint64) (*inspect.Reader, error) {
+	first, _ := s.Frames()
+	return s.load(s.guide(), min(max(frame-1, first), frame), frame)
 }
 
 // fragmentsWithin is how many packets before it a datagram's other fragments are looked for.

@@ -22,6 +22,9 @@ type Table struct {
 	widths []int
 }
 
+// SetColumns changes the columns, whose widths start over.
+func (t *Table) SetColumns(columns []Column) { t.Columns, t.widths = columns, nil }
+
 // Draw asks cells for the rows in sight, and draws them under the titles.
 func (t *Table) Draw(c Canvas, rows int, focused bool, cells func(from, n int) []Line) {
 	head, body := c.Split(1)
