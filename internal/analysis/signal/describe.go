@@ -3,7 +3,6 @@ package signal
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"uplens/internal/analysis/signal/sdp"
@@ -17,9 +16,7 @@ import (
 type Description struct {
 	Protocol   string // the topmost, such as "SIP", "BSSMAP" or "M3UA"
 	Summary    string
-	trace.Sink      // what the parsers reported, in the order of the payload
-	OfFirst    int  // how many of the Fields are of the first message
-	Unnamed    bool // SCTP's payload protocol identifier is 0
+	trace.Sink // what the parsers reported
 }
 
 // Describe says what a packet holds, judging by that packet alone. It is false for other
@@ -31,9 +28,6 @@ func Describe(d *unwrap.Datagram) (Description, bool) {
 		all.add(textContent(d.Payload), d.Payload, true)
 	case unwrap.SCTP:
 		for c, rest, ok := ss7.NextData(d.Payload); ok; c, rest, ok = ss7.NextData(rest) {
-			if all.Protocol == "" {
-				all.Unnamed = c.PPID == ss7.PPIDNone
-			}
 			all.add(chunkContent(&c), c.Data, c.First)
 		}
 	case unwrap.TCP:
@@ -47,7 +41,6 @@ func Describe(d *unwrap.Datagram) (Description, bool) {
 			p = p[size:]
 		}
 	}
-	slices.SortStableFunc(all.Fields, func(a, b trace.Field) int { return cmp.Compare(a.Start, b.Start) })
 	return all, all.Protocol != ""
 }
 
@@ -59,12 +52,14 @@ func (d *Description) add(c content, p []byte, fromStart bool) {
 	}
 	protocol, summary := "SCTP", "Fragment"
 	if fromStart {
-		protocol, summary = describe(c, p, &d.Sink)
+		sink := d.Sink // the parsers move it to the heap, which other traffic must not pay for
+		protocol, summary = describe(c, p, &sink)
+		d.Sink = sink
 	} else if name := unitNames[c]; name != "" {
 		d.Octets(trace.Name(strings.ToLower(name)), p)
 	}
 	if d.Protocol == "" {
-		d.Protocol, d.Summary, d.OfFirst = protocol, summary, len(d.Fields)
+		d.Protocol, d.Summary = protocol, summary
 	} else if protocol != "" && len(d.Summary) < maxName {
 		d.Summary += "; " + summary
 	}
@@ -77,23 +72,43 @@ func describe(c content, p []byte, sink *trace.Sink) (protocol, summary string) 
 	switch c {
 	case contentSIP:
 		message := sink.Text(p)
-		text.ParseSIP(message, sink)
+		text.ReportSIP(message, sink)
+		m, _ := text.ParseSIP(message)
+		sdp.Report(m.SDP, sink)
+		isup := sink.OctetsOf(m.ISUPBody)
+		sink.Octets("isup", isup)
+		ss7.ReportISUP(isup, sink)
 		return string(SIP), firstLine(message)
 	case contentMGCP:
 		message := sink.Text(p)
-		text.ParseMGCP(message, sink) // the first of those that are piggybacked
+		for one := range text.SplitMGCP(message) {
+			sdp.Report(text.ReportMGCP(one, sink), sink)
+		}
 		return string(MGCP), firstLine(message)
 	case contentH248:
 		message := sink.Text(p)
+		for _, descriptor := range text.ReportH248(message, sink) {
+			sdp.Report(descriptor, sink)
+		}
 		return string(H248), cmp.Or(summariseH248(message), firstLine(message))
 	case contentM3UA:
 		return describeM3UA(p, sink)
 	case contentSCCP, contentSUA, contentRUA:
 		return describeUnit(c, p, sink)
 	}
+	switch c {
+	case contentBICC:
+		sink.Octets("bicc", p)
+		ss7.ReportISUP(p[min(biccCICLen, len(p)):], sink)
+	case contentBinaryH248:
+		sink.Octets("megaco", p)
+		sink.Octets(trace.Undecoded, p)
+	}
 	switch tunnelled := text.FindIPBCP(p); {
 	case tunnelled != nil:
 		message := sink.Text(tunnelled)
+		sink.Octets("ipbcp", tunnelled)
+		sdp.Report(message, sink)
 		return string(IPBCP), keep(cmp.Or(sdp.Parse(message).IPBCP, firstLine(message)))
 	case c == contentBICC:
 		cic, kind, _ := parseBICC(p)
@@ -134,9 +149,14 @@ func describeM3UA(p []byte, sink *trace.Sink) (protocol, summary string) {
 		return "M3UA", "Incomplete message"
 	case x.Service == ss7.ServiceSCCP:
 		return describe(contentSCCP, x.Data, sink)
+	case x.Service == ss7.ServiceISUP && len(x.Data) > isupCICLen:
+		sink.Octets("isup", x.Data)
+		ss7.ReportISUP(x.Data[isupCICLen:], sink)
+		return string(ISUP), cmp.Or(ss7.ISUPNames[int64(x.Data[isupCICLen])], "Message")
 	case x.Service == ss7.ServiceBICC:
 		return describe(contentBICC, x.Data, sink)
 	}
+	sink.Octets(trace.Undecoded, x.Data)
 	return "M3UA", fmt.Sprint("Data for service ", x.Service)
 }
 
@@ -146,11 +166,13 @@ func describeUnit(c content, p []byte, sink *trace.Sink) (protocol, summary stri
 		return unitNames[c], "Incomplete message"
 	}
 	if !u.More {
+		ss7.ParseParties(u.Data, sink)
 		if a, ok := ss7.ParseApplication(u.Data, sink); a.RANAP {
 			return string(RANAP), a.Name
 		} else if ok {
 			return string(BSSMAP), a.Name
 		}
 	}
+	sink.Octets(trace.Undecoded, u.Data)
 	return unitNames[c], u.Kind.String()
 }

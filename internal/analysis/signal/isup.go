@@ -8,6 +8,9 @@ import (
 	"uplens/internal/input/capture"
 )
 
+// isupCICLen is the size of the code that stands before the message type.
+const isupCICLen = 2
+
 const (
 	// sameAttemptWithin is how far apart an IAM and the INVITE that it becomes may be.
 	sameAttemptWithin = 5 * time.Second
@@ -54,18 +57,17 @@ func (t *isupTracker) invited(d *dialog, x *Parties) {
 }
 
 func (t *isupTracker) read(l link, p []byte) {
-	const cicLen = 2
-	if len(p) <= cicLen {
+	if len(p) <= isupCICLen {
 		t.counters.Damaged++
 		return
 	}
-	key, x := l.undirected().number(uint32(binary.LittleEndian.Uint16(p))), ss7.ParseISUP(p[cicLen:], nil)
+	key, x := l.undirected().number(uint32(binary.LittleEndian.Uint16(p))), ss7.ParseISUP(p[isupCICLen:], nil)
 	switch a := t.circuits.get(key); {
-	case p[cicLen] == biccIAM:
+	case p[isupCICLen] == biccIAM:
 		a = t.attemptOf(x.Calling, x.Called, func(a *attempt) bool { return !a.seized })
 		a.seized = true
 		t.circuits.put(key, a, lasting)
-	case p[cicLen] == biccREL && a != nil:
+	case p[isupCICLen] == biccREL && a != nil:
 		t.circuits.remove(key)
 		if a.sip != nil && !a.sip.released {
 			out := t.rung(a.sip, biccNames[biccREL])

@@ -63,7 +63,7 @@ type mgcpCommand struct {
 
 func (t *mgcpTracker) read(payload []byte, snapped bool) {
 	for s := range text.SplitMGCP(string(payload)) {
-		m, ok := text.ParseMGCP(s, nil)
+		m, ok := text.ParseMGCP(s)
 		if !ok || snapped {
 			t.counters.Damaged++
 			m.SDP = ""

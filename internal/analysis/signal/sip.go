@@ -51,7 +51,7 @@ type sipTransaction struct {
 
 func (t *sipTracker) read(payload []byte, snapped bool) {
 	message := string(payload)
-	m, ok := text.ParseSIP(message, nil)
+	m, ok := text.ParseSIP(message)
 	if !ok || m.Short || snapped {
 		t.counters.Damaged++
 	}

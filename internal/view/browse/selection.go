@@ -56,12 +56,20 @@ func (p *picker) all() bool {
 // reader returns one that goes through a capture from its start, and gives all that the picker and want need.
 func (p *picker) reader(g *inspect.Guide, want *field.Set) *inspect.Reader {
 	r := inspect.NewReader(g, inspect.NeedsHeaders(&p.fields) || inspect.NeedsHeaders(want))
-	r.CountCyclesFor(&p.fields, want)
+	r.FromStart(&p.fields, want)
 	return r
 }
 
 // pick reports whether the packet in hand is selected, and which of its PDUs.
 func (p *picker) pick(r *inspect.Reader) (inspect.Only, bool) {
+	only, ok := p.match(r)
+	if ok {
+		r.Display()
+	}
+	return only, ok
+}
+
+func (p *picker) match(r *inspect.Reader) (inspect.Only, bool) {
 	if p.all() {
 		return nil, true
 	}

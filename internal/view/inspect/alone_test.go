@@ -57,7 +57,7 @@ func checkSpans(t *testing.T, tree *field.Tree) {
 			t.Fatalf("%s at depth %d has the bits %v of %d octets", tree.Nodes[i].Label(), n.Depth, n.Span, len(data))
 		}
 		_ = tree.Line(i)
-		spelt := n.Field == narrowband.inSID || n.Field == loopbackFamily || n.Field == sipStatus || n.Field == mgcpCode
+		spelt := n.Field == narrowband.inSID || n.Field == loopbackFamily || slices.Contains([]*field.Field{sip, sdp, mgcp, megaco, sccp, bssmap, dtap, ranap, isup}, n.Field.Protocol)
 		if n.Field.Type != field.Uint && n.Field.Type != field.Bool || n.Derived || spelt {
 			continue
 		}

@@ -69,6 +69,7 @@ var (
 	udpDst      = udp.Uint("udp.dstport", "Destination Port", 16)
 	udpLength   = udp.Uint("udp.length", "Length", 16)
 	udpChecksum = udp.Hex("udp.checksum", "Checksum", 16)
+	udpStream   = udp.Uint("udp.stream", "Stream index", 32)
 	udpPayload  = udp.Of(field.Bytes, "udp.payload", "UDP payload")
 	_           = udp.Either("udp.port", "Source or destination port", udpSrc, udpDst)
 

@@ -11,7 +11,6 @@ import (
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
-	"uplens/internal/view/field"
 	"uplens/layers"
 )
 
@@ -73,6 +72,7 @@ type Reader struct {
 	// Guide may be replaced between packets.
 	Guide *Guide
 
+	sequence
 	decoder  unwrap.Decoder
 	trace    unwrap.Trace
 	loaded   bool
@@ -92,13 +92,6 @@ func NewReader(g *Guide, headers bool) *Reader {
 	return r
 }
 
-// CountCyclesFor turns on rtp.extseq, if a set has it. Only a reader that starts at the first packet can tell it.
-func (r *Reader) CountCyclesFor(sets ...*field.Set) {
-	if slices.ContainsFunc(sets, func(s *field.Set) bool { return s.Has(rtpExtSeq) }) {
-		r.extended = map[report.StreamID]int64{}
-	}
-}
-
 // Fragments lists the packets from which the datagram in hand was reassembled, if it was.
 func (r *Reader) Fragments() []uint64 { return r.decoder.Frames() }
 
@@ -113,6 +106,7 @@ func (r *Reader) Load(p *capture.Packet) {
 	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
 		r.Content = r.classify()
 	}
+	r.follow()
 }
 
 func (r *Reader) classify() Content {

@@ -39,7 +39,9 @@ func (r *Reader) Row(only Only) Row {
 	switch r.Content {
 	case Skipped:
 		r.skipped(&row)
-		if f := r.fieldlessProtocol(); f != nil {
+		if v, message := r.icmpMessage(); v != nil {
+			row.Protocol, info = strings.ToUpper(v.protocol.Name), append(info, v.summary(message)...)
+		} else if f := r.skippedProtocol(); f != nil {
 			row.Protocol, info = strings.ToUpper(f.Name), append(info, f.Title...)
 		} else {
 			info = append(append(info, "Skipped: "...), r.Skip.String()...)

@@ -10,7 +10,9 @@ import (
 var payloadTypes = func() field.Names {
 	names := field.Names{
 		0: "ITU-T G.711 PCMU", 3: "GSM 06.10", 4: "ITU-T G.723", 8: "ITU-T G.711 PCMA", 9: "ITU-T G.722",
-		13: "Comfort noise (CN)", 15: "ITU-T G.728", 18: "ITU-T G.729",
+		13: "Comfort noise (CN)", 15: "ITU-T G.728", 18: "ITU-T G.729", 19: "Comfort noise (old)",
+		2: "ITU-T G.721", 5: "DVI4 8000 samples/s", 6: "DVI4 16000 samples/s", 7: "Experimental linear predictive encoding from Xerox PARC",
+		10: "16-bit uncompressed audio, stereo", 11: "16-bit uncompressed audio, monaural", 31: "ITU-T H.261", 34: "ITU-T H.263",
 	}
 	for pt := int64(96); pt < 128; pt++ {
 		names[pt] = "DynamicRTP-Type-" + strconv.FormatInt(pt, 10)

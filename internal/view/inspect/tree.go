@@ -17,6 +17,7 @@ var (
 	frameTime      = frame.Of(field.Time, "frame.time", "Arrival Time")
 	frameRelative  = frame.Of(field.Seconds, "frame.time_relative", "Time since first frame")
 	frameDelta     = frame.Of(field.Seconds, "frame.time_delta", "Time delta from previous captured frame")
+	frameDisplayed = frame.Of(field.Seconds, "frame.time_delta_displayed", "Time delta from previous displayed frame")
 	frameLen       = frame.Uint("frame.len", "Frame Length", 0)
 	frameCapLen    = frame.Uint("frame.cap_len", "Capture Length", 0)
 	frameProtocols = frame.Of(field.String, "frame.protocols", "Protocols in frame")
@@ -25,9 +26,7 @@ var (
 	opaqueData = opaque.Of(field.Bytes, "data.data", "Data")
 	opaqueLen  = opaque.Uint("data.len", "Length", 0)
 
-	arp    = Fields.Protocol("arp", "Address Resolution Protocol")
-	icmp   = Fields.Protocol("icmp", "Internet Control Message Protocol")
-	icmpv6 = Fields.Protocol("icmpv6", "Internet Control Message Protocol v6")
+	arp = Fields.Protocol("arp", "Address Resolution Protocol")
 
 	malformed = Fields.Protocol("_ws.malformed", "Malformed Packet")
 	short     = Fields.Protocol("_ws.short", "Packet size limited during capture")
@@ -114,6 +113,9 @@ func (r *Reader) frame(c cursor) {
 	c.number(frameEpoch, int64(r.Time))
 	c.number(frameRelative, int64(r.Relative))
 	c.number(frameDelta, int64(r.Delta))
+	if r.fromStart {
+		c.number(frameDisplayed, r.sinceShown)
+	}
 	c.number(frameLen, int64(r.Length))
 	c.number(frameCapLen, int64(len(r.Data)))
 	c.mark(frameProtocols)
@@ -134,6 +136,9 @@ func (r *Reader) headers() cursor {
 		h := &r.trace.Headers[i]
 		c := at(h.Place)
 		c.header(&headers[h.Kind], len(h.Bytes))
+		if h.Kind == unwrap.KindUDP {
+			r.addUDPStream(r.networkBefore(i), h.Bytes)
+		}
 	}
 	c := at(r.trace.Payload)
 	if r.Skip == unwrap.Kept {
@@ -205,15 +210,17 @@ var announced = map[uint16]unwrap.Kind{
 func (r *Reader) content(c cursor) {
 	c.pdu = 1
 	first := len(c.Nodes)
-	switch {
+	switch version, message := r.icmpMessage(); {
+	case version != nil:
+		r.icmp(c, version, message)
 	case r.encryptedRTCP():
 		c.srtcp()
 	case r.Content == RTCP:
 		c.rtcp(r.Datagram.Length > len(r.Datagram.Payload))
 	case r.Content == Signalling && r.Message.Protocol != "":
 		c.signalling(&r.Message)
-	case r.fieldlessProtocol() != nil:
-		c.add(r.fieldlessProtocol(), field.Value{Bytes: c.rest()}, c.span(c.left()))
+	case r.skippedProtocol() != nil:
+		c.add(r.skippedProtocol(), field.Value{Bytes: c.rest()}, c.span(c.left()))
 	case r.Content == Skipped:
 		c.note(c.opaque(), ": %v", r.Skip)
 		if r.Skip == unwrap.Damaged {
@@ -225,8 +232,8 @@ func (r *Reader) content(c cursor) {
 	r.verdicts(first, 0, nil)
 }
 
-// fieldlessProtocol names the protocols that have no fields here, but that filters commonly leave out.
-func (r *Reader) fieldlessProtocol() *field.Field {
+// skippedProtocol names the protocols that the analysis skips, but that filters commonly name.
+func (r *Reader) skippedProtocol() *field.Field {
 	const etherARP = "\x08\x06"
 	if r.Content != Skipped || len(r.trace.Headers) == 0 {
 		return nil

@@ -43,6 +43,7 @@ type Application struct {
 	Name    string // the call control message's, where it carries one
 	Step    Step
 	Bearers []Bearer
+	Cause   Cause // of any message, or of the last RAB in it that has one
 	// Damaged is set when only a part was readable.
 	Damaged bool
 }
@@ -65,6 +66,10 @@ var callControl = map[byte]meaning{
 // message and may be any, so BSSAP and RANAP are told apart by their framing.
 func ParseApplication(p []byte, sink *trace.Sink) (a Application, ok bool) {
 	if pdu, ok := parsePDU(p); ok {
+		pdu.sink = sink
+		sink.Octets("ranap", p)
+		sink.Uint("ranap.RANAP_PDU", p, 1, 2)
+		sink.Uint("ranap.procedureCode", p, 8, 8)
 		return parseRANAP(pdu), true
 	}
 	switch {
@@ -77,7 +82,7 @@ func ParseApplication(p []byte, sink *trace.Sink) (a Application, ok bool) {
 	default:
 		return a, false
 	}
-	sink.Octets("bssap", p)
+	reportBSSAP(p, sink)
 	return a, true
 }
 

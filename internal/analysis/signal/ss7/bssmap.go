@@ -49,7 +49,7 @@ var bssmapMessages = map[byte]meaning{
 	0x14: {"Handover Complete", Complete}, 0x16: {"Handover Failure", Fail},
 	0x17: {"Handover Performed", Complete}, 0x1b: {"Handover Detect", Remark},
 	0x20: {"Clear Command", Clear}, 0x21: {"Clear Complete", Clear}, 0x22: {"Clear Request", Remark},
-	0x30: {"Reset", Unrelated}, 0x31: {"Reset Acknowledge", Unrelated}, 0x52: {"Paging", Unrelated},
+	0x2f: {"Common ID", Unrelated}, 0x30: {"Reset", Unrelated}, 0x31: {"Reset Acknowledge", Unrelated}, 0x52: {"Paging", Unrelated},
 	0x53: {"Cipher Mode Command", Unrelated}, 0x55: {"Cipher Mode Complete", Unrelated},
 	0x57:                     {"Complete Layer 3 Information", Unrelated},
 	internalHandoverRequired: {"Internal Handover Required", Assign}, 0x71: {"Internal Handover Required Reject", Fail},
@@ -72,6 +72,10 @@ func parseBSSMAP(p []byte) Application {
 	}
 	a := Application{Name: m.name, Step: m.step}
 	if a.Step != Assign && a.Step != Complete {
+		// Where a message has a cause, that is its first element.
+		if len(p) > 3 && p[1] == tagCause && p[2] == 1 {
+			a.Cause = Cause{BSSMAPCause, p[3]}
+		}
 		return a
 	}
 	var b Bearer
@@ -83,10 +87,10 @@ func parseBSSMAP(p []byte) Application {
 	osmux := false
 	a.Damaged = !elements(p[1:], func(tag byte, value []byte) (ok bool) {
 		switch {
-		case tag == 0x7c:
+		case tag == tagTransportAddress:
 			*own, ok = transportAddress(value)
 			return ok
-		case tag == 0x7d && request, tag == 0x7e && !request && kind != internalHandoverRequired:
+		case tag == tagCodecList && request, tag == tagCodec && !request && kind != internalHandoverRequired:
 			b.Codecs, ok = codecElements(value)
 			b.Chosen = !request && ok
 			return ok
@@ -135,11 +139,14 @@ func endpoint(addr netip.Addr, port uint16) netip.AddrPort {
 	return netip.AddrPortFrom(addr.Unmap(), port)
 }
 
+// codecSizes gives the size of a speech codec element by its type.
+var codecSizes = [16]int{GSMFR: 1, GSMHR: 1, GSMEFR: 1, FRAMR: 3, HRAMR: 3, OHRAMR: 3, FRAMRWB: 2, OFRAMRWB: 2, OHRAMRWB: 2, extended: 3}
+
 // codecElements reads a list whole or not at all: a part of one would bar the rest.
 func codecElements(p []byte) (codecs []Codec, ok bool) {
 	for len(p) > 0 {
 		c := Codec{Type: CodecType(p[0] & 0x0f), FI: p[0]&0x80 != 0, PI: p[0]&0x40 != 0, PT: p[0]&0x20 != 0}
-		size := [16]int{GSMFR: 1, GSMHR: 1, GSMEFR: 1, FRAMR: 3, HRAMR: 3, OHRAMR: 3, FRAMRWB: 2, OFRAMRWB: 2, OHRAMRWB: 2, extended: 3}[c.Type]
+		size := codecSizes[c.Type]
 		switch {
 		case size == 0 || size > len(p):
 			return nil, false

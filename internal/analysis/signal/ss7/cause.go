@@ -44,6 +44,15 @@ func (c Cause) String() string {
 	return strings.TrimSpace(list.prefix + strconv.Itoa(int(c.Value)) + " " + list.names[c.Value])
 }
 
+// Names gives those of the table's common causes.
+func (l CauseList) Names() map[int64]string {
+	names := map[int64]string{}
+	for value, name := range causeLists[l].names {
+		names[int64(value)] = name
+	}
+	return names
+}
+
 // q850Cause reads the value of a cause element: a location, perhaps a recommendation, then the cause.
 func q850Cause(p []byte, name trace.Name, sink *trace.Sink) Cause {
 	if p = afterOctetGroup(p); len(p) == 0 {
@@ -72,12 +81,17 @@ var causeLists = [...]struct {
 	BSSMAPCause: {"BSSMAP ", map[uint8]string{
 		0x00: "Radio interface message failure", 0x01: "Radio interface failure", 0x07: "O and M intervention", 0x09: "Call control",
 		0x0a: "Radio interface failure, reversion to old channel", 0x20: "Equipment failure", 0x21: "No radio resource available",
+		0x02: "Uplink quality", 0x03: "Uplink strength", 0x04: "Downlink quality", 0x05: "Downlink strength", 0x06: "Distance",
+		0x0b: "Handover successful", 0x0c: "Better cell", 0x0f: "Traffic", 0x22: "Requested terrestrial resource unavailable",
+		0x30: "Requested transcoding/rate adaption unavailable", 0x33: "Requested speech version unavailable",
 		0x29: "Pre-emption", 0x60: "Protocol error between BSS and MSC",
 	}},
 	RANAPCause: {"RANAP ", map[uint8]string{
 		1: "RAB pre-empted", 14: "Failure in the radio interface procedure", 15: "Release due to UTRAN generated reason",
 		16: "User inactivity", 40: "Release due to UE generated signalling connection release", 46: "Radio connection with UE lost",
 		65: "Signalling transport resource failure", 66: "Iu transport connection failed to establish", 83: "Normal release",
+		11: "Successful relocation", 19: "Invalid RAB parameters value", 23: "Invalid RAB parameters combination",
+		27: "User plane versions not supported", 28: "Iu UP failure", 30: "Invalid RAB ID", 47: "RNC unable to establish all RFCs",
 		113: "O and M intervention", 114: "No resource available", 115: "Unspecified failure",
 	}},
 }

@@ -56,3 +56,16 @@ func isupNumber(p []byte, name trace.Name, sink *trace.Sink) string {
 	}
 	return number
 }
+
+// ISUPNames holds the common message types of Q.763 table 4.
+var ISUPNames = map[int64]string{1: "IAM", 2: "SAM", 6: "ACM", 7: "CON", 9: "ANM", 12: "REL", 16: "RLC", 44: "CPG", 65: "APM"}
+
+// ReportISUP gives the fields of a message from its type on.
+func ReportISUP(p []byte, sink *trace.Sink) {
+	if len(p) == 0 {
+		return
+	}
+	sink.Uint("isup.message_type", p, 0, 8)
+	sink.Octets(trace.Undecoded, p[1:])
+	ParseISUP(p, sink)
+}

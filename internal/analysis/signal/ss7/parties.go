@@ -73,8 +73,8 @@ func (x *Parties) bssmap(p []byte, sink *trace.Sink) {
 
 func (x *Parties) ranap(m pdu, sink *trace.Sink) {
 	const (
-		iuRelease, iuReleaseRequest           = 1, 11
-		ieCause, iePermanentID, ieTemporaryID = 4, 23, 64
+		iuRelease, iuReleaseRequest  = 1, 11
+		iePermanentID, ieTemporaryID = 23, 64
 	)
 	releases := m.kind == initiating && (m.procedure == iuRelease || m.procedure == iuReleaseRequest)
 	m.elements(func(id int, value []byte) {
@@ -86,26 +86,10 @@ func (x *Parties) ranap(m pdu, sink *trace.Sink) {
 			x.imsi(r.octets(r.bits(3)+3), 0, sink)
 		case id == ieTemporaryID && r.bits(2) == 0: // the other choice is of the packet domain
 			x.tmsi(r.octets(4), sink)
-		case id == ieCause && releases && !r.flag():
-			x.Cause = r.cause()
+		case id == ieCause && releases:
+			x.Cause = r.trailingCause()
 		}
 	})
-}
-
-// cause reads the root of the CHOICE of TS 25.413 §9.2.1.4, but for its non-standard range.
-func (r *per) cause() Cause {
-	const lastStandardGroup = 4
-	var value int
-	switch group := r.bits(3); {
-	case group == 0:
-		value = 1 + r.bits(6)
-	case group <= lastStandardGroup:
-		value = 65 + 16*(group-1) + r.bits(4)
-	}
-	if r.bad || value == 0 {
-		return Cause{}
-	}
-	return Cause{RANAPCause, uint8(value)}
 }
 
 // layer3 reads a message of TS 24.008 §9, or the Paging Response of TS 44.018 §9.1.25.

@@ -1,10 +1,13 @@
 package ss7
 
+import "uplens/internal/analysis/signal/trace"
+
 // per reads aligned PER (X.691). After an overrun it is bad, and reads zeros.
 type per struct {
-	p   []byte
-	at  int // in bits
-	bad bool
+	p    []byte
+	at   int // in bits
+	bad  bool
+	sink *trace.Sink // takes what it reads as fields of RANAP
 }
 
 func (r *per) bits(n int) (v int) {
@@ -84,14 +87,14 @@ func (r *per) end(s presence) {
 		additions += r.bits(1)
 	}
 	for range additions {
-		r.open()
+		r.sink.Octets(trace.Undecoded, r.open())
 	}
 }
 
 func (r *per) extensionContainer() {
 	for n := r.aligned(16) + 1; n > 0 && !r.bad; n-- {
-		r.bits(16)
-		r.field()
+		r.number("ranap.id", 16, 0)
+		r.sink.Octets(trace.Undecoded, r.field())
 	}
 }
 
@@ -104,10 +107,12 @@ func (r *per) field() []byte {
 // container visits the protocol IEs. Of a pair, it gives the first value.
 func (r *per) container(pairs bool, visit func(id int, value []byte)) {
 	for n := r.aligned(16); n > 0 && !r.bad; n-- {
-		id, value := r.bits(16), r.field()
+		start := r.at
+		id, value := r.number("ranap.id", 16, 0), r.field()
 		if pairs {
-			r.field()
+			r.sink.Octets(trace.Undecoded, r.field())
 		}
+		r.group("ranap.ProtocolIE_Field_element", start)
 		if !r.bad {
 			visit(id, value)
 		}
@@ -118,6 +123,7 @@ func (r *per) container(pairs bool, visit func(id int, value []byte)) {
 type pdu struct {
 	kind, procedure byte
 	body            []byte
+	sink            *trace.Sink
 }
 
 // The kinds of PDU.
@@ -134,12 +140,13 @@ func parsePDU(p []byte) (pdu, bool) {
 	}
 	r := per{p: p[3:]}
 	body := r.open()
-	return pdu{p[0], p[1], body}, !r.bad && r.at == 8*len(r.p)
+	return pdu{kind: p[0], procedure: p[1], body: body}, !r.bad && r.at == 8*len(r.p)
 }
 
 // elements visits the IEs of the message, and reports whether all were there.
 func (m pdu) elements(visit func(id int, value []byte)) bool {
-	r := per{p: m.body, at: 8}
+	r := per{p: m.body, at: 8, sink: m.sink}
 	r.container(false, visit)
+	r.reportRest()
 	return !r.bad
 }

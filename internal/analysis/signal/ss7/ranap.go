@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"strconv"
+
+	"uplens/internal/analysis/signal/trace"
 )
 
 // UserPlaneMode is the Iu UP mode of a RAB.
@@ -50,46 +52,62 @@ var rabLists = map[int]func(*per) Bearer{
 func parseRANAP(m pdu) Application {
 	known, ok := ranapMessages[[2]byte{m.kind, m.procedure}]
 	if !ok {
-		return Application{RANAP: true, Name: "Procedure " + strconv.Itoa(int(m.procedure))}
+		known.name = "Procedure " + strconv.Itoa(int(m.procedure))
 	}
 	a := Application{RANAP: true, Name: known.name, Step: known.step}
 	whole := m.elements(func(id int, value []byte) {
-		r := per{p: value}
-		if id == ieNASPDU {
-			a.layer3(r.open())
-		} else if item := rabLists[id]; item != nil && (a.Step == Assign || a.Step == Complete) {
+		r := per{p: value, sink: m.sink}
+		switch item := rabLists[id]; {
+		case id == ieNASPDU:
+			nas := r.open()
+			a.layer3(nas)
+			r.sink.Octets("ranap.NAS_PDU", nas)
+			reportLayer3(nas, r.sink)
+		case item != nil && (a.Step == Assign || a.Step == Complete):
 			a.rabList(&r, id == ieSetupOrModifyRAB, item)
+		case id == ieCause:
+			a.Cause = r.trailingCause()
+			r.reportRest()
+		case r.sink != nil:
+			r.reportIE(id)
 		}
 		a.Damaged = a.Damaged || r.bad
 	})
-	a.Damaged = a.Damaged || !whole
+	a.Damaged = ok && (a.Damaged || !whole)
 	return a
 }
 
 func (a *Application) rabList(list *per, pairs bool, item func(*per) Bearer) {
+	const ieFailedItem, ieReleaseItem = 34, 40
 	for range list.bits(8) + 1 {
-		list.container(pairs, func(_ int, value []byte) {
-			r := per{p: value}
+		list.container(pairs, func(id int, value []byte) {
+			r := per{p: value, sink: list.sink}
 			if b := item(&r); r.bad {
 				a.Damaged = true
 			} else {
 				a.Bearers = append(a.Bearers, b)
 			}
+			if id == ieFailedItem || id == ieReleaseItem {
+				a.Cause = r.trailingCause()
+			}
+			r.reportRest()
 		})
 	}
 }
 
+func (r *per) rabID() uint8 { return uint8(r.bitString("ranap.rAB_ID", 8)) }
+
 func (r *per) onlyID(optional int) uint8 {
 	r.sequence(optional)
-	return uint8(r.bits(8))
+	return r.rabID()
 }
 
 // rabRequest reads the fields that both kinds of request start with.
 func (r *per) rabRequest(optional int) (Bearer, presence) {
 	s := r.sequence(optional)
-	b := Bearer{ID: uint8(r.bits(8))}
+	b := Bearer{ID: r.rabID()}
 	if s.next() {
-		r.bits(4) // NAS synchronisation indicator
+		r.bitString("ranap.nAS_SynchronisationIndicator", 4)
 	}
 	return b, s
 }
@@ -122,7 +140,7 @@ func (r *per) relocationItem() Bearer {
 
 func (r *per) answerItem(optional int) Bearer {
 	s := r.sequence(optional)
-	b := Bearer{ID: uint8(r.bits(8))}
+	b := Bearer{ID: r.rabID()}
 	if address, association := s.next(), s.next(); address && association {
 		b.Radio = endpoint(r.address(), r.port())
 	}
@@ -131,8 +149,8 @@ func (r *per) answerItem(optional int) Bearer {
 
 func (r *per) userPlane() UserPlaneMode {
 	s := r.sequence(1)
-	mode := UserPlaneMode(r.enumerated(1) + 1)
-	r.bits(16) // versions
+	mode := UserPlaneMode(r.namedEnumerated("ranap.userPlaneMode", 1) + 1)
+	r.bitString("ranap.uP_ModeVersions", 16)
 	r.end(s)
 	return mode
 }
@@ -141,12 +159,21 @@ func (r *per) userPlane() UserPlaneMode {
 func (r *per) address() netip.Addr {
 	r.bad = r.flag() || r.bad
 	p := r.octets((r.bits(8) + 8) / 8)
+	r.sink.Octets("ranap.transportLayerAddress", p)
+	var name trace.Name
 	switch nsap := len(p) >= 7 && len(p) != 16 && p[0] == 0x35 && p[1] == 0; {
 	case nsap && p[2] == 1:
-		p = p[3:7]
+		p, name = p[3:7], "nsap.ipv4_addr"
 	case nsap && p[2] == 0 && len(p) >= 19:
-		p = p[3:19]
+		p, name = p[3:19], "nsap.ipv6_addr"
+	case len(p) == 4:
+		name = "ranap.transportLayerAddress_ipv4"
+	case len(p) == 16:
+		name = "ranap.transportLayerAddress_ipv6"
+	default:
+		return netip.Addr{}
 	}
+	r.sink.Octets(name, p)
 	addr, _ := netip.AddrFromSlice(p)
 	return addr
 }
@@ -154,61 +181,74 @@ func (r *per) address() netip.Addr {
 // port reads an Iu transport association: a binding ID starts with the port. A GTP tunnel gives 0.
 func (r *per) port() uint16 {
 	binding := r.bits(2) == 1
-	if p := r.octets(4); binding && p != nil {
-		return binary.BigEndian.Uint16(p)
+	p := r.octets(4)
+	if !binding || p == nil {
+		r.sink.Uint("ranap.gTP_TEI", p, 0, 32)
+		return 0
 	}
-	return 0
+	r.sink.Octets("ranap.bindingID", p)
+	return binary.BigEndian.Uint16(p)
 }
 
 // rabParameters returns the size of each format, summed over the sub-flows.
 func (r *per) rabParameters() (sizes []int) {
+	start := r.at
 	s := r.sequence(7)
-	r.enumerated(2) // traffic class
-	r.enumerated(2) // asymmetry
-	r.rates()
+	r.namedEnumerated("ranap.trafficClass", 2)
+	r.namedEnumerated("ranap.rAB_AsymmetryIndicator", 2)
+	r.rates("ranap.MaxBitrate", 1)
 	if s.next() {
-		r.rates()
+		r.rates("ranap.GuaranteedBitrate", 0)
 	}
-	r.bits(1)     // delivery order
-	r.aligned(16) // largest SDU
+	r.number("ranap.deliveryOrder", 1, 0)
+	r.number("ranap.maxSDU_Size", 16, 0)
 	for range r.bits(3) + 1 {
 		sizes = r.subflow(sizes)
 	}
 	if s.next() {
-		r.aligned(16) // transfer delay
+		r.number("ranap.transferDelay", 16, 0)
 	}
 	if s.next() {
-		r.bits(4) // traffic handling priority
+		r.number("ranap.trafficHandlingPriority", 4, 0)
 	}
 	if s.next() {
 		retention := r.sequence(1)
-		r.bits(7)
+		r.number("ranap.priorityLevel", 4, 0)
+		r.number("ranap.pre_emptionCapability", 1, 0)
+		r.number("ranap.pre_emptionVulnerability", 1, 0)
+		r.number("ranap.queuingAllowed", 1, 0)
 		r.end(retention)
 	}
-	for range 2 { // source statistics, relocation requirement
-		if s.next() {
-			r.enumerated(1)
-		}
+	if s.next() {
+		r.namedEnumerated("ranap.sourceStatisticsDescriptor", 1)
+	}
+	if s.next() {
+		r.namedEnumerated("ranap.relocationRequirement", 1)
 	}
 	r.end(s)
+	r.group("ranap.rAB_Parameters_element", start)
 	return sizes
 }
 
-func (r *per) rates() {
+func (r *per) rates(name trace.Name, lowest int) {
 	for range r.bits(1) + 1 {
-		r.rate()
+		r.rate(name, lowest)
 	}
 }
 
-func (r *per) rate() { r.octets(r.bits(2) + 1) }
+func (r *per) rate(name trace.Name, lowest int) {
+	start := r.at
+	r.report(name, start, lowest+r.aligned(8*(r.bits(2)+1)))
+}
 
 func (r *per) subflow(sizes []int) []int {
+	start := r.at
 	s := r.sequence(3)
 	if s.next() {
-		r.errorRatio()
+		r.errorRatio("ranap.sDU_ErrorRatio_element")
 	}
-	r.errorRatio()
-	r.bits(2) // delivery of erroneous SDUs
+	r.errorRatio("ranap.residualBitErrorRatio_element")
+	r.number("ranap.deliveryOfErroneousSDU", 2, 0)
 	if s.next() {
 		for i := range r.bits(6) + 1 {
 			if i == len(sizes) {
@@ -216,20 +256,26 @@ func (r *per) subflow(sizes []int) []int {
 			}
 			format := r.sequence(3)
 			if format.next() {
-				sizes[i] += r.aligned(16)
+				sizes[i] += r.number("ranap.subflowSDU_Size", 16, 0)
 			}
 			if format.next() {
-				r.rate()
+				r.rate("ranap.rAB_SubflowCombinationBitRate", 0)
 			}
 			r.end(format)
 		}
 	}
 	r.end(s)
+	r.group("ranap.SDU_Parameters_item_element", start)
 	return sizes
 }
 
-func (r *per) errorRatio() {
-	if r.bits(8)&0x80 != 0 {
+func (r *per) errorRatio(name trace.Name) {
+	start := r.at
+	extensions := r.flag()
+	r.number("ranap.mantissa", 4, 1)
+	r.number("ranap.exponent", 3, 1)
+	if extensions {
 		r.extensionContainer()
 	}
+	r.group(name, start)
 }

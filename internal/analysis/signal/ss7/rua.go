@@ -9,6 +9,7 @@ func ParseRUA(p []byte, sink *trace.Sink) (u Unit, ok bool) {
 	if !ok {
 		return u, false
 	}
+	sink.Uint("rua.procedureCode", p, 8, 8)
 	hasContext, hasDomain := false, false
 	ok = m.elements(func(id int, value []byte) {
 		r := per{p: value}
@@ -16,11 +17,15 @@ func ParseRUA(p []byte, sink *trace.Sink) (u Unit, ok bool) {
 		case 3:
 			u.Source |= uint32(r.bits(24))
 			hasContext = len(value) == 3
+			sink.Octets("rua.Context_ID", value)
 		case 7:
 			u.Source |= uint32(r.bits(1)) << 24
 			hasDomain = len(value) == 1
+			sink.Uint("rua.CN_DomainIndicator", value, 0, 1)
 		case 4:
 			u.Data = r.open()
+		default:
+			sink.Octets(trace.Undecoded, value)
 		}
 	})
 	u.Destination = u.Source

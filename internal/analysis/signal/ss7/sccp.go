@@ -62,6 +62,7 @@ func IsSCCPType(octet byte) bool { return int(octet) < len(sccpLayouts) && sccpL
 // ParseSCCP reads a message.
 func ParseSCCP(p []byte, sink *trace.Sink) (u Unit, ok bool) {
 	sink.Octets("sccp", p)
+	sink.Uint("sccp.message_type", p, 0, 8)
 	if len(p) == 0 || p[0] == 0 || int(p[0]) >= len(sccpLayouts) || len(p) < sccpLayouts[p[0]].size {
 		return u, false
 	}
@@ -74,6 +75,7 @@ func ParseSCCP(p []byte, sink *trace.Sink) (u Unit, ok bool) {
 	case u.Kind != Other:
 		u.Destination = reference(p[1:])
 	}
+	reportFixedPart(p, &u, sink)
 	if at := layout.data; at != 0 {
 		u.More = u.Kind == Data && p[at-1]&1 != 0
 		u.Data, _, ok = lengthValue(p[min(at+int(p[at]), len(p)):])
@@ -85,8 +87,16 @@ func ParseSCCP(p []byte, sink *trace.Sink) (u Unit, ok bool) {
 			var value []byte
 			if value, rest, ok = lengthValue(rest[1:]); !ok {
 				return u, false
-			} else if tag == 0x0f {
+			}
+			switch tag {
+			case 0x03:
+				reportAddress("sccp.called", value, sink)
+			case 0x04:
+				reportAddress("sccp.calling", value, sink)
+			case 0x0f:
 				u.Data = value
+			default:
+				sink.Octets(trace.Undecoded, value)
 			}
 		}
 	}

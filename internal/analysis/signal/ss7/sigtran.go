@@ -53,7 +53,7 @@ func parameter(message []byte, tag uint16) []byte {
 
 // ParseM3UA reads a DATA message.
 func ParseM3UA(p []byte, sink *trace.Sink) (Transfer, bool) {
-	sink.Octets("m3ua", p)
+	reportCommonHeader("m3ua", p, sink)
 	if !IsM3UAData(p) {
 		return Transfer{}, false
 	}
@@ -61,28 +61,31 @@ func ParseM3UA(p []byte, sink *trace.Sink) (Transfer, bool) {
 	if len(v) < 12 {
 		return Transfer{}, false
 	}
+	sink.Uint("m3ua.routing_context", parameter(p, 0x0006), 0, 32)
+	reportRoutingLabel(v, sink)
 	return Transfer{binary.BigEndian.Uint32(v), binary.BigEndian.Uint32(v[4:]), v[8], v[12:]}, true
 }
 
 // ParseSUA reads a connection-oriented message (RFC 3868 §3.3). Any other has the kind Other.
 func ParseSUA(p []byte, sink *trace.Sink) (u Unit, ok bool) {
-	sink.Octets("sua", p)
+	reportCommonHeader("sua", p, sink)
 	if !IsSUAConnection(p) {
 		return u, true
 	}
 	if kinds := [...]Kind{1: Request, 2: Confirm, 3: Refused, 4: Released, 5: ReleaseComplete, 8: Data, 11: InactivityTest}; int(p[3]) < len(kinds) {
 		u.Kind = kinds[p[3]]
 	}
-	reference := func(tag uint16, needed bool) uint32 {
+	reference := func(tag uint16, name trace.Name, needed bool) uint32 {
 		if v := parameter(p, tag); len(v) == 4 {
+			sink.Uint(name, v, 0, 32)
 			return binary.BigEndian.Uint32(v)
 		}
 		ok = ok && !needed
 		return 0
 	}
 	ok = true
-	u.Source = reference(0x0104, u.Kind.HasSource())
-	u.Destination = reference(0x0105, u.Kind != Request && u.Kind != Other)
+	u.Source = reference(0x0104, "sua.source_reference_number", u.Kind.HasSource())
+	u.Destination = reference(0x0105, "sua.destination_reference_number", u.Kind != Request && u.Kind != Other)
 	if sequence := parameter(p, 0x0107); len(sequence) == 4 && u.Kind == Data {
 		u.More = sequence[2]&1 != 0
 	}

@@ -13,7 +13,7 @@ func FuzzSIP(f *testing.F) {
 		if p := []byte(s); IsSIP(p) && MayBeSIP(p) || SIPLength(p) < -1 {
 			t.Fatal("contradictory framing")
 		}
-		if m, ok := ParseSIP(s, nil); ok && (m.CallID == "" || m.Method == "") || !strings.Contains(s, m.SDP) {
+		if m, ok := ParseSIP(s); ok && (m.CallID == "" || m.Method == "") || !strings.Contains(s, m.SDP) {
 			t.Fatalf("%+v", m)
 		}
 	})
@@ -24,7 +24,7 @@ func FuzzMGCP(f *testing.F) {
 	f.Fuzz(func(t *testing.T, s string) {
 		IsMGCP([]byte(s))
 		for message := range SplitMGCP(s) {
-			if m, ok := ParseMGCP(message, nil); ok && m.Verb != "" && m.Endpoint == "" || !strings.HasSuffix(message, m.SDP) {
+			if m, ok := ParseMGCP(message); ok && m.Verb != "" && m.Endpoint == "" || !strings.HasSuffix(message, m.SDP) {
 				t.Fatalf("%+v", m)
 			}
 		}

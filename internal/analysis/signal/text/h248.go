@@ -97,11 +97,15 @@ func (n item) errorCode() string {
 	return ""
 }
 
+// command drops the "O-" of an optional command and the "W-" of a wildcarded reply.
+func (n item) command() string { return n.name[strings.LastIndexByte(n.name, '-')+1:] }
+
+func (n item) verb() H248Verb { return h248Verbs[strings.ToLower(n.command())] }
+
 func (n item) action() H248Action {
 	a := H248Action{Context: n.value, Error: n.errorCode()}
 	for _, c := range n.items {
-		// "O-" marks an optional command and "W-" a wildcarded reply.
-		verb := h248Verbs[strings.ToLower(c.name[strings.LastIndexByte(c.name, '-')+1:])]
+		verb := c.verb()
 		if verb == "" {
 			continue
 		}

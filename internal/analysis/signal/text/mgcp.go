@@ -5,8 +5,6 @@ import (
 	"iter"
 	"strconv"
 	"strings"
-
-	"uplens/internal/analysis/signal/trace"
 )
 
 const longestCommandLine = 600 // two names of 255 characters, and the rest
@@ -78,7 +76,7 @@ func SplitMGCP(s string) iter.Seq[string] {
 }
 
 // ParseMGCP reads one message. It fails when the first line is unreadable.
-func ParseMGCP(s string, sink *trace.Sink) (m MGCP, ok bool) {
+func ParseMGCP(s string) (m MGCP, ok bool) {
 	line, s := cutLine(s)
 	first, line := cutWord(line)
 	number, line := cutWord(line)
@@ -90,11 +88,9 @@ func ParseMGCP(s string, sink *trace.Sink) (m MGCP, ok bool) {
 	if isDigit(first[0]) {
 		m.Code, err = strconv.Atoi(first)
 		m.Comment = line
-		sink.Decimal("mgcp.rsp.rspcode", first)
 	} else {
 		m.Verb = strings.ToUpper(first)
 		m.Endpoint, _ = cutWord(line)
-		sink.String("mgcp.req.verb", first)
 	}
 	m.SDP, _ = headers(s, func(name, value string) {
 		switch name {

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"strconv"
 	"strings"
-
-	"uplens/internal/analysis/signal/trace"
 )
 
 const (
@@ -83,7 +81,7 @@ func SIPLength(p []byte) int {
 }
 
 // ParseSIP reads a message. It fails when the Call-ID or the CSeq is missing or unreadable.
-func ParseSIP(s string, sink *trace.Sink) (m SIP, ok bool) {
+func ParseSIP(s string) (m SIP, ok bool) {
 	line, s := cutLine(s)
 	first, line := cutWord(line)
 	response := hasPrefix(first, "sip/")
@@ -91,9 +89,6 @@ func ParseSIP(s string, sink *trace.Sink) (m SIP, ok bool) {
 		code, reason := cutWord(line)
 		m.Status, _ = strconv.Atoi(code)
 		m.Reason = reason
-		sink.Decimal("sip.Status-Code", code)
-	} else {
-		sink.String("sip.Method", first)
 	}
 	var contentType, cseq string
 	length := 0
@@ -103,7 +98,6 @@ func ParseSIP(s string, sink *trace.Sink) (m SIP, ok bool) {
 			m.via(value)
 		case is(name, "call-id", "i"):
 			m.CallID = value
-			sink.String("sip.Call-ID", value)
 		case is(name, "from", "f"):
 			m.FromTag = tag(value)
 		case is(name, "to", "t"):

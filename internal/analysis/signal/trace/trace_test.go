@@ -1,7 +1,7 @@
 package trace
 
 import (
-	"slices"
+	"reflect"
 	"strings"
 	"testing"
 )
@@ -14,8 +14,11 @@ func TestPartsAreFoundByPlaceNotByContent(t *testing.T) {
 	s.Decimal("no number", message[6:])
 	s.String("last", message[6:])
 	s.String("copy", strings.Clone(message))
-	want := []Field{{"octet", 1, 1, 0, ""}, {"signalling.line", 2, 7, 0, ""}, {"second", 5, 2, 20, ""}, {"last", 8, 1, 0, ""}}
-	if !slices.Equal(s.Fields, want) {
+	want := []Field{
+		{Name: "octet", Start: 1, Len: 1, Value: s.Payload[1:2]}, {Name: Line, Start: 2, Len: 7, Value: s.Payload[2:9]},
+		{Name: "second", Start: 5, Len: 2, Number: 20}, {Name: "last", Start: 8, Len: 1, Value: s.Payload[8:9]},
+	}
+	if !reflect.DeepEqual(s.Fields, want) {
 		t.Errorf("got %v, want %v", s.Fields, want)
 	}
 }
