@@ -156,6 +156,10 @@ func checkUnblamed(t *testing.T, c *synth.Capture, format dissect.Format, radio 
 	for _, f := range result.Findings {
 		switch f.Rule {
 		case "rtp.sequence-gap", "rtp.reordered", "capture.duplicate", "capture.snapped", "capture.dropped":
+		case "path.receiver-report": // the generated receivers report no loss, whatever the network does
+			if f.Severity > report.Info {
+				t.Errorf("false alarm:%s", checktest.Describe(f))
+			}
 		case "rtp.frames-missing", "amr.bad-frame", "amr.no-data":
 			if !radio || f.Severity > report.Info {
 				t.Errorf("false alarm:%s", checktest.Describe(f))
