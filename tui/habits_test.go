@@ -25,6 +25,17 @@ func TestAddedColumns(t *testing.T) {
 	u.press("c j j Enter").sees("Length Info")
 }
 
+func TestPacketsSort(t *testing.T) {
+	t.Parallel()
+	c := plainCall()
+	c.AB.At(30).Lost, c.AB.At(31).Lost, c.AB.At(10).Lost = true, true, true
+	u := setup{w: 160, h: 40}.open(t, c.Source()).press("4 c j Enter").sees("Delta")
+	u.press("o j j Enter").sees("47 packets by Delta").at("30 0.640000 0.060000").press("j").at("11 0.220000 0.040000")
+	u.press("o g Enter").sees("!by Delta").press("j").at("12 0.240000 0.020000")
+	u.press("c G Enter").write("rtp.seq").press("Enter /").write("frame.number > 5").press("Enter").sees("42 packets", "!searching")
+	u.press("o G k k Enter").sees("by rtp.seq").at("47 0.980000").press("G").at("6 0.100000 0.000000")
+}
+
 func TestCopiesFoldAway(t *testing.T) {
 	t.Parallel()
 	c := plainCall()
@@ -42,6 +53,7 @@ func TestMarksAndCopying(t *testing.T) {
 	if got := string(u.GetClipboardData()); !strings.HasPrefix(got, "*4 0.060000 192.0.2.1:10000 192.0.2.2:20000") {
 		t.Errorf("copied %q", got)
 	}
+	u.press("Enter g j j Right j").at("Version").press("y").sees(`clipboard: "4"`).press("Tab y").sees(`clipboard: "45"`)
 }
 
 // standIn makes a shell script the only program in PATH, and returns the file that it knows as $OUT.

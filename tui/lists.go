@@ -60,7 +60,8 @@ func (d *digest) arranged(as arrangement) *digest {
 	out, s := *d, as.search
 	out.listedStreams, out.listedFindings = matching(d, s, d.listedStreams, d.streamFacts), matching(d, s, d.listedFindings, d.findingFacts)
 	out.calls, out.nodes = matching(d, s, d.calls, d.callFacts), matching(d, s, d.nodes, d.nodeFacts)
-	if out.causes = slices.Clone(d.causes); s.text != "" {
+	out.causes = slices.Clone(d.causes)
+	if s.text != "" {
 		part := *d.report
 		part.Findings = out.listedFindings
 		out.causes = causesOf(&part)
@@ -136,7 +137,8 @@ func (u *ui) find(s search) {
 		u.choose(u.stream())
 	}
 	u.search = s
-	if u.rearrange(); s.text == "" {
+	u.rearrange()
+	if s.text == "" {
 		return
 	}
 	u.subject, u.verdict.focus, u.overview.focus, u.callList.focus = subject{}, heardPane, streamsPane, callListPane

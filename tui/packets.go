@@ -41,18 +41,22 @@ type packetsView struct {
 	// sought narrows n and N to the finding that led here.
 	sought findingKey
 
-	added      packetColumns
-	foldCopies bool
-	marks      []uint64 // in order
+	columns     []packetColumn
+	sortedBy    string // the column of the last sort
+	stopSorting func()
+	added       packetColumns
+	foldCopies  bool
+	marks       []uint64 // in order
 
 	tree   fieldTree
 	octets octetsPane
 }
 
 func newPacketsView(u *ui) *packetsView {
-	v := &packetsView{ui: u, following: true, tree: fieldTree{flipped: map[nodeKey]bool{}}}
+	v := &packetsView{ui: u, following: true, stopSorting: func() {}, tree: fieldTree{flipped: map[nodeKey]bool{}}}
 	v.rows, _ = u.session.View(browse.Selection{}) // only a filter can be wrong
 	v.layOut()
+	v.list.Titled = v.sortBy
 	v.list.Picked = func() {
 		// A live capture may have dropped its oldest rows since they were drawn.
 		row := v.rows.Index(v.drawn.frame) + v.list.At - v.drawn.row
@@ -78,6 +82,7 @@ func (v *packetsView) narrow(sel browse.Selection) error {
 	rows, err := v.session.View(sel)
 	if err == nil {
 		v.rows.Cancel()
+		v.stopSorting()
 		v.rows, v.cancelled, v.sought = rows, false, findingKey{}
 		v.list.Centre()
 	}
@@ -205,7 +210,7 @@ func (v *packetsView) load() {
 // settle puts the cursor on the frame, or on the nearest once the list is known to lack it.
 func (v *packetsView) settle(st browse.Status) {
 	v.listed = v.rows.Len()
-	if v.following && v.opts.Endless && !v.paused {
+	if v.following && v.opts.Endless && !v.paused && !v.rows.Sorted() {
 		v.frame = v.rows.Frame(v.listed - 1)
 	}
 	row := max(min(v.rows.Index(v.frame), v.listed-1), 0)
@@ -242,10 +247,8 @@ func (v *packetsView) keys() []binding {
 	case bytesPane:
 		keys = append(keys, moves(&v.octets.pager)...)
 	}
-	if v.listed > 0 {
-		keys = append(append(keys, v.markKeys()...), bind("y", "copy", "copy the row, the field's value or its octets", v.yank))
-	}
-	keys = append(keys, v.columnKey(), bind("d", "copies", "fold away the copies of a packet, or show them again", func() {
+	keys = append(append(keys, v.markKeys()...), bind("y", "copy", "copy the row, the field's value or its octets", v.yank))
+	keys = append(keys, v.columnKey(), bind("o", "sort", "sort by a column", v.offerOrders), bind("d", "copies", "fold away the copies of a packet, or show them again", func() {
 		v.foldCopies = !v.foldCopies
 		_ = v.narrow(v.selection()) // it compiled before
 	}))
@@ -281,7 +284,8 @@ func (v *packetsView) scopeKeys() (keys []binding) {
 		}
 	}
 	const what = "the listed packets"
-	if keys = append(keys, v.saveKey(what, sel)); s != nil {
+	keys = append(keys, v.saveKey(what, sel))
+	if s != nil {
 		keys = append(keys, v.audioKey(s), v.playKey(s))
 	}
 	var call *report.Call

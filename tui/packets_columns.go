@@ -8,6 +8,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/words"
+	"uplens/internal/view/browse"
 	"uplens/internal/view/field"
 	"uplens/internal/view/inspect"
 	"uplens/tui/internal/canvas"
@@ -15,6 +16,9 @@ import (
 
 // widestValue keeps a long field from taking the whole of a row.
 const widestValue = 40
+
+// severityTitle is as narrow as the marks beneath it.
+const severityTitle = " "
 
 // packetColumns is the columns that the user has added to the list of packets.
 type packetColumns struct {
@@ -24,32 +28,44 @@ type packetColumns struct {
 
 // layOut makes the list's columns anew. What was added never gives way.
 func (v *packetsView) layOut() {
-	columns := []canvas.Column{{Title: "Frame", Right: true}, {Title: "Time", Right: true, Spare: 1}}
+	type row = *browse.Sortable
+	v.columns = nil
+	add := func(c canvas.Column, key func(row) browse.SortKey) {
+		v.columns = append(v.columns, packetColumn{Column: c, key: key})
+	}
+	add(canvas.Column{Title: "Frame", Right: true}, nil)
+	clock := canvas.Column{Title: "Time", Right: true, Spare: 1}
 	if v.added.timeOfDay {
-		columns[1] = canvas.Column{Title: "Time (UTC)"}
+		clock = canvas.Column{Title: "Time (UTC)"}
 	}
+	add(clock, byNumber(func(r row) time.Duration { return -r.Time }))
 	if v.added.delta {
-		columns = append(columns, canvas.Column{Title: "Delta", Right: true})
+		add(canvas.Column{Title: "Delta", Right: true}, byNumber(func(r row) time.Duration { return r.Delta }))
 	}
-	columns = append(columns, canvas.Column{Title: "Source", Spare: 2}, canvas.Column{Title: "Destination", Spare: 4},
-		canvas.Column{Title: "Protocol", Spare: 3}, canvas.Column{Title: "Length", Right: true, Spare: 5})
+	add(canvas.Column{Title: "Source", Spare: 2}, byText(func(r row) string { return r.Source }))
+	add(canvas.Column{Title: "Destination", Spare: 4}, byText(func(r row) string { return r.Destination }))
+	add(canvas.Column{Title: "Protocol", Spare: 3}, byText(func(r row) string { return r.Protocol }))
+	add(canvas.Column{Title: "Length", Right: true, Spare: 5}, byNumber(func(r row) int { return r.Length }))
 	for _, f := range v.added.fields {
-		columns = append(columns, canvas.Column{Title: f.Name, Right: f.Type.Numeric()})
+		v.columns = append(v.columns, packetColumn{canvas.Column{Title: f.Name, Right: f.Type.Numeric()}, byValue, f})
 	}
-	v.list.SetColumns(append(columns, canvas.Column{Title: " "}, canvas.Column{Title: "Info"}))
+	add(canvas.Column{Title: severityTitle}, byNumber(func(r row) int { return int(r.Severity) }))
+	add(canvas.Column{Title: "Info"}, byText(func(r row) string { return r.Info }))
+	var columns []canvas.Column
+	for _, c := range v.columns {
+		columns = append(columns, c.Column)
+	}
+	v.list.SetColumns(columns)
 }
 
-// lines returns the cells of some rows. The delta is from the row before in the list.
 func (v *packetsView) lines(from, n int) (lines []canvas.Line) {
-	before := min(from, 1)
-	rows := v.rows.Rows(from-before, n+before)
-	for i := before; i < len(rows); i++ {
-		lines = append(lines, v.cells(&rows[i], rows[i].Time-rows[max(i-1, 0)].Time))
+	for _, row := range v.rows.Rows(from, n) {
+		lines = append(lines, v.cells(&row))
 	}
 	return lines
 }
 
-func (v *packetsView) cells(r *inspect.Row, delta time.Duration) canvas.Line {
+func (v *packetsView) cells(r *inspect.Row) canvas.Line {
 	line := canvas.Line{canvas.Plain.Of(words.Number(r.Frame)), canvas.Faint.Sprintf("%.6f", r.Time.Seconds())}
 	if slices.Contains(v.marks, r.Frame) {
 		line[0] = canvas.Heading.Of("*" + line[0].Text)
@@ -58,7 +74,7 @@ func (v *packetsView) cells(r *inspect.Row, delta time.Duration) canvas.Line {
 		line[1].Text = v.report.Input.TimeAt(0).Add(r.Time).Format("15:04:05.000000")
 	}
 	if v.added.delta {
-		line = append(line, canvas.Plain.Sprintf("%.6f", delta.Seconds()))
+		line = append(line, canvas.Plain.Sprintf("%.6f", v.rows.Delta(r.Frame).Seconds()))
 	}
 	line = append(line, v.namedEnd(r.Source), v.namedEnd(r.Destination), canvas.Plain.Of(r.Protocol), canvas.Faint.Of(words.Number(r.Length)))
 	for _, value := range v.rows.Values(r.Frame, v.added.fields) {
@@ -107,7 +123,7 @@ func toggled[T comparable](list []T, item T) []T {
 func (v *packetsView) offerColumns() {
 	box := map[bool]string{false: "[ ] ", true: "[x] "}
 	switches := []*bool{&v.added.timeOfDay, &v.added.delta}
-	choices := []string{box[v.added.timeOfDay] + "Time of day", box[v.added.delta] + "Delta from the row before"}
+	choices := []string{box[v.added.timeOfDay] + "Time of day", box[v.added.delta] + "Delta from the listed packet before"}
 	for _, f := range v.added.fields {
 		choices = append(choices, box[true]+f.Name)
 	}

@@ -59,6 +59,9 @@ func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
 	if text := describeSelection(v.selection()); text != "" {
 		more = append(more, canvas.Plain.Of("  "+text))
 	}
+	if v.rows.Sorted() {
+		more = append(more, canvas.Plain.Of("  by "+v.sortedBy))
+	}
 	if v.foldCopies {
 		more = append(more, canvas.Plain.Of("  copies folded"))
 	}
@@ -72,7 +75,8 @@ func (v *packetsView) drawList(c canvas.Canvas, st browse.Status) {
 		return
 	}
 	info := &v.list.Columns[len(v.list.Columns)-1]
-	if info.Room = infoRoom; len(v.selection().Streams) == 1 {
+	info.Room = infoRoom
+	if len(v.selection().Streams) == 1 {
 		info.Room += 10
 	}
 	v.list.Draw(c, v.listed, v.focus == packetListPane, v.lines)

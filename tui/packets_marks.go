@@ -13,8 +13,10 @@ import (
 
 func (v *packetsView) markKeys() []binding {
 	keys := []binding{bind("m", "mark", "mark the packet, or no longer", func() {
-		v.marks, v.following = toggled(v.marks, v.frame), false
-		slices.Sort(v.marks)
+		if v.rows.Has(v.frame) {
+			v.marks, v.following = toggled(v.marks, v.frame), false
+			slices.Sort(v.marks)
+		}
 	})}
 	if len(v.marks) == 0 {
 		return keys

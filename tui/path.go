@@ -57,7 +57,8 @@ func (v *pathView) length() int { return len(v.paths) }
 
 // follow makes a path the one that the views are about.
 func (v *pathView) follow(p *pathEntry) {
-	if v.choose(v.stream()); p.call.Call != nil { // for a path without any stream
+	v.choose(v.stream()) // for a path without any
+	if p.call.Call != nil {
 		v.chooseCall(p.call.Call)
 	}
 	v.choose(v.telling(p))

@@ -42,7 +42,8 @@ func (p program) run(ctx context.Context, file string) error {
 	defer log.Close()
 	cmd := exec.CommandContext(ctx, p[0], append(p[1:len(p):len(p)], file)...)
 	cmd.Stderr = log
-	if err = cmd.Run(); err == nil {
+	err = cmd.Run()
+	if err == nil {
 		return nil
 	}
 	const longest = 200

@@ -70,7 +70,7 @@ func TestTheEndOfTheContextEndsTheUI(t *testing.T) {
 
 func TestRandomKeysAtAnySizeDoNoHarm(t *testing.T) {
 	t.Parallel()
-	keys := strings.Fields("v 1 2 3 3 4 4 5 6 7 8 c d m M y Enter Enter Enter Esc Esc Tab Backtab j j j k h l g G PgDn PgUp n n N r a o O f p [ ] + + - 0 / : ? Space")
+	keys := strings.Fields("v 1 2 3 3 4 4 5 6 7 8 c d m M y o Enter Enter Enter Esc Esc Tab Backtab j j j k h l g G PgDn PgUp n n N r a o O f p [ ] + + - 0 / : ? Space")
 	for i, name := range []string{"mgw-iu-amr-rate.pcap", "aoip-mux.pcap", "gst-dtmf.pcap", "mgw-iu-amr-noack.pcap"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

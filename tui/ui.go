@@ -144,7 +144,8 @@ func (u *ui) view() view { return u.trail[len(u.trail)-1].view }
 
 // switchTo goes to a view by its tab, and takes the chosen call along.
 func (u *ui) switchTo(v view) {
-	if chosen := u.subject != (subject{}); chosen && v != u.view() {
+	chosen := u.subject != subject{}
+	if chosen && v != u.view() {
 		switch v {
 		case u.packets:
 			u.packets.bring(u.call())

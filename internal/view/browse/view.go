@@ -5,6 +5,7 @@ import (
 	"sort"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"uplens/internal/input/capture"
@@ -27,6 +28,8 @@ type View struct {
 	mu     sync.Mutex
 	frames *frameSet // nil for all
 	status Status
+
+	order atomic.Pointer[Order]
 }
 
 // Status is how far a View or a Timeline has come.
@@ -47,6 +50,7 @@ func (s *Session) View(sel Selection) (*View, error) {
 	}
 	ctx, cancel := context.WithCancel(s.ctx)
 	v := &View{session: s, selection: sel, cancel: cancel, rows: rows}
+	v.SetOrder(Order{})
 	if !rows.all() {
 		v.frames, v.status.Busy = new(frameSet), true
 		s.spawn(func() { v.fill(ctx) })
@@ -97,6 +101,7 @@ func (v *View) fill(ctx context.Context) {
 	}
 	err := s.follow(ctx, func(shot *snapshot, anew bool) error {
 		if anew {
+			v.SetOrder(Order{})
 			head, tail = pass{reader: p.reader(nil, &p.fields)}, pass{reader: p.reader(nil, &p.fields)}
 		}
 		head.reader.Guide, tail.reader.Guide = shot.guideFrom(s), shot.guideFrom(s)
@@ -145,7 +150,10 @@ func (v *View) Len() int {
 }
 
 // Frame returns the frame number of a row, or 0 if there is no such row.
-func (v *View) Frame(row int) uint64 {
+func (v *View) Frame(row int) uint64 { return v.nth(permuted(v.order.Load().ranks, row)) }
+
+// nth is Frame in the order of the capture.
+func (v *View) nth(row int) uint64 {
 	if v.frames == nil {
 		if first, last := v.session.Frames(); row >= 0 && first+uint64(row) <= last {
 			return first + uint64(row)
@@ -158,7 +166,10 @@ func (v *View) Frame(row int) uint64 {
 }
 
 // Index returns the row of a frame, or else of the next frame in the view: Len if there is none.
-func (v *View) Index(frame uint64) int {
+func (v *View) Index(frame uint64) int { return permuted(v.order.Load().rows, v.rank(frame)) }
+
+// rank is Index in the order of the capture.
+func (v *View) rank(frame uint64) int {
 	if v.frames == nil {
 		first, last := v.session.Frames()
 		return int(max(min(frame, last+1), first) - first)
@@ -223,15 +234,19 @@ func (v *View) Values(frame uint64, fields []*field.Field) []string {
 	only, _ := v.rows.pick(r)
 	nodes := r.Tree(&want, only).Nodes
 	for i, f := range fields {
-		var found []string
-		for _, n := range nodes {
-			if f.Covers(n.Field) {
-				found = append(found, string(n.Field.Append(nil, n.Value)))
-			}
-		}
-		values[i] = strings.Join(found, ",")
+		values[i] = valueOf(f, nodes)
 	}
 	return values
+}
+
+func valueOf(f *field.Field, nodes []field.Node) string {
+	var found []string
+	for _, n := range nodes {
+		if f.Covers(n.Field) {
+			found = append(found, string(n.Field.Append(nil, n.Value)))
+		}
+	}
+	return strings.Join(found, ",")
 }
 
 // FrameAt returns the first frame held that is no earlier than a time since the start, or else the last.
