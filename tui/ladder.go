@@ -20,6 +20,7 @@ type rung struct {
 
 func appendMessages(rungs []rung, messages []report.Message) []rung {
 	for _, m := range messages {
+		m.Label = m.Text()
 		rungs = append(rungs, rung{Message: m})
 	}
 	return rungs

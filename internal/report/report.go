@@ -110,6 +110,16 @@ type Message struct {
 	Dst      netip.AddrPort `json:"dst"`
 	Protocol string         `json:"protocol"`
 	Label    string         `json:"label"` // from the wire: escape it
+	// Detail is what it answers, and its codecs, direction and cause. From the wire too.
+	Detail string `json:"detail,omitempty"`
+}
+
+// Text is the message as a ladder shows it.
+func (m Message) Text() string {
+	if m.Detail == "" {
+		return m.Label
+	}
+	return m.Label + " (" + m.Detail + ")"
 }
 
 // Gateway compares a stream that enters a host with the one that carries its frames on.

@@ -175,7 +175,7 @@ func (c *call) addMessage(m *route.Message) {
 		c.Messages = slices.Delete(c.Messages, maxMessages/2, len(c.Messages)-maxMessages/2+1)
 	}
 	c.last, c.End, c.Name = m.At, report.SecondsOf(m.At), cmp.Or(c.Name, m.Name)
-	c.Messages = append(c.Messages, report.Message{Frame: m.Frame, Time: c.End, Src: m.Src, Dst: m.Dst, Protocol: string(m.Protocol), Label: m.Label})
+	c.Messages = append(c.Messages, report.Message{Frame: m.Frame, Time: c.End, Src: m.Src, Dst: m.Dst, Protocol: string(m.Protocol), Label: m.Label, Detail: m.Detail})
 }
 
 func (b *callBook) merge(c, other *call) {

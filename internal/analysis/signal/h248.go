@@ -30,6 +30,7 @@ func newH248(j *journal) *h248Tracker {
 
 // h248Action waits for its reply. As in MGCP, it takes effect at once and a failure undoes it.
 type h248Action struct {
+	verbs    string // of its commands, for the ladder
 	context  gatewayKey
 	bridge   *bridge // nil when the action has no bearing on media
 	commands []h248Command
@@ -103,7 +104,8 @@ func (t *h248Tracker) action(transaction uint32, a *text.H248Action) h248Action 
 		x.commands = append(x.commands, h248Command{name, x.bridge.copyOf(name)})
 		t.command(&x, name, &c)
 	}
-	t.conclude(&x, verbs(a))
+	x.verbs = keep(verbs(a))
+	t.conclude(&x, x.verbs, streamModes(a))
 	return x
 }
 
@@ -113,6 +115,18 @@ func verbs(a *text.H248Action) string {
 	var names []string
 	for _, c := range a.Commands {
 		names = append(names, string(c.Verb))
+	}
+	return strings.Join(names, ", ")
+}
+
+func streamModes(a *text.H248Action) string {
+	var names []string
+	for _, c := range a.Commands {
+		for _, s := range c.Streams {
+			if s.Mode != "" {
+				names = append(names, s.Mode)
+			}
+		}
 	}
 	return strings.Join(names, ", ")
 }
@@ -214,8 +228,11 @@ func (t *h248Tracker) move(to *h248Action, name string) {
 }
 
 // conclude adds an action's rung, and stores or removes its context.
-func (t *h248Tracker) conclude(x *h248Action, label string) {
-	x.bridge.conclude(t.rung(&x.bridge.dialog, label))
+func (t *h248Tracker) conclude(x *h248Action, label string, details ...string) {
+	out := t.rung(&x.bridge.dialog, label)
+	x.bridge.conclude(out)
+	out.explain(details...)
+	out.explainMedia()
 	switch {
 	case isWildcard(x.context.name):
 	case !x.bridge.released:
@@ -251,7 +268,7 @@ func (t *h248Tracker) reply(reply *text.H248Transaction) {
 		if code := t.commandReplies(x, &a, cmp.Or(a.Error, reply.Error)); code != "" {
 			label = "Error " + code
 		}
-		t.conclude(x, label)
+		t.conclude(x, label, "to "+x.verbs)
 	}
 	t.requests.remove(key)
 }

@@ -120,6 +120,7 @@ func (t *ipbcpTracker) advance(b *nbBearer, l link, session sdp.Session) {
 	tell(out, t.dialled.get(b.key))
 	t.dialled.remove(b.key)
 	if s, ok := firstRTP(t.streams(session)); ok && namesEndpoint(session) {
+		out.explain(codecList(s.Payloads))
 		s.Role = RoleCore
 		if l.from == b.requester && (l.from != l.to || strings.EqualFold(session.IPBCP, "Request")) {
 			b.ends[0] = s

@@ -127,6 +127,8 @@ type Message struct {
 	Src, Dst netip.AddrPort
 	// Label is short: "INVITE", "200 OK", "Assignment Request". It comes from the wire: escape it.
 	Label string
+	// Detail is what it answers, and its codecs, direction and cause. From the wire too.
+	Detail string
 	// Name identifies the dialog to a user: the Call-ID, the endpoint name. From the wire too.
 	Name string
 	// Parties is nil where it names none. Cause is zero but on a message of the release.

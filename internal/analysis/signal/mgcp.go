@@ -100,8 +100,11 @@ func (t *mgcpTracker) command(m *text.MGCP) {
 		x.connection.id = id
 		x.before = *x.connection
 		x.connection.setMode(m.Mode)
-		x.connection.setRemote(t.readSDP(m.SDP))
-		x.bridge.update(t.rung(&x.bridge.dialog, m.Verb))
+		streams, out := t.readSDP(m.SDP), t.rung(&x.bridge.dialog, m.Verb)
+		x.connection.setRemote(streams)
+		out.explainSDP(streams)
+		out.explain(m.Mode)
+		x.bridge.update(out)
 		t.storeEndpoint(x.endpoint, x.bridge)
 	}
 	if x.bridge != nil {
@@ -194,6 +197,7 @@ func (t *mgcpTracker) response(m *text.MGCP) {
 		t.endpoints.remove(x.endpoint)
 	}
 	out := t.rung(&b.dialog, strings.TrimSpace(strconv.Itoa(m.Code)+" "+m.Comment))
+	out.explain("to " + x.verb)
 	switch {
 	case c == nil:
 	case m.Code < 300:
@@ -201,7 +205,9 @@ func (t *mgcpTracker) response(m *text.MGCP) {
 			c.id = lower(m.Connection)
 		}
 		c.osmux = c.osmux || m.Osmux
-		c.setLocal(t.readSDP(m.SDP))
+		streams := t.readSDP(m.SDP)
+		c.setLocal(streams)
+		out.explainSDP(streams)
 	case x.verb == "CRCX":
 		b.disconnect(func(o *connection) bool { return o == c })
 	default:

@@ -61,8 +61,11 @@ func tellParties(out *Message, m *text.SIP, message string, first bool) {
 	switch {
 	case isup.Cause.EndsCall():
 		out.Cause.Text = isup.Cause.String()
+		out.explainCause(isup.Cause)
 	case x.Q850 != 0:
-		out.Cause.Text = ss7.Cause{List: ss7.Q850Cause, Value: x.Q850}.String()
+		cause := ss7.Cause{List: ss7.Q850Cause, Value: x.Q850}
+		out.Cause.Text = cause.String()
+		out.explainCause(cause)
 	case m.Status >= 300:
 		out.Cause.Text = keep(strings.TrimSpace(fmt.Sprint("SIP ", m.Status, " ", m.Reason)))
 	default:
@@ -94,6 +97,7 @@ func tell(out *Message, x ss7.Parties) {
 	if x.Calling != "" || x.Called != "" || x.IMSI != "" {
 		out.Parties = &Parties{From: []string{x.Calling}, To: []string{x.Called}, IMSI: x.IMSI}
 	}
+	out.explainCause(x.Cause)
 	if x.Cause.EndsCall() {
 		out.Cause.Text = x.Cause.String()
 	}

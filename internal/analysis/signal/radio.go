@@ -44,6 +44,9 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 	}
 	out := t.rung(&c.dialog, a.Name)
 	tell(out, c.untold)
+	if c.untold.Cause != a.Cause { // that of a failure or a handover, which ends no call
+		out.explainCause(a.Cause)
+	}
 	c.untold = ss7.Parties{}
 	switch a.Step {
 	case ss7.Progress:
@@ -70,6 +73,9 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 		}
 	}
 	c.publish(out, all)
+	if a.Step == ss7.Assign || a.Step == ss7.Complete {
+		out.explainMedia()
+	}
 }
 
 func (t *radioTracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application) {

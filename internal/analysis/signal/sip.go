@@ -78,7 +78,11 @@ func (t *sipTracker) read(payload []byte, snapped bool) {
 	if m.Status != 0 {
 		label = strings.TrimSpace(strconv.Itoa(m.Status) + " " + m.Reason)
 	}
-	if out := t.rung(&c.dialog, label); !c.released {
+	out := t.rung(&c.dialog, label)
+	if m.Status != 0 {
+		out.explain("to " + m.Method)
+	}
+	if !c.released {
 		t.advance(c, &m, out)
 		tellParties(out, &m, message, first)
 		if first {
@@ -143,6 +147,7 @@ func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
 		c.termsHidden = c.termsHidden || m.Short
 		var d *description
 		if streams := t.readSDP(m.SDP); streams != nil {
+			out.explainSDP(streams)
 			c.descriptions++
 			c.markSide(streams, m)
 			d = &description{streams: streams, order: c.descriptions, doubtful: m.Short}

@@ -69,6 +69,7 @@ func spellOut(r *record.Record) {
 		}
 		for i := range c.Messages {
 			clean(&c.Messages[i].Label)
+			clean(&c.Messages[i].Detail)
 		}
 	}
 }

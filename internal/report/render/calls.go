@@ -171,7 +171,7 @@ func messageColumns(names report.Names) []column[report.Message] {
 		{title: "src", text: func(m report.Message) string { return names.ShortEnd(m.Src) }},
 		{title: "dst", text: func(m report.Message) string { return names.ShortEnd(m.Dst) }},
 		{title: "protocol", text: func(m report.Message) string { return m.Protocol }},
-		{title: "message", text: func(m report.Message) string { return m.Label }},
+		{title: "message", text: func(m report.Message) string { return m.Text() }},
 	}
 }
 
