@@ -61,7 +61,7 @@ func newPart(m *signal.Description, v *trace.Field) *part {
 	}
 	switch {
 	case v.Name == sdptext.PayloadType:
-		name := strings.TrimSuffix(payloadTypes[p.value.Num], " (CN)") // as Wireshark has it here
+		name := strings.TrimSuffix(payloadTypes[p.value.Num], " (CN)")                                      // as Wireshark has it here
 		if unassigned := v.Number >= 35 && v.Number <= 71 || v.Number >= 77 && v.Number <= 95; unassigned { // RFC 3551 table 5
 			name = "Unassigned"
 		}
