@@ -12,7 +12,8 @@ import (
 
 type ticketFlags struct {
 	packetFlags
-	path string
+	path      string
+	anonymise bool
 }
 
 func (a *app) ticketCommand() *cobra.Command {
@@ -27,12 +28,17 @@ begins. The summary has the program's version and the capture's SHA-256.
 A stream brings its call, its other direction and the far side of each gateway along. Without a
 selection, the ticket holds the whole capture.
 
+--anonymise writes every packet anew, with stand-ins for numbers, identities and addresses, without
+keys, and with noise for speech. What it cannot rewrite safely is left out and counted. It checks the
+result, and says so if a finding was lost.
+
 ` + selectorHelp,
 		Example: `  uplens ticket trunk.pcap --call 17 -o call-17.zip
   uplens ticket trunk.pcap --party 5550107 --since 22:13 --until 22:15 -o complaint.zip`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.ticket(cmd.Context(), f, args) },
 	}
 	a.addSoleOutput(cmd, &f.path, "the zip `FILE` to write")
+	cmd.Flags().BoolVar(&f.anonymise, "anonymise", false, "replace numbers, identities and addresses, and remove keys and speech")
 	f.captureFlags.add(cmd)
 	return cmd
 }
@@ -55,7 +61,7 @@ func (a *app) ticket(ctx context.Context, f *ticketFlags, args []string) error {
 		if r := s.State().Report; len(r.Streams)+len(r.Calls) == 0 {
 			return a.noStream(r)
 		}
-		opts := ticket.Options{Config: cfg, Files: f.input.Paths, Version: versionText()}
+		opts := ticket.Options{Config: cfg, Files: f.input.Paths, Version: versionText(), Anonymise: f.anonymise}
 		opts.Streams, opts.Calls = f.packets.Streams, f.packets.Calls
 		result, err := ticket.Save(ctx, s, f.path, opts)
 		if err != nil {

@@ -21,7 +21,12 @@ type plots = map[*report.Report]*series.Collector
 type ends struct{ src, dst netip.AddrPort }
 
 // ownEnds gives the ends that a stream of the source has in the ticket.
-func (t *ticket) ownEnds(s *report.Stream) ends { return ends{s.Src, s.Dst} }
+func (t *ticket) ownEnds(s *report.Stream) ends {
+	if t.rewriter == nil {
+		return endsOf(s)
+	}
+	return ends{t.rewriter.End(s.Src), t.rewriter.End(s.Dst)}
+}
 
 func endsOf(s *report.Stream) ends { return ends{s.Src, s.Dst} }
 

@@ -62,7 +62,11 @@ func (t *ticket) writeCover(w io.Writer) error {
 		if err != nil {
 			sum = "unknown, as it can no longer be read"
 		}
-		fmt.Fprintf(table, "Taken from\t%s, SHA-256 %s\n", plaintext.Line(filepath.Base(path)), sum)
+		name := plaintext.Line(filepath.Base(path))
+		if t.Anonymise { // files are often named after a subscriber
+			name = "a capture"
+		}
+		fmt.Fprintf(table, "Taken from\t%s, SHA-256 %s\n", name, sum)
 	}
 	sum, err := hashOf(t.path(captureName))
 	if err != nil {

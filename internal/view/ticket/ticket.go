@@ -5,7 +5,6 @@ package ticket
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	"uplens/internal/report/config"
 	"uplens/internal/report/words"
 	"uplens/internal/sys/safefile"
+	"uplens/internal/view/anonymise"
 	"uplens/internal/view/browse"
 )
 
@@ -84,6 +84,8 @@ type ticket struct {
 	report *report.Report // of the ticket's own capture
 	parts  []part
 	notes  []string
+
+	rewriter *anonymise.Rewriter // nil unless it is anonymised
 }
 
 func (t *ticket) path(name string) string { return filepath.Join(t.dir, name) }
@@ -94,19 +96,23 @@ func (t *ticket) note(format string, args ...any) {
 
 // gather writes the parts into the folder.
 func (t *ticket) gather(ctx context.Context, s *browse.Session) error {
-	if t.Anonymise {
-		return errors.New("this build cannot anonymise a ticket")
-	}
 	if _, err := s.Save(ctx, t.chosen.selection(), t.path(captureName)); err != nil {
 		return err
+	}
+	if t.Anonymise {
+		if err := t.anonymise(ctx); err != nil {
+			return err
+		}
 	}
 	run, plots, err := t.judge(ctx)
 	if err != nil {
 		return err
 	}
 	t.noteChanges()
-	if err := t.addAudio(ctx); err != nil {
-		return err
+	if !t.Anonymise {
+		if err := t.addAudio(ctx); err != nil {
+			return err
+		}
 	}
 	return t.addReports(run, plots)
 }

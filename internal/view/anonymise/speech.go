@@ -1,0 +1,250 @@
+package anonymise
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"math/rand/v2"
+	"slices"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/codec"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// A gateway's frames are paired by their heads, of these many octets, and then compared whole.
+const frameHead, samplesHead = 6, 27
+
+// noise is the same for the same seed, and tells nothing else of it.
+func (w *Rewriter) noise(seed []byte, size int) []byte {
+	out := make([]byte, size)
+	_, _ = rand.NewChaCha8(sha256.Sum256(slices.Concat(w.key[:], seed))).Read(out) // it never fails
+	return out
+}
+
+// frameNoise has the same head for frames with the same head, and differs for frames that differ.
+func (w *Rewriter) frameNoise(frame []byte, head int) []byte {
+	out := w.noise(frame, len(frame))
+	head = min(head, len(frame))
+	copy(out, w.noise(frame[:head], head))
+	return out
+}
+
+// sampleNoise leaves digital silence as it is, and a tone periodic.
+func (w *Rewriter) sampleNoise(samples []byte) []byte {
+	const magnitude, zeroALaw = 0x7e, 0x54
+	loud := func(zero byte) bool {
+		return slices.ContainsFunc(samples, func(s byte) bool { return s&magnitude != zero })
+	}
+	if !loud(zeroALaw) || !loud(magnitude) || bytes.Equal(samples[1:], samples[:len(samples)-1]) {
+		return samples
+	}
+	for period := 2; period <= len(samples)/2; period++ {
+		if bytes.Equal(samples[period:], samples[:len(samples)-period]) {
+			return bytes.Repeat(w.noise(samples[:period], period), len(samples)/period+1)[:len(samples)]
+		}
+	}
+	return w.frameNoise(samples, samplesHead)
+}
+
+// speech returns a payload of the same size and structure, with noise for its frames.
+func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
+	format := d.Params.Format
+	switch format {
+	case dissect.RED:
+		return w.redundant(d, data)
+	case dissect.TelephoneEvent:
+		return event(data)
+	}
+	p := &w.payload
+	*p = dissect.Payload{}
+	p.Decode(d.Params, d.RFCs, data, size)
+	switch {
+	case format.IuFramed():
+		return w.iuup(format, data)
+	case len(p.AMR.Frames) > 0:
+		return w.amr(data)
+	case len(p.Frames) == 0:
+		out := w.frameNoise(data, frameHead)
+		if len(p.GSM.Frames) > 0 {
+			keepGSMHeaders(out, data, &p.GSM)
+		}
+		return out
+	}
+	out := bytes.Clone(data)
+	for i := range p.Frames {
+		if f := &p.Frames[i]; f.Bits.Len > 0 {
+			at, inPlace := offsetIn(data, f.Bits)
+			if !inPlace {
+				return w.frameNoise(data, frameHead)
+			}
+			w.replace(out, at, format, f)
+		}
+	}
+	return out
+}
+
+// offsetIn gives the bit of data at which part begins.
+func offsetIn(data []byte, part layers.Bits) (at int, ok bool) {
+	start := cap(data) - cap(part.Data)
+	return 8*start + part.Offset, len(part.Data) > 0 && start >= 0 && start < len(data) && &data[start] == &part.Data[0]
+}
+
+func putBit(out []byte, at int, bit uint64) {
+	if at < 8*len(out) {
+		out[at/8] = out[at/8]&^(0x80>>(at%8)) | byte(bit)<<(7-at%8)
+	}
+}
+
+// replace writes noise over a frame, the same in every framing. A SID stays: it describes only the background.
+func (w *Rewriter) replace(out []byte, at int, format dissect.Format, f *dissect.Frame) {
+	const signatureBits, efrOctets = 4, 31
+	if f.Kind == dissect.SID {
+		return
+	}
+	bits, first, place := f.Bits, 0, func(j int) int { return j }
+	if format == dissect.GSMEFR && bits.Len == 8*efrOctets {
+		bits = codec.SortEFR(bits, new([efrOctets]byte))
+		place = func(j int) int {
+			bit, _ := layers.EncoderBit(codec.EFRMode, j)
+			return signatureBits + bit
+		}
+	} else if format == dissect.GSMEFR || format.Codec() == layers.CodecFR {
+		first = signatureBits
+	}
+	var noise []byte
+	if frame := bits.AppendTo(nil); len(frame) > 0 && (f.Kind == dissect.Data || codec.Of(format.Codec()).Samples) {
+		noise = w.sampleNoise(frame)
+	} else {
+		noise = w.frameNoise(frame, frameHead)
+	}
+	for j := first; j < bits.Len; j++ {
+		putBit(out, at+place(j), uint64(noise[j/8]>>(7-j%8)&1))
+	}
+}
+
+// keepGSMHeaders copies the signatures or the table of contents of a damaged payload.
+func keepGSMHeaders(out, data []byte, g *layers.GSM) {
+	const mostEntries = 4 // more are likely to be speech, misread
+	if g.Packing == layers.PackingHR {
+		copy(out, data[:min(len(g.Frames), mostEntries)])
+	} else if _, signed := g.Packing.Signature(); signed {
+		for at := 0; at < len(data); at += g.Packing.FrameLen() {
+			out[at] = data[at]&0xf0 | out[at]&0x0f
+		}
+	}
+}
+
+// iuup leaves the payload CRC as far from the right one as it was.
+func (w *Rewriter) iuup(format dissect.Format, data []byte) []byte {
+	p, out := &w.payload, make([]byte, len(data))
+	u := &p.IuUP
+	header := copy(out, data[:min(u.HeaderLen(), len(data))])
+	damagedControl := u.Defects.Has(layers.DefectHeaderCRC) && len(data) > 5
+	switch {
+	case header == len(data):
+		return out
+	case u.Type == layers.PDUControl && !damagedControl:
+		return bytes.Clone(data)
+	case len(p.Frames) == 1:
+		f := &p.Frames[0]
+		copy(out[header:], data[header:header+(f.Bits.Len+7)/8])
+		w.replace(out, 8*header, format, f)
+	default:
+		copy(out[header:], w.frameNoise(data[header:], frameHead))
+	}
+	var changed layers.IuUP
+	if u.Type == layers.PDUDataWithCRC && changed.DecodeFromBytes(out, nil) == nil {
+		_, was := u.ComputeCRCs()
+		_, is := changed.ComputeCRCs()
+		be.PutUint16(out[2:], be.Uint16(out[2:])^was^is)
+	}
+	return out
+}
+
+// amr goes by the table of contents, which a damaged payload has too.
+func (w *Rewriter) amr(data []byte) []byte {
+	const mostDamagedHeader = 4 // octets; more are likely to be speech, misread
+	p := &w.payload
+	a, id := &p.AMR, p.AMR.Packing.Codec()
+	out := make([]byte, len(data))
+	if a.Size == 0 || a.Defects.Has(layers.DefectReservedType) {
+		copy(out, data[:min(mostDamagedHeader, len(data))])
+		return out
+	}
+	plain := a.Frames[0].Bits.Data // without robust sorting
+	if len(plain) != len(data) {
+		plain = data
+	}
+	copy(out, plain[:min(a.Size, len(plain))])
+	crcAt := 1 + len(a.Frames)
+	if a.Packing.Interleaving {
+		crcAt++
+	}
+	for _, from := range a.Frames {
+		f := dissect.Frame{Kind: dissect.Speech, Bits: from.Bits}
+		if from.Type == id.SID() {
+			f.Kind = dissect.SID
+		}
+		w.replace(out, f.Bits.Offset, dissect.Other, &f)
+		if a.Packing.CRC && from.Type < layers.FrameTypeSpeechLost && crcAt < len(out) {
+			classA, _, _ := id.ClassBits(from.Type)
+			changed := layers.Bits{Data: out, Offset: f.Bits.Offset, Len: f.Bits.Len}
+			out[crcAt] ^= amrCRC(f.Bits.Slice(0, classA)) ^ amrCRC(changed.Slice(0, classA))
+			crcAt++
+		}
+	}
+	if a.Packing.RobustSorting {
+		sortRobustly(out, a.Frames)
+	}
+	return out
+}
+
+// amrCRC is that of RFC 4867 §4.4.2.1.
+func amrCRC(classA layers.Bits) (crc byte) {
+	for i := range classA.Len {
+		crc = crc>>1 ^ 0xb8*((crc^byte(classA.Uint(i, 1)))&1)
+	}
+	return crc
+}
+
+// sortRobustly puts the first octet of every frame first, then the second (RFC 4867 §4.4.4).
+func sortRobustly(payload []byte, frames []layers.AMRFrame) {
+	plain, at := bytes.Clone(payload), frames[0].Bits.Offset/8
+	for round, before := 0, -1; at > before; round++ {
+		before = at
+		for _, f := range frames {
+			if 8*round < f.Bits.Len && at < len(payload) {
+				payload[at] = plain[f.Bits.Offset/8+round]
+				at++
+			}
+		}
+	}
+}
+
+func (w *Rewriter) redundant(d report.Decoding, data []byte) []byte {
+	var red layers.RED
+	out := make([]byte, len(data))
+	if red.DecodeFromBytes(data, nil) != nil || red.HeaderLen == 0 || d.Params.Block == dissect.RED {
+		copy(out, data[:min(4, len(data))])
+		return out
+	}
+	d.Params.Format = d.Params.Block
+	at := copy(out, data[:red.HeaderLen])
+	for _, block := range red.Blocks {
+		if len(block.Data) > 0 {
+			at += copy(out[at:], w.speech(d, block.Data, len(block.Data)))
+		}
+	}
+	return out
+}
+
+// event turns every digit into 0, since keys spell numbers and PINs (RFC 4733 §2.3).
+func event(data []byte) []byte {
+	const eventLen, lastDigit = 4, 9
+	out := make([]byte, len(data))
+	if copy(out, data[:min(eventLen, len(data))]); out[0] <= lastDigit {
+		out[0] = 0
+	}
+	return out
+}

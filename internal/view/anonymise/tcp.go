@@ -1,0 +1,135 @@
+package anonymise
+
+import (
+	"bytes"
+	"slices"
+
+	"uplens/internal/analysis/signal/text"
+	"uplens/internal/input/unwrap"
+)
+
+const (
+	maxMessage = 60_000 // so that its stand-in fits a packet
+	maxEarly   = 64
+)
+
+// tcpFlow is one direction of a connection. Its messages change their lengths, so it is numbered anew.
+type tcpFlow struct {
+	held  []byte // the start of a message
+	next  uint32 // the sequence number that goes on with it
+	seen  map[uint32]int
+	early map[uint32][]byte // segments that start inside a message, and wait for its start
+	sent  uint32
+}
+
+func (w *Rewriter) tcpFlow(f flow) *tcpFlow {
+	if w.tcp[f] == nil {
+		w.tcp[f] = &tcpFlow{seen: map[uint32]int{}, early: map[uint32][]byte{}}
+	}
+	return w.tcp[f]
+}
+
+// segment returns the messages that a segment completes.
+func (w *Rewriter) segment(f flow, header []byte, d *unwrap.Datagram) (body, bool) {
+	t := w.tcpFlow(f)
+	known := min(t.seen[d.TCPSeq], len(d.Payload))
+	seq, data := d.TCPSeq+uint32(known), d.Payload[known:]
+	if len(data) == 0 {
+		return body{}, false
+	}
+	t.seen[d.TCPSeq] = len(d.Payload)
+	goesOn := seq == t.next && len(t.held) > 0
+	if !goesOn && frameSize(bytes.TrimLeft(data, "\r\n")) < 0 {
+		if w.Foreign++; len(t.early) < maxEarly {
+			t.early[seq] = bytes.Clone(data)
+		}
+		return body{}, false
+	}
+	if !goesOn && len(t.held) > 0 {
+		w.Unsafe++
+		t.held = nil
+	}
+	for data != nil {
+		t.held, t.next = append(t.held, data...), seq+uint32(len(data))
+		if seq, data = t.next, t.early[t.next]; data != nil {
+			w.Foreign--
+			delete(t.early, seq)
+		}
+	}
+	out := w.frames(f, t)
+	if len(out) == 0 {
+		return body{}, false
+	}
+	const noOptions, pushAndAck = 5 << 4, 0x18
+	h := be.AppendUint32(be.AppendUint32(bytes.Clone(header[:4]), t.sent+1), w.tcpFlow(flow{f.dst, f.src}).sent+1)
+	t.sent += uint32(len(out))
+	h = append(h, noOptions, pushAndAck, 0xff, 0xff, 0, 0, 0, 0)
+	return body{data: slices.Concat(h, out), protocol: protoTCP, src: f.src.Addr(), dst: f.dst.Addr()}, true
+}
+
+// frames takes the whole messages from those held.
+func (w *Rewriter) frames(f flow, t *tcpFlow) (out []byte) {
+	for {
+		t.held = bytes.TrimLeft(t.held, "\r\n")
+		size := frameSize(t.held)
+		if size < 0 || max(size, len(out)+len(t.held)) > maxMessage {
+			w.Unsafe++
+			t.held = nil
+		}
+		if size <= 0 || size > len(t.held) {
+			return out
+		}
+		frame := w.frame(f, t.held[:size])
+		if frame == nil {
+			w.Unsafe++
+		}
+		out, t.held = append(out, frame...), t.held[size:]
+	}
+}
+
+// The framings of IPA and of TPKT (RFC 1006 §6).
+const (
+	ipaLen, ipaOsmo, ipaMGCP, ipaSCCP = 3, 0xee, 0xfc, 0xfd
+	tpktLen, tpktVersion              = 4, 3
+)
+
+func isIPA(p []byte) bool { return p[0] < 0x10 && p[2] >= ipaOsmo }
+
+// frameSize is that of the message that p starts with: 0 while that is unknown, and negative if there is none.
+func frameSize(p []byte) int {
+	switch {
+	case len(p) < tpktLen || text.MayBeSIP(p):
+		return 0
+	case text.IsSIP(p):
+		return text.SIPLength(p)
+	case isIPA(p):
+		return ipaLen + int(be.Uint16(p))
+	case p[0] == tpktVersion && p[1] == 0 && be.Uint16(p[2:]) > tpktLen:
+		return int(be.Uint16(p[2:]))
+	}
+	return -1
+}
+
+func (w *Rewriter) frame(f flow, p []byte) []byte {
+	ipa := func(message []byte, stream ...byte) []byte {
+		if len(message) == 0 {
+			return message
+		}
+		return slices.Concat(be.AppendUint16(nil, uint16(len(stream)-1+len(message))), stream, message)
+	}
+	switch {
+	case text.IsSIP(p):
+		return w.text(p)
+	case !isIPA(p):
+		if message := w.text(p[tpktLen:]); message != nil {
+			return append(be.AppendUint16([]byte{tpktVersion, 0}, uint16(tpktLen+len(message))), message...)
+		}
+	case p[2] == ipaSCCP:
+		return ipa(w.sccp(f, p[ipaLen:]), ipaSCCP)
+	case p[2] == ipaMGCP:
+		return ipa(w.text(p[ipaLen:]), ipaMGCP)
+	case p[2] == ipaOsmo && len(p) > ipaLen && p[ipaLen] == 1:
+		return ipa(w.text(p[ipaLen+1:]), ipaOsmo, 1)
+	}
+	return nil
+}
