@@ -34,7 +34,7 @@ result, and says so if a finding was lost.
 
 ` + selectorHelp,
 		Example: `  uplens ticket trunk.pcap --call 17 -o call-17.zip
-  uplens ticket trunk.pcap --party 5550107 --since 22:13 --until 22:15 -o complaint.zip`,
+  uplens ticket trunk.pcap --party 5550107 --since 22:13 --until 22:15 --anonymise -o complaint.zip`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.ticket(cmd.Context(), f, args) },
 	}
 	a.addSoleOutput(cmd, &f.path, "the zip `FILE` to write")

@@ -3,6 +3,7 @@
 package anonymise
 
 import (
+	"bytes"
 	"crypto/rand"
 	"net/netip"
 
@@ -55,7 +56,7 @@ func (w *Rewriter) Rewrite(p *inspect.Packet) (out capture.Packet, ok bool) {
 		return out, false
 	}
 	link, whole := w.wrap(p.Link, inner)
-	return capture.Packet{Time: p.Time, Link: link, Data: whole.data, Length: whole.size(), Dropped: p.Dropped, Resumes: p.Resumes}, true
+	return capture.Packet{Time: p.Time, Link: link, Interface: p.Interface, Data: whole.data, Length: whole.size(), Dropped: p.Dropped, Resumes: p.Resumes}, true
 }
 
 func (w *Rewriter) transport(p *inspect.Packet, d *unwrap.Datagram) (body, bool) {
@@ -74,9 +75,10 @@ func (w *Rewriter) transport(p *inspect.Packet, d *unwrap.Datagram) (body, bool)
 		b.data = w.multiplex(p.PDUs, d.Payload)
 	case inspect.RTCP:
 		b.data = w.rtcp(d.Payload, d.Length)
+	case inspect.Opaque:
+		b.data, b.snapped = w.errorIndication(d), 0
 	case inspect.KeepAlive:
-		b.data = make([]byte, min(len(d.Payload), 1))
-		b.snapped = 0
+		b.data, b.snapped = bytes.Clone(d.Payload[:min(len(d.Payload), 1)]), 0
 	case inspect.Signalling:
 		if b.snapped == 0 {
 			b.data = w.text(d.Payload)

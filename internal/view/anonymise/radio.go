@@ -135,7 +135,7 @@ func (w *Rewriter) ranap(p []byte, a *ss7.Application) []byte {
 			return small(value), true
 		case nasPDU:
 			message, _, _ := open(value)
-			if message = layer3(message); message != nil {
+			if message := layer3(message); message != nil {
 				return appendOpen(nil, message), true
 			}
 		case failedRABs, rabsToRelease, releasedRABs, relocatedRABs, relocatedAnswers, answers, requests:

@@ -109,7 +109,8 @@ func (w *Rewriter) userData(f flow, u *ss7.Unit) (data []byte, keep bool) {
 	}
 	c := connection{f, u.Destination}
 	whole := append(w.units[c], u.Data...)
-	if delete(w.units, c); u.More && len(whole) < maxMessage {
+	delete(w.units, c)
+	if u.More && len(whole) < maxMessage {
 		w.units[c] = whole
 		return pending, false
 	}
@@ -200,7 +201,8 @@ func (w *Rewriter) bicc(p []byte) []byte {
 	}
 	pointer := func(distance byte) byte { return distance * byte(min(len(options), 1)) }
 	fixed, known := map[byte]int{iam: 5, acm: 2, con: 2, anm: 0, rel: 0, rlc: 0, cpg: 1, apm: 0}[p[4]]
-	if fixed += headerLen; !known || len(p) <= fixed {
+	fixed += headerLen
+	if !known || len(p) <= fixed {
 		return nil
 	}
 	variable := []byte{pointer(1)}

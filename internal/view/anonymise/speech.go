@@ -54,7 +54,7 @@ func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
 	case dissect.RED:
 		return w.redundant(d, data)
 	case dissect.TelephoneEvent:
-		return event(data)
+		return w.event(data)
 	}
 	p := &w.payload
 	*p = dissect.Payload{}
@@ -66,6 +66,7 @@ func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
 		return w.amr(data)
 	case len(p.Frames) == 0:
 		out := w.frameNoise(data, frameHead)
+		out[0] = data[0] // most formats have their frame type there, and one octet a packet is no speech
 		if len(p.GSM.Frames) > 0 {
 			keepGSMHeaders(out, data, &p.GSM)
 		}
@@ -239,12 +240,13 @@ func (w *Rewriter) redundant(d report.Decoding, data []byte) []byte {
 	return out
 }
 
-// event turns every digit into 0, since keys spell numbers and PINs (RFC 4733 §2.3).
-func event(data []byte) []byte {
+// event gives each digit a stand-in, since keys spell numbers and PINs.
+func (w *Rewriter) event(data []byte) []byte {
 	const eventLen, lastDigit = 4, 9
 	out := make([]byte, len(data))
-	if copy(out, data[:min(eventLen, len(data))]); out[0] <= lastDigit {
-		out[0] = 0
+	copy(out, data[:min(eventLen, len(data))])
+	if out[0] <= lastDigit {
+		out[0] = byte(w.serial(digitSerial, string(data[:1])) - 1)
 	}
 	return out
 }

@@ -24,6 +24,7 @@ const (
 	macSerial
 	pointCodeSerial
 	tunnelSerial
+	digitSerial
 )
 
 type serialKey struct {
@@ -65,7 +66,8 @@ func rangeFor(a netip.Addr) netip.Addr {
 
 // Address returns the stand-in of an address. The unspecified one, which means a hold, stands for itself.
 func (s *standIns) Address(a netip.Addr) netip.Addr {
-	if a = a.WithZone(""); !a.IsValid() || a.IsUnspecified() {
+	a = a.WithZone("")
+	if !a.IsValid() || a.IsUnspecified() {
 		return a
 	}
 	if a.Is4In6() {
@@ -101,6 +103,10 @@ func (s *standIns) octets(address []byte) []byte {
 func (s *standIns) mac(address []byte) []byte {
 	const local = 0x02
 	return be.AppendUint32([]byte{local | address[0]&1, 0xa5}, s.serial(macSerial, string(address)))
+}
+
+func (s *standIns) teid(id uint32) []byte {
+	return be.AppendUint32(nil, s.serial(tunnelSerial, fmt.Sprint(id)))
 }
 
 // word replaces an address by an address, a number by a number, and anything else by hexadecimal digits.

@@ -40,7 +40,8 @@ func (w *Rewriter) segment(f flow, header []byte, d *unwrap.Datagram) (body, boo
 	t.seen[d.TCPSeq] = len(d.Payload)
 	goesOn := seq == t.next && len(t.held) > 0
 	if !goesOn && frameSize(bytes.TrimLeft(data, "\r\n")) < 0 {
-		if w.Foreign++; len(t.early) < maxEarly {
+		w.Foreign++ // until it is used
+		if len(t.early) < maxEarly {
 			t.early[seq] = bytes.Clone(data)
 		}
 		return body{}, false
@@ -51,7 +52,8 @@ func (w *Rewriter) segment(f flow, header []byte, d *unwrap.Datagram) (body, boo
 	}
 	for data != nil {
 		t.held, t.next = append(t.held, data...), seq+uint32(len(data))
-		if seq, data = t.next, t.early[t.next]; data != nil {
+		seq, data = t.next, t.early[t.next]
+		if data != nil {
 			w.Foreign--
 			delete(t.early, seq)
 		}

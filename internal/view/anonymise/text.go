@@ -45,7 +45,8 @@ var (
 func (s *standIns) writeHeaders(out *strings.Builder, message string, known map[string]header) {
 	_, message, _ = strings.Cut(message, "\n")
 	for line := range strings.Lines(folding.ReplaceAllString(message, " ")) {
-		if line = strings.TrimSpace(line); line == "" {
+		line = strings.TrimSpace(line)
+		if line == "" {
 			return
 		}
 		name, value, _ := strings.Cut(reasonText.ReplaceAllString(line, ""), ":")
@@ -130,7 +131,7 @@ func (s *standIns) sdp(description string) string {
 	for line := range strings.Lines(description) {
 		kind, value, _ := strings.Cut(strings.TrimSpace(line), "=")
 		kind = strings.ToLower(kind)
-		if value = s.sdpValue(kind, value); value != "" {
+		if value := s.sdpValue(kind, value); value != "" {
 			fmt.Fprintf(&out, "%s=%s\r\n", kind, value)
 		}
 	}

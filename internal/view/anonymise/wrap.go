@@ -1,7 +1,6 @@
 package anonymise
 
 import (
-	"bytes"
 	"encoding/binary"
 	"net/netip"
 	"slices"
@@ -50,7 +49,8 @@ func (w *Rewriter) wrap(link capture.LinkType, inner body) (capture.LinkType, bo
 	b := packet
 	for _, h := range slices.Backward(headers[:at]) {
 		var ok bool
-		if b, ok = w.outer(h, b); !ok {
+		b, ok = w.outer(h, b)
+		if !ok {
 			return capture.LinkRaw, packet
 		}
 	}
@@ -93,7 +93,7 @@ func (w *Rewriter) outer(header unwrap.Header, b body) (body, bool) {
 		return b.behind(protoGRE, []byte{h[0] & hasSequence, 0}, h[2:4], sequence), h[0]&hasRouting == 0 && h[1] == 0
 	case unwrap.KindGTP:
 		const version1, gPDU = 0x30, 255
-		return b.behind(0, be.AppendUint32(be.AppendUint16([]byte{version1, gPDU}, uint16(b.size())), w.serial(tunnelSerial, string(h[4:8])))), true
+		return b.behind(0, be.AppendUint16([]byte{version1, gPDU}, uint16(b.size())), w.teid(be.Uint32(h[4:]))), true
 	case unwrap.KindUDP:
 		return udp(h, b), true
 	case unwrap.KindIPv4, unwrap.KindIPv6:
@@ -143,28 +143,4 @@ func checksum(p []byte) uint16 {
 		sum = sum>>16 + sum&0xffff
 	}
 	return ^uint16(sum)
-}
-
-// icmp keeps an error about a UDP datagram, and of its quote the IP and UDP headers.
-func (w *Rewriter) icmp() (body, bool) {
-	const headerLen = 8
-	at := w.trace.Payload
-	p := w.trace.Buffers[at.Buffer][at.Offset:]
-	quote := p[min(headerLen, len(p)):]
-	v4 := w.trace.Headers[w.innermostIP()].Kind == unwrap.KindIPv4
-	protocol, errors, size, next := byte(protoICMPv6), []byte{1, 2, 3}, ipv6Len, 6
-	if v4 && len(quote) > 0 {
-		protocol, errors, size, next = protoICMP, []byte{3, 11}, max(ipv4Len, 4*int(quote[0]&0x0f)), 9
-	}
-	quotesUDP := len(quote) >= size+udpLen && quote[next] == protoUDP && v4 == (quote[0]>>4 == 4)
-	if !quotesUDP || !bytes.Contains(errors, p[:1]) {
-		w.Foreign++
-		return body{}, false
-	}
-	payload := body{snapped: max(int(be.Uint16(quote[size+4:]))-udpLen, 0)}
-	out := slices.Concat([]byte{p[0], p[1], 0, 0, 0, 0, p[6], p[7]}, w.ip(quote, udp(quote[size:], payload)).data) // with the MTU
-	if v4 {
-		be.PutUint16(out[2:], checksum(out))
-	}
-	return body{data: out, protocol: protocol}, true
 }

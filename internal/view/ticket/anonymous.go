@@ -52,7 +52,8 @@ func (t *ticket) browse(ctx context.Context, path string, use func(*browse.Sessi
 		return err
 	}
 	s := browse.Open(src, browse.Options{Analysis: t.config.Analysis, Batch: true})
-	if err = errors.Join(s.Wait(ctx).Err, ctx.Err()); err == nil {
+	err = errors.Join(s.Wait(ctx).Err, ctx.Err())
+	if err == nil {
 		err = use(s)
 	}
 	return errors.Join(err, s.Close())
