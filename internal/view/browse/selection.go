@@ -21,6 +21,8 @@ type Selection struct {
 	Streams []report.StreamID
 	Calls   []report.CallID
 	Filter  string
+	// Evidence adds the RTCP of the streams, and any other packet that a finding on them cites.
+	Evidence bool
 	// FoldCopies leaves out the later records of a datagram that was captured more than once.
 	FoldCopies bool
 }
@@ -93,11 +95,18 @@ func (p *picker) names(r *inspect.Reader, pdu int) bool {
 	switch {
 	case len(p.Streams)+len(p.Calls) == 0:
 		return true
+	case len(r.PDUs) == 0 && p.Evidence && p.bearsOnStreams(r):
+		return true
 	case len(r.PDUs) == 0:
 		return slices.ContainsFunc(r.Calls, func(id report.CallID) bool { return slices.Contains(p.Calls, id) })
 	}
 	s := r.PDUs[pdu].Stream
 	return s != nil && (slices.Contains(p.Streams, s.ID) || s.Call != nil && slices.Contains(p.Calls, *s.Call))
+}
+
+func (p *picker) bearsOnStreams(r *inspect.Reader) bool {
+	cites := func(o report.Occurrence) bool { return slices.Contains(p.Streams, o.Stream) }
+	return r.Leg != nil && slices.Contains(p.Streams, r.Leg.ID) || slices.ContainsFunc(r.Findings, cites)
 }
 
 // pass is a reader on its way through a session's packets.

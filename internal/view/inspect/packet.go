@@ -64,6 +64,8 @@ type Packet struct {
 	// Calls are those of signalling or RTCP; a PDU's is its stream's.
 	Calls    []report.CallID
 	Findings []report.Occurrence
+	// Leg is a stream of the leg that RTCP goes with, or nil.
+	Leg *report.Stream
 }
 
 // Reader decodes the packets of a capture in order, on one goroutine.
@@ -102,6 +104,7 @@ func (r *Reader) Load(p *capture.Packet) {
 	}
 	r.Packet.Packet, r.Relative, r.loaded = *p, time.Duration(p.Time-r.Guide.start), true
 	r.Content, r.PDUs, r.Calls = Skipped, r.PDUs[:0], r.Calls[:0]
+	r.Leg = nil
 	r.Findings = r.Guide.findings(r.Findings[:0], p.Number)
 	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
 		r.Content = r.classify()
@@ -133,6 +136,7 @@ func (r *Reader) classify() Content {
 	s := r.Guide.leg(p, r.Number)
 	switch {
 	case s != nil && layers.IsRTCP(d.Payload) || bearer.WholeRTCP(d.Payload):
+		r.Leg = s
 		if s != nil && s.Call != nil {
 			r.Calls = append(r.Calls, *s.Call)
 		}

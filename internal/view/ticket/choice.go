@@ -17,7 +17,7 @@ type choice struct {
 func (c choice) all() bool { return len(c.streams)+len(c.calls) == 0 }
 
 func (c choice) selection() browse.Selection {
-	return browse.Selection{Streams: slices.Sorted(maps.Keys(c.streams)), Calls: slices.Sorted(maps.Keys(c.calls))}
+	return browse.Selection{Streams: slices.Sorted(maps.Keys(c.streams)), Calls: slices.Sorted(maps.Keys(c.calls)), Evidence: true}
 }
 
 // choose adds all that the findings on the named streams and calls may rest on: the signalling, the

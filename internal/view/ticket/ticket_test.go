@@ -95,6 +95,13 @@ func TestTicketReproducesItsFindingsUnderItsOwnFrameNumbers(t *testing.T) {
 	}
 }
 
+func TestAStreamWithoutACallBringsItsRTCP(t *testing.T) {
+	s, whole := open(t, synth.New(synth.Leg{Format: dissect.PCMA, RTCP: true}).Pcap())
+	if _, result := save(t, s, Options{Streams: []report.StreamID{1}}); result.Packets != whole.Input.Packets {
+		t.Errorf("it has %d of %d packets", result.Packets, whole.Input.Packets)
+	}
+}
+
 func TestNoFileForACallThatIsNotThere(t *testing.T) {
 	s, _ := open(t, synth.New(synth.Leg{Format: dissect.PCMA}).Pcap())
 	dir := t.TempDir()

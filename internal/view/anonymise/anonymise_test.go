@@ -1,0 +1,103 @@
+package anonymise
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"net/netip"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"uplens/internal/analysis/engine"
+	"uplens/internal/input/capture"
+	"uplens/internal/input/unwrap"
+	"uplens/internal/report"
+	"uplens/internal/view/inspect"
+	"uplens/layers"
+)
+
+func TestNames(t *testing.T) {
+	s := newStandIns([]netip.Addr{netip.MustParseAddr("198.19.0.1")})
+	for _, c := range [][2]string{
+		{`"Ann Lee" <sip:+15555550107@192.0.2.9:5060;user=phone>;tag=a7`, `f0001 <sip:+9990000001@198.19.0.2:5060;user=phone>;tag=f0002`},
+		{`<tel:15555550107>`, `<tel:9990000001>`},
+		{`SIP/2.0/TCP [2001:db8::9]:5062;branch=z9hG4bKa7;received=192.0.2.9`, `SIP/2.0/TCP [3fff::1]:5062;branch=z9hG4bKf0002;received=198.19.0.2`},
+		{`sip:112@10.0.0.1`, `sip:9990000002@172.29.0.1`},
+	} {
+		if got := s.names(c[0]); got != c[1] {
+			t.Errorf("%s became %s, want %s", c[0], got, c[1])
+		}
+	}
+}
+
+func TestChecksumOfRFC1071(t *testing.T) {
+	if got := checksum([]byte{0x00, 0x01, 0xf2, 0x03, 0xf4, 0xf5, 0xf6, 0xf7}); got != ^uint16(0xddf2) {
+		t.Errorf("got %#x", got)
+	}
+}
+
+func TestSIPInPiecesIsWrittenWholeOrNotAtAll(t *testing.T) {
+	const message = "BYE sip:5550107@h SIP/2.0\r\nCall-ID: x\r\nCSeq: 2 BYE\r\nSubject: secret\r\nContent-Length: 0\r\n\r\n"
+	const want = "BYE sip:9990000001@f0001 SIP/2.0\r\nCall-ID: f0002\r\nCSeq: 2 BYE\r\nContent-Length: 0\r\n\r\n"
+	w := New(nil)
+	send := func(seq, from, to int) string {
+		d := unwrap.Datagram{TCPSeq: uint32(seq + from), Payload: []byte(message[from:to])}
+		b, _ := w.segment(flow{}, make([]byte, 20), &d)
+		return string(b.data[min(20, len(b.data)):])
+	}
+	if got := send(0, 30, len(message)) + send(0, 0, 30) + send(0, 0, 30); got != want || w.Unsafe+w.Foreign != 0 {
+		t.Errorf("reordered and repeated: got %q, and %d left out", got, w.Unsafe+w.Foreign)
+	}
+	if got := send(1000, 0, 30) + send(2000, 0, len(message)); got != want || w.Unsafe != 1 {
+		t.Errorf("after a message without its end: got %q, and %d left out", got, w.Unsafe)
+	}
+}
+
+func TestDamagedPacketsAreRewrittenOrLeftOut(t *testing.T) {
+	paths, _ := filepath.Glob("../../../samples/*.pcap*")
+	shared, _ := filepath.Glob("../../../../shared/captures/*/*.pcap*")
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, path := range append(paths, shared...) {
+		src, err := capture.Open(path)
+		if err != nil {
+			continue
+		}
+		r, _ := engine.Run(t.Context(), capture.Limit(src, 60, 0), engine.Options{})
+		src.Close()
+		src, _ = capture.Open(path)
+		w, reader := New(nil), inspect.NewReader(inspect.NewGuide(r, true, noFindings), false)
+		for p := new(capture.Packet); src.Next(p) == nil && p.Number <= 60; {
+			for i := 0; i < 10 && len(p.Data) > 0; i++ {
+				damaged := *p
+				damaged.Data = bytes.Clone(p.Data)
+				damaged.Data[random.IntN(len(p.Data))] = byte(random.Uint32())
+				if i%3 == 0 {
+					damaged.Data = damaged.Data[:random.IntN(len(p.Data))]
+				}
+				reader.Load(&damaged)
+				if out, ok := w.Rewrite(&reader.Packet); ok && (len(out.Data) == 0 || out.Length < len(out.Data)) {
+					t.Fatalf("%s, frame %d: %d octets of %d", path, p.Number, len(out.Data), out.Length)
+				}
+			}
+		}
+		src.Close()
+	}
+}
+
+func noFindings(dst []report.Occurrence, _ uint64) []report.Occurrence { return dst }
+
+func FuzzMessage(f *testing.F) {
+	f.Add([]byte("CRCX 1 a@b MGCP 1.0\r\nC: 1\r\n\r\nv=0\r\nc=IN IP4 192.0.2.1\r\n"))
+	f.Add([]byte("!/1 [192.0.2.1] T=1{C=${A=${M{L{v=0}}}}}"))
+	f.Add([]byte("SIP/2.0 200 OK\r\ni: 1\r\nCSeq: 1 BYE\r\n\r\n"))
+	f.Add([]byte{0x06, 1, 0, 0, 0, 1, 11, 0, 9, 0x01, 0x7c, 6, 192, 0, 2, 1, 0x0f, 0xa0})
+	f.Add([]byte{0, 20, 0x40, 10, 0, 0, 1, 0, 16, 0x40, 3, 2, 3, 5})
+	f.Fuzz(func(t *testing.T, p []byte) {
+		w := New(nil)
+		for _, out := range [][]byte{w.text(p), w.sccp(flow{}, p), w.application(p), w.bicc(p), w.rua(p), w.rtcp(p, len(p))} {
+			if strings.Contains(string(out), "192.0.2.1") && !layers.IsRTCP(p) {
+				t.Errorf("%q keeps the address", out)
+			}
+		}
+	})
+}
