@@ -65,7 +65,7 @@ var phrases = map[int]string{
 }
 
 func (s *standIns) sip(message string) string {
-	m, ok := text.ParseSIP(message, nil)
+	m, ok := text.ParseSIP(message)
 	first := strings.Fields(message[:strings.IndexByte(message+"\n", '\n')])
 	if !ok || m.Short || len(first) < 2 || !termWords[strings.ToLower(m.Method)] {
 		return ""
@@ -101,7 +101,7 @@ func (s *standIns) sip(message string) string {
 func (s *standIns) mgcp(datagram string) string {
 	var messages []string
 	for message := range text.SplitMGCP(datagram) {
-		m, ok := text.ParseMGCP(message, nil)
+		m, ok := text.ParseMGCP(message)
 		var out strings.Builder
 		switch {
 		case !ok || m.Verb != "" && !mgcpVerbs[m.Verb]:
