@@ -53,7 +53,7 @@ func (u *user) find(text string) *user { return u.press("/ Ctrl-U").write(text).
 func TestFromANumberAndATimeToATicket(t *testing.T) {
 	t.Parallel()
 	u := setup{}.trunk(t).find("15550100002 09:02").sees("2 directions", "Call 9", "!Call 3")
-	for _, anonymise := range []bool{false} {
+	for _, anonymise := range []bool{false, true} {
 		path := filepath.Join(t.TempDir(), "ticket.zip")
 		if u.press("t").sees("Ticket for call 9", "ticket-call-9.zip"); anonymise {
 			u.press("Tab").sees("Anonymised ticket for call 9")
