@@ -68,7 +68,7 @@ func (d *digest) nodeName(node netip.Addr) string {
 func titleOf(f *report.Finding) string { return cmp.Or(ruleOf(f).Title, f.Seen) }
 
 func (d *digest) route(s *report.Stream) string {
-	return d.report.Names.ShortEnd(s.Src) + " → " + d.report.Names.ShortEnd(s.Dst)
+	return d.report.Names.Src(s.Src) + " → " + d.report.Names.Dst(s.Dst)
 }
 
 // clock gives a moment of the capture as a time of day in UTC.

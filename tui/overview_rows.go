@@ -72,7 +72,7 @@ func (r *streamRow) cells(names report.Names, counts int) canvas.Line {
 			line[i].Text = col.text(r.stream)
 		}
 	}
-	line[1].Text, line[2].Text = names.ShortEnd(r.stream.Src), names.ShortEnd(r.stream.Dst)
+	line[1].Text, line[2].Text = names.Src(r.stream.Src), names.Dst(r.stream.Dst)
 	line[0].Text = r.bracket + line[0].Text
 	return line
 }

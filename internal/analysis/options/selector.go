@@ -6,19 +6,20 @@ import (
 	"strconv"
 	"strings"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 )
 
 // Selector picks streams by an endpoint or a payload type. The zero value picks all.
 type Selector struct {
-	text        string
-	network     netip.Prefix
-	low, high   uint16 // ports; high is 0 for any
-	byType      bool
-	payloadType uint8
+	text              string
+	network           netip.Prefix
+	low, high         uint16 // ports; high is 0 for any
+	byType, byCircuit bool
+	payloadType       uint8
 }
 
-// ParseSelector reads an address, a network, address:port, :port, :port-port or pt=N.
+// ParseSelector reads an address, a network, address:port, :port, :port-port, pt=N or the name of a circuit.
 func ParseSelector(text string) (Selector, error) {
 	s := Selector{text: strings.TrimSpace(text)}
 	if !s.parse() {
@@ -33,7 +34,8 @@ func (s *Selector) parse() bool {
 		s.byType, s.payloadType = true, uint8(n)
 		return err == nil
 	}
-	if s.parseHost(s.text) {
+	s.byCircuit = circuit.IsSelector(s.text)
+	if s.byCircuit || s.parseHost(s.text) {
 		return true
 	}
 	colon := strings.LastIndexByte(s.text, ':')
@@ -72,6 +74,14 @@ func (s Selector) ByType() bool { return s.byType }
 
 // MatchesEndpoint reports whether the selector names this address and port.
 func (s Selector) MatchesEndpoint(e netip.AddrPort) bool {
+	if s.byCircuit {
+		return circuit.Matches(s.text, e)
+	}
+	if carrier, ok := circuit.UDP(e.Addr()); ok {
+		e = carrier
+	} else if circuit.Is(e.Addr()) {
+		return s.All()
+	}
 	return !s.byType && (!s.network.IsValid() || s.network.Contains(e.Addr())) &&
 		(s.high == 0 || s.low <= e.Port() && e.Port() <= s.high)
 }

@@ -79,7 +79,7 @@ func (c *callRow) legs() []string {
 			legs[i] = strings.Replace(legs[i], " -> ", " <-> ", 1)
 		} else if _, ok := done[[2]string{src, dst}]; !ok {
 			done[[2]string{src, dst}] = len(legs)
-			legs = append(legs, fmt.Sprintf("%s -> %s %v", s.names.ShortEnd(s.Src), s.names.ShortEnd(s.Dst), s.Format))
+			legs = append(legs, fmt.Sprintf("%s -> %s %v", s.names.Src(s.Src), s.names.Dst(s.Dst), s.Format))
 		}
 	}
 	return legs
@@ -168,8 +168,8 @@ func messageColumns(names report.Names) []column[report.Message] {
 	return []column[report.Message]{
 		{title: "frame", number: true, text: func(m report.Message) string { return words.Number(m.Frame) }},
 		{title: "time", number: true, text: func(m report.Message) string { return decimal(float64(m.Time), 3) }},
-		{title: "src", text: func(m report.Message) string { return names.ShortEnd(m.Src) }},
-		{title: "dst", text: func(m report.Message) string { return names.ShortEnd(m.Dst) }},
+		{title: "src", text: func(m report.Message) string { return names.Src(m.Src) }},
+		{title: "dst", text: func(m report.Message) string { return names.Dst(m.Dst) }},
 		{title: "protocol", text: func(m report.Message) string { return m.Protocol }},
 		{title: "message", text: func(m report.Message) string { return m.Text() }},
 	}

@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
@@ -155,7 +156,7 @@ func (j *jsonWriter) encode(v any) []byte {
 	if err := j.enc.Encode(v); err != nil && j.err == nil {
 		j.err = err
 	}
-	return escapeHidden(bytes.TrimSuffix(j.buf.Bytes(), []byte("\n")))
+	return escapeHidden(circuit.SpellJSON(bytes.TrimSuffix(j.buf.Bytes(), []byte("\n"))))
 }
 
 // escapeHidden escapes what JSON allows but a terminal acts on: DEL, C1 controls, direction overrides.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/words"
 )
@@ -71,8 +72,8 @@ func longestGap(s streamRow) string {
 
 var (
 	idColumn      = figure("id", func(s streamRow) string { return words.Number(s.ID) })
-	srcColumn     = word("src", func(s streamRow) string { return s.names.ShortEnd(s.Src) })
-	dstColumn     = word("dst", func(s streamRow) string { return s.names.ShortEnd(s.Dst) })
+	srcColumn     = word("src", func(s streamRow) string { return s.names.Src(s.Src) })
+	dstColumn     = word("dst", func(s streamRow) string { return s.names.Dst(s.Dst) })
 	ssrcColumn    = word("ssrc", func(s streamRow) string { return optional(s.SSRC) })
 	formatColumn  = word("format", func(s streamRow) string { return s.Format.String() })
 	profileColumn = word("profile", func(s streamRow) string { return s.Profile.String() })
@@ -111,8 +112,8 @@ var streamColumns = []column[streamRow]{
 // csvStreamColumns has the names of the JSON form. New columns go at the end.
 var csvStreamColumns = []column[streamRow]{
 	idColumn,
-	word("src", func(s streamRow) string { return s.Src.String() }),
-	word("dst", func(s streamRow) string { return s.Dst.String() }),
+	word("src", func(s streamRow) string { return circuit.Source(s.Src) }),
+	word("dst", func(s streamRow) string { return circuit.Destination(s.Dst) }),
 	ssrcColumn,
 	figure("payload_type", func(s streamRow) string { return optional(s.PayloadType) }),
 	formatColumn, profileColumn,

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/sys/textfile"
 )
@@ -69,7 +70,7 @@ func readReport(dec *json.Decoder, outermost bool) (batch []*report.Report, err 
 		case key == "gateways":
 			return eachElement(dec, '[', func() error {
 				r.Gateways = append(r.Gateways, new(report.Gateway))
-				return dec.Decode(r.Gateways[len(r.Gateways)-1])
+				return decodeEnds(dec, r.Gateways[len(r.Gateways)-1])
 			})
 		case key == "input":
 			return dec.Decode(&r.Input)
@@ -97,7 +98,7 @@ func readReport(dec *json.Decoder, outermost bool) (batch []*report.Report, err 
 
 func readFinding(dec *json.Decoder, r *report.Report) error {
 	f := new(report.Finding)
-	if err := dec.Decode(f); err != nil {
+	if err := decodeEnds(dec, f); err != nil {
 		return err
 	}
 	if f.Rule == "" || f.Severity == 0 {
@@ -119,7 +120,7 @@ func readStream(dec *json.Decoder, r *report.Report) error {
 		Evidence json.RawMessage `json:"detection"`
 		Outcomes json.RawMessage `json:"outcomes"`
 	}{Stream: new(report.Stream)}
-	if err := dec.Decode(&s); err != nil {
+	if err := decodeEnds(dec, &s); err != nil {
 		return err
 	}
 	r.Streams = append(r.Streams, s.Stream)
@@ -127,6 +128,15 @@ func readStream(dec *json.Decoder, r *report.Report) error {
 		return nil
 	}
 	return json.Unmarshal(s.Outcomes, &s.Stream.Outcomes)
+}
+
+// decodeEnds reads a value whose endpoints may be circuits.
+func decodeEnds[T any](dec *json.Decoder, into *T) error {
+	var text json.RawMessage
+	if err := dec.Decode(&text); err != nil {
+		return err
+	}
+	return json.Unmarshal(circuit.RestoreJSON(text), into)
 }
 
 // eachElement calls visit for each member of the object or array that comes next.
