@@ -47,7 +47,7 @@ func workplace(t *testing.T) string {
 	must(t, os.CopyFS(filepath.Join(dir, "samples"), samples))
 	for name, sample := range map[string]string{
 		"captures/a.pcap": "aoip-mux.pcap", "ring/1.pcap": "sip-amr.pcap", "ring/2.pcap": "nb-mux.pcap", "call.pcap": "aoip-mux.pcap",
-		"access-side.pcapng": "gst-gsm.pcapng", "core-side.pcapng": "gst-pcma.pcap",
+		"before.pcap": "aoip-clean.pcap", "after.pcap": "aoip-mux.pcap", "access-side.pcapng": "gst-gsm.pcapng", "core-side.pcapng": "gst-pcma.pcap",
 	} {
 		must(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
 		must(t, os.Link(filepath.Join(dir, "samples", sample), filepath.Join(dir, name)))

@@ -96,6 +96,8 @@ func TestAMonitorOutlastsItsInterfaceAndTakesSignals(t *testing.T) {
 	for line := range strings.Lines(m.read(log+".1") + m.read(log)) {
 		var r record.Record
 		switch must(t, json.Unmarshal([]byte(line), &r)); {
+		case r.Finding != nil && !r.Finding.Sender.IsValid():
+			got = append(got, string(r.Finding.Rule))
 		case r.Finding != nil:
 			got = append(got, fmt.Sprint(r.Finding.Severity, " ", r.Finding.Sender))
 		case r.Stream != nil:
@@ -106,7 +108,7 @@ func TestAMonitorOutlastsItsInterfaceAndTakesSignals(t *testing.T) {
 			}
 		}
 	}
-	if want := "error 192.0.2.1:10000, warning 192.0.2.1:10002, stream, stream, stream, stream"; strings.Join(got, ", ") != want {
+	if want := "error 192.0.2.1:10000, capture.dropped, warning 192.0.2.1:10002, stream, stream, stream, stream"; strings.Join(got, ", ") != want {
 		t.Errorf("got %q, want %s", got, want)
 	}
 	if files, _ := os.ReadDir(filepath.Join(dir, "evidence")); len(files) != 2 {

@@ -66,7 +66,7 @@ func TestAStreamInProgressHasNoPath(t *testing.T) {
 	if r := c.Report(gate.OnError, time.Time{}, nil).Results[0].Report; len(r.Streams) == 0 || len(r.Paths) != 0 {
 		t.Errorf("%d streams make %d paths", len(r.Streams), len(r.Paths))
 	}
-	if !strings.Contains(followed, "info rtp.sequence-gap (inherited from stream 1)") {
+	if !strings.Contains(followed, "info rtp.sequence-gap from 192.0.2.2:40000 (inherited from stream 1)") {
 		t.Errorf("those who follow read:\n%s", followed)
 	}
 }

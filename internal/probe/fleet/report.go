@@ -139,13 +139,13 @@ func FindingLine(r *record.Record) string {
 	if f.Excused() {
 		line += " (excused)"
 	}
+	if f.Sender.IsValid() {
+		line += " from " + f.Sender.String()
+	}
 	if f.InheritedFrom != nil {
 		line += fmt.Sprintf(" (inherited from stream %d)", *f.InheritedFrom)
 	} else if f.Impact.Heard() {
 		line += fmt.Sprintf(" (%v)", f.Impact)
-	}
-	if f.Sender.IsValid() {
-		line += " from " + f.Sender.String()
 	}
 	if f.Count < f.Total {
 		return fmt.Sprintf("%s: %d more, %d in all", line, f.Count, f.Total)
