@@ -20,6 +20,8 @@ type Options struct {
 	DecodeAs   []string // such as "amr-be@pt=112"
 	ModeSet    []string // such as "0,2,4,7"
 	Transcoder []string // addresses
+	SRTPKey    []string // inline values of a=crypto, each perhaps with @SELECTOR
+	ESPKeys    string   // the path of Wireshark's esp_sa file
 	Config     string   // the path of a config file
 }
 
@@ -63,7 +65,7 @@ func run(ctx context.Context, name string, from check.Inputs, opts Options) (*Re
 func (o Options) load() (*config.Config, error) {
 	var given options.Analysis
 	err := errors.Join(given.Add("profile", o.Profile...), given.Add("decode-as", o.DecodeAs...),
-		given.Add("mode-set", o.ModeSet...), given.Add("transcoder", o.Transcoder...))
+		given.Add("mode-set", o.ModeSet...), given.Add("transcoder", o.Transcoder...), given.AddKeys(o.SRTPKey, o.ESPKeys))
 	if err != nil {
 		return nil, err
 	}

@@ -80,7 +80,7 @@ func streamTitle(s *report.Stream) string { return "Stream " + words.Number(s.ID
 
 // streamSubtitle follows a streamTitle.
 func (d *digest) streamSubtitle(s *report.Stream) canvas.Span {
-	return canvas.Plain.Sprintf("  %s  %v on %v", d.route(s), s.Format, s.Profile)
+	return canvas.Plain.Sprintf("  %s  %v on %v", d.route(s), s.Carries(), s.Profile)
 }
 
 func lossOf(s *report.Stream) string { return percentOf(s.LossPercent()) }

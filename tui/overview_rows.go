@@ -34,7 +34,7 @@ func descending[T cmp.Ordered](key func(*report.Stream) T) func(a, b *streamRow)
 	return func(a, b *streamRow) int { return cmp.Compare(key(b.stream), key(a.stream)) }
 }
 
-func formatOf(s *report.Stream) string  { return s.Format.String() }
+func formatOf(s *report.Stream) string  { return s.Carries() }
 func profileOf(s *report.Stream) string { return s.Profile.String() }
 
 var streamColumns = []streamColumn{

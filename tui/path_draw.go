@@ -169,5 +169,5 @@ func (v *pathView) hopFacts(hop int) []canvas.Span {
 	if g := v.gatewayInto[s.ID]; g != nil && g.Delay.Max > 0 {
 		delay = fmt.Sprintf("transit %.1f ms", g.Delay.Mean)
 	}
-	return []canvas.Span{canvas.Plain.Sprintf("%v on %v", s.Format, s.Profile), loss, canvas.Plain.Of(delay), tallyOf(found).cell(2)}
+	return []canvas.Span{canvas.Plain.Sprintf("%v on %v", s.Carries(), s.Profile), loss, canvas.Plain.Of(delay), tallyOf(found).cell(2)}
 }

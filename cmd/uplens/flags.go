@@ -23,6 +23,7 @@ const selectorHelp = `A SELECTOR is an address, a network, address:port, :port, 
 // analysisFlags are the flags of every command that judges packets.
 type analysisFlags struct {
 	given   options.Analysis
+	keys    keyFlags
 	config  string
 	workers int
 }
@@ -37,6 +38,7 @@ func (f *analysisFlags) add(cmd *cobra.Command) {
 	} {
 		fs.Var(listValue(func(text string) error { return f.given.Add(flag, text) }), flag, usage)
 	}
+	f.keys.add(fs)
 	fs.StringVar(&f.config, "config", "", "read node names, profiles, thresholds and waivers from a YAML `FILE`")
 	fs.IntVar(&f.workers, "workers", 0, "judge on `N` cores (default all)")
 	complete(cmd, "profile", names(dissect.Profiles()))
@@ -48,7 +50,11 @@ func (f *analysisFlags) load() (*config.Config, error) {
 	if f.workers < 0 || f.workers > maxWorkers {
 		return nil, fmt.Errorf("--workers must be from 1 to %d", maxWorkers)
 	}
-	return config.LoadWith(f.config, f.given)
+	given, err := f.keys.addTo(f.given)
+	if err != nil {
+		return nil, err
+	}
+	return config.LoadWith(f.config, given)
 }
 
 // captureFlags are those of the commands that analyse a capture and show all or some of its streams.

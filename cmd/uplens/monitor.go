@@ -32,6 +32,7 @@ type monitorFlags struct {
 	output    string
 	metrics   string
 	kernel    int64
+	decrypt   bool
 }
 
 func (a *app) monitorCommand() *cobra.Command {
@@ -40,7 +41,8 @@ func (a *app) monitorCommand() *cobra.Command {
 		Use:   "monitor -i IFACE",
 		Short: "Watch an interface for weeks: JSON lines, metrics and evidence",
 		Long: `Judge every stream on an interface until stopped, and write a JSON line for each finding and for each
-stream and call that ends. It also reads a file or a pipe. It listens nowhere without --metrics.
+stream and call that ends. It also reads a file or a pipe. It listens nowhere without --metrics,
+and decrypts nothing without --decrypt, --srtp-key or --esp-keys.
 
 SIGTERM ends every stream and writes all out. SIGHUP reads --config again and reopens -o.
 
@@ -58,6 +60,7 @@ Exit status: 0 whatever was found; 2 wrong usage, unreadable input or unwritable
 	addBroker(cmd, &f.publisher.Broker, "also publish the records to NATS JetStream at `URL`")
 	fs, m := cmd.Flags(), &f.monitor
 	a.addSoleOutput(cmd, &f.output, "append the lines to `FILE`")
+	fs.BoolVar(&f.decrypt, "decrypt", false, "decrypt SRTP with the keys in the SDP that passes")
 	fs.StringVar(&m.Probe, "probe", "", "the `NAME` of this monitor in its records (default the host's)")
 	fs.DurationVar(&m.Idle, "idle", time.Minute, "end a stream that has been silent for this `TIME`")
 	fs.Var(newSize(&f.kernel, 128<<20, 1<<20, 1<<30), "capture-buffer", "the kernel holds this `SIZE` of packets while uplens is busy")
@@ -97,6 +100,7 @@ func (f *monitorFlags) settle() (err error) {
 	if p.Broker.URL != "" && p.Spool == "" {
 		p.Spool, err = fleet.DefaultSpool(m.Probe)
 	}
+	f.analysis.given.IgnoreSDES = !f.decrypt
 	f.input.Live.Reconnect, f.input.Live.BufferSize = true, int(f.kernel)
 	return err
 }

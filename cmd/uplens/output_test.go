@@ -35,7 +35,7 @@ func TestPreferenceIsNoFileName(t *testing.T) {
 	for text, advice := range map[string]string{
 		"rtp.heuristic_rtp:TRUE":                     "leave it out",
 		"amr.encoding.version:RFC 3267 BW-efficient": "--decode-as",
-		`uat:esp_sa:"IPv4","*"`:                      "none like it",
+		`uat:esp_sa:"IPv4","*"`:                      "--esp-keys FILE",
 		"diameter.desegment:false":                   "none like it",
 	} {
 		uplens(t, "check", "x.pcap", "-o", text).want(t, exitTrouble, "tshark preference", advice)

@@ -20,6 +20,8 @@ func (p preference) Error() string {
 	return fmt.Sprintf("%s is a tshark preference; %s", p.name, p.instead)
 }
 
+const useESPKeys = "give Wireshark's esp_sa file to --esp-keys FILE; ESP with null encryption needs none"
+
 const noSuchSetting = "uplens has none like it: its settings are --decode-as, --profile, --mode-set and --config"
 
 // preferences is keyed by a preference's name, or else by its module.
@@ -36,7 +38,8 @@ var preferences = map[string]string{
 	"column":                   "choose columns with uplens dump -T fields -e FIELD",
 	"nameres":                  "uplens looks up no names; the file of --config can name nodes",
 	"uat":                      noSuchSetting, "rtp": noSuchSetting, "rtcp": noSuchSetting, "sip": noSuchSetting, "sdp": noSuchSetting,
-	"ip": noSuchSetting, "udp": noSuchSetting, "tcp": noSuchSetting, "sctp": noSuchSetting, "tls": noSuchSetting, "esp": noSuchSetting,
+	"ip": noSuchSetting, "udp": noSuchSetting, "tcp": noSuchSetting, "sctp": noSuchSetting, "tls": noSuchSetting,
+	"esp": useESPKeys, "uat:esp_sa": useESPKeys,
 }
 
 var preferenceForm = regexp.MustCompile(`^(([a-z][a-z0-9_]*)\.[a-zA-Z][\w.-]*|(uat):\w+):(.*)$`)

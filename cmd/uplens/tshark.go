@@ -65,6 +65,9 @@ var tsharkFlags = []tsharkFlag{
 
 // explainFlag adds to an error in the flags what to use in place of one of tshark's.
 func explainFlag(cmd *cobra.Command, err error) error {
+	if p, ok := errors.AsType[preference](err); ok {
+		err = p // pflag quotes the value, which may hold keys
+	}
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
 		name := "--" + unknown.GetSpecifiedName()
 		if unknown.GetSpecifiedShortnames() != "" {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 )
 
 // Schema is the version of the JSON form.
@@ -45,6 +46,9 @@ type Input struct {
 	Dropped uint64 `json:"dropped"`
 	// Notes says, in sentences, what else went unchecked: limits that were reached, damaged signalling.
 	Notes []string `json:"notes,omitempty"`
+	// Decrypted counts the ESP packets that a key opened. ESPKeys lets the views open them again.
+	Decrypted uint64                `json:"esp_decrypted,omitempty"`
+	ESPKeys   *decrypt.Associations `json:"-"`
 	// Read and Size show progress, in octets of input; Size is 0 when unknown.
 	Read, Size int64 `json:"-"`
 }

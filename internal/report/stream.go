@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"uplens/dissect"
+	"uplens/internal/input/decrypt"
 	"uplens/layers"
 )
 
@@ -41,6 +42,10 @@ type Stream struct {
 	Profile     dissect.Profile `json:"profile"`
 	Muxed       bool            `json:"muxed"`
 	Call        *CallID         `json:"call"`
+	// Codec is the name that signalling gave the payload type.
+	Codec string     `json:"codec,omitempty"`
+	SRTP  Protection `json:"srtp,omitempty"`
+	ESP   Protection `json:"esp,omitempty"`
 	// Reverse is a stream of the other direction of the leg, or 0.
 	Reverse StreamID `json:"reverse,omitempty"`
 
@@ -90,6 +95,8 @@ type Stream struct {
 
 	// The rest lets a packet be decoded again as the analysis saw it.
 	Decodings []Decoding `json:"-"` // by From
+	// Epochs holds the keys that opened its SRTP.
+	Epochs []decrypt.Epoch `json:"-"`
 	// MuxPorts holds the outer source and destination ports of its multiplexed datagrams.
 	MuxPorts [][2]uint16 `json:"-"`
 	// NbHeader is set when its compressed headers have the 3-octet form.

@@ -113,14 +113,22 @@ func (e *Engine) input() report.Input {
 			in.Skipped[unwrap.Skip(skip).String()] = count
 		}
 	}
-	if used := c.Voice + c.Messages; c.Datagrams > used {
-		in.Skipped["not voice"] = c.Datagrams - used
+	unused := c.Datagrams - min(c.Voice+c.Messages, c.Datagrams)
+	encrypted := min(c.ESPInUDP, unused)
+	if encrypted > 0 {
+		in.Skipped[unwrap.Encrypted.String()] += encrypted
 	}
+	if unused > encrypted {
+		in.Skipped["not voice"] = unused - encrypted
+	}
+	in.Decrypted, in.ESPKeys = c.ESP.Decrypted, e.settings.Analysis.ESPKeys
 	note := func(count uint64, text string, limit ...any) {
 		if count > 0 {
 			in.Notes = append(in.Notes, fmt.Sprintf(text, limit...)+fmt.Sprintf(": %d.", count))
 		}
 	}
+	note(c.ESP.WrongKey, "ESP packets with a wrong key in --esp-keys, which does not open them")
+	note(c.ESP.Altered, "ESP packets that were decrypted but fail their integrity check, by damage or a wrong authentication key")
 	note(c.Signalling.Damaged, "Signalling messages that were damaged, snapped or partly missing")
 	note(c.Signalling.Shed, "Signalling messages, dialogs and connections that were dropped at a limit")
 	note(c.Refused, "Packets not checked, beyond the limit of %d legs at a time", route.MaxLegs)

@@ -85,6 +85,9 @@ const (
 	KeyPlaced         // a telephone event was compared with the audio around it [TimeBase, Unknown]
 	KeyEndless        // a telephone event is over, and had no end packet [Keys.Before, Unknown]
 
+	Authentic   // an SRTP packet has the right tag
+	Unauthentic // one between two such has not
+
 	// These say what the listener got [Heard].
 	Dropout    // speech broke off
 	LateFrames // too many frames came too late to be played

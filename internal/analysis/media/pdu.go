@@ -47,6 +47,8 @@ const (
 	MuxOverrun
 	MuxStub
 	MuxMixedDSCP
+	// Undecrypted marks a PDU that is Hidden because it failed the authentication of SRTP.
+	Undecrypted
 )
 
 // PDU is one stream's share of a packet: in sequence order, once, and decoded.
@@ -71,6 +73,9 @@ type PDU struct {
 	Context *Context
 	Payload *dissect.Payload
 }
+
+// SnapHidden reports whether it is the snap length that hides the payload.
+func (p *PDU) SnapHidden() bool { return p.Flaws&(Hidden|Undecrypted) == Hidden }
 
 // HeaderBroken reports whether the header leaves the payload without a start or an end.
 func (p *PDU) HeaderBroken() bool {

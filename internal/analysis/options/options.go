@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/input/decrypt"
 	"uplens/layers"
 )
 
@@ -24,6 +25,10 @@ type Analysis struct {
 	Transcoders []Selector // matched against a stream's source
 	// RTP names ends that carry RTP, in whatever format.
 	RTP []Selector
+	// SRTPKeys and ESPKeys are the keys that the capture lacks. IgnoreSDES leaves those in its SDP unused.
+	SRTPKeys   []Scoped[decrypt.SRTPKey]
+	ESPKeys    *decrypt.Associations
+	IgnoreSDES bool
 	// Reaction is the time that a sender has to obey a CMR or a Rate Control.
 	Reaction time.Duration
 	// Drift is how far timestamps may part from the clock.

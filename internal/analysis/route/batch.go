@@ -126,6 +126,9 @@ type Counts struct {
 	Skipped                             [unwrap.SkipCount]uint64
 	Fragments                           unwrap.FragmentCounts
 	Signalling                          signal.Counters
+	ESP                                 unwrap.ESPCounts
+	// ESPInUDP counts the Datagrams that looked like ESP when they came.
+	ESPInUDP uint64
 	// Refused counts the packets of legs beyond the limit, and Shed the flows that were forgotten as candidates.
 	Refused, Shed uint64
 	// Placed is the part of Summary.Dropped that came with a place in the capture.

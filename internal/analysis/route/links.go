@@ -141,6 +141,7 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 	}
 	l, ends := &link{shard: t.opened % len(r.shards), last: now}, [2]netip.AddrPort{src, dst}
 	l.leg = r.shards[l.shard].NewLeg(ends)
+	l.leg.FromESP = r.decoder.Decrypted()
 	t.opened++
 	t.all = append(t.all, l)
 	for _, from := range []media.Side{1, 0} {

@@ -51,6 +51,7 @@ type Router struct {
 // New returns a router that spreads legs over the shards, and closes those that are idle for so long.
 func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *Router {
 	r := &Router{shards: shards, idle: idle, signalling: signal.NewTracker(), links: newLinks()}
+	r.decoder.Keys, r.scout.decoder.Keys = analysis.ESPKeys, analysis.ESPKeys
 	r.forced = append(r.forced, analysis.RTP...)
 	for _, f := range analysis.Formats {
 		if !f.Selector.All() && !f.Selector.ByType() {
@@ -115,6 +116,7 @@ func (r *Router) sum(src capture.Source) {
 	c.Start, c.Epoch, c.Now = r.clock.Start, r.clock.Epoch, r.clock.Now
 	r.batch.ClockFaults, r.clock.Faults = r.clock.Faults, nil
 	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.candidates.shed
+	c.ESP = r.decoder.ESP()
 	r.batch.Counts = *c
 }
 
@@ -173,6 +175,9 @@ func (r *Router) read(p *capture.Packet) {
 		r.counts.Messages++
 	case d.Transport == unwrap.UDP && !r.readErrorIndication(at):
 		voice = r.unknownFlow(at)
+		if !voice && d.LooksLikeESP() {
+			r.counts.ESPInUDP++
+		}
 	}
 	if voice {
 		r.counts.Voice++

@@ -25,6 +25,7 @@ var Catalogue = rule.NewCatalogue(
 	rtpPort,
 	rtpPacketTime,
 	rtpMalformed,
+	srtpAuthentication,
 	dtmfNotAllowed,
 	dtmfEvent,
 	dtmfTimeBase,

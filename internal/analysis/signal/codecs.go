@@ -10,6 +10,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/signal/sdp"
+	"uplens/internal/input/decrypt"
 	"uplens/layers"
 )
 
@@ -83,6 +84,9 @@ func newStream(m sdp.Stream) stream {
 	s.Sends, s.Receives = m.Sends, m.Receives && !s.held
 	if m.Port != 0 && m.Addr.IsValid() && !s.held {
 		s.Endpoint = netip.AddrPortFrom(m.Addr, m.Port)
+	}
+	for _, value := range m.Crypto {
+		s.Keys = append(s.Keys, decrypt.ParseCrypto(value)...)
 	}
 	s.said = direction{m.Sends, m.Receives}
 	s.Payloads = slices.Grow(s.Payloads, len(m.Formats))
@@ -270,5 +274,6 @@ func (s stream) facing(peer stream) Media {
 	m.Peer, m.Payloads = peer.Endpoint, agree(s.Payloads, peer.Payloads)
 	m.Sends, m.Receives = s.Sends && peer.Receives, s.Receives && peer.Sends
 	m.Encrypted = s.Encrypted && peer.Encrypted // keys that are offered on RTP/AVP may be declined
+	m.PeerKeys = peer.Keys
 	return m
 }

@@ -8,6 +8,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 	"uplens/layers"
 )
 
@@ -79,6 +80,8 @@ type Media struct {
 	// Mute is set while the endpoint's own recvonly or inactive binds it, in SIP.
 	Mute      bool
 	Encrypted bool // SRTP
+	// Keys are the SDES keys that its own SDP names, and PeerKeys those of its peer's.
+	Keys, PeerKeys []decrypt.SRTPKey
 	// ModeSetLoss is zero where the call's latest exchange has lost none.
 	ModeSetLoss ModeSetLoss
 	// Transcodes is set on a gateway's endpoint when its other connection shares no codec with this one.

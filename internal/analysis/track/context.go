@@ -3,6 +3,7 @@ package track
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -56,6 +57,11 @@ func (b binder) addSignalling() {
 		s.fromStart = s.source().speaker == nil && s.leg.changed == 0
 	}
 	c.FromStart = s.fromStart
+	offer := s.offerFor(b.use.payloadType)
+	b.use.signalledSRTP = b.use.signalledSRTP || offer.encrypted
+	if offer.payload != nil && !offer.payload.CodecUnnamed && isSubtype(offer.payload.Encoding) {
+		b.use.encoding = offer.payload.Encoding
+	}
 	if s.leg.changed != 0 {
 		c.EnforceFrom = s.leg.changed + grace
 	}
@@ -86,6 +92,9 @@ func (b binder) addSignalling() {
 		c.Target = source[0].Peer
 	}
 }
+
+// isSubtype reports whether a name from the wire is fit to stand for a codec in a report.
+var isSubtype = regexp.MustCompile(`^[A-Za-z0-9][\w.+-]{0,31}$`).MatchString
 
 // linkDirection is Uplink when the end has the given role, and Downlink when it has the other.
 // Only BSSMAP tells: the gateway that MGCP or H.248 controls may as well be that of the BSS.

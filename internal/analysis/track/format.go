@@ -24,9 +24,11 @@ const (
 // formats finds and follows the format of each payload type of a stream.
 type formats struct {
 	direction
-	current   *use // of the last packet
-	uses      []*use
-	decodings []report.Decoding
+	current *use // of the last packet
+	// decryption is nil while there is no key to try.
+	decryption *decryption
+	uses       []*use
+	decodings  []report.Decoding
 	// Without an RFCI table: the RFCIs seen, a bit each, and what their lengths show.
 	rfcis    uint64
 	inferred map[layers.RFCI]inferredRFC
@@ -62,7 +64,10 @@ type use struct {
 	evidence   string
 	looks      string // see dissect.Verdict
 	whyProfile string
-	agreed     dissect.Params // what signalling said when the format was found
+	// encoding is the codec's name in the signalling, and signalledSRTP is set if that asks for SRTP.
+	encoding      string
+	signalledSRTP bool
+	agreed        dissect.Params // what signalling said when the format was found
 }
 
 func (f *formats) useOf(a *arrival) *use {
@@ -129,7 +134,7 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 		u.lookAt = len(held) + u.tryAt - len(samples)
 		return false
 	}
-	offer := f.offerFor(u.payloadType)
+	offer := f.offerOn(u.payloadType)
 	if u.cipher.suspected {
 		f.settleTurn(u, samples[:min(len(samples), turnSamples)], offer)
 		return true
@@ -366,7 +371,7 @@ func (f *formats) dropContexts() {
 func (f *formats) renegotiate() {
 	f.dropContexts()
 	for _, u := range f.uses {
-		offer := f.offerFor(u.payloadType)
+		offer := f.offerOn(u.payloadType)
 		agreed := offer.agreed()
 		if changed := agreed != u.agreed || offer.encrypted != u.cipher.signalled; u.decided && changed && agreed.Format != dissect.Unknown {
 			u.decided = false

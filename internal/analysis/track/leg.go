@@ -34,7 +34,10 @@ type Leg struct {
 	// progressed is when the call last rang or was answered.
 	progressed time.Duration
 	taps       vantage.Taps
-	Facts      protocol.Leg
+	keyring    *keyring // nil until signalling names a key
+	// FromESP is set, before its first packet, on a leg that was found in decrypted ESP.
+	FromESP bool
+	Facts   protocol.Leg
 }
 
 type side struct {
@@ -63,7 +66,8 @@ func (l *Leg) Add(in *bearer.Input) {
 	a.Place, a.Carriage, a.from, a.unnumbered = in.Place, in.Carriage, in.From, false
 	if in.IsRTCP() {
 		if !d.rtcp.holds(in, l.taps) {
-			a.kind, a.stream, a.Data, a.Size = rtcpArrival, nil, in.Data, in.Size
+			a.kind, a.stream = rtcpArrival, nil
+			a.Data, a.Size = l.decryptRTCP(in)
 			l.submit(a)
 		}
 		return
@@ -76,8 +80,14 @@ func (l *Leg) Add(in *bearer.Input) {
 			s = l.streamOf(in)
 		}
 	}
+	if s == nil {
+		return
+	}
+	if s.formats.decryption != nil {
+		in = s.decrypt(in)
+	}
 	a.kind, a.stream, a.Flaws, a.MuxPort = pduArrival, s, in.Flaws, in.MuxPorts[1]
-	if s == nil || !l.shard.headers.Read(&s.sender, in, &a.PDU) {
+	if !l.shard.headers.Read(&s.sender, in, &a.PDU) {
 		return
 	}
 	if in.Carriage != media.Plain && !slices.Contains(s.muxPorts, in.MuxPorts) && len(s.muxPorts) < maxMuxPorts {

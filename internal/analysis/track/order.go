@@ -77,7 +77,7 @@ func (s *stray) resumesOld(number uint16) bool {
 }
 
 func digest(a *arrival) uint16 {
-	if len(a.Data) < int(a.Size) || a.Flaws&media.Hidden != 0 {
+	if len(a.Data) < int(a.Size) || a.SnapHidden() {
 		return notWhole
 	}
 	sum := uint64(a.Size)

@@ -51,6 +51,8 @@ func (s *Stream) Report() *report.Stream {
 	}
 	r.ModeSet = context.Modes.String()
 	s.formats.reportRFCIs(r, u)
+	r.Codec = u.encoding
+	s.reportProtection(r, u)
 	s.reportHeard(r)
 	s.reportQuality(r, u)
 	return r

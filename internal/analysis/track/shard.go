@@ -10,6 +10,7 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
+	"uplens/internal/input/decrypt"
 	"uplens/layers"
 )
 
@@ -61,6 +62,10 @@ type Shard struct {
 	detector dissect.Detector
 	samples  []dissect.Sample
 	spare    []*arrival
+	// The buffers of decryption.
+	decrypted  bearer.Input
+	bareHeader [bearer.RTPHeaderLen]byte
+	keys       []decrypt.SRTPKey
 }
 
 // NewShard returns a shard without legs.

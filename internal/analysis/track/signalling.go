@@ -69,6 +69,9 @@ func (l *Leg) Signal(end media.Side, m *signal.Media, released bool, at time.Dur
 		l.drain(at, true) // it may be a new call: the old one's packets are all in
 	}
 	l.releasing = released
+	if !released {
+		l.learnKeys(end, m)
+	}
 	a := &l.shard.arrival
 	*a = arrival{kind: signalArrival, from: end, signalled: m, released: released}
 	a.At = at

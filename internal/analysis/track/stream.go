@@ -77,6 +77,7 @@ func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s.numbering.taps = &l.taps
 	s.Facts.Init(&l.Facts, from, l.shard.settings.NewObserver())
 	s.Relay.Init(&s.Facts.Stream)
+	s.expectSRTP()
 	return s
 }
 

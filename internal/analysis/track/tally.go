@@ -65,7 +65,7 @@ func (t *tally) count(a *arrival, u *use) {
 		return
 	}
 	u.packets++
-	if payload.Snapped || p.Flaws&media.Hidden != 0 {
+	if payload.Snapped || p.SnapHidden() {
 		t.facts.Note(media.Snapped, p)
 	}
 	mediaTime, timed := t.clock.read(p)

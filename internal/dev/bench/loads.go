@@ -45,6 +45,7 @@ var loads = []load{
 		name: "faults", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: faulty,
 		faults: []report.RuleID{"rtp.marker-missing", "rtp.marker-unexpected", "amr.length", "rtp.sequence-gap", "rtp.reordered", "rtp.timestamp-step"},
 	},
+	{name: "srtp", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, signalled: 1, call: encrypted},
 	{name: "not-voice", calls: 500, slots: 140, spacing: 50037 * time.Microsecond, streams: 2, call: amongOtherTraffic},
 }
 
@@ -69,6 +70,12 @@ func throughGateway(leg synth.Leg) *synth.Capture {
 func shortCall(leg synth.Leg) *synth.Capture {
 	leg.Format, leg.Signalling = dissect.AMRBE, synth.SIP
 	return synth.New(leg)
+}
+
+func encrypted(leg synth.Leg) *synth.Capture {
+	c := shortCall(leg)
+	c.Encrypt(0)
+	return c
 }
 
 // faulty breaks about one packet in seven.
@@ -140,6 +147,11 @@ func (l load) verify(r *report.Report) error {
 	}{{"streams", len(r.Streams), l.streams}, {"calls", len(r.Calls), l.signalled}, {"gateway pairs", len(r.Gateways), l.gateways}} {
 		if count.got != l.calls*count.each {
 			return fmt.Errorf("%d %s, want %d", count.got, count.what, l.calls*count.each)
+		}
+	}
+	for _, s := range r.Streams {
+		if s.Undecoded() {
+			return fmt.Errorf("stream %d is not decoded: %s", s.ID, s.Carries())
 		}
 	}
 	found := map[report.RuleID]int{}

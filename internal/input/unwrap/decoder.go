@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 )
 
 // MaxHeaders bounds the headers read in one packet, and so the depth of tunnels. Each VLAN tag and
@@ -15,7 +16,10 @@ const MaxHeaders = 128
 type Decoder struct {
 	// Trace, if set, is filled by each Decode.
 	Trace *Trace
+	// Keys, if set, opens ESP.
+	Keys *decrypt.Associations
 
+	keyed     espState
 	fragments reassembler
 	quotes    *Decoder // reads what ICMP errors quote
 
@@ -36,7 +40,7 @@ type Decoder struct {
 // Decode fills out and returns Kept, or leaves out alone and says why. out.Payload is valid as long
 // as p.Data is, and until the next Decode.
 func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
-	d.frames = d.frames[:0]
+	d.frames, d.keyed.depth = d.frames[:0], 0
 	if d.Trace != nil {
 		d.Trace.reset(p.Data)
 	} else if p.Link == linkEthernet && d.plainUDP(p, out) {
@@ -115,21 +119,21 @@ func (d *Decoder) pass(k Kind, s span, size int) (span, Skip) {
 
 // guess is the decoder's state before it reads something that no header has announced.
 type guess struct {
-	networks, traced int
-	payload          Place
+	networks, traced, decrypted int
+	payload                     Place
 }
 
 func (d *Decoder) guess() guess {
 	if d.Trace == nil {
-		return guess{networks: d.networks}
+		return guess{networks: d.networks, decrypted: d.keyed.depth}
 	}
-	return guess{d.networks, len(d.Trace.Headers), d.Trace.Payload}
+	return guess{d.networks, len(d.Trace.Headers), d.keyed.depth, d.Trace.Payload}
 }
 
-// holds reports whether a guess that ended in skip stands, and takes it back if not. A sound IP header
+// holds reports whether a guess that ended in skip stands, and takes it back if not. A sound IP header or a key
 // settles it, so a guess that is taken back has not touched the addresses or the reassembler.
 func (d *Decoder) holds(g guess, skip Skip) bool {
-	if d.networks > g.networks || skip != NotIP && skip != Damaged {
+	if d.networks > g.networks || d.keyed.depth > g.decrypted || skip != NotIP && skip != Damaged {
 		return true
 	}
 	if d.Trace != nil {

@@ -1,7 +1,10 @@
 package unwrap
 
+import "uplens/internal/input/decrypt"
+
 const (
-	espLen        = 8 // SPI and sequence number
+	protoNone     = 59 // as the next header, it marks a dummy packet (RFC 4303 §2.6)
+	espLen        = decrypt.ESPHeaderLen
 	espTrailerLen = 2 // pad length and next header
 )
 
@@ -13,6 +16,9 @@ type espLayout struct{ iv, icv int }
 var espLayouts = [...]espLayout{{0, 12}, {0, 16}, {8, 16}, {0, 24}, {0, 32}}
 
 func (d *Decoder) esp(s span, out *Datagram) Skip {
+	if skip, opened := d.keyedESP(s, out); opened {
+		return skip
+	}
 	g := d.guess()
 	if skip := d.nullESP(s, true, out); d.holds(g, skip) {
 		return skip

@@ -52,7 +52,7 @@ func (k Kind) String() string { return kindNames[k] }
 
 // Place locates an octet in one of Trace.Buffers.
 type Place struct {
-	Buffer int // 0 is the packet; any other is a reassembled IP payload
+	Buffer int // 0 is the packet; any other is a reassembled or decrypted IP payload
 	Offset int
 }
 
@@ -65,14 +65,15 @@ type Header struct {
 
 // Trace lists what Decode passed, also when it skipped the packet. It is valid until the next Decode.
 type Trace struct {
-	Headers []Header // outermost first
-	Buffers [][]byte // the packet, then each IP payload that it completed
+	Headers   []Header // outermost first
+	Buffers   [][]byte // the packet, then each IP payload that it completed or decrypted
+	Decrypted []int    // those of Buffers that came out of ESP
 	// Payload is where the octets after the last header start: Datagram.Payload, if the packet was kept.
 	Payload Place
 }
 
 func (t *Trace) reset(packet []byte) {
-	t.Headers, t.Buffers = t.Headers[:0], t.Buffers[:0]
+	t.Headers, t.Buffers, t.Decrypted = t.Headers[:0], t.Buffers[:0], t.Decrypted[:0]
 	t.enter(packet)
 }
 
@@ -80,6 +81,11 @@ func (t *Trace) reset(packet []byte) {
 func (t *Trace) enter(buffer []byte) {
 	t.Payload = Place{Buffer: len(t.Buffers)}
 	t.Buffers = append(t.Buffers, buffer)
+}
+
+func (t *Trace) enterDecrypted(buffer []byte) {
+	t.Decrypted = append(t.Decrypted, len(t.Buffers))
+	t.enter(buffer)
 }
 
 // add relies on header being a two-index slice of the last buffer: the capacities then give its offset.

@@ -18,10 +18,12 @@ func (d *Decoder) udp(s span, out *Datagram) Skip {
 	} else if size != 0 { // 0 in a jumbogram, and after offload
 		return Damaged
 	}
+	var tried uint16
 	for _, port := range [...]uint16{be16(s.b[2:]), be16(s.b)} {
-		if !isTunnelPort(port) {
+		if !isTunnelPort(port) || port == tried {
 			continue
 		}
+		tried = port
 		g := d.guess()
 		if skip := d.udpTunnel(port, rest, out); d.holds(g, skip) {
 			return skip

@@ -30,6 +30,9 @@ func (d *Decoder) udpTunnel(port uint16, s span, out *Datagram) Skip {
 	case portGTP:
 		return d.gtp(s, out)
 	case portESP:
+		if skip, opened := d.keyedESP(s, out); opened {
+			return skip
+		}
 		return d.nullESP(s, false, out)
 	case portGeneve:
 		return d.geneve(s, out)

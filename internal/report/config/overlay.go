@@ -21,6 +21,7 @@ func LoadWith(path string, given options.Analysis) (*Config, error) {
 	a.ModeSets = overlay(a.ModeSets, given.ModeSets)
 	a.RTP = append(a.RTP, given.RTP...)
 	a.Transcoders = append(a.Transcoders, given.Transcoders...)
+	a.SRTPKeys, a.ESPKeys, a.IgnoreSDES = given.SRTPKeys, given.ESPKeys, given.IgnoreSDES
 	return cfg, nil
 }
 

@@ -117,6 +117,8 @@ func obstacle(s *report.Stream) string {
 		return "most payloads are cut short or unreadable. Capture whole packets"
 	case !s.Undecoded():
 		return ""
+	case s.WhyUndecoded() != "":
+		return "the payload is " + s.WhyUndecoded()
 	case s.Call == nil:
 		return "the payload is encrypted, or in a format that is not decoded. Capture the signalling too"
 	}

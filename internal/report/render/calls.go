@@ -79,7 +79,7 @@ func (c *callRow) legs() []string {
 			legs[i] = strings.Replace(legs[i], " -> ", " <-> ", 1)
 		} else if _, ok := done[[2]string{src, dst}]; !ok {
 			done[[2]string{src, dst}] = len(legs)
-			legs = append(legs, fmt.Sprintf("%s -> %s %v", s.names.Src(s.Src), s.names.Dst(s.Dst), s.Format))
+			legs = append(legs, fmt.Sprintf("%s -> %s %v", s.names.Src(s.Src), s.names.Dst(s.Dst), s.Carries()))
 		}
 	}
 	return legs

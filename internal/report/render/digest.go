@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"uplens/internal/report"
@@ -64,7 +65,7 @@ func (s streamRow) facts() []fact {
 		rfcis[len(rfcis)-1] += " (inferred from lengths)"
 	}
 	all := []fact{
-		{"format", fmt.Sprintf("%v, %s: %s", s.Format, s.Detection.Basis, s.Detection.Evidence)},
+		{"format", fmt.Sprintf("%v, %s: %s", s.Carries(), s.Detection.Basis, s.Detection.Evidence)},
 		{"profile", fmt.Sprintf("%v: %s", s.Profile, s.Detection.Profile)},
 		{"packets", words.Join(packets)},
 		{"frames", words.Frames[uint64](s.Stream)},
@@ -106,11 +107,12 @@ func doubtLines(r *report.Report) (lines []string) {
 		streams []report.StreamID
 	}
 	var reasons []string
-	var other []report.StreamID
+	undecoded := map[string][]report.StreamID{}
 	doubts := map[string]*doubt{}
 	for _, s := range r.Streams {
 		if s.Undecoded() {
-			other = append(other, s.ID)
+			why := cmp.Or(s.WhyUndecoded(), "encrypted, or in none of the known formats (--decode-as names one)")
+			undecoded[why] = append(undecoded[why], s.ID)
 		}
 		for _, d := range s.Outcomes.Inconclusive {
 			if doubts[d.Reason] == nil {
@@ -126,8 +128,8 @@ func doubtLines(r *report.Report) (lines []string) {
 		}
 	}
 	lines = slices.Clone(r.Input.Notes)
-	if len(other) > 0 {
-		lines = append(lines, "the payload of "+streamList(other)+", or a part of it: encrypted, or in none of the known formats (--decode-as names one)")
+	for _, why := range slices.Sorted(maps.Keys(undecoded)) {
+		lines = append(lines, "the payload of "+streamList(undecoded[why])+", or a part of it: "+why)
 	}
 	for _, reason := range reasons {
 		d := doubts[reason]
@@ -144,6 +146,7 @@ func streamList(ids []report.StreamID) string {
 func contentLines(in *report.Input) []string {
 	lines := words.NonZero(nil, in.Voice, "%d voice")
 	lines = words.NonZero(lines, in.Signalling, "%d signalling")
+	lines = words.NonZero(lines, in.Decrypted, "%d decrypted from ESP")
 	lines = append(lines, words.ByCount[uint64](in.Skipped, "%d skipped: %s")...)
 	return words.NonZero(lines, in.Dropped, "%d more were dropped by the kernel or the capturing tool")
 }

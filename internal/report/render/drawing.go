@@ -124,7 +124,7 @@ func transit(g *report.Gateway) []string {
 func (d drafter) hop(p *report.Path, h report.Hop) *htmlHop {
 	drawn := &htmlHop{Title: "no media", Empty: true}
 	if s := diagnosis.MainStream(d.Report, h); s != nil {
-		drawn = &htmlHop{Title: fmt.Sprintf("%v, stream %d", s.Format, s.ID), Link: d.anchors[s.ID]}
+		drawn = &htmlHop{Title: fmt.Sprintf("%v, stream %d", s.Carries(), s.ID), Link: d.anchors[s.ID]}
 		drawn.Lines = append([]htmlCell{{Text: measures(s)}}, placeLines(s)...)
 	}
 	var found []htmlCell

@@ -125,7 +125,7 @@ func describeStream(s *report.Stream) string {
 	if s.SSRC != nil {
 		text += ", SSRC " + s.SSRC.String()
 	}
-	text += fmt.Sprintf(", %v on %v", s.Format, s.Profile)
+	text += fmt.Sprintf(", %v on %v", s.Carries(), s.Profile)
 	if s.Call != nil {
 		text += fmt.Sprintf(", call %d", *s.Call)
 	}
@@ -165,7 +165,7 @@ func describeCount(f *report.Finding) string {
 func describeGateway(r *report.Report, g *report.Gateway) string {
 	leg := func(id report.StreamID) string {
 		if s := r.Stream(id); s != nil {
-			return fmt.Sprintf("stream %d (%v)", id, s.Format)
+			return fmt.Sprintf("stream %d (%v)", id, s.Carries())
 		}
 		return fmt.Sprintf("stream %d", id)
 	}

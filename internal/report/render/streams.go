@@ -75,7 +75,7 @@ var (
 	srcColumn     = word("src", func(s streamRow) string { return s.names.Src(s.Src) })
 	dstColumn     = word("dst", func(s streamRow) string { return s.names.Dst(s.Dst) })
 	ssrcColumn    = word("ssrc", func(s streamRow) string { return optional(s.SSRC) })
-	formatColumn  = word("format", func(s streamRow) string { return s.Format.String() })
+	formatColumn  = word("format", func(s streamRow) string { return s.Carries() })
 	profileColumn = word("profile", func(s streamRow) string { return s.Profile.String() })
 	callColumn    = sparse(figure("call", func(s streamRow) string { return optional(s.Call) }))
 	packetsColumn = figure("packets", func(s streamRow) string { return words.Number(s.Packets) })
@@ -116,7 +116,7 @@ var csvStreamColumns = []column[streamRow]{
 	word("dst", func(s streamRow) string { return circuit.Destination(s.Dst) }),
 	ssrcColumn,
 	figure("payload_type", func(s streamRow) string { return optional(s.PayloadType) }),
-	formatColumn, profileColumn,
+	word("format", func(s streamRow) string { return s.Format.String() }), profileColumn,
 	word("muxed", func(s streamRow) string { return strconv.FormatBool(s.Muxed) }),
 	callColumn, packetsColumn, lostColumn,
 	figure("duplicates", func(s streamRow) string { return words.Number(s.Duplicates) }),
@@ -144,6 +144,8 @@ var csvStreamColumns = []column[streamRow]{
 	}),
 	figure("longest_gap_ms", func(s streamRow) string { return decimal(s.LongestGap, 0) }),
 	figure("late", func(s streamRow) string { return words.Number(s.Late) }),
+	word("codec", func(s streamRow) string { return s.Codec }),
+	word("srtp", func(s streamRow) string { return string(s.SRTP) }),
 	word("src_name", func(s streamRow) string { return s.names[s.Src.Addr()] }),
 	word("dst_name", func(s streamRow) string { return s.names[s.Dst.Addr()] }),
 }

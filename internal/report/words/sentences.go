@@ -83,7 +83,7 @@ func Advice(r *report.Report, seeCalls, seePackets string) []string {
 		}
 	}
 	return []string{
-		"Capture while a call is up, with a filter that lets all UDP through. Encrypted tunnels cannot be read: capture inside them.",
+		"Capture while a call is up, with a filter that lets all UDP through. ESP needs --esp-keys; capture inside any other encrypted tunnel.",
 		"If this is RTP that was too short or too damaged to recognise, name its format and port, as in --decode-as amr-be@:4000.",
 		seePackets,
 	}

@@ -101,6 +101,8 @@ func whyNoFile(s *report.Stream, failed bool) string {
 	switch {
 	case failed:
 		return "it could not be written"
+	case s.Format == dissect.Other && s.WhyUndecoded() != "":
+		return "it is " + s.WhyUndecoded()
 	case s.Format == dissect.Other:
 		return "its codec is unknown"
 	case s.Frames.Unreadable > 0 || s.Frames.Speech+s.Frames.Data > 0:

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 	"uplens/internal/report"
 )
 
@@ -31,16 +32,18 @@ type Guide struct {
 	flows    map[path]*flow
 	calls    map[uint64][]report.CallID // by the frame of a message
 	findings Findings
+	espKeys  *decrypt.Associations
+	hasSRTP  bool // some stream was decrypted
 }
 
 // NewGuide arranges a report. In one that is not final, streams are taken to go on past their last frame.
 func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
-	g := &Guide{r.Input.Start, final, make(map[path]*flow, len(r.Streams)), map[uint64][]report.CallID{}, findings}
+	g := &Guide{r.Input.Start, final, make(map[path]*flow, len(r.Streams)), map[uint64][]report.CallID{}, findings, r.Input.ESPKeys, false}
 	streams := slices.Clone(r.Streams)
 	slices.SortStableFunc(streams, func(a, b *report.Stream) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
 	for _, s := range streams {
 		f := g.flow(path{s.Src, s.Dst})
-		f.streams = append(f.streams, s)
+		f.streams, g.hasSRTP = append(f.streams, s), g.hasSRTP || len(s.Epochs) > 0
 		for _, ports := range s.MuxPorts {
 			g.flow(path{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
 		}

@@ -9,6 +9,7 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -77,6 +78,8 @@ type Reader struct {
 	sequence
 	decoder  unwrap.Decoder
 	trace    unwrap.Trace
+	opener   decrypt.Opener
+	fromSRTP bool
 	loaded   bool
 	extended map[report.StreamID]int64 // nil unless the reader has seen every packet
 	rtp      layers.RTP
@@ -97,7 +100,7 @@ func NewReader(g *Guide, headers bool) *Reader {
 // Fragments lists the packets from which the datagram in hand was reassembled, if it was.
 func (r *Reader) Fragments() []uint64 { return r.decoder.Frames() }
 
-// Load takes the next packet in hand. All that is read from it lasts as long as p.Data does.
+// Load takes the next packet in hand. All that is read from it lasts as long as p.Data does, or if decrypted until the next Load.
 func (r *Reader) Load(p *capture.Packet) {
 	if r.Delta = 0; r.loaded {
 		r.Delta = time.Duration(p.Time - r.Time)
@@ -106,7 +109,11 @@ func (r *Reader) Load(p *capture.Packet) {
 	r.Content, r.PDUs, r.Calls = Skipped, r.PDUs[:0], r.Calls[:0]
 	r.Leg = nil
 	r.Findings = r.Guide.findings(r.Findings[:0], p.Number)
+	r.decoder.Keys, r.fromSRTP = r.Guide.espKeys, false
 	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
+		if r.Guide.hasSRTP && r.Datagram.Transport == unwrap.UDP {
+			r.decryptSRTP()
+		}
 		r.Content = r.classify()
 	}
 	r.follow()

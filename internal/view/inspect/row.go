@@ -60,6 +60,12 @@ func (r *Reader) Row(only Only) Row {
 	default:
 		row.Protocol, info = transportName(d.Transport), appendNumber(info, "Len=", d.Length)
 	}
+	if r.Content == Opaque && d.LooksLikeESP() {
+		row.Protocol, info = "ESP", append(info, ", encrypted"...)
+	}
+	if r.Decrypted() {
+		info = append(info, " (decrypted)"...)
+	}
 	if r.Content != Skipped {
 		row.Source, row.Destination = d.Src.String(), d.Dst.String()
 	}

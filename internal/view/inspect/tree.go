@@ -53,6 +53,9 @@ func (r *Reader) Tree(want *field.Set, only Only) *field.Tree {
 	} else if r.Skip == unwrap.Kept {
 		c = b.buffer("Datagram", r.Datagram.Payload)
 	}
+	if r.fromSRTP {
+		c = b.buffer("Decrypted SRTP", r.Datagram.Payload)
+	}
 	if len(r.Data) < r.Length {
 		b.mark(short)
 	}
@@ -119,6 +122,9 @@ func (r *Reader) frame(c cursor) {
 	c.number(frameLen, int64(r.Length))
 	c.number(frameCapLen, int64(len(r.Data)))
 	c.mark(frameProtocols)
+	if r.Decrypted() {
+		c.number(frameDecrypted, 1)
+	}
 	c.at += c.left()
 	if c.close(node); c.whole() {
 		c.note(node, " %d: %d bytes on wire, %d bytes captured", r.Number, r.Length, len(r.Data))
@@ -128,8 +134,12 @@ func (r *Reader) frame(c cursor) {
 // headers adds what unwrapping passed, and returns a cursor on what follows.
 func (r *Reader) headers() cursor {
 	b := &r.builder
-	for _, data := range r.trace.Buffers[1:] {
-		b.buffer("Reassembled IP payload", data)
+	for i, data := range r.trace.Buffers[1:] {
+		if slices.Contains(r.trace.Decrypted, 1+i) {
+			b.buffer("Decrypted ESP", data)
+		} else {
+			b.buffer("Reassembled IP payload", data)
+		}
 	}
 	at := func(p unwrap.Place) cursor { return cursor{b, p.Buffer, b.Buffers[p.Buffer].Data, 8 * p.Offset} }
 	for i := range r.trace.Headers {

@@ -4,6 +4,7 @@ package sdp
 
 import (
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +14,7 @@ import (
 const (
 	MaxStreams = 16
 	MaxFormats = 64
+	MaxCrypto  = 16
 )
 
 // Format is one payload type of an m= line. Its strings are parts of the parsed text.
@@ -46,6 +48,8 @@ type Stream struct {
 	Ptime, MaxPtime time.Duration
 	Sends, Receives bool
 	Encrypted       bool
+	// Crypto holds the values of its a=crypto lines (RFC 4568).
+	Crypto []string
 	// OoBTC is the attribute 3gOoBTC, by which a node of a 3GPP SIP-I core makes itself known (TS 29.231).
 	OoBTC bool
 }
@@ -158,6 +162,9 @@ func (s *Session) attribute(m *Stream, text string) {
 		m.Sends, m.Receives = strings.Contains(name, "send"), strings.Contains(name, "recv")
 	case "crypto":
 		m.Encrypted = true
+		if len(m.Crypto) < MaxCrypto {
+			m.Crypto = append(slices.Clip(m.Crypto), value)
+		}
 	case "ipbcp":
 		s.IPBCP = rest
 	}

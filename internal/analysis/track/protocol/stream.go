@@ -168,7 +168,7 @@ func (s *Stream) readHeader(p *media.PDU) bool {
 	} else {
 		s.Note(media.FlawedHeader, p)
 		switch {
-		case p.HeaderBroken():
+		case p.HeaderBroken(), p.Flaws&media.Undecrypted != 0:
 			s.resetAfterGap(p, media.WhyDamage)
 			return false
 		case p.Flaws&media.Hidden != 0:
