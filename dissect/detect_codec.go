@@ -30,6 +30,9 @@ var codecCandidates = []Format{AMROA, AMRBE, AMRWBOA, AMRWBBE, GSMFR, GSMEFR, GS
 
 // codec reads the samples under every candidate, and takes the one that explains them best.
 func (d *Detector) codec() (Verdict, bool) {
+	if v, ok := d.evs(); ok {
+		return v, true
+	}
 	var best tally
 	bestScore, tied := 0, false
 	floor := d.likelyScore()

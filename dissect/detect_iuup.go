@@ -24,8 +24,11 @@ func (d *Detector) iuFraming() (Verdict, bool) {
 	if t.bits < max(16, 4*n) && (!expected.IuFramed() || 2*t.headers < n) {
 		return Verdict{}, false
 	}
+	if v, ok := d.iuEVS(); ok {
+		return v, true
+	}
 	best, tied := IuUPAMR, false
-	for _, f := range iuFormats[1:] {
+	for _, f := range iuByLength[1:] {
 		switch {
 		case t.fit[f] > t.fit[best]:
 			best, tied = f, false
@@ -62,7 +65,7 @@ func (d *Detector) spareExtension(exact *iuTally, best Format) (params Params, f
 	}
 	for spare := codec.MaxSpareExtension; spare > 0; spare-- {
 		t := d.tallyIu(spare)
-		for _, f := range iuFormats {
+		for _, f := range iuByLength {
 			fits := t.sized[f] == t.data && t.fit[f] >= iuSizeFits*t.data
 			if fits && t.fit[f] > score && (!explained || f == expected) {
 				params, score, found = Params{Format: f, Spare: uint8(spare)}, t.fit[f], true
@@ -117,7 +120,7 @@ func (t *iuTally) addData(u *layers.IuUP, octets int, short bool) (sized bool) {
 	if t.data++; octets > longestSID {
 		t.speech++
 	}
-	for _, format := range iuFormats {
+	for _, format := range iuByLength {
 		frame, ok := specs[format].iuFrameOfOctets(octets)
 		if !ok {
 			continue

@@ -113,9 +113,9 @@ func (d *Detector) looks() string {
 
 // tooLong reports whether the payloads hold more than the expected codec and SRTP could fill in their time.
 func (d *Detector) tooLong() bool {
-	const longest = 144 // two frames of any codec, since RFC 4867 §3.7.1 lets a packet repeat one, and a tag
+	const longest = 144 // two frames of AMR-WB, since RFC 4867 §3.7.1 lets a packet repeat one, and a tag
 	spec, long := &specs[d.hint.Expected.Format], 0
-	if spec.ticks <= 1 { // no frames
+	if spec.ticks <= 1 || spec.codec == layers.CodecEVS { // no frames, or far larger ones
 		return false
 	}
 	for i, s := range d.samples {

@@ -36,6 +36,8 @@ const (
 	IuUPPCM
 	IuUPTransparent
 	IuUPOther // Iu framing around none of the codecs
+	EVS
+	IuUPEVS
 	formatCount
 )
 
@@ -64,6 +66,8 @@ type spec struct {
 	packing  layers.GSMPacking // for decodeGSM
 	kind     Kind              // for decodeOctets
 	iuFrames []iuFrame         // under iuSupportMode, where they also tell the codecs apart
+	// request, if any, reads the CMR of a decoded payload.
+	request func(*Payload) (layers.Codec, layers.FrameType)
 }
 
 const noAoIPType = -1
@@ -71,10 +75,10 @@ const noAoIPType = -1
 var specs = [formatCount]spec{
 	Unknown:         {name: "unknown", aoipType: noAoIPType},
 	Other:           {name: "other", aoipType: noAoIPType},
-	AMRBE:           {name: "amr-be", encoding: "AMR", codec: layers.CodecAMR, framing: bandwidthEfficient, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR},
-	AMROA:           {name: "amr-oa", encoding: "AMR", codec: layers.CodecAMR, framing: octetAligned, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR},
-	AMRWBBE:         {name: "amrwb-be", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: bandwidthEfficient, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR},
-	AMRWBOA:         {name: "amrwb-oa", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: octetAligned, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR},
+	AMRBE:           {name: "amr-be", encoding: "AMR", codec: layers.CodecAMR, framing: bandwidthEfficient, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR, request: amrRequest},
+	AMROA:           {name: "amr-oa", encoding: "AMR", codec: layers.CodecAMR, framing: octetAligned, clock: 8000, ticks: 160, aoipType: 112, decode: decodeAMR, detect: detectAMR, request: amrRequest},
+	AMRWBBE:         {name: "amrwb-be", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: bandwidthEfficient, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR, request: amrRequest},
+	AMRWBOA:         {name: "amrwb-oa", encoding: "AMR-WB", codec: layers.CodecAMRWB, framing: octetAligned, clock: 16000, ticks: 320, aoipType: 113, decode: decodeAMR, detect: detectAMR, request: amrRequest},
 	GSMFR:           {name: "gsm-fr", encoding: "GSM", codec: layers.CodecFR, clock: 8000, ticks: 160, aoipType: 3, packing: layers.PackingFR, decode: decodeGSM, detect: detectSigned(layers.CodecFR)},
 	GSMEFR:          {name: "gsm-efr", encoding: "GSM-EFR", codec: layers.CodecEFR, clock: 8000, ticks: 160, aoipType: 110, packing: layers.PackingEFR, decode: decodeGSM, detect: detectSigned(layers.CodecEFR)},
 	GSMHR:           {name: "gsm-hr", encoding: "GSM-HR-08", codec: layers.CodecHR, clock: 8000, ticks: 160, aoipType: 111, packing: layers.PackingHR, decode: decodeGSM, detect: detectHR},
@@ -93,6 +97,8 @@ var specs = [formatCount]spec{
 	IuUPPCM:         iuSpec("iuup-pcm", layers.CodecPCM),
 	IuUPTransparent: {name: "iuup-transparent", encoding: iuEncoding, codec: layers.CodecCSData, clock: iuClock, aoipType: noAoIPType, kind: Data, decode: decodeOctets},
 	IuUPOther:       {name: "iuup-other", encoding: iuEncoding, framing: iuSupportMode, clock: iuClock, aoipType: noAoIPType, decode: decodeIuUP},
+	EVS:             {name: "evs", encoding: "EVS", codec: layers.CodecEVS, clock: 16000, ticks: evsTicks, aoipType: noAoIPType, decode: decodeEVS, request: evsRequest},
+	IuUPEVS:         iuEVSSpec(),
 }
 
 // Formats returns the formats that a stream can have.

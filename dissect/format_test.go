@@ -38,7 +38,8 @@ func TestEveryFormatIsWhole(t *testing.T) {
 			if len(call.AB) == 0 {
 				t.Fatal("no sender")
 			}
-			if c := codec.Of(params.Codec()); len(c.Ie) != max(len(c.Modes.List()), 1) && params.Codec() != dissect.CSData.Codec() {
+			unrated := params.Codec() == dissect.CSData.Codec() || params.Codec() == dissect.EVS.Codec()
+			if c := codec.Of(params.Codec()); len(c.Ie) != max(len(c.Modes.List()), 1) && !unrated {
 				t.Errorf("E-model figures %v for modes %v", c.Ie, c.Modes)
 			}
 			checkPayload(t, params, call.AB[len(call.AB)-1].PayloadBytes())

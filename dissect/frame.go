@@ -1,6 +1,8 @@
 package dissect
 
 import (
+	"cmp"
+
 	"uplens/internal/analysis/codec"
 	"uplens/layers"
 )
@@ -41,7 +43,7 @@ type Frame struct {
 	SID     SIDType
 	Mode    layers.FrameType // AMR: the mode of speech, or the mode indication of a SID
 	Quality layers.FQC       // Q = 0 and SPEECH_LOST are FQCBad
-	Codec   layers.Codec     // that Mode and Bits belong to
+	Codec   layers.Codec     // that Mode and Bits belong to: AMR-WB for an IO frame of EVS
 	// Offset is the frame's time against the packet's timestamp, and Ticks its duration,
 	// in ticks of the RTP clock.
 	Offset, Ticks int32
@@ -49,8 +51,9 @@ type Frame struct {
 	Bits layers.Bits
 }
 
-// Name describes the frame in a word or two, as in "speech 12.2" or "SID_FIRST".
+// Name describes the frame in a word or two, as in "speech 12.2" or "SID_FIRST". id stands in for a Codec that is not set.
 func (f *Frame) Name(id layers.Codec) string {
+	id = cmp.Or(f.Codec, id)
 	switch {
 	case f.Kind == SID:
 		return f.SID.String()
@@ -60,8 +63,27 @@ func (f *Frame) Name(id layers.Codec) string {
 	return f.Kind.String()
 }
 
+// Coding returns the bandwidth of a primary speech frame of EVS, and whether it is channel-aware. Other frames have none.
+func (f *Frame) Coding() layers.EVSCoding {
+	if f.Codec != layers.CodecEVS || f.Kind != Speech {
+		return layers.EVSCoding{}
+	}
+	return layers.DecodeEVSCoding(f.Mode, &f.Bits)
+}
+
+// size returns the bits of a whole frame of a codec that has modes.
+func (f *Frame) size() (bits int) {
+	switch f.Kind {
+	case Speech:
+		bits, _ = f.Codec.FrameBits(f.Mode)
+	case SID:
+		bits, _ = f.Codec.FrameBits(f.Codec.SID())
+	}
+	return bits
+}
+
 func (f *Frame) readSID() {
-	if info, ok := f.Codec.DecodeSID(f.Bits); ok {
+	if info, ok := f.Codec.DecodeSID(f.Bits); ok && f.Codec.IsAMR() {
 		f.SID, f.Mode = SIDFirst, info.Mode
 		if info.Update {
 			f.SID = SIDUpdate

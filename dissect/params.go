@@ -11,6 +11,10 @@ type Params struct {
 	Block Format
 	// Spare is the length of the spare extension of Iu UP data PDUs, for reading them without an RFCI table.
 	Spare uint8
+	// Unpadded is set where header-full EVS payloads may have the lengths of compact ones, as under hf-only=1.
+	Unpadded bool
+	// RequestFirst is set where the CMR of EVS under Iu framing stands before the frame, and not after it.
+	RequestFirst bool
 }
 
 // Carried returns the format of the frames: that of the blocks under RED.

@@ -1,6 +1,7 @@
 package dissect
 
 import (
+	"cmp"
 	"slices"
 
 	"uplens/internal/analysis/codec"
@@ -37,6 +38,7 @@ type Payload struct {
 
 	// The layers that the format uses hold the details; the others are stale.
 	AMR   layers.AMR
+	EVS   layers.EVS // under Iu framing, only its CMR
 	IuUP  layers.IuUP
 	GSM   layers.GSM
 	RED   layers.RED
@@ -65,6 +67,22 @@ func (p *Payload) Decode(params Params, table *RFCSet, data []byte, size int) {
 	if p.Unreadable = p.Unreadable || p.Defects.Has(fatalDefects) || p.RFCFault != RFCFits; p.Unreadable {
 		p.Frames = p.Frames[:0]
 	}
+}
+
+// Request returns the highest mode that the CMR of an RTP payload asks for, and whose mode that is.
+// Without a request it returns CodecNone and FrameTypeNoData.
+func (p *Payload) Request() (layers.Codec, layers.FrameType) {
+	if read := specs[p.params.Carried()].request; read != nil && !p.Unreadable && len(p.Frames) > 0 {
+		return read(p)
+	}
+	return layers.CodecNone, layers.FrameTypeNoData
+}
+
+func amrRequest(p *Payload) (layers.Codec, layers.FrameType) {
+	if p.AMR.CMR == layers.FrameTypeNoData {
+		return layers.CodecNone, p.AMR.CMR
+	}
+	return p.AMR.Packing.Codec(), p.AMR.CMR
 }
 
 // decoder adds a payload's frames and defects to p, which Decode has emptied.
@@ -212,7 +230,7 @@ func decodeIuUP(p *Payload, s *spec, table *RFCSet, data []byte, size int) {
 	}
 	p.Frames = append(p.Frames, Frame{})
 	f := &p.Frames[0]
-	f.Codec, f.Kind, f.Mode, f.Quality, f.Ticks = s.codec, frame.kind, frame.mode, u.FQC, int32(frame.ticks)
+	f.Codec, f.Kind, f.Mode, f.Quality, f.Ticks = cmp.Or(frame.codec, s.codec), frame.kind, frame.mode, u.FQC, int32(frame.ticks)
 	f.Bits = layers.Octets(u.Payload).Slice(0, int(frame.bits))
 	if f.Kind == SID && codec.Of(s.codec).DTX == codec.AMRDTX && frame.bits >= 39 && frame.bits <= 40 {
 		f.readSID()

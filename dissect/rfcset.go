@@ -1,6 +1,7 @@
 package dissect
 
 import (
+	"cmp"
 	"slices"
 
 	"uplens/internal/analysis/codec"
@@ -13,6 +14,7 @@ type iuFrame struct {
 	ticks uint16
 	kind  Kind
 	mode  layers.FrameType
+	codec layers.Codec // CodecNone for that of the format
 }
 
 const (
@@ -24,15 +26,18 @@ const (
 // iuFormats is in the order of preference, where sizes cannot tell two codecs apart.
 var iuFormats = slices.DeleteFunc(Formats(), func(f Format) bool { return len(specs[f].iuFrames) == 0 })
 
+// iuByLength are those that the lengths of their frames show without a table.
+var iuByLength = slices.DeleteFunc(slices.Clone(iuFormats), func(f Format) bool { return specs[f].codec == layers.CodecEVS })
+
 // iuSpec describes a codec under Iu framing. The sizes are those of TS 26.102 §6.2 and §8.2, and of TS 26.202 §6.2.
 func iuSpec(name string, id layers.Codec) spec {
 	s := spec{name: name, encoding: iuEncoding, codec: id, framing: iuSupportMode, clock: iuClock, aoipType: noAoIPType, decode: decodeIuUP}
 	add := func(bits int, kind Kind, mode layers.FrameType) {
-		s.iuFrames = append(s.iuFrames, iuFrame{uint16(bits), iuTicks, kind, mode})
+		s.iuFrames = append(s.iuFrames, iuFrame{uint16(bits), iuTicks, kind, mode, id})
 	}
 	switch c := codec.Of(id); {
 	case c.Samples:
-		s.iuFrames = []iuFrame{{320, iuTicks / 4, Speech, 0}, {1280, iuTicks, Speech, 0}}
+		s.iuFrames = []iuFrame{{320, iuTicks / 4, Speech, 0, id}, {1280, iuTicks, Speech, 0, id}}
 	case c.GSM != nil:
 		add(c.GSM.SpeechBits, Speech, 0)
 		add(c.GSM.SIDBits(), SID, 0)
@@ -65,7 +70,7 @@ func (s *spec) iuFrameOfBits(bits int) (iuFrame, bool) {
 	}
 	// Table 6-3 of TS 26.102 lets AMR sets hold the SIDs of GSM, TDMA and PDC EFR.
 	if s.codec == layers.CodecAMR && (bits == 43 || bits == 38 || bits == 37) {
-		return iuFrame{uint16(bits), iuTicks, SID, 0}, true
+		return iuFrame{uint16(bits), iuTicks, SID, 0, s.codec}, true
 	}
 	return iuFrame{}, false
 }
@@ -97,7 +102,7 @@ func NewRFCSet(rfcs []layers.RFC) *RFCSet {
 		if !ok {
 			frame = iuFrame{bits: uint16(min(rfc.Bits(), 0xffff)), ticks: iuTicks}
 		}
-		if frame.kind == Speech && codec.Of(s.format.Codec()).Modes != 0 {
+		if frame.kind == Speech && frame.codec.IsAMR() {
 			s.modes |= layers.Modes(frame.mode)
 		}
 		s.frames = append(s.frames, frame)
@@ -126,7 +131,7 @@ func (s *RFCSet) chooseFormat() {
 // Format returns the format that the sizes stand for.
 func (s *RFCSet) Format() Format { return s.format }
 
-// Modes returns the AMR modes in the table.
+// Modes returns the AMR or AMR-WB modes in the table.
 func (s *RFCSet) Modes() layers.ModeSet { return s.modes }
 
 // RFCs returns the entries in the order of the Initialisation. The caller must not change them.
@@ -140,5 +145,5 @@ func (s *RFCSet) Lookup(rfci layers.RFCI) (frame Frame, bits int, ok bool) {
 		return Frame{}, 0, false
 	}
 	f := s.frames[at-1]
-	return Frame{Codec: s.format.Codec(), Kind: f.kind, Mode: f.mode, Ticks: int32(f.ticks)}, int(f.bits), true
+	return Frame{Codec: cmp.Or(f.codec, s.format.Codec()), Kind: f.kind, Mode: f.mode, Ticks: int32(f.ticks)}, int(f.bits), true
 }

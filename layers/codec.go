@@ -1,6 +1,7 @@
 package layers
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"strconv"
@@ -20,10 +21,11 @@ const (
 	CodecHR
 	CodecPCM
 	CodecCSData
+	CodecEVS // its primary modes: the frames of its AMR-WB IO mode are those of CodecAMRWB
 )
 
 func (c Codec) String() string {
-	return name([]string{"none", "AMR", "AMR-WB", "GSM FR", "GSM EFR", "GSM HR", "PCM", "CSData"}, c)
+	return name([]string{"none", "AMR", "AMR-WB", "GSM FR", "GSM EFR", "GSM HR", "PCM", "CSData", "EVS"}, c)
 }
 
 // IsAMR reports whether the codec is AMR or AMR-WB.
@@ -32,7 +34,7 @@ func (c Codec) IsAMR() bool { return c == CodecAMR || c == CodecAMRWB }
 // IsGSM reports whether the codec is GSM FR, EFR or HR.
 func (c Codec) IsGSM() bool { return c == CodecFR || c == CodecEFR || c == CodecHR }
 
-// FrameType is the 4-bit frame type index of AMR (TS 26.101) or AMR-WB (TS 26.201).
+// FrameType is the 4-bit frame type index of AMR (TS 26.101), AMR-WB (TS 26.201) or EVS (TS 26.445).
 // The speech frame types are the codec modes.
 type FrameType uint8
 
@@ -41,15 +43,15 @@ const (
 	FrameTypeSID        FrameType = 8
 	FrameTypeEFRSID     FrameType = 9 // among the AMR frame types
 	FrameTypeWBSID      FrameType = 9
-	FrameTypeSpeechLost FrameType = 14 // AMR-WB only
+	FrameTypeSpeechLost FrameType = 14 // AMR-WB and EVS
 	FrameTypeNoData     FrameType = 15
 )
 
 type frameTable struct {
-	modes  FrameType
-	bits   [16]int16 // -1: reserved
-	classA [16]uint8
-	names  [16]string
+	modes          FrameType
+	bits           [16]int16 // -1: reserved
+	classA, classC [16]uint8 // all 0 for a codec with one class
+	names          [16]string
 }
 
 // The class A sizes are the final ones, as in TS 26.102 table 6-2.
@@ -58,6 +60,7 @@ var (
 		modes:  8,
 		bits:   [16]int16{95, 103, 118, 134, 148, 159, 204, 244, 39, 43, 38, 37, -1, -1, -1, 0},
 		classA: [16]uint8{42, 49, 55, 58, 61, 75, 65, 81, 39, 43, 38, 37},
+		classC: [16]uint8{6: 40, 7: 60},
 		names: [16]string{
 			"4.75", "5.15", "5.9", "6.7", "7.4", "7.95", "10.2", "12.2",
 			"SID", "GSM-EFR SID", "TDMA-EFR SID", "PDC-EFR SID", 15: "NO_DATA",
@@ -74,15 +77,17 @@ var (
 	}
 )
 
+var frameTables = [256]*frameTable{CodecAMRWB: &amrWBFrames, CodecEVS: &evsFrames}
+
 func (c Codec) frames() *frameTable {
-	if c == CodecAMRWB {
-		return &amrWBFrames
+	if table := frameTables[c]; table != nil {
+		return table
 	}
 	return &amrFrames
 }
 
 // IsMode reports whether ft is a speech mode. Here and in the methods below,
-// every codec but AMR-WB uses the frame types of AMR.
+// every codec but AMR-WB and EVS uses the frame types of AMR.
 func (c Codec) IsMode(ft FrameType) bool { return ft < c.frames().modes }
 
 // SID returns the frame type of the codec's own silence descriptor.
@@ -100,10 +105,7 @@ func (c Codec) FrameBits(ft FrameType) (int, bool) {
 // ClassBits returns how many bits of a frame are of class A, B and C (TS 26.101 §4.1.1).
 func (c Codec) ClassBits(ft FrameType) (classA, classB, classC int) {
 	total, _ := c.FrameBits(ft)
-	classA = int(c.frames().classA[ft&15])
-	if c != CodecAMRWB {
-		classC = int([16]uint8{6: 40, 7: 60}[ft&15])
-	}
+	classA, classC = cmp.Or(int(c.frames().classA[ft&15]), total), int(c.frames().classC[ft&15])
 	return classA, total - classA - classC, classC
 }
 

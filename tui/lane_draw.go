@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/report"
 	"uplens/internal/report/words"
 	"uplens/internal/view/browse"
@@ -56,14 +57,14 @@ var (
 )
 
 // frameSymbol has rank 0 for a cell that is no frame. Of several modes the lowest shows, so that no dip is missed.
-func frameSymbol(c *browse.Cell, codec layers.Codec) symbol {
-	switch {
+func frameSymbol(c *browse.Cell, stream layers.Codec) symbol {
+	switch id := cmp.Or(c.Codec, stream); {
 	case c.Bad && c.Kind != browse.NoData:
 		return badSymbol
 	case c.Kind == browse.SID:
 		return sidSymbols[c.SID]
-	case c.Kind == browse.Speech && codec.IsAMR() && codec.IsMode(c.Mode):
-		return symbol{modeBars[c.Mode], canvas.Good, codec.FrameName(c.Mode), 20 - int(c.Mode)}
+	case c.Kind == browse.Speech && codec.Of(id).Modes.Has(c.Mode):
+		return symbol{modeBars[min(int(c.Mode), len(modeBars)-1)], canvas.Good, id.FrameName(c.Mode), 22 - int(c.Mode)}
 	}
 	return frameSymbols[c.Kind]
 }
@@ -103,14 +104,14 @@ func raise(s *symbol, to symbol) {
 
 func (l lane) slots(a axis) []slot {
 	const lookBack = 50 // cells, for a long frame and the CMR in force
-	slots, codec := make([]slot, a.columns), l.stream.Format.Codec()
+	slots, id := make([]slot, a.columns), l.stream.Format.Codec()
 	first, request := max(l.search(a.from)-lookBack, 0), layers.FrameTypeNoData
 	if first > 0 {
 		request = l.Cells[first].Request
 	}
 	for i, end := first, l.search(a.time(a.columns)); i < end; i++ {
 		c := &l.Cells[i]
-		frame, signal := frameSymbol(c, codec), signalSymbol(c, request)
+		frame, signal := frameSymbol(c, id), signalSymbol(c, request)
 		if carriesCMR(c) {
 			request = c.Request
 		}
@@ -241,25 +242,25 @@ func drawJitter(c canvas.Canvas, l lane, slots []slot) {
 }
 
 // describeCell says in words what a cell holds.
-func describeCell(c *browse.Cell, codec layers.Codec) string {
-	requests := c.Request != layers.FrameTypeNoData
+func describeCell(c *browse.Cell, stream layers.Codec) string {
+	requests, requested := c.Request != layers.FrameTypeNoData, cmp.Or(c.RequestCodec, stream).FrameName(c.Request)
 	good := *c
 	good.Bad = false
-	p := []string{frameSymbol(&good, codec).name}
+	p := []string{frameSymbol(&good, stream).name}
 	switch c.Kind {
 	case browse.Lost:
 		return fmt.Sprintf("lost, before frame %d", c.Frame)
 	case browse.RateControl:
 		p[0] = "Rate Control"
 		if requests {
-			p = append(p, "up to "+codec.FrameName(c.Request))
+			p = append(p, "up to "+requested)
 		}
 	case browse.Control:
 		p[0] = "control PDU"
 	case browse.Event:
 		p[0] = "event " + c.Key.String()
 	case browse.Speech:
-		if codec.IsAMR() {
+		if codec.Of(stream).Modes != 0 {
 			p[0] = "speech " + p[0]
 		}
 	}
@@ -270,7 +271,7 @@ func describeCell(c *browse.Cell, codec layers.Codec) string {
 		p = append(p, "marker")
 	}
 	if carriesCMR(c) && requests {
-		p = append(p, "CMR "+codec.FrameName(c.Request))
+		p = append(p, "CMR "+requested)
 	}
 	return fmt.Sprintf("frame %d: %s, jitter %s", c.Frame, words.Join(p), millis(c.Jitter))
 }

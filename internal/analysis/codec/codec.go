@@ -3,8 +3,14 @@ package codec
 
 import "uplens/layers"
 
-// MaxModes is the most modes that a codec has.
-const MaxModes = 9
+const (
+	amrModes = 9 // of AMR-WB
+	// MaxModes is the most modes that a stream has: those of EVS, and of the AMR-WB in it.
+	MaxModes = amrModes + 12
+)
+
+// ModeIndex numbers the modes of a stream from 0 to MaxModes-1.
+func ModeIndex(id layers.Codec, mode layers.FrameType) uint8 { return Of(id).FirstMode + uint8(mode) }
 
 // DTX is the way that a codec marks a pause in speech.
 type DTX uint8
@@ -14,13 +20,17 @@ const (
 	NoDTX  DTX = iota
 	AMRDTX     // a SID_FIRST, then SID_UPDATEs (TS 26.093)
 	GSMDTX     // one kind of SID, told from speech by a code word (TS 46.031)
+	EVSDTX     // one kind of SID, with a frame type of its own (TS 26.445 §5.6)
 )
 
 // Codec describes a codec. Its values are shared: do not change them.
 type Codec struct {
 	ID    layers.Codec
 	Modes layers.ModeSet // 0 for a codec of one rate
-	DTX   DTX
+	// Embeds is another codec whose frames its streams may hold too. Its own modes are then numbered from FirstMode on.
+	Embeds    layers.Codec
+	FirstMode uint8
+	DTX       DTX
 	// Requests is set where the codec's RTP payload carries a CMR, and its sender obeys rate limits.
 	Requests bool
 	// QualityBit is set where the codec's RTP payload can mark a frame as bad.
@@ -50,6 +60,7 @@ var all = [...]Codec{
 	layers.CodecHR:     {ID: layers.CodecHR, DTX: GSMDTX, GSM: &hr, Ie: []float64{23}, Bpl: []float64{10}},
 	layers.CodecPCM:    {ID: layers.CodecPCM, Samples: true, Ie: []float64{0}, Bpl: []float64{25.1}}, // with concealment
 	layers.CodecCSData: {ID: layers.CodecCSData, Samples: true},
+	layers.CodecEVS:    evs,
 }
 
 // Of returns the description of a codec: that of CodecNone for one that it does not know.
@@ -59,3 +70,9 @@ func Of(id layers.Codec) *Codec {
 	}
 	return &all[id]
 }
+
+// HasAMRFrames reports whether the codec's streams may hold frames of AMR or AMR-WB.
+func (c *Codec) HasAMRFrames() bool { return c.ID.IsAMR() || c.Embeds.IsAMR() }
+
+// All returns the descriptions, by ID.
+func All() []Codec { return all[:] }

@@ -32,7 +32,8 @@ type Context struct {
 	Transcoder bool
 	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
 	EvenPeriod, Neighbor bool
-	Modes                layers.ModeSet // the negotiated set, or 0
+	Modes                layers.ModeSet // the negotiated set, or 0; under EVS, that of the IO mode
+	EVS                  codec.EVSTerms
 	// ModesAgreed is set when signalling gave that set, and no flag.
 	ModesAgreed bool
 	// Channels is how many AMR frames a payload holds for each instant; 0 where nothing shows that.

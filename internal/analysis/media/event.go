@@ -138,6 +138,9 @@ type BarredFrame struct {
 	RFCI        layers.RFCI
 	Codec       layers.Codec
 	Mode, Top   layers.FrameType
+	// EVSRequest is the limit, where the CMR of EVS set it; Bandwidth is then the frame's.
+	EVSRequest layers.EVSRequest
+	Bandwidth  layers.Bandwidth
 	// The frame of the request, and the time since.
 	Request uint64
 	Taken   time.Duration
@@ -211,6 +214,7 @@ const (
 // RelayedFrame is a frame on one side of a gateway.
 type RelayedFrame struct {
 	Params  dissect.Params
+	Codec   layers.Codec
 	Kind    dissect.Kind
 	Mode    layers.FrameType
 	Quality layers.FQC

@@ -39,6 +39,8 @@ const (
 	Request      // its CMR is a mode of the set, or none
 	OddRequest   // in place of Request
 	RequestFlips // its CMR, like that of many before it, differs from the last
+	SameEVSShape // its EVS has the packing, CMR, frame type and bandwidth of the last
+	NewEVSShape  // in place of SameEVSShape
 	Sized        // it has a length that its Context allows
 	Missized     // in place of Sized [Length]
 

@@ -40,7 +40,7 @@ type EndState struct {
 
 // Limit is what an end allows the other to send, by CMR or by Rate Control.
 type Limit struct {
-	// Barred has a bit for each mode, or under Iu framing for each RFCI.
+	// Barred has a bit for each codec.ModeIndex and each bandwidth of EVS, or under Iu framing for each RFCI.
 	Barred uint64
 	Holes  layers.ModeSet   // the modes that a Rate Control bars
 	Top    layers.FrameType // the highest mode that is left

@@ -48,6 +48,7 @@ type LastFrame struct {
 	Kind      dissect.Kind // Unclassified for none
 	SID       dissect.SIDType
 	Mode      layers.FrameType
+	Codec     layers.Codec
 	Timed     bool // its timestamp can be compared with the next frame's
 	Idle      bool // NO_DATA frames came since
 	Timestamp uint32

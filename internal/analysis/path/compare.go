@@ -18,11 +18,11 @@ func (r *record) class() uint32 {
 	if r.kind == dissect.SID {
 		return 1 << 31
 	}
-	return 1 << r.mode
+	return 1 << codec.ModeIndex(r.codec, r.mode)
 }
 
 func (r *record) of(s *Stream) media.RelayedFrame {
-	return media.RelayedFrame{Params: s.params, Kind: r.kind, Mode: r.mode, Quality: r.quality}
+	return media.RelayedFrame{Params: s.params, Codec: r.codec, Kind: r.kind, Mode: r.mode, Quality: r.quality}
 }
 
 // event returns the event for a fact about a frame and what it left as.

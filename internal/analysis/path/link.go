@@ -68,11 +68,10 @@ func (l *link) stands() bool { return slices.Contains(l.out.links, l) }
 
 func (l *link) report() *report.Gateway {
 	g := &report.Gateway{Host: l.out.facts.Src().Addr(), In: l.in.ID, Out: l.out.ID}
-	in, out := l.in.params, l.out.params
 	switch {
-	case l.transcodes || recodes(in, out):
+	case l.transcodes || recodes(l.in, l.out):
 		g.Transcodes = true
-	case codec.Of(in.Codec()).Samples && l.in.frameBits != l.out.frameBits:
+	case codec.Of(l.in.codec).Samples && l.in.frameBits != l.out.frameBits:
 		g.Uncompared = report.Repacked
 	default:
 		g.Uncompared = report.Unmatched
@@ -81,9 +80,9 @@ func (l *link) report() *report.Gateway {
 }
 
 // recodes reports whether speech must be decoded to get from one format to the other. An unknown one may be the same, encrypted.
-func recodes(in, out dissect.Params) bool {
-	if in.Codec() == layers.CodecNone || out.Codec() == layers.CodecNone {
+func recodes(in, out *Stream) bool {
+	if in.codec == layers.CodecNone || out.codec == layers.CodecNone {
 		return false
 	}
-	return in.Codec() != out.Codec() || (in.Carried() == dissect.PCMU) != (out.Carried() == dissect.PCMU)
+	return in.codec != out.codec || (in.params.Carried() == dissect.PCMU) != (out.params.Carried() == dissect.PCMU)
 }

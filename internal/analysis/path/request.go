@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/layers"
@@ -56,7 +57,8 @@ func (s *Stream) lowest(from, to time.Duration) layers.FrameType {
 func (p *pair) compareRequests(now time.Duration) {
 	in, out := p.in, p.out
 	fromIu := in.params.Format.IuFramed()
-	if fromIu == out.params.Format.IuFramed() || !codec.Of(in.params.Codec()).Requests {
+	inBand := in.params.Format == dissect.IuUPEVS || out.params.Format == dissect.IuUPEVS // its CMR, which is not followed
+	if fromIu == out.params.Format.IuFramed() || !codec.Of(in.codec).Requests || inBand {
 		return
 	}
 	for i, r := range in.requests {
@@ -83,7 +85,7 @@ func (p *pair) compareRequests(now time.Duration) {
 		default:
 			p.result.Requests++
 			e := out.facts.At(r.Place)
-			e.Relay = media.Relay{In: media.RelayedFrame{Params: in.params}, Want: media.RelayedFrame{Mode: r.top}, InStream: in.ID}
+			e.Relay = media.Relay{In: media.RelayedFrame{Params: in.params, Codec: in.codec}, Want: media.RelayedFrame{Mode: r.top}, InStream: in.ID}
 			e.Raise(media.RequestDropped)
 		}
 	}

@@ -25,6 +25,7 @@ type record struct {
 	entry       uint16
 	kind        dissect.Kind
 	mode        layers.FrameType
+	codec       layers.Codec
 	quality     layers.FQC
 	flags       flags
 }
@@ -57,6 +58,8 @@ type Stream struct {
 	pending flags
 	limit   layers.FrameType
 	params  dissect.Params
+	// codec is that of its last frame: AMR-WB for the IO mode of EVS.
+	codec layers.Codec
 	// frameBits is the length of its last frame.
 	frameBits int
 	facts     *media.Stream
@@ -131,7 +134,7 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 		s.opaque = s.opaque || params.Format == dissect.Other
 		return
 	case len(payload.Frames) > 0:
-		s.params, s.frameBits = params, payload.Frames[0].Bits.Len
+		s.params, s.frameBits, s.codec = params, payload.Frames[0].Bits.Len, payload.Frames[0].Codec
 	}
 	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
 	for i := s.facts.Repeated; i < len(payload.Frames); i++ {
@@ -158,7 +161,7 @@ func (s *Stream) addFrame(p *media.PDU, f *dissect.Frame, thorough bool) {
 	s.records = append(s.records, record{})
 	r := &s.records[len(s.records)-1]
 	r.frame, r.at, r.entry, r.head, r.whole, r.kind, r.quality = p.Frame, p.At, p.Entry, head, whole, f.Kind, f.Quality
-	r.flags, s.pending = s.pending, 0
+	r.codec, r.flags, s.pending = f.Codec, s.pending, 0
 	if f.Kind == dissect.Speech {
 		r.mode = f.Mode
 	}

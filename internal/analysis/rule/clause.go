@@ -38,7 +38,9 @@ func inRTP(c *media.Context) bool { return !c.IuFramed() }
 // scopes holds what binds whom. A clause has the scope of the nearest heading above it that is listed, and without one binds all.
 var scopes = func() map[string]scope {
 	all := map[string]scope{
-		"RFC 3551":        {holds: func(c *media.Context) bool { return inRTP(c) && !c.AMRPayload() && c.Codec.ID != layers.CodecHR }},
+		"RFC 3551": {holds: func(c *media.Context) bool {
+			return inRTP(c) && !c.AMRPayload() && !c.EVSPayload() && c.Codec.ID != layers.CodecHR
+		}},
 		"RFC 3551 §4.5.8": {codecs: of(layers.CodecFR), holds: inRTP},
 		"RFC 3551 §4.5.9": {codecs: of(layers.CodecEFR), holds: inRTP},
 		"RFC 4867":        {codecs: amr, holds: inRTP},
@@ -48,7 +50,7 @@ var scopes = func() map[string]scope {
 
 		"TS 25.415":        {holds: (*media.Context).IuFramed},
 		"TS 26.093":        {codecs: of(layers.CodecAMR)},
-		"TS 26.193":        {codecs: of(layers.CodecAMRWB)},
+		"TS 26.193":        {codecs: of(layers.CodecAMRWB, layers.CodecEVS)},
 		"TS 26.102":        {profiles: cs},
 		"TS 26.102 §5":     {holds: (*media.Context).IuFramed},
 		"TS 26.102 §6":     {holds: (*media.Context).IuFramed},
@@ -57,6 +59,8 @@ var scopes = func() map[string]scope {
 		"TS 26.102 §9":     {profiles: circuit},
 		"TS 26.102 §10":    {profiles: aoip},
 		"TS 26.202":        {codecs: of(layers.CodecAMRWB), holds: (*media.Context).IuFramed},
+		"TS 26.445":        {codecs: of(layers.CodecEVS)},
+		"TS 26.454":        {codecs: of(layers.CodecEVS), profiles: cs},
 		"TS 46.031":        {codecs: of(layers.CodecFR)},
 		"TS 46.081":        {codecs: of(layers.CodecEFR)},
 		"TS 48.103":        {profiles: aoip},

@@ -12,7 +12,7 @@ import (
 var amrBadFrame = &rule.Rule{
 	Info: rule.Info{
 		ID: "amr.bad-frame", Severity: report.Info, Cause: report.CauseNetwork, Impact: report.Damage,
-		Clause: "TS 26.102 §6.3, RFC 4867 §4.3.2",
+		Clause: "TS 26.102 §6.3, RFC 4867 §4.3.2, TS 26.445 §A.2.2.1.2",
 		Title:  "A frame is marked bad",
 		Checks: "Fires on a frame with Q = 0, or with an FQC of bad or bad radio. A warning where more than half of a stream's speech " +
 			"frames, and it has at least 10, are bad.",

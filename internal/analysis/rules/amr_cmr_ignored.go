@@ -20,10 +20,10 @@ var amrCMRIgnored = &rule.Rule{
 		Usual:  "An encoder with a fixed rate, or a gateway that does not pass the request on to the far encoder.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return !c.IuFramed() },
+	Applies: func(c *media.Context) bool { return !c.IuFramed() && !c.EVSPayload() },
 	On:      media.Facts{media.Disobeyed, media.Complied}, Until: media.Facts{media.Obeyed},
 	Check: func(p *rule.Pass, e *media.Event) {
-		if e.Fact == media.Obeyed || !e.Barred.RateControl {
+		if e.Fact == media.Obeyed || !e.Barred.RateControl && !carriesEVS(e) {
 			checkLimit(p, e, func() (string, string) {
 				b := &e.Barred
 				return "the CMR for " + b.Codec.FrameName(b.Top) + " or lower", "speech at " + b.Codec.FrameName(b.Mode)

@@ -14,7 +14,7 @@ import (
 var amrModeJump = &rule.Rule{
 	Info: rule.Info{
 		ID: "amr.mode-jump", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1",
+		Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1, TS 26.445 §A.3.1",
 		Title:  "A mode change skips a mode of the active set",
 		Checks: "Fires when one speech frame and the next are in modes that are not neighbours in the active set. The set comes from " +
 			"--mode-set, signalling or the RFCIs, or else is the modes that the stream uses; a change across a pause or a loss is " +
@@ -23,15 +23,19 @@ var amrModeJump = &rule.Rule{
 		Usual:  "An encoder that goes straight to the requested mode, or speech relayed from an IMS client, which is free to.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return c.Codec.Modes != 0 },
+	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() },
 	On:      media.Facts{media.Transition, media.Break, media.NewCodec}, Until: media.Facts{media.SteadyFrame},
 	OnTerms: func(e *media.Event) bool { return e.Context.ModesAgreed || e.Context.Neighbor },
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch {
 		case e.Fact == media.Break:
-			p.Unsure(e.Unknown)
+			if !inPrimaryMode(e) {
+				p.Unsure(e.Unknown)
+			}
 		case e.Fact == media.NewCodec:
 			*rule.Memory[modesUsed](p) = modesUsed{}
+		case !e.Frame.Codec.IsAMR():
+			p.Skip()
 		case e.Frame.Kind == dissect.Speech:
 			m := rule.Memory[modesUsed](p)
 			m.add(p, e)
@@ -49,7 +53,7 @@ var amrModeJump = &rule.Rule{
 
 // continuesSpeech reports whether a speech frame follows another at once. The mode is free to move during a pause or a break.
 func continuesSpeech(e *media.Event) bool {
-	return e.Stream.Last.Kind == dissect.Speech && e.Distance == 1
+	return e.Stream.Last.Kind == dissect.Speech && e.Distance == 1 && e.Stream.Last.Codec == e.Frame.Codec
 }
 
 // changesMode leaves out a change from or to a mode outside the negotiated set: that is amr.mode-set.
@@ -109,7 +113,7 @@ func (m *modesUsed) checkChange(p *rule.Pass, e *media.Event) {
 func (j *modeJump) fail(p *rule.Pass, e *media.Event, skipped layers.ModeSet) bool {
 	if skipped != 0 {
 		p.Record(j.Breach, func() (string, string) {
-			id := e.Context.Codec.ID
+			id := e.Frame.Codec
 			return "a change to a neighbouring mode of the active set", fmt.Sprintf("%s to %s, past %s", id.FrameName(j.from), id.FrameName(j.to), skipped.Names(id))
 		})
 	}

@@ -12,7 +12,7 @@ import (
 var amrModePeriod = &rule.Rule{
 	Info: rule.Info{
 		ID: "amr.mode-period", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §8.1",
+		Clause: "TS 26.102 §9.2, §9.3, RFC 4867 §8.1, TS 26.445 §A.3.1",
 		Title:  "The mode changes on an odd frame",
 		Checks: "On aoip and nb-sip, or under mode-change-period=2, fires on a mode change an odd number of frames after the last in " +
 			"the same talkspurt. An error from a transcoder, or under that parameter.",
@@ -21,14 +21,14 @@ var amrModePeriod = &rule.Rule{
 			"frame.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return c.Codec.Modes != 0 },
+	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() },
 	On:      media.Facts{media.Transition},
 	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Frame.Kind != dissect.Speech {
 			return
 		}
-		if !continuesSpeech(e) || !changesMode(e) {
+		if !e.Frame.Codec.IsAMR() || !continuesSpeech(e) || !changesMode(e) {
 			if last := rule.Recall[lastModeChange](p); last != nil {
 				last.set = false
 			}

@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"uplens/dissect"
-	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 var amrSIDCadence = &rule.Rule{
@@ -19,17 +19,19 @@ var amrSIDCadence = &rule.Rule{
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
 			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
 			"three, and a third of those due. Up to 12 extra updates in successive frames, as after a handover, are allowed. " +
-			"Inconclusive across a loss.",
+			"A pause of AMR-WB may open with a SID_UPDATE, as it does from an EVS encoder. Inconclusive across a loss.",
 		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
 		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
 		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return c.Codec.DTX == codec.AMRDTX },
+	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() },
 	On:      media.Facts{media.Transition, media.Break, media.End},
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch last := &e.Stream.Last; {
 		case e.Fact == media.Break:
-			p.Unsure(e.Unknown)
+			if !inPrimaryMode(e) {
+				p.Unsure(e.Unknown)
+			}
 			if c := rule.Recall[sidCadence](p); c != nil {
 				c.early = nil
 			}
@@ -38,6 +40,7 @@ var amrSIDCadence = &rule.Rule{
 				c.failEarly(p)
 				c.settle(p)
 			}
+		case !e.Frame.Codec.IsAMR() || inPrimaryMode(e):
 		case last.Kind == dissect.SID || last.Kind == dissect.Speech && e.Frame.Kind != dissect.Speech:
 			rule.Memory[sidCadence](p).check(p, e)
 		case e.Frame.Kind == dissect.SID:
@@ -128,8 +131,8 @@ func (c *sidCadence) checkPauseStart(p *rule.Pass, e *media.Event) {
 	switch {
 	case e.Frame.SID == dissect.SIDFirst:
 	case e.Distance == 1:
-		p.Fail(text)
-		c.slip = updatePeriod - firstUpdate // it stood for SID_FIRST
+		p.Require(e.Frame.Codec == layers.CodecAMRWB, text) // the IO mode of EVS, which may serve as AMR-WB, opens a pause so
+		c.slip = updatePeriod - firstUpdate                 // it stood for SID_FIRST
 	case e.Context.AoIP():
 		c.addAbsence(p, e, 1, text)
 	default:

@@ -26,7 +26,7 @@ var callFormatMismatch = &rule.Rule{
 	OnTerms: func(e *media.Event) bool { return e.Context.Signalled },
 	Check: func(p *rule.Pass, e *media.Event) {
 		agreed, sent := e.Context.Agreed, e.Context.Params
-		agreed.Block, agreed.Spare = sent.Block, sent.Spare
+		agreed.Block, agreed.Spare, agreed.Unpadded, agreed.RequestFirst = sent.Block, sent.Spare, sent.Unpadded, sent.RequestFirst
 		switch {
 		case e.At < e.Context.EnforceFrom:
 		case agreed != sent && sent.Format == dissect.Other && e.Context.Looks == "":

@@ -61,5 +61,5 @@ func describeDrop(e *media.Event) string {
 }
 
 func frameName(f media.RelayedFrame) string {
-	return (&dissect.Frame{Kind: f.Kind, Mode: f.Mode}).Name(f.Params.Codec())
+	return (&dissect.Frame{Codec: f.Codec, Kind: f.Kind, Mode: f.Mode}).Name(f.Params.Codec())
 }

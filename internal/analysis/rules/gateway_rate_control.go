@@ -30,7 +30,7 @@ var gatewayRateControl = &rule.Rule{
 			if r.In.Params.Format.IuFramed() {
 				came, goes = goes, came
 			}
-			return fmt.Sprintf("a %s for %s or less, after the %s of stream %d", goes, r.In.Params.Codec().FrameName(r.Want.Mode), came, r.InStream), "none in time"
+			return fmt.Sprintf("a %s for %s or less, after the %s of stream %d", goes, r.In.Codec.FrameName(r.Want.Mode), came, r.InStream), "none in time"
 		})
 	},
 }

@@ -16,7 +16,8 @@ var iuupPDUType = &rule.Rule{
 		Usual:  "A bearer set up without delivery of erroneous SDUs.",
 		Fields: []string{"iuup.pdu_type"},
 	},
-	On: media.Facts{media.NoCRC}, Until: media.Facts{media.IuData},
+	Applies: func(c *media.Context) bool { return !isIuEVS(c) }, // iuup.evs-version has that
+	On:      media.Facts{media.NoCRC}, Until: media.Facts{media.IuData},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.IuData, rule.Says("PDU type 0, with a payload CRC", "PDU type 1"))
 	},

@@ -29,6 +29,10 @@ var iuupRFCISize = &rule.Rule{
 			return
 		}
 		odd, found := firstRFC(e.Table, dissect.Unclassified)
+		if found && id == layers.CodecEVS {
+			p.Unsure("the sizes of EVS are worked out, and may not be all that there are")
+			return
+		}
 		p.Require(!found, func() (string, string) {
 			return fmt.Sprintf("sub-flows that add up to a frame of %v", id), fmt.Sprintf("%d bits for RFCI %d", odd.Bits(), odd.RFCI)
 		})

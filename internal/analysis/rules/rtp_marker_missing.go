@@ -12,7 +12,7 @@ import (
 var rtpMarkerMissing = &rule.Rule{
 	Info: rule.Info{
 		ID: "rtp.marker-missing", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "RFC 3551 §4.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.5",
+		Clause: "RFC 3551 §4.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 26.445 §A.1, TS 48.103 §5.4.2.1.5",
 		Title:  "A talkspurt starts without the marker",
 		Checks: "Fires on the first speech frame after a SID, comfort noise or an ONSET, if its marker is 0. An error for AMR, AMR-WB " +
 			"and RFC 5993 HR, a warning for other codecs, and not judged under Iu framing. Inconclusive when the packet before it " +

@@ -12,7 +12,7 @@ import (
 var rtpMarkerUnexpected = &rule.Rule{
 	Info: rule.Info{
 		ID: "rtp.marker-unexpected", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "RFC 3551 §4.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 48.103 §5.4.2.1.5",
+		Clause: "RFC 3551 §4.1, RFC 4867 §4.1, RFC 5993 §5.1, TS 26.445 §A.1, TS 48.103 §5.4.2.1.5",
 		Title:  "The marker is set where no talkspurt starts",
 		Checks: "Fires on marker 1 inside a talkspurt, on a SID, or on an ONSET that no speech follows; on aoip, also after up to 25 " +
 			"AMR frames lost on the radio. Severities are those of rtp.marker-missing. Not judged under Iu framing.",

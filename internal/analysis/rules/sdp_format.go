@@ -22,11 +22,17 @@ var sdpFormat = &rule.Rule{
 	},
 	On: media.Facts{media.FlawedFormat},
 	Check: func(p *rule.Pass, e *media.Event) {
-		p.Record(rule.Breach{Sender: e.SDP.Author}, func() (string, string) {
-			expected, seen := describeFormatFlaw(&e.SDP.Flaw)
-			return expected, fmt.Sprintf("payload type %d with %s%s", e.SDP.Type, seen, inMessage(e.SDP))
-		})
+		if e.SDP.Kind != signal.EVSParameter {
+			failFormat(p, e)
+		}
 	},
+}
+
+func failFormat(p *rule.Pass, e *media.Event) {
+	p.Record(rule.Breach{Sender: e.SDP.Author}, func() (string, string) {
+		expected, seen := describeFormatFlaw(&e.SDP.Flaw)
+		return expected, fmt.Sprintf("payload type %d with %s%s", e.SDP.Type, seen, inMessage(e.SDP))
+	})
 }
 
 func describeFormatFlaw(f *signal.Flaw) (expected, seen string) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/signal/sdp"
 	"uplens/internal/input/decrypt"
 	"uplens/layers"
@@ -54,6 +55,7 @@ type stream struct {
 	// bareAMR is set when an AMR type has no fmtp, so its packing is only the default.
 	bareAMR bool
 	oobtc   bool
+	answers bool          // it is known to answer an offer
 	ptime   time.Duration // 0 when not given
 }
 
@@ -122,6 +124,8 @@ func newPayload(f sdp.Format) Payload {
 	p.ClockRate = cmp.Or(p.ClockRate, format.ClockRate())
 	if p.packedAMR() && f.Fmtp != "" {
 		p.readAMR(f)
+	} else if p.isEVS() {
+		p.readEVS(f)
 	}
 	return p
 }
@@ -144,10 +148,17 @@ func (p *Payload) readAMR(f sdp.Format) {
 			o.Format = dissect.AMRWBOA
 		}
 	}
-	p.EvenPeriod, p.Neighbor = number("mode-change-period") == 2, number("mode-change-neighbor") == 1
+	p.readModes(f, o.Codec())
+}
+
+// readModes reads the parameters that AMR shares with the IO mode of EVS.
+func (p *Payload) readModes(f sdp.Format, id layers.Codec) {
+	period, _ := f.Param("mode-change-period")
+	neighbor, _ := f.Param("mode-change-neighbor")
+	p.EvenPeriod, p.Neighbor = period == "2", neighbor == "1"
 	if list, ok := f.Param("mode-set"); ok {
 		modes, _ := layers.ParseModeSet(list) // an unreadable set restricts nothing
-		p.Modes = modes & o.Codec().Modes()
+		p.Modes = modes & id.Modes()
 	}
 }
 
@@ -244,7 +255,11 @@ func withTypes(own, more []Payload) []Payload {
 func either(own, other []Payload) []Payload {
 	all := slices.Clone(withTypes(own, other))
 	for _, q := range other {
-		if p := &all[typeIndex(all, q.Type)]; p.Params == q.Params {
+		p := &all[typeIndex(all, q.Type)]
+		if p.EVS != q.EVS {
+			p.EVS = codec.EVSTerms{}
+		}
+		if p.Params == q.Params {
 			p.EvenPeriod, p.Neighbor = p.EvenPeriod && q.EvenPeriod, p.Neighbor && q.Neighbor
 			if p.Modes == 0 || q.Modes == 0 {
 				p.Modes = 0
@@ -264,14 +279,14 @@ func showsMobileCore(offer, answer stream) bool {
 	}
 	usualTime := func(s stream) bool { return s.ptime == 0 || s.ptime == 20*time.Millisecond }
 	chosen := slices.IndexFunc(answer.Payloads, func(p Payload) bool { return !p.Params.Format.Auxiliary() })
-	mobile := []dissect.Format{dissect.AMRBE, dissect.AMRWBBE, dissect.GSMEFR, dissect.GSMHR}
+	mobile := []dissect.Format{dissect.AMRBE, dissect.AMRWBBE, dissect.GSMEFR, dissect.GSMHR, dissect.EVS}
 	return chosen >= 0 && slices.Contains(mobile, answer.Payloads[chosen].Params.Format) && usualTime(offer) && usualTime(answer)
 }
 
 // facing returns the Media of s once it has agreed with its peer.
 func (s stream) facing(peer stream) Media {
 	m := s.Media
-	m.Peer, m.Payloads = peer.Endpoint, agree(s.Payloads, peer.Payloads)
+	m.Peer, m.Payloads = peer.Endpoint, agreeEVS(agree(s.Payloads, peer.Payloads), &s, &peer)
 	m.Sends, m.Receives = s.Sends && peer.Receives, s.Receives && peer.Sends
 	m.Encrypted = s.Encrypted && peer.Encrypted // keys that are offered on RTP/AVP may be declined
 	m.PeerKeys = peer.Keys

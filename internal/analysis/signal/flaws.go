@@ -27,6 +27,8 @@ const (
 	UnknownMode
 	UnalignedOption // an option of the octet-aligned packing beside octet-align=0
 	WrongClock
+
+	EVSParameter // in either
 )
 
 // Flaw is a fault in an SDP of a SIP call.
@@ -69,6 +71,10 @@ func answerFlaws(offer, answer *description) (flaws []Flaw) {
 			flaws = append(flaws, Flaw{Kind: BarredDirection, Author: a.Endpoint, Due: o.said.String(), Written: a.said.String()})
 		}
 		for _, p := range a.Payloads {
+			if flaw, found := evsAnswerFlaw(&p, o.Payloads); found {
+				flaw.Author = a.Endpoint
+				flaws = append(flaws, flaw)
+			}
 			switch offered, ok := answered(p, o.Payloads, a.Payloads); {
 			case !ok:
 			case offered.Params != p.Params:
@@ -149,6 +155,8 @@ func formatFlaws(m *sdp.Stream, s *stream) (flaws []Flaw) {
 			flaw = redFlaw(f, s.Payloads)
 		case p.packedAMR():
 			flaw = amrFlaw(f, p.Params.Format)
+		case p.isEVS():
+			flaw = evsFlaw(f, p)
 		}
 		if flaw.Written != "" {
 			flaw.Author, flaw.Type = s.Endpoint, f.Type

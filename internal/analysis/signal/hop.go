@@ -264,6 +264,7 @@ func (c *sipCall) appendClaims(claims []claim, h *hop, e exchange) []claim {
 	for i := range min(len(offer.streams), len(answer.streams)) {
 		for p, d := range e {
 			own, peer := d.streams[i], e[1-p].streams[i]
+			own.answers, peer.answers = d == answer, d != answer
 			if c.isup && showsMobileCore(offer.streams[i], answer.streams[i]) {
 				own.Profile = dissect.ProfileNbSIP
 			}

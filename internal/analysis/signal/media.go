@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/decrypt"
 	"uplens/layers"
@@ -56,6 +57,8 @@ type Payload struct {
 	Modes        layers.ModeSet // 0 when not restricted
 	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
 	EvenPeriod, Neighbor bool
+	EVS                  codec.EVSTerms // once both sides have spoken
+	evs                  evsParameters
 }
 
 // Media is what signalling says of one endpoint. It never changes once issued: new

@@ -116,6 +116,9 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 	matches := p.AnyType || p.Type == u.payloadType
 	if p.Params.Codec() == u.params.Codec() && !p.CodecUnnamed && (matches || m.Protocol == signal.BSSMAP) {
 		c.Modes, c.EvenPeriod, c.Neighbor = cmp.Or(c.Modes, p.Modes), c.EvenPeriod || p.EvenPeriod, c.Neighbor || p.Neighbor
+		if p.EVS.Agreed && !c.EVS.Agreed {
+			c.EVS = p.EVS
+		}
 	}
 	if !matches {
 		return

@@ -11,9 +11,10 @@ import (
 
 // inferredRFC is what the length of a PDU says of its RFCI.
 type inferredRFC struct {
-	kind dissect.Kind
-	mode layers.FrameType
-	bits int
+	kind  dissect.Kind
+	mode  layers.FrameType
+	bits  int
+	codec layers.Codec
 }
 
 // decodeIu lets the RFCI table have the last word on the codec, and returns the table that it used.
@@ -51,7 +52,8 @@ func (f *formats) followTable(u *use, table *dissect.RFCSet) {
 	}
 }
 
-var iuFormats = slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return !f.IuFramed() || f == dissect.IuUPOther })
+// iuFormats leaves out EVS, of which one odd length is too little a sign.
+var iuFormats = slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return !f.IuFramed() || f == dissect.IuUPOther || f == dissect.IuUPEVS })
 
 // iuReadings are the codecs, and then the same with each length of a spare extension.
 var iuReadings = func() (all []dissect.Params) {
@@ -107,9 +109,9 @@ func (f *formats) reinfer(params dissect.Params, oldSpare int, counts *[codec.Ma
 			return false
 		}
 		frame := &block.Frames[0]
-		inferred[rfci] = inferredRFC{frame.Kind, frame.Mode, frameBits(frame, params, old.bits)}
+		inferred[rfci] = inferredRFC{frame.Kind, frame.Mode, frameBits(frame, old.bits), frame.Codec}
 		if frame.Kind == dissect.Speech {
-			modes[frame.Mode] = counts[old.mode]
+			modes[codec.ModeIndex(frame.Codec, frame.Mode)] = counts[codec.ModeIndex(old.codec, old.mode)]
 		}
 	}
 	f.inferred, *counts = inferred, modes
@@ -117,8 +119,8 @@ func (f *formats) reinfer(params dissect.Params, oldSpare int, counts *[codec.Ma
 }
 
 // frameBits returns the size of a multi-rate codec's frame, which the snap length may have cut, and otherwise the size given.
-func frameBits(f *dissect.Frame, params dissect.Params, bits int) int {
-	if c := codec.Of(params.Codec()); c.Modes != 0 && f.Kind == dissect.Speech {
+func frameBits(f *dissect.Frame, bits int) int {
+	if c := codec.Of(f.Codec); c.Modes != 0 && f.Kind == dissect.Speech {
 		bits, _ = c.ID.FrameBits(f.Mode)
 	} else if c.Modes != 0 && f.Kind == dissect.SID {
 		bits, _ = c.ID.FrameBits(c.ID.SID())
@@ -135,9 +137,12 @@ func (f *formats) infer(a *arrival, u *use) {
 	}
 	bits := frame.Bits.Len
 	if a.Payload.Snapped {
-		bits = frameBits(frame, u.params, 8*(int(a.Size)-pdu.HeaderLen()-int(u.params.Spare)))
+		bits = frameBits(frame, 8*(int(a.Size)-pdu.HeaderLen()-int(u.params.Spare)))
 	}
-	f.inferred[pdu.RFCI] = inferredRFC{frame.Kind, frame.Mode, bits}
+	if u.params.Format == dissect.IuUPEVS && a.Size > int32(pdu.HeaderLen()) {
+		bits += codec.IuRequestBits
+	}
+	f.inferred[pdu.RFCI] = inferredRFC{frame.Kind, frame.Mode, bits, frame.Codec}
 }
 
 // pacedAsPCM reports whether packets come every 5 ms: 40 octets are also a frame of AMR-WB.

@@ -8,7 +8,6 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/report"
-	"uplens/layers"
 	"uplens/stats"
 )
 
@@ -44,9 +43,11 @@ func (s *Stream) Report() *report.Stream {
 		r.Reverse = s.Reverse.ID()
 	}
 	c := codec.Of(u.params.Codec())
-	for mode, count := range s.tally.modes {
-		if count > 0 && c.Modes != 0 {
-			r.Modes[c.ID.FrameName(layers.FrameType(mode))] = count
+	for _, own := range [...]*codec.Codec{c, codec.Of(c.Embeds)} {
+		for _, mode := range own.Modes.List() {
+			if count := s.tally.modes[codec.ModeIndex(own.ID, mode)]; count > 0 {
+				r.Modes[own.ID.FrameName(mode)] = count
+			}
 		}
 	}
 	r.ModeSet = context.Modes.String()
@@ -66,7 +67,7 @@ func (f *formats) reportRFCIs(r *report.Stream, u *use) {
 	if table == nil {
 		for _, rfci := range slices.Sorted(maps.Keys(f.inferred)) {
 			rfc := f.inferred[rfci]
-			frame := dissect.Frame{Kind: rfc.kind, Mode: rfc.mode}
+			frame := dissect.Frame{Codec: rfc.codec, Kind: rfc.kind, Mode: rfc.mode}
 			r.RFCIs, r.RFCIsInferred = append(r.RFCIs, report.RFC{RFCI: rfci, Sizes: []int{rfc.bits}, Frame: frame.Name(id)}), true
 		}
 		return
@@ -100,7 +101,7 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 		account := &s.listener.account
 		dropped, late := s.framesIn(account.dropped+s.finalStop().length), float64(r.Late)
 		spoilt := float64(frames.Bad) + s.framesIn(account.mute)
-		in := stats.Impairments{Codec: u.params.Codec(), Modes: s.tally.modes}
+		in := s.tally.coding(codec.Of(u.params.Codec()))
 		later := s.undelivered()
 		undelivered := float64(later.packets) * float64(heard) / float64(u.packets)
 		in.Loss = min((lost+dropped+late+undelivered+spoilt)/(lost+dropped+float64(heard)), 1)
@@ -117,4 +118,18 @@ func (s *Stream) reportQuality(r *report.Stream, u *use) {
 			LostBefore: before, LostAfter: max(int64(rr.last.CumulativeLost)-rr.theirBase-before, 0),
 		}
 	}
+}
+
+// coding returns the codec that most of the speech was in, and its modes.
+func (t *tally) coding(c *codec.Codec) (in stats.Impairments) {
+	var embedded uint64
+	for _, count := range t.modes[:c.FirstMode] {
+		embedded += count
+	}
+	if 2*embedded > t.frames.Speech {
+		c = codec.Of(c.Embeds)
+	}
+	in.Codec = c.ID
+	copy(in.Modes[:], t.modes[c.FirstMode:])
+	return in
 }

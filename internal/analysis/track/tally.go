@@ -110,7 +110,7 @@ func (t *tally) addFrames(a *arrival, u *use) {
 		switch f.Kind {
 		case dissect.Speech:
 			t.frames.Speech++
-			t.modes[f.Mode%codec.MaxModes]++
+			t.modes[codec.ModeIndex(f.Codec, f.Mode)%codec.MaxModes]++
 			if !t.talking || i == 0 && a.Marker && u.params.Codec() == layers.CodecPCM {
 				t.talkspurts++
 			}

@@ -37,6 +37,7 @@ func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
 // loads each hold about a million packets, or multiplexed PDUs, at scale 1.
 var loads = []load{
 	{name: "aoip", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)},
+	{name: "evs", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.EVS)},
 	{name: "iu", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.IuUPAMR)},
 	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed},
 	{name: "gateway", calls: 250, slots: 1400, spacing: 4037 * time.Microsecond, streams: 4, signalled: 1, gateways: 2, call: throughGateway},

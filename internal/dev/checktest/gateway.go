@@ -30,6 +30,9 @@ var Relayed = []Legs{
 	{synth.Leg{Format: dissect.GSMHRRaw}, synth.Leg{Format: dissect.GSMHR}},
 	{synth.Leg{Format: dissect.GSMHR}, synth.Leg{Format: dissect.IuUPHR}},
 	{synth.Leg{Format: dissect.PCMA}, synth.Leg{Format: dissect.IuUPPCM}},
+	{synth.Leg{Format: dissect.EVS}, synth.Leg{Format: dissect.EVS, EVS: synth.EVS{HeaderFull: true}}},
+	{synth.Leg{Format: dissect.EVS, EVS: synth.EVS{IO: true}}, synth.Leg{Format: dissect.AMRWBOA}},
+	{synth.Leg{Format: dissect.IuUPEVS}, synth.Leg{Format: dissect.EVS}},
 }
 
 // Pair returns the pair that carries A's speech through the gateway of a capture.

@@ -24,6 +24,8 @@ func zeroBits(n int) layers.Bits { return layers.Bits{Data: make([]byte, (n+7)/8
 
 func (l *Leg) speech(r *rand.Rand, mode layers.FrameType) layers.Bits {
 	switch c := l.codec(); {
+	case c.ID == layers.CodecEVS:
+		return evsSpeech(r, mode)
 	case c.Modes != 0:
 		n, _ := c.ID.FrameBits(mode)
 		return randomBits(r, n)
@@ -53,6 +55,9 @@ func sid(r *rand.Rand, c *codec.Codec, update bool, mode layers.FrameType) layer
 		}
 		codec.Put(b.Data, 36, n-36, m)
 		return b
+	case codec.EVSDTX:
+		n, _ := c.ID.FrameBits(c.ID.SID())
+		return randomBits(r, n)
 	case codec.GSMDTX:
 		gain := r.Uint64() & (1<<c.GSM.GainBits - 1)
 		return layers.Octets(c.GSM.WholeSID(r.Uint64()<<c.GSM.GainBits | gain))

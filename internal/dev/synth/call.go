@@ -36,7 +36,7 @@ func Gateway(in, out Leg) *Capture {
 	out.A = cmp.Or(out.A, netip.AddrPortFrom(in.B.Addr(), in.endpoint(hostB, 40000).Port()))
 	out.B = cmp.Or(out.B, in.endpoint(hostC, 50000))
 	out.setDefaults()
-	if in.Format.Codec() != out.Format.Codec() {
+	if in.codec() != out.codec() {
 		panic("synth: a gateway does not transcode")
 	}
 	forth, back := in.talk()

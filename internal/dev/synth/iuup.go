@@ -17,6 +17,9 @@ const (
 func (l *Leg) rfcs() []layers.RFC {
 	var list []layers.RFC
 	add := func(a, b, c int) {
+		if bits := l.requestBits(); bits > 0 {
+			a, b = a+b+bits, 0
+		}
 		list = append(list, layers.RFC{RFCI: layers.RFCI(len(list)), Sizes: [7]uint16{uint16(a), uint16(b), uint16(c)}})
 	}
 	switch c := l.codec(); {
@@ -40,6 +43,9 @@ func (l *Leg) rfcs() []layers.RFC {
 // sendPDUs sends one slot's frame. One that the Initialisation lacks gets an undefined RFCI.
 func (s *sender) sendPDUs(slot int, f *frame) {
 	data, parts := f.subflows(s.codec()), 1
+	if s.requestBits() > 0 {
+		data = s.withRequest(slot, f.bits)
+	}
 	if s.PCM5ms {
 		parts = 4
 	}

@@ -32,7 +32,7 @@ type Leg struct {
 	// Script is what A sends, and Back what B sends, with a letter for each slot.
 	// Where empty, talkspurts, pauses and legal mode changes are generated.
 	//
-	//	0 to 8  AMR speech in that mode     F  SID_FIRST; for GSM a SID, for PCM comfort noise
+	//	0 to 8  speech in that mode         F  SID_FIRST; for GSM a SID, for PCM comfort noise
 	//	s       speech in the last mode     U  SID_UPDATE; otherwise as F
 	//	x       bad speech: Q 0, or FQC 2   N  NO_DATA
 	//	.       nothing is sent             O  ONSET: NO_DATA with the marker
@@ -40,7 +40,7 @@ type Leg struct {
 	Script, Back string
 	OneWay       bool // B sends no media
 	NoDTX        bool // generate no pauses
-	// Modes is the active set of AMR: by default 0,2,4,7, and 0,1,2 for AMR-WB.
+	// Modes is the active set of AMR: by default 0,2,4,7, 0,1,2 for AMR-WB, and 3,4,5,6 for EVS.
 	Modes layers.ModeSet
 	// Requests go from B to A, in order, as a CMR or as a Rate Control with its ACK.
 	// A generated script obeys them.
@@ -52,6 +52,8 @@ type Leg struct {
 	CRC, RobustSorting, Interleaving bool // of octet-aligned AMR; the interleaving length is one packet
 	Redundancy                       int  // the level of RFC 2198, sent with payload type 121
 	Wrap                             bool // sequence numbers and timestamps wrap in the first second
+
+	EVS EVS
 
 	// The options of Iu framing. A initialises, in mode version 2.
 	CountPDUs   bool // frame numbers count the PDUs, not the slots
@@ -112,11 +114,13 @@ func (l *Leg) setDefaults() {
 	}
 	l.A, l.B = cmp.Or(l.A, l.endpoint(hostA, 10000)), cmp.Or(l.B, l.endpoint(hostB, 20000))
 	l.Slots, l.FramesPerPacket = cmp.Or(l.Slots, 250), max(l.FramesPerPacket, 1)
-	switch l.Format.Codec() {
+	switch l.codec().ID {
 	case layers.CodecAMR:
 		l.Modes = cmp.Or(l.Modes, layers.Modes(0, 2, 4, 7))
 	case layers.CodecAMRWB:
 		l.Modes = cmp.Or(l.Modes, layers.Modes(0, 1, 2))
+	case layers.CodecEVS:
+		l.Modes = cmp.Or(l.Modes, layers.Modes(3, 4, 5, 6))
 	default:
 		l.Modes = layers.Modes(0)
 	}
@@ -134,7 +138,13 @@ func (l *Leg) random(use uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(l.Seed, uint64(l.Index)<<8|use))
 }
 
-func (l *Leg) codec() *codec.Codec { return codec.Of(l.Format.Codec()) }
+// codec returns that of the frames.
+func (l *Leg) codec() *codec.Codec {
+	if l.EVS.IO {
+		return codec.Of(layers.CodecAMRWB)
+	}
+	return codec.Of(l.Format.Codec())
+}
 
 // ticks returns the RTP clock's ticks in a slot.
 func (l *Leg) ticks() int {

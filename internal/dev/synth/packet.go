@@ -26,6 +26,7 @@ type Packet struct {
 
 	*layers.RTP
 	AMR   *layers.AMR
+	EVS   *layers.EVS
 	GSM   *layers.GSM
 	IuUP  *layers.IuUP
 	RED   *layers.RED
@@ -111,6 +112,8 @@ func (p *Packet) writePayload(b gopacket.SerializeBuffer) {
 	switch {
 	case p.AMR != nil:
 		must(p.AMR.SerializeTo(b, finished))
+	case p.EVS != nil:
+		must(p.EVS.SerializeTo(b, finished))
 	case p.GSM != nil:
 		must(p.GSM.SerializeTo(b, finished))
 	case p.IuUP != nil:

@@ -35,8 +35,11 @@ func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 		if talk--; talk < 0 && dtx && held == 0 && !tooHigh {
 			n := 10 + r.IntN(50)
 			pause, talk = Pause(n), n+25+r.IntN(40)
-			if l.codec().DTX == codec.GSMDTX {
+			switch l.codec().DTX {
+			case codec.GSMDTX:
 				pause = strings.Repeat("U"+strings.Repeat(".", 23), 3)[:n]
+			case codec.EVSDTX:
+				pause = evsPause(n)
 			}
 		}
 		if tooHigh {

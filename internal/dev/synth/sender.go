@@ -93,6 +93,8 @@ func (s *sender) pack(slot int, frames []frame) {
 	switch {
 	case s.Format.PackedAMR():
 		p.AMR = s.amr(slot, frames)
+	case s.Format == dissect.EVS:
+		p.EVS = s.evs(slot, frames)
 	case first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR:
 		panic(fmt.Sprintf("synth: %v cannot carry %q", s.Format, first.letter))
 	case s.codec().GSM != nil:
@@ -172,7 +174,7 @@ func (s *sender) addRedundancy() {
 	}
 	var recent []block
 	fill := func(p *Packet) {
-		p.PayloadType, p.AMR, p.GSM, p.Data, p.RED = redType, nil, nil, nil, &layers.RED{}
+		p.PayloadType, p.AMR, p.EVS, p.GSM, p.Data, p.RED = redType, nil, nil, nil, nil, &layers.RED{}
 		for _, b := range recent {
 			if offset := p.Timestamp - b.timestamp; offset < 1<<14 {
 				p.RED.Blocks = append(p.RED.Blocks, layers.REDBlock{PayloadType: b.payloadType, TimestampOffset: uint16(offset), Data: slices.Clone(b.data)})

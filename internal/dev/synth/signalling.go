@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/wrap"
 )
 
@@ -47,6 +48,9 @@ func (l *Leg) sdp(end netip.AddrPort) string {
 		options := when(l.Format.OctetAligned(), "octet-align=1;") + when(!l.Format.OctetAligned(), "octet-align=0;") +
 			when(l.CRC, "crc=1;") + when(l.RobustSorting, "robust-sorting=1;") + when(l.Interleaving, fmt.Sprintf("interleaving=%d;", l.FramesPerPacket))
 		attributes += lines("a=fmtp:%d %smode-set=%v;mode-change-period=2;mode-change-neighbor=1\n", pt, options, l.Modes)
+	}
+	if l.Format == dissect.EVS {
+		attributes += lines("a=fmtp:%d %s\n", pt, l.evsFmtp())
 	}
 	if l.Redundancy > 1 {
 		types = fmt.Sprint(redType, " ", types)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
@@ -106,8 +107,16 @@ func (s *Series) Packet(p *engine.Packet) {
 	s.at(max(p.Arrival-s.Start, 0)).merge(sample)
 }
 
+// plots reports whether a mode has a lane. Those of the first codec with modes do.
+func (s *Series) plots(id layers.Codec, mode layers.FrameType) bool {
+	if !codec.Of(id).Modes.Has(mode) || s.Codec != layers.CodecNone && s.Codec != id {
+		return false
+	}
+	s.Codec = id
+	return true
+}
+
 func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload) {
-	codec := params.Codec()
 	switch format := params.Format; {
 	case format == dissect.TelephoneEvent:
 		sample.Marks |= Event
@@ -115,8 +124,9 @@ func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload)
 		if p.IuUP.Type == layers.PDUControl {
 			sample.Marks |= Control
 		}
-	case format.PackedAMR() && codec.IsMode(p.AMR.CMR):
-		s.Codec, sample.CMR = codec, layers.Modes(p.AMR.CMR)
+	}
+	if of, mode := p.Request(); s.plots(of, mode) {
+		sample.CMR = layers.Modes(mode)
 	}
 	for i := range p.Frames {
 		switch f := &p.Frames[i]; {
@@ -124,8 +134,7 @@ func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload)
 			sample.Marks |= SID
 		case f.Kind == dissect.NoData:
 			sample.Marks |= NoData
-		case codec.IsAMR() && codec.IsMode(f.Mode):
-			s.Codec = codec
+		case s.plots(f.Codec, f.Mode):
 			sample.Modes |= layers.Modes(f.Mode)
 		default:
 			sample.Marks |= Speech

@@ -26,6 +26,11 @@ type coding struct {
 	rate      int           // of the sound; 0 where nothing decodes it
 	soxType   string
 	linear    func(byte) int16 // decodes it without sox
+	// The rest may be nil. appendFrame stores a frame, newFiller stands in for silence, and
+	// lost returns the unit, if any, that marks a loss after a frame.
+	appendFrame func([]byte, *dissect.Frame) []byte
+	newFiller   func() concealer
+	lost        func(last []byte) []byte
 }
 
 var (
@@ -57,7 +62,7 @@ func codingOf(format dissect.Format) *coding {
 
 var codingOfCodec = [...]*coding{
 	layers.CodecAMR: amr, layers.CodecEFR: amr, layers.CodecAMRWB: amrWB,
-	layers.CodecFR: fr, layers.CodecHR: hr, layers.CodecPCM: aLaw, layers.CodecCSData: csData,
+	layers.CodecFR: fr, layers.CodecHR: hr, layers.CodecPCM: aLaw, layers.CodecCSData: csData, layers.CodecEVS: evs,
 }
 
 // framed tells a coding of frames from one of octets.
@@ -65,6 +70,9 @@ func (c *coding) framed() bool { return c.unit == frameTime }
 
 // appendFrame appends a frame as its native file holds it; nothing for one that is empty or cut short.
 func appendFrame(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
+	if own := codingOf(format).appendFrame; own != nil {
+		return own(dst, f)
+	}
 	switch c := codec.Of(f.Codec); {
 	case c.ID == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
 		return append(dst, amrHeader(layers.FrameTypeSpeechLost, false))

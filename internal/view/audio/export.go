@@ -18,7 +18,7 @@ import (
 // Format is the form of the files.
 type Format string
 
-// The formats. What has no decoder, which is GSM HR and data, is native under either.
+// The formats. What has no decoder, which is GSM HR, EVS and data, is native under either.
 const (
 	Native Format = "native"
 	WAV    Format = "wav"

@@ -39,6 +39,8 @@ func newTimeline(c *coding, out *bufio.Writer, format Format) *timeline {
 	l := &timeline{coding: c, out: out, gaps: filler(c.silence)}
 	if format == WAV {
 		l.gaps, l.dropsBad = newConcealer(c), true
+	} else if c.newFiller != nil {
+		l.gaps = c.newFiller()
 	}
 	l.write([]byte(c.header))
 	return l
@@ -63,6 +65,9 @@ func (l *timeline) add(p, following *packet) error {
 	place, among := l.revisit(p)
 	if !among {
 		place = l.advance(p)
+		if p.afterLoss {
+			l.markLoss(place)
+		}
 	}
 	l.media, l.place = p.media, place
 	if l.framed() {
@@ -73,6 +78,16 @@ func (l *timeline) add(p, following *packet) error {
 	}
 	l.addOctets(p, place)
 	return l.err
+}
+
+// markLoss fills the gap up to a place, in a coding that tells a loss from a pause.
+func (l *timeline) markLoss(place int64) {
+	if l.lost == nil || l.end == l.written || len(l.open[(l.end-1)%window]) == 0 {
+		return
+	}
+	for unit := l.lost(l.open[(l.end-1)%window]); unit != nil && l.end < place; {
+		l.put(l.end, unit)
+	}
 }
 
 // addOctets writes a packet of a coding without frames, and the gap before it.

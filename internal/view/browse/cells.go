@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/report"
 	"uplens/layers"
@@ -47,7 +48,9 @@ type Cell struct {
 
 	Kind CellKind
 	SID  dissect.SIDType
-	Mode layers.FrameType // of AMR speech, or the mode indication of a SID
+	Mode layers.FrameType // of speech, or the mode indication of a SID
+	// Codec is that of Mode, and RequestCodec that of Request. They are CodecNone where the stream's stands for them.
+	Codec, RequestCodec layers.Codec
 	// Request is the CMR, or the highest mode that a Rate Control allows; FrameTypeNoData for no limit.
 	Request     layers.FrameType
 	Key         layers.EventCode
@@ -100,7 +103,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 		frame := c
 		frame.Kind, frame.SID, frame.Mode, frame.Bad = cellKinds[f.Kind], f.SID, f.Mode, f.Quality != layers.FQCGood
 		frame.Time, frame.Duration = c.Time+ticks(f.Offset), cmp.Or(ticks(f.Ticks), frameTime)
-		frame.Marker = c.Marker && i == 0
+		frame.Codec, frame.Marker = f.Codec, c.Marker && i == 0
 		insert(frame)
 	}
 }
@@ -115,10 +118,10 @@ func (c *Cell) describe(packet *engine.Packet) {
 	case params.Format.IuFramed() && p.IuUP.Type == layers.PDUControl:
 		c.Kind = Control
 		if !p.Unreadable && control.Procedure == layers.ProcedureRateControl && control.AckNack == layers.Request {
-			c.Kind, c.Request = RateControl, packet.Limit
+			c.Kind, c.Request, c.RequestCodec = RateControl, packet.Limit, codec.Of(params.Codec()).Embeds
 		}
-	case params.Codec().IsAMR() && !params.Format.IuFramed() && !p.Unreadable && len(p.Frames) > 0:
-		c.Request = p.AMR.CMR
+	default:
+		c.RequestCodec, c.Request = p.Request()
 	}
 }
 

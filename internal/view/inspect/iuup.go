@@ -145,6 +145,8 @@ func (c *cursor) iuData(d report.Decoding, u *layers.IuUP, size int) {
 		c.depth--
 	}
 	switch codec := d.Params.Codec(); {
+	case codec == layers.CodecEVS:
+		own.iuEVS(d.Params)
 	case codec.IsAMR() && frame.Kind == dissect.Speech:
 		own.amrFrame(codec, frame.Mode)
 	case codec.IsAMR() && amrSID:

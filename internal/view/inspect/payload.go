@@ -38,7 +38,7 @@ var (
 	redLength = rtp.Uint("rtp.block-length", "Block length", 10)
 )
 
-var payloadProtocols = []*field.Field{amr, iuup, gsm, event, noise, pcm, csdata, red}
+var payloadProtocols = []*field.Field{amr, evs, iuup, gsm, event, noise, pcm, csdata, red}
 
 // carried adds the payload of a PDU.
 func (b *builder) carried(c cursor, u *PDU) {
@@ -60,6 +60,8 @@ func (c *cursor) decode(d report.Decoding, size int) {
 		c.iuup(d, size)
 	case f.PackedAMR():
 		c.amr(&p.AMR)
+	case f == dissect.EVS:
+		c.evs(&p.EVS)
 	case codec.IsGSM():
 		c.gsm(&p.GSM)
 	case codec == layers.CodecPCM:

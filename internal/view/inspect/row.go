@@ -211,8 +211,8 @@ func appendFrames(dst []byte, p *dissect.Payload, params dissect.Params) []byte 
 	case p.Unreadable:
 		return append(dst, ", damaged"...)
 	}
-	if params.Carried().PackedAMR() && p.AMR.CMR != layers.FrameTypeNoData {
-		dst = append(append(dst, ", CMR "...), codec.FrameName(p.AMR.CMR)...)
+	if of, mode := p.Request(); of != layers.CodecNone {
+		dst = append(append(dst, ", CMR "...), of.FrameName(mode)...)
 	}
 	return dst
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/view/field"
@@ -40,9 +41,9 @@ func spell[T fmt.Stringer](values []T) (names []string) {
 func formatNames() []string { return spell(append(dissect.Formats(), dissect.ComfortNoise)) }
 
 func modeNames() (names []string) {
-	for _, codec := range []layers.Codec{layers.CodecAMR, layers.CodecAMRWB} {
-		for _, m := range codec.Modes().List() {
-			names = append(names, codec.FrameName(m))
+	for _, c := range codec.All() {
+		for _, m := range c.Modes.List() {
+			names = append(names, c.ID.FrameName(m))
 		}
 	}
 	return names
@@ -109,8 +110,8 @@ func (b *builder) stream(node ref, u *PDU) {
 		if f.Kind != dissect.Unclassified {
 			b.number(kind, int64(f.Kind))
 		}
-		if codec := u.Decoding.Params.Codec(); f.Kind == dissect.Speech && codec.IsAMR() {
-			b.word(mode, codec.FrameName(f.Mode))
+		if f.Kind == dissect.Speech && codec.Of(f.Codec).Modes != 0 {
+			b.word(mode, f.Codec.FrameName(f.Mode))
 		}
 		b.number(bad, int64(min(f.Quality, layers.FQCBad)))
 	}

@@ -185,9 +185,17 @@ func (m *Stream) format(text string) *Format {
 	return nil
 }
 
-// Param returns a format parameter without quotes or spaces. The name is in lower case.
+// Param returns a format parameter that is a number or a list of them, without quotes or spaces. The name is in lower case.
 // Parameters may be parted by semicolons, commas or spaces; one without a value reads as "1".
-func (f Format) Param(name string) (value string, ok bool) {
+func (f Format) Param(name string) (value string, ok bool) { return f.param(name, inList) }
+
+// Word is like Param, for a value that is one word, such as "nb-swb" or "-1". It is empty for a parameter that is absent.
+func (f Format) Word(name string) string {
+	value, _ := f.param(name, func(r rune) bool { return r != ';' && r != ',' && r != ' ' && r != '\t' })
+	return value
+}
+
+func (f Format) param(name string, inValue func(rune) bool) (value string, ok bool) {
 	for rest := f.Fmtp; ; {
 		before, after, found := strings.Cut(rest, name)
 		if !found {
@@ -201,8 +209,8 @@ func (f Format) Param(name string) (value string, ok bool) {
 		if !found {
 			return "1", true
 		}
-		// Every value that matters here is a number or a list of numbers.
-		after = after[:len(after)-len(strings.TrimLeftFunc(after, inList))]
+		after = strings.TrimSpace(after)
+		after = after[:len(after)-len(strings.TrimLeftFunc(after, inValue))]
 		return strings.Trim(strings.Map(dropFiller, after), ","), true
 	}
 }

@@ -106,14 +106,14 @@ func (s *Stream) readFrame(p *media.PDU, f *dissect.Frame) {
 	}
 	timestamp := p.Timestamp + uint32(f.Offset)
 	distance, fact := last.FramesTo(timestamp, f.Ticks), media.Transition
-	if speech && distance == 1 && last.Kind == dissect.Speech && f.Mode == last.Mode {
+	if speech && distance == 1 && last.Kind == dissect.Speech && f.Mode == last.Mode && f.Codec == last.Codec {
 		fact = media.SteadyFrame
 	}
 	if s.Wants(fact) {
 		s.noteFrame(fact, p, f, distance)
 	}
 	last.Kind, last.SID, last.Mode, last.Timed, last.Idle = f.Kind, f.SID, f.Mode, true, false
-	last.Timestamp, last.Ticks, last.At = timestamp, f.Ticks, p.At
+	last.Timestamp, last.Ticks, last.At, last.Codec = timestamp, f.Ticks, p.At, f.Codec
 }
 
 // readMode takes a speech frame of a codec that has modes.
@@ -126,8 +126,8 @@ func (s *Stream) readMode(p *media.PDU, f *dissect.Frame) {
 	if s.Peer().Limit.Barred != 0 {
 		s.peer().limit.compare(s, p, f)
 	}
-	if f.Mode != s.mode {
-		s.mode = f.Mode
+	if mode := codec.ModeIndex(f.Codec, f.Mode); mode != s.mode {
+		s.mode = mode
 		s.noteFrame(media.NewMode, p, f, 0)
 	} else if s.Wants(media.SameMode) {
 		s.noteFrame(media.SameMode, p, f, 0)

@@ -93,7 +93,7 @@ func (n *iuSession) restrict(s *Stream, p *media.PDU) {
 	top, holes := layers.FrameTypeNoData, layers.ModeSet(0)
 	if table := n.Tables[s.Side]; table != nil {
 		for _, rfc := range table.RFCs() {
-			if f, _, _ := table.Lookup(rfc.RFCI); f.Kind == dissect.Speech && barred>>rfc.RFCI&1 != 0 {
+			if f, _, _ := table.Lookup(rfc.RFCI); f.Kind == dissect.Speech && f.Codec.IsAMR() && barred>>rfc.RFCI&1 != 0 {
 				holes |= layers.Modes(f.Mode)
 			}
 		}

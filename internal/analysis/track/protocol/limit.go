@@ -24,6 +24,8 @@ type rateLimit struct {
 	*media.Limit
 	since  media.Place // when Barred last grew
 	frames int32       // of speech since
+	// evsRequest is the CMR of EVS that set it, or 0.
+	evsRequest layers.EVSRequest
 	// rateControl is set when the target has Iu framing.
 	rateControl bool
 	target      *Stream
@@ -72,7 +74,7 @@ func (s *Stream) countFlip(p *media.PDU) {
 }
 
 func (l *rateLimit) set(barred uint64, top layers.FrameType, at media.Place) {
-	l.Asked, l.Top = true, top
+	l.Asked, l.Top, l.evsRequest = true, top, 0
 	l.relax(barred)
 	if barred&^l.Barred != 0 {
 		l.conclude(false)
@@ -129,9 +131,9 @@ func (s *Stream) ignored(rateControl bool) *bool {
 
 // compare takes a speech frame of the other end, while there is a limit.
 func (l *rateLimit) compare(s *Stream, p *media.PDU, f *dissect.Frame) {
-	iu, bit := p.Context.IuFramed(), uint8(f.Mode)
+	iu, rfci, bits := p.Context.IuFramed(), p.Payload.IuUP.RFCI, limitBits(f)
 	if iu {
-		bit = uint8(p.Payload.IuUP.RFCI)
+		bits = 1 << (rfci & 63)
 	}
 	if l.target != s {
 		l.finish()
@@ -143,7 +145,7 @@ func (l *rateLimit) compare(s *Stream, p *media.PDU, f *dissect.Frame) {
 	if early == 0 || taken > early {
 		l.frames++
 	}
-	if l.Barred>>(bit&63)&1 == 0 {
+	if l.Barred&bits == 0 {
 		s.Note(media.Obeyed, p)
 		l.conclude(true)
 		return
@@ -159,7 +161,8 @@ func (l *rateLimit) compare(s *Stream, p *media.PDU, f *dissect.Frame) {
 	}
 	l.overdue = taken
 	hold(&l.pending, barredFrame{p.Place, media.BarredFrame{
-		RateControl: iu, RFCI: layers.RFCI(bit), Codec: p.Context.Codec.ID, Mode: f.Mode, Top: l.Top, Request: l.since.Frame, Taken: taken,
+		RateControl: iu, RFCI: rfci, Codec: f.Codec, Mode: f.Mode, Top: l.Top, Request: l.since.Frame, Taken: taken,
+		EVSRequest: l.evsRequest, Bandwidth: f.Coding().Bandwidth,
 	}})
 }
 

@@ -40,6 +40,8 @@ func (s *Stream) readPayload(p *media.PDU) bool {
 	s.Note(fact, p)
 	if c.AMRPayload() {
 		s.readCMR(p)
+	} else if c.EVSPayload() {
+		s.readEVS(p)
 	}
 	return len(payload.Frames) > 0
 }
@@ -85,6 +87,9 @@ var (
 		{layers.DefectReservedType, media.ReservedType}, {anyLength, media.BadLength}, {layers.DefectPayloadCRC, media.BadPayloadCRC},
 		{layers.DefectInterleaving, media.BadInterleaving}, {anyDefect, media.ReservedBits},
 	}
+	evsDefects = []explanation{
+		{layers.DefectReservedType, media.ReservedType}, {layers.DefectShort, media.BadLength}, {anyDefect, media.ReservedBits},
+	}
 	gsmDefects = []explanation{
 		{anyLength, media.BadLength}, {layers.DefectSignature, media.BadSignature},
 		{layers.DefectReservedType | layers.DefectReservedBits, media.ReservedBits}, {anyDefect, media.BadCodeWord},
@@ -100,6 +105,8 @@ func leadingDefect(p *media.PDU) media.Defect {
 		order = iuDefects
 	case c.AMRPayload():
 		order = amrDefects
+	case c.EVSPayload():
+		order = evsDefects
 	case c.GSMPayload():
 		order = gsmDefects
 	}

@@ -15,7 +15,7 @@ const (
 	repeatWait = 100 * time.Millisecond
 )
 
-// repeats tells AMR frames that are sent again as redundancy (RFC 4867 §3.7.1) from a timestamp that goes back.
+// repeats tells AMR and EVS frames that are sent again as redundancy (RFC 4867 §3.7.1) from a timestamp that goes back.
 type repeats struct {
 	sent [repeatDepth]sentFrame
 	next uint8
@@ -39,7 +39,9 @@ func sentFrameOf(p *media.PDU, f *dissect.Frame) sentFrame {
 	return sent
 }
 
-func mayRepeat(c *media.Context) bool { return c.Params.Format.PackedAMR() && !c.Params.Interleaving }
+func mayRepeat(c *media.Context) bool {
+	return c.Params.Format == dissect.EVS || c.Params.Format.PackedAMR() && !c.Params.Interleaving
+}
 
 // countRepeats returns how many of the PDU's frames earlier PDUs have covered. It starts so many ticks after the end of the last.
 func (s *Stream) countRepeats(p *media.PDU, skipped int32) int {

@@ -25,6 +25,8 @@ func (s *Stream) readSteady(p *media.PDU) {
 		s.readIu(p)
 	} else if c.AMRPayload() {
 		s.readCMR(p)
+	} else if c.EVSPayload() {
+		s.readEVS(p)
 	}
 	s.drift.add(s, p)
 	if s.Peer().Limit.Barred != 0 && c.Codec.Modes != 0 {

@@ -23,17 +23,21 @@ type Stream struct {
 	// steadySize is that of the last PDU, if it only carried a talkspurt on and woke no observer; else 0.
 	steadySize int32
 
-	mode    layers.FrameType // of the last speech frame
-	spoke   bool
-	flips   uint8 // PDUs in a row that changed the CMR
-	timing  timing
-	drift   drift
-	number  frameNumber
-	red     *redundancy
-	repeats *repeats // nil until a frame comes that may be repeated
-	keys    *keypad  // nil until a telephone event comes
-	keyed   bool     // one of them is not yet over
-	other   otherSSRC
+	mode  uint8 // the codec.ModeIndex of the last speech frame
+	spoke bool
+	flips uint8 // PDUs in a row that changed the CMR
+	evs   evsShape
+	// evsBarred is what its last request, evsRequest, bars.
+	evsRequest layers.EVSRequest
+	evsBarred  uint64
+	timing     timing
+	drift      drift
+	number     frameNumber
+	red        *redundancy
+	repeats    *repeats // nil until a frame comes that may be repeated
+	keys       *keypad  // nil until a telephone event comes
+	keyed      bool     // one of them is not yet over
+	other      otherSSRC
 	// Recovered counts the AMR frames of lost PDUs that redundancy brought.
 	Recovered uint64
 	// Paused is set once the timestamps have left out a silence.
