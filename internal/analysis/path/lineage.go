@@ -127,7 +127,7 @@ func (s *Stream) Starved(from, length time.Duration) bool {
 
 func (s *Stream) entry(p passage, at time.Duration) Entry {
 	from := at - p.longest - slack
-	transcoded := p.link != nil && (p.link.transcodes || recodes(p.in.params, s.params))
+	transcoded := p.link != nil && (p.link.transcodes || recodes(p.in, s))
 	return Entry{Stream: p.in, Transcoded: transcoded, Since: from - max(p.skipped-2*slack, 0), From: from, To: at - p.shortest + slack}
 }
 
