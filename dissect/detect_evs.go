@@ -12,6 +12,7 @@ import (
 const (
 	evsTicks     = 320
 	evsSIDPeriod = 8 * evsTicks
+	iuHeaderLen  = 4
 )
 
 // evsTally is what speaks for EVS. Any octets of the right length are a compact payload, so lengths prove little.
@@ -37,11 +38,11 @@ func (d *Detector) evs() (Verdict, bool) {
 	if unpadded := d.tallyEVS(true); unpadded.showsUnpadded(n, expected) {
 		t = unpadded
 	}
-	framed := t.paced > 0 || t.headerFull >= 2 && t.headerFull+t.sids >= t.clean-t.steady-t.judged/2
+	framed := t.paced > 0 || t.headerFull >= 2 && 2*(t.headerFull+t.steady) > n
 	coded := t.steady >= firmSamples-2 && 4*t.steady >= 3*t.judged && t.varied && expected.Format != Other
 	shown := 4*t.clean >= 3*n && (t.steps == 0 || t.mostlyTimed()) && (framed || coded)
 	believed := named && (2*t.clean > n || t.nearlyAll(n) && d.inClear())
-	if !shown && !believed || d.hasRival() {
+	if !shown && !believed || d.hasRival(4*t.headerFull >= 3*n) || !named && d.amrLayout() != "" {
 		return Verdict{}, false
 	}
 	sure := named && n >= firmSamples || shown && n >= 2*firmSamples && t.judged-t.steady <= 1 || t.paced > 1
@@ -85,19 +86,18 @@ func (d *Detector) tallyEVS(unpadded bool) (t evsTally) {
 		if stepped {
 			t.addStep(p.Frames, step)
 		}
-		switch f := &p.Frames[0]; {
+		f := &p.Frames[0]
+		if p.Defects == 0 && f.Kind == SID && stepped && step == evsSIDPeriod {
+			t.paced++
+		}
+		switch {
 		case p.Defects != 0:
 		case e.HeaderFull && (e.CMR == 0 || e.CMR.Defined()):
 			t.headerFull++
 			if e.Collides(s.Size) {
 				t.colliding++
 			}
-		case e.HeaderFull:
-		case f.Kind == SID:
-			if stepped && step == evsSIDPeriod {
-				t.paced++
-			}
-		default:
+		case !e.HeaderFull && f.Kind == Speech && len(s.Payload) >= iuHeaderLen: // less may be Iu framing whose CRCs are snapped off
 			last = t.addCompact(s, f, e.CMR, last)
 		}
 	}
@@ -128,25 +128,30 @@ func (t *evsTally) addCompact(s *Sample, f *Frame, request layers.EVSRequest, la
 }
 
 // hasRival reports whether the samples have a steady AMR table of contents, or fit another format that is named.
-func (d *Detector) hasRival() bool {
+// Header-full IO at 19.85 is also AMR-WB with its reserved bits set: against such payloads a rival must be clean, or signalled.
+func (d *Detector) hasRival(headerFull bool) bool {
 	n := len(d.samples)
 	return slices.ContainsFunc(codecCandidates, func(f Format) bool {
 		if !f.PackedAMR() && !d.named(f) {
 			return false
 		}
-		params := Params{Format: f}
-		if f == d.hint.Expected.Format {
+		params, signalled := Params{Format: f}, f == d.hint.Expected.Format
+		if signalled {
 			params = d.hint.Expected
 		}
 		const threeQuarters = 3 // the least score a sample, where so many are near
-		if t := d.tally(params, threeQuarters*n); 4*(t.fit+t.near) >= 3*n && d.accepts(&t) {
+		t := d.tally(params, threeQuarters*n)
+		if headerFull && !signalled {
+			return 4*t.clean >= 3*n
+		}
+		if 4*(t.fit+t.near) >= 3*n && d.accepts(&t) {
 			return true
 		}
-		if f.Codec() != layers.CodecAMRWB && f != d.hint.Expected.Format {
+		if f.Codec() != layers.CodecAMRWB && !signalled {
 			return false
 		}
-		t := d.tallyHeaders(params)
-		return t.nearlyAll(n) && (f == d.hint.Expected.Format || 10*t.usual >= 9*n)
+		t = d.tallyHeaders(params)
+		return t.nearlyAll(n) && (signalled || 10*t.usual >= 9*n)
 	})
 }
 
@@ -155,7 +160,7 @@ func (d *Detector) hasRival() bool {
 func (d *Detector) iuEVS() (Verdict, bool) {
 	var last [2]layers.EVSRequest
 	var steady [2]int
-	data, sized, own := 0, 0, 0
+	data, sized, own, snapped := 0, 0, 0, 0
 	s, u := &specs[IuUPEVS], &d.payload.IuUP
 	for _, sample := range d.samples {
 		if u.DecodeFromBytes(sample.Payload, nil) != nil || u.Type == layers.PDUControl {
@@ -168,6 +173,9 @@ func (d *Detector) iuEVS() (Verdict, bool) {
 			continue
 		}
 		sized++
+		if len(sample.Payload) < sample.Size {
+			snapped++
+		}
 		if !slices.ContainsFunc(iuByLength, func(f Format) bool { _, has := specs[f].iuFrameOfOctets(frame.octets()); return has }) {
 			own++
 		}
@@ -180,12 +188,13 @@ func (d *Detector) iuEVS() (Verdict, bool) {
 		}
 	}
 	coded := max(steady[0], steady[1])
-	shown := own > 0 && coded >= 2 && 4*coded >= 3*(data-1)
+	hidden := snapped > 0 && sized == data && !d.hint.Expected.Format.IuFramed() // the lengths are then all that there is
+	shown := own > 0 && (hidden || coded >= 2 && 4*coded >= 3*(data-1))
 	if 4*sized < 3*data || !shown && d.hint.Expected.Format != IuUPEVS {
 		return Verdict{}, false
 	}
 	return Verdict{
-		Params: Params{Format: IuUPEVS, RequestFirst: steady[1] > steady[0]}, Firm: coded >= firmSamples || len(d.samples) >= MaxSamples, Verified: true,
+		Params: Params{Format: IuUPEVS, RequestFirst: steady[1] > steady[0] && 2*steady[1] > data}, Firm: coded >= firmSamples || len(d.samples) >= MaxSamples, Verified: true,
 		Evidence: fmt.Sprintf("Iu UP framing; %d of %d data PDUs have the length of an EVS frame with its CMR", sized, data),
 	}, true
 }

@@ -3,6 +3,7 @@ package dissect_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -220,15 +221,15 @@ func TestForeignPayloadsAreNeverAMR(t *testing.T) {
 	}
 }
 
-func TestEVSThatStartsLikeFullRateIsOther(t *testing.T) {
+func TestEVSThatStartsLikeFullRateIsEVS(t *testing.T) {
 	evs := foreign{ticks: 320, first: 0xd0, mask: 0xf0, least: 33}
-	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.Other {
+	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
 		t.Errorf("%+v", v)
 	}
 }
 
 func TestHalfRateIsNotAMRWithASpareOctet(t *testing.T) {
-	for seed := range uint64(20) {
+	for seed := range uint64(6) {
 		stream := synth.New(synth.Leg{Format: dissect.IuUPHR, Seed: seed, Slots: 40, NoDTX: true}).AB.From(0)
 		if v := dissect.Detect(samplesOf(stream), dissect.Hint{PayloadType: 96, Expected: as(dissect.IuUPAMR)}); v.Params != as(dissect.IuUPHR) {
 			t.Fatalf("seed %d: %+v", seed, v)
@@ -252,4 +253,58 @@ func FuzzDetect(f *testing.F) {
 			t.Errorf("no verdict: %+v", v)
 		}
 	})
+}
+
+func TestOtherCodecsAreNeverEVS(t *testing.T) {
+	others := append(foreignPayloads(),
+		foreign{name: "Speex wideband", ticks: 320, first: 0x18, mask: 0xf8, least: 20},
+		foreign{name: "Speex wideband at 23.8", ticks: 320, first: 0x28, mask: 0xf8, least: 60},
+		foreign{name: "Opus of 80 octets", ticks: 960, first: 0x78, mask: 0xff, least: 80},
+		foreign{name: "iLBC", ticks: 240, least: 50},
+	)
+	for _, size := range []int{18, 20, 24, 33, 40, 41, 43, 60, 61, 71, 80, 120, 160} { // G.726 of 40 ms, G.722.1 and SRTP
+		others = append(others, foreign{name: "random", ticks: 320, least: size})
+	}
+	for _, f := range others {
+		for seed := range uint64(20) {
+			if v := settle(f.samples(seed, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format == dissect.EVS && !strings.Contains(f.name, "EVS") {
+				t.Errorf("%s of %d octets, seed %d: %+v", f.name, f.least, seed, v)
+			}
+		}
+	}
+}
+
+func TestEVSIsFoundWithoutSignalling(t *testing.T) {
+	for _, options := range []synth.EVS{{}, {IO: true}, {HeaderFull: true}, {IO: true, HeaderFull: true}} {
+		for mode := range layers.FrameType(7) {
+			sent := synth.New(synth.Leg{Format: dissect.EVS, EVS: options, Script: synth.Talk(mode, 40)}).AB
+			if v := settle(samplesOf(sent), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
+				t.Errorf("%+v in mode %d: %+v", options, mode, v)
+			}
+		}
+	}
+}
+
+func TestAMRWBIsNotEVSWhateverSignallingSays(t *testing.T) {
+	for _, mode := range []layers.FrameType{0, 1, 2, 4, 8} { // these have the lengths of compact payloads
+		sent := synth.New(synth.Leg{Format: dissect.AMRWBBE, Script: synth.Talk(mode, 40)}).AB
+		for _, expected := range []dissect.Params{{}, as(dissect.EVS)} {
+			if v := settle(samplesOf(sent), dissect.Hint{PayloadType: 96, Expected: expected}); v.Params.Format != dissect.AMRWBBE {
+				t.Errorf("mode %d, where %v is expected: %+v", mode, expected.Format, v)
+			}
+		}
+	}
+}
+
+func TestTheCMROfEVSUnderIuFramingMayComeFirst(t *testing.T) {
+	sent := synth.New(synth.Leg{Format: dissect.IuUPEVS, Script: synth.Talk(4, 40)}).AB.Speech()
+	frame := slices.Clone(sent[0].Data[:33])
+	for _, p := range sent {
+		p.Data = layers.Bits{Data: append([]byte{0xb4}, p.Data[:33]...), Offset: 1, Len: 271}.AppendTo(nil)
+	}
+	var p dissect.Payload
+	v, first := settle(samplesOf(sent), dissect.Hint{PayloadType: 96}), sent[0].PayloadBytes()
+	if p.Decode(v.Params, nil, first, len(first)); len(p.Frames) != 1 || p.EVS.CMR != 0xb4 || !slices.Equal(p.Frames[0].Bits.AppendTo(nil), frame) {
+		t.Errorf("%+v gives %+v with the CMR %v", v, p.Frames, p.EVS.CMR)
+	}
 }

@@ -10,17 +10,20 @@ const (
 	ProfileNb                       // TS 26.102 §8
 	ProfileNbSIP                    // TS 26.102 §9
 	ProfileAoIP                     // TS 26.102 §10, TS 48.103
+	ProfileIMS                      // the RFCs, TS 26.114 and GSMA IR.92
 )
 
 // Profiles returns all the profiles.
 func Profiles() []Profile {
-	return []Profile{ProfileIu, ProfileNb, ProfileNbSIP, ProfileAoIP, ProfileRTP}
+	return []Profile{ProfileIu, ProfileNb, ProfileNbSIP, ProfileAoIP, ProfileIMS, ProfileRTP}
 }
 
 // ParseProfile reads a profile's name, such as "aoip".
 func ParseProfile(name string) (Profile, error) { return parseName("profile", name, Profiles()) }
 
-func (p Profile) String() string { return [...]string{"", "rtp", "iu", "nb", "nb-sip", "aoip"}[p] }
+func (p Profile) String() string {
+	return [...]string{"", "rtp", "iu", "nb", "nb-sip", "aoip", "ims"}[p]
+}
 
 // MarshalText writes the profile's name.
 func (p Profile) MarshalText() ([]byte, error) { return []byte(p.String()), nil }

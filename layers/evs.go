@@ -100,7 +100,7 @@ func (e *EVS) DecodeStart(data []byte, size int, df gopacket.DecodeFeedback) err
 	compact := readsAsCompact(data, size)
 	if !compact || e.Unpadded {
 		e.decodeHeaderFull(data, size)
-		if !compact || e.Size == size && !e.Defects.Has(DefectShort|DefectReservedType) {
+		if !compact || e.Size == size && e.Defects == 0 {
 			return nil
 		}
 	}

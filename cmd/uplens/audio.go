@@ -22,7 +22,7 @@ func (a *app) audioCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "audio FILE -o DIR",
 		Short: "Write each stream as a sound file",
-		Long: `Write each stream to DIR as stream-ID.amr, .awb, .gsm, .alaw or .ulaw: in order, without copies,
+		Long: `Write each stream to DIR as stream-ID.amr, .awb, .evs, .gsm, .alaw or .ulaw: in order, without copies,
 and with pauses and losses at their true length. GSM HR and data come out as raw octets.
 
 --format wav decodes G.711 itself, and AMR, AMR-WB, GSM FR and EFR through the program sox.

@@ -39,8 +39,10 @@ type Context struct {
 	// Channels is how many AMR frames a payload holds for each instant; 0 where nothing shows that.
 	Channels int
 	// Tick is one step of the RTP clock; 0 where the clock is unknown.
-	Tick     time.Duration
-	MaxPtime time.Duration
+	Tick time.Duration
+	// Ptime and MaxPtime are those of the receiver's SDP, or 0.
+	Ptime, MaxPtime time.Duration
+	NoRTCP          bool // either SDP gives reports no bandwidth
 	// EnforceFrom is when packets must obey signalling that changed during the stream.
 	EnforceFrom time.Duration
 
@@ -72,6 +74,12 @@ type Context struct {
 func (c *Context) Circuit() bool {
 	return (c.Profile == dissect.ProfileAoIP || c.Profile == dissect.ProfileNbSIP) && !c.Params.Format.IuFramed()
 }
+
+// IMS reports whether TS 26.114 and GSMA IR.92 bind the stream.
+func (c *Context) IMS() bool { return c.Profile == dissect.ProfileIMS }
+
+// PacketSwitched reports whether the profile is none of the circuit-switched network's.
+func (c *Context) PacketSwitched() bool { return c.Profile == dissect.ProfileRTP || c.IMS() }
 
 // AoIP reports whether TS 48.103 binds the payload.
 func (c *Context) AoIP() bool {

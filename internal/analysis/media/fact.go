@@ -47,6 +47,7 @@ const (
 	OnTime        // its timestamp follows the last [Stream.Clock]
 	Pause         // in place of OnTime: it leaves out whole frames [Length, where PCM kept silent for so long]
 	Misstep       // in place of OnTime: it goes back, stands still or leaves the grid [Unknown]
+	Bundled       // it has several frames that are no repeats [Length, Unknown]
 	InStep        // the timestamps keep to the capture's clock
 	InTalkspurt   // it has no marker, and follows speech
 	TalkspurtEdge // in place of InTalkspurt

@@ -32,10 +32,28 @@ type EndState struct {
 	Limit   Limit
 	Offer   *Offer   // its last in RTCP, or nil
 	Pressed []*Press // its latest telephone events, the newest last
+	Reports Reports
 	Sends   bool
 	// Relays is set once it is seen to pass speech on without transcoding.
 	Relays     bool
 	Redundancy uint8 // its steady level, or 0
+}
+
+// Reports is how an end has sent RTCP.
+type Reports struct {
+	Seen bool
+	// First and Last are the times of its compounds, and Longest the most between two.
+	First, Last, Longest time.Duration
+	// Nameless is the first that had a report and no CNAME, if any.
+	Nameless Place
+}
+
+// Add takes a compound.
+func (r *Reports) Add(at time.Duration) {
+	if !r.Seen {
+		r.Seen, r.First, r.Last = true, at, at
+	}
+	r.Longest, r.Last = max(r.Longest, at-r.Last), at
 }
 
 // Limit is what an end allows the other to send, by CMR or by Rate Control.

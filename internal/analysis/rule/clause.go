@@ -59,13 +59,15 @@ var scopes = func() map[string]scope {
 		"TS 26.102 §9":     {profiles: circuit},
 		"TS 26.102 §10":    {profiles: aoip},
 		"TS 26.202":        {codecs: of(layers.CodecAMRWB), holds: (*media.Context).IuFramed},
+		"TS 26.114":        {holds: (*media.Context).IMS},
+		"GSMA IR.92":       {holds: (*media.Context).IMS},
 		"TS 26.445":        {codecs: of(layers.CodecEVS)},
 		"TS 26.454":        {codecs: of(layers.CodecEVS), profiles: cs},
 		"TS 46.031":        {codecs: of(layers.CodecFR)},
 		"TS 46.081":        {codecs: of(layers.CodecEFR)},
 		"TS 48.103":        {profiles: aoip},
 		// A stream of no known interface that multiplexes has taken up one of these two.
-		"TS 48.103 §5.5": {profiles: []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileRTP}},
+		"TS 48.103 §5.5": {profiles: []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileRTP, dissect.ProfileIMS}},
 		"TS 29.414":      {holds: func(c *media.Context) bool { return c.Profile != dissect.ProfileAoIP }},
 	}
 	for i, id := range of(layers.CodecAMR, layers.CodecAMRWB, layers.CodecEFR, layers.CodecFR, layers.CodecHR, layers.CodecPCM) {

@@ -14,11 +14,11 @@ import (
 var amrModeJump = &rule.Rule{
 	Info: rule.Info{
 		ID: "amr.mode-jump", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1, TS 26.445 §A.3.1",
+		Clause: "TS 26.102 §7, §9.2, §9.3, RFC 4867 §8.1, TS 26.445 §A.3.1, TS 26.114 §7.5.2.1",
 		Title:  "A mode change skips a mode of the active set",
 		Checks: "Fires when one speech frame and the next are in modes that are not neighbours in the active set. The set comes from " +
 			"--mode-set, signalling or the RFCIs, or else is the modes that the stream uses; a change across a pause or a loss is " +
-			"not judged. An error from a transcoder, but info on rtp unless SDP has mode-change-neighbor=1.",
+			"not judged. An error from a transcoder, but info on rtp and ims unless SDP has mode-change-neighbor=1.",
 		Heard:  "A GSM phone at the far end may decode a frame or two in the wrong mode: a click or a squawk.",
 		Usual:  "An encoder that goes straight to the requested mode, or speech relayed from an IMS client, which is free to.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
@@ -89,7 +89,7 @@ func (m *modesUsed) add(p *rule.Pass, e *media.Event) {
 func (m *modesUsed) checkChange(p *rule.Pass, e *media.Event) {
 	c, s := e.Context, e.Stream
 	j := modeJump{rule.Breach{Place: e.Place, Severity: errorIf(c.Transcoder)}, s.Last.Mode, e.Frame.Mode}
-	if c.Profile == dissect.ProfileRTP && !c.Neighbor {
+	if c.PacketSwitched() && !c.Neighbor {
 		j.Severity = report.Info
 	}
 	skipped, active := between(j.from, j.to), c.Modes

@@ -20,7 +20,8 @@ var callSourcePort = &rule.Rule{
 		Usual:  "A socket that is opened anew, or a NAT that has lost its binding.",
 		Fields: []string{"udp.srcport"},
 	},
-	On: media.Facts{media.SourceMoved}, Until: media.Facts{media.HasMedia},
+	Causes: []report.RuleID{"ims.symmetric"},
+	On:     media.Facts{media.SourceMoved}, Until: media.Facts{media.HasMedia},
 	Addressing: true,
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch speech := e.Stream.Speech; {

@@ -10,7 +10,7 @@ import (
 var evsCMRIgnored = &rule.Rule{
 	Info: rule.Info{
 		ID: "evs.cmr-ignored", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "TS 26.114 §7.5.2.1.2",
+		Clause: "TS 26.445 §A.2.2.1.1, TS 26.114 §7.5.2.1.2",
 		Title:  "EVS speech stays above the requested rate or bandwidth",
 		Checks: "Fires on speech above the rate or the bandwidth that the other direction requests, more than 500 ms (the reaction " +
 			"threshold) and 6 speech frames after the request. A request stands until the next CMR, or a loss.",

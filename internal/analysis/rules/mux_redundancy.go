@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"uplens/dissect"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
@@ -24,7 +23,7 @@ var muxRedundancy = &rule.Rule{
 		switch offer := e.Stream.Own().Offer; {
 		case e.Carriage != media.Plain:
 			p.Fail(rule.Says(expected, "a multiplexed packet"))
-		case e.Context.Profile == dissect.ProfileRTP:
+		case e.Context.PacketSwitched():
 		case offer != nil && (offer.MUX || offer.CP) && p.Once():
 			p.Record(rule.Breach{Place: offer.Place}, rule.Says(expected, "an RTCP offer to multiplex"))
 		default:

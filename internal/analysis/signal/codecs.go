@@ -55,8 +55,7 @@ type stream struct {
 	// bareAMR is set when an AMR type has no fmtp, so its packing is only the default.
 	bareAMR bool
 	oobtc   bool
-	answers bool          // it is known to answer an offer
-	ptime   time.Duration // 0 when not given
+	answers bool // it is known to answer an offer
 }
 
 // readSDP returns a stream for each m= line. One that is rejected or not RTP has no endpoint.
@@ -82,7 +81,7 @@ func (j *journal) streams(session sdp.Session) []stream {
 
 func newStream(m sdp.Stream) stream {
 	s := stream{kind: m.Kind, rejected: m.Port == 0, held: m.Port != 0 && m.Addr.IsUnspecified()}
-	s.MaxPtime, s.Encrypted, s.ptime, s.oobtc = m.MaxPtime, m.Encrypted, m.Ptime, m.OoBTC
+	s.MaxPtime, s.Encrypted, s.Ptime, s.oobtc = m.MaxPtime, m.Encrypted, m.Ptime, m.OoBTC
 	s.Sends, s.Receives = m.Sends, m.Receives && !s.held
 	if m.Port != 0 && m.Addr.IsValid() && !s.held {
 		s.Endpoint = netip.AddrPortFrom(m.Addr, m.Port)
@@ -90,6 +89,7 @@ func newStream(m sdp.Stream) stream {
 	for _, value := range m.Crypto {
 		s.Keys = append(s.Keys, decrypt.ParseCrypto(value)...)
 	}
+	s.NoRTCP = m.NoRTCP
 	s.said = direction{m.Sends, m.Receives}
 	s.Payloads = slices.Grow(s.Payloads, len(m.Formats))
 	for _, f := range m.Formats {
@@ -277,7 +277,7 @@ func showsMobileCore(offer, answer stream) bool {
 	if offer.oobtc && answer.oobtc {
 		return true
 	}
-	usualTime := func(s stream) bool { return s.ptime == 0 || s.ptime == 20*time.Millisecond }
+	usualTime := func(s stream) bool { return s.Ptime == 0 || s.Ptime == 20*time.Millisecond }
 	chosen := slices.IndexFunc(answer.Payloads, func(p Payload) bool { return !p.Params.Format.Auxiliary() })
 	mobile := []dissect.Format{dissect.AMRBE, dissect.AMRWBBE, dissect.GSMEFR, dissect.GSMHR, dissect.EVS}
 	return chosen >= 0 && slices.Contains(mobile, answer.Payloads[chosen].Params.Format) && usualTime(offer) && usualTime(answer)

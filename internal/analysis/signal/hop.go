@@ -267,6 +267,8 @@ func (c *sipCall) appendClaims(claims []claim, h *hop, e exchange) []claim {
 			own.answers, peer.answers = d == answer, d != answer
 			if c.isup && showsMobileCore(offer.streams[i], answer.streams[i]) {
 				own.Profile = dissect.ProfileNbSIP
+			} else if c.ims {
+				own.Profile = dissect.ProfileIMS
 			}
 			if d == answer {
 				own.DeclinedEvents = declinedEvents(peer.Payloads, own.Payloads)

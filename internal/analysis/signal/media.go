@@ -78,6 +78,8 @@ type Media struct {
 	// DeclinedEvents holds the clock rates of the telephone events that it was offered, and left out of its answer.
 	DeclinedEvents []int
 	MaxPtime       time.Duration // 0 when unlimited
+	Ptime          time.Duration // 0 when not given
+	NoRTCP         bool          // its SDP gives reports no bandwidth
 	// Sends and Receives follow the direction attribute or connection mode; hold clears one or both.
 	Sends, Receives bool
 	// Mute is set while the endpoint's own recvonly or inactive binds it, in SIP.

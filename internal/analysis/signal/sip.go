@@ -27,7 +27,7 @@ type sipCall struct {
 	hops         []*hop
 	transactions []*sipTransaction // the latest few that may carry an offer
 	descriptions int               // how many were seen
-	isup         bool
+	isup, ims    bool
 	callees      []fingerprint // the tags of the latest few that responded to the INVITE
 	taken        *hop          // the first to be confirmed of those nearest to the caller
 	authors      authors
@@ -133,7 +133,7 @@ func (c *sipCall) abandoned() bool {
 }
 
 func (t *sipTracker) advance(c *sipCall, m *text.SIP, out *Message) {
-	c.isup = c.isup || m.ISUP
+	c.isup, c.ims = c.isup || m.ISUP, c.ims || m.IMS
 	switch m.Method {
 	case "BYE":
 		if (m.Status == 0 || m.Status/100 == 2) && !c.ofLostFork(m) {

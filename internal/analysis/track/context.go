@@ -69,6 +69,7 @@ func (b binder) addSignalling() {
 		s.Dialog = cmp.Or(s.Dialog, m.Dialog)
 		c.MaxPtime, c.Redundancy = cmp.Or(c.MaxPtime, m.MaxPtime), cmp.Or(c.Redundancy, m.Redundancy)
 		c.Direction = cmp.Or(c.Direction, linkDirection(m, signal.RoleCore))
+		c.Ptime, c.NoRTCP = cmp.Or(c.Ptime, m.Ptime), c.NoRTCP || m.NoRTCP
 		c.Held, c.ModeSetLoss = c.Held || !m.Receives, cmp.Or(c.ModeSetLoss, m.ModeSetLoss)
 		for i := range m.Payloads {
 			b.addPayload(m, &m.Payloads[i])
@@ -81,6 +82,7 @@ func (b binder) addSignalling() {
 	for _, m := range source {
 		s.Dialog = cmp.Or(s.Dialog, m.Dialog)
 		c.Transcoder, c.Held = c.Transcoder || m.Transcodes, c.Held || !m.Sends
+		c.NoRTCP = c.NoRTCP || m.NoRTCP
 		if m.Mute && m.Peer == s.Dst() && !s.source().released {
 			c.MuteFrame = m.Frame
 		}

@@ -38,15 +38,19 @@ func (r *recentRTCP) holds(in *bearer.Input, taps vantage.Taps) bool {
 
 // readRTCP takes a compound packet.
 func (l *Leg) readRTCP(a *arrival) {
+	reports := &l.Facts.Sides[a.from].Reports
+	reports.Add(a.At)
 	if bearer.EncryptedRTCP(a.Data, int(a.Size)) {
 		return
 	}
 	r := &l.shard.rtcp
-	data := a.Data
+	data, reported, named := a.Data, false, false
 	for first := true; layers.IsRTCP(data); data, first = r.Payload, false {
 		if r.DecodeFromBytes(data, nil) != nil || r.Defects.Has(layers.DefectShort) {
 			return
 		}
+		reported = reported || r.Type == layers.RTCPSenderReport || r.Type == layers.RTCPReceiverReport
+		named = named || len(r.CNAME) > 0
 		carriage := media.Plain
 		if first {
 			carriage = a.Carriage
@@ -71,5 +75,8 @@ func (l *Leg) readRTCP(a *arrival) {
 	}
 	if len(data) == 0 && len(a.Data) == int(a.Size) {
 		l.Facts.WholeRTCP(a.from, a.At)
+		if reported && !named && reports.Nameless.Frame == 0 {
+			reports.Nameless = a.Place
+		}
 	}
 }

@@ -214,6 +214,9 @@ func eachScene(t *testing.T, test func(t *testing.T, s *scene, seed uint64)) {
 			all = append(all, checktest.Legs{In: synth.Leg{Format: format}})
 		}
 	}
+	isEVS := func(l checktest.Legs) bool { return l.In.Format.Codec() == layers.CodecEVS }
+	// A scene's place is its seed, so those of EVS go after the others.
+	all = slices.Concat(slices.DeleteFunc(slices.Clone(all), isEVS), slices.DeleteFunc(all, func(l checktest.Legs) bool { return !isEVS(l) }))
 	for i, legs := range all {
 		for seed := range *seeds {
 			t.Run(fmt.Sprint(i, "-", legs.In.Format, "/", seed), func(t *testing.T) {

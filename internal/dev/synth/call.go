@@ -105,7 +105,7 @@ func (c *Capture) signal(legs ...*Leg) {
 	end := max(legs[0].slotTime(0), c.AB.end(), c.BA.end(), c.BC.end(), c.CB.end()) + SlotTime
 	for nth, l := range legs {
 		switch end += 5 * time.Millisecond; l.Signalling {
-		case SIP, SIPI:
+		case SIP, SIPI, IMS:
 			c.Signalling = append(c.Signalling, l.sip(nth, end)...)
 		case MGCP:
 			c.Signalling = append(c.Signalling, l.mgcp(nth, end)...)

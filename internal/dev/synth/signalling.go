@@ -20,6 +20,7 @@ const (
 	SIP                     // A invites B
 	SIPI                    // the same, with ISUP in the INVITE and the SDP of a 3GPP core
 	MGCP                    // a call agent connects the gateway B to the far end
+	IMS                     // SIP with the header of an IMS terminal
 )
 
 func lines(format string, args ...any) string {
@@ -117,7 +118,7 @@ func (l *Leg) sip(nth int, end time.Duration) Packets {
 			lines("\n--part\nContent-Type: application/ISUP;version=itu-t92+\n\n") + isupIAM + lines("\n--part--\n")
 		kind = "multipart/mixed;boundary=part"
 	}
-	d.request(start("INVITE")+headers(1, 1, "INVITE", false)+l.assertedIdentity()+lines("Contact: <sip:a@%v>\nContent-Type: %s\n", d.client, kind), offer)
+	d.request(start("INVITE")+headers(1, 1, "INVITE", false)+l.assertedIdentity()+when(l.Signalling == IMS, "P-Access-Network-Info: 3GPP-E-UTRAN-FDD\r\n")+lines("Contact: <sip:a@%v>\nContent-Type: %s\n", d.client, kind), offer)
 	d.respond("SIP/2.0 180 Ringing\r\n"+headers(1, 1, "INVITE", true), "")
 	d.respond("SIP/2.0 200 OK\r\n"+headers(1, 1, "INVITE", true)+lines("Contact: <sip:b@%v>\nContent-Type: application/sdp\n", d.server), l.sdp(l.B))
 	d.request(start("ACK")+headers(2, 1, "ACK", true), "")

@@ -13,8 +13,9 @@ import (
 )
 
 func speech(n int, mode, cmr layers.FrameType) *engine.Packet {
-	payload := &dissect.Payload{Frames: []dissect.Frame{{Kind: dissect.Speech, Mode: mode}}}
-	payload.AMR.CMR = cmr
+	payload, noData := new(dissect.Payload), []byte{byte(cmr)<<4 | 7, 0xc0}
+	payload.Decode(dissect.Params{Format: dissect.AMRBE}, nil, noData, len(noData))
+	payload.Frames[0].Kind, payload.Frames[0].Mode = dissect.Speech, mode
 	return &engine.Packet{
 		Frame: uint64(10 + 2*n), Arrival: time.Second + time.Duration(n)*20*time.Millisecond,
 		Params: dissect.Params{Format: dissect.AMRBE}, Payload: payload,

@@ -52,6 +52,8 @@ type Stream struct {
 	Crypto []string
 	// OoBTC is the attribute 3gOoBTC, by which a node of a 3GPP SIP-I core makes itself known (TS 29.231).
 	OoBTC bool
+	// NoRTCP is set by b=RS:0 (RFC 3556 §2), which leaves a sender no bandwidth for reports.
+	NoRTCP bool
 }
 
 // Session is a session description.
@@ -80,6 +82,8 @@ func Parse(text string) Session {
 			}
 		case 'c':
 			current.Addr = address(value)
+		case 'b':
+			current.NoRTCP = current.NoRTCP || strings.EqualFold(strings.ReplaceAll(value, " ", ""), "RS:0")
 		case 'm':
 			if len(s.Streams) == MaxStreams {
 				s.Clipped = true

@@ -24,6 +24,7 @@ type SIP struct {
 	Vias           int
 	SDP            string
 	ISUP           bool   // the body has an ISUP part
+	IMS            bool   // a header is one that only an IMS has
 	ISUPBody       string // that part, from its message type on
 	// Short is set when the text ends before the headers or the declared body do.
 	Short bool
@@ -106,6 +107,8 @@ func ParseSIP(s string) (m SIP, ok bool) {
 			cseq = value
 		case is(name, "rseq", "rseq"):
 			m.RSeq = value
+		case showsIMS(name, value):
+			m.IMS = true
 		case is(name, "content-type", "c"):
 			contentType = value
 		case is(name, "content-length", "l"):
@@ -119,6 +122,12 @@ func ParseSIP(s string) (m SIP, ok bool) {
 	m.CSeq, m.Method = uint32(n), strings.ToUpper(method)
 	soundStart := !response || m.Status >= 100 && m.Status < 700
 	return m, soundStart && err == nil && m.CallID != "" && method != ""
+}
+
+// showsIMS looks for the access network (RFC 7315 §4.4), or the service identifier of MMTel (TS 24.173 §5.1).
+func showsIMS(name, value string) bool {
+	namesService := is(name, "contact", "m") || is(name, "accept-contact", "a") || is(name, "p-preferred-service", "p-asserted-service")
+	return is(name, "p-access-network-info", "p-access-network-info") || namesService && strings.Contains(value, "3gpp-service.ims.icsi.mmtel")
 }
 
 func (m *SIP) via(value string) {

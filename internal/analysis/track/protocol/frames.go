@@ -23,7 +23,11 @@ func (s *Stream) readFrames(p *media.PDU) {
 	if c.Params.Interleaving {
 		s.resetTiming() // the frames of a PDU are not neighbours in time
 	}
+	placed := s.Clock.Set && s.Clock.Adjacent
 	s.readTimestamp(p, exact)
+	if len(frames)-s.Repeated > 1 && s.Wants(media.Bundled) {
+		s.noteBundle(p, placed)
+	}
 	if c.Codec.ID == layers.CodecCSData {
 		return
 	}
@@ -37,6 +41,21 @@ func (s *Stream) readFrames(p *media.PDU) {
 			s.Last = media.LastFrame{}
 		}
 	}
+}
+
+// noteBundle counts the new frames with bits. Unless the PDU was placed after the last, any of them may be a repeat.
+func (s *Stream) noteBundle(p *media.PDU, placed bool) {
+	e := s.About(p)
+	e.Length = 0
+	for _, f := range p.Payload.Frames[s.Repeated:] {
+		if f.Kind != dissect.NoData {
+			e.Length += media.FrameTime
+		}
+	}
+	if !placed {
+		e.Unknown = "the packet before it is missing, so its frames may be repeats"
+	}
+	e.Raise(media.Bundled)
 }
 
 // readPacketTime reports whether the PDU has a length that its timestamps can be held to.

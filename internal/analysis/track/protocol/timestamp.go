@@ -100,7 +100,7 @@ func (s *Stream) hiddenStart(p *media.PDU, skipped int32) media.Reason {
 	}
 	// RFC 3551 fixes no grid across a break, and a phone that renegotiates stops its encoder for a moment.
 	offClock := p.At - s.Clock.At - time.Duration(int32(p.Timestamp-s.Clock.Start))*c.Tick
-	if c.Profile == dissect.ProfileRTP && !c.AMRPayload() && s.Last.Kind == dissect.Speech && offClock.Abs() <= media.FrameTime/2 {
+	if c.PacketSwitched() && !c.AMRPayload() && s.Last.Kind == dissect.Speech && offClock.Abs() <= media.FrameTime/2 {
 		return "the sender broke off, and may have restarted after signalling that the capture lacks"
 	}
 	return ""
