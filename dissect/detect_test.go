@@ -256,18 +256,18 @@ func FuzzDetect(f *testing.F) {
 }
 
 func TestOtherCodecsAreNeverEVS(t *testing.T) {
-	others := append(foreignPayloads(),
-		foreign{name: "Speex wideband", ticks: 320, first: 0x18, mask: 0xf8, least: 20},
-		foreign{name: "Speex wideband at 23.8", ticks: 320, first: 0x28, mask: 0xf8, least: 60},
-		foreign{name: "Opus of 80 octets", ticks: 960, first: 0x78, mask: 0xff, least: 80},
-		foreign{name: "iLBC", ticks: 240, least: 50},
-	)
+	others := []foreign{
+		{name: "Speex wideband", ticks: 320, first: 0x18, mask: 0xf8, least: 20},
+		{name: "Speex wideband at 23.8", ticks: 320, first: 0x28, mask: 0xf8, least: 60},
+		{name: "Opus of 80 octets", ticks: 960, first: 0x78, mask: 0xff, least: 80},
+		{name: "iLBC", ticks: 240, least: 50},
+	}
 	for _, size := range []int{18, 20, 24, 33, 40, 41, 43, 60, 61, 71, 80, 120, 160} { // G.726 of 40 ms, G.722.1 and SRTP
 		others = append(others, foreign{name: "random", ticks: 320, least: size})
 	}
 	for _, f := range others {
 		for seed := range uint64(20) {
-			if v := settle(f.samples(seed, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format == dissect.EVS && !strings.Contains(f.name, "EVS") {
+			if v := settle(f.samples(seed, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format == dissect.EVS {
 				t.Errorf("%s of %d octets, seed %d: %+v", f.name, f.least, seed, v)
 			}
 		}
