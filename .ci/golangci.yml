@@ -48,6 +48,7 @@ linters:
             - uplens/internal/analysis/
             - uplens/internal/input/
             - uplens/internal/report$
+            - uplens/internal/report/diagnosis # a snapshot has its paths
             - uplens/internal/sys/
             - uplens/layers
             - uplens/stats

@@ -130,11 +130,12 @@ func (k findingKey) matches(o *report.Occurrence) bool {
 }
 
 // goTo shows a frame, and widens the list if that lacks it.
-func (v *packetsView) goTo(frame uint64) bool {
+func (v *packetsView) goTo(frame uint64) {
 	if v.rows.Has(frame) {
-		return v.open(v.selection(), frame)
+		v.open(v.selection(), frame)
+	} else {
+		v.open(browse.Selection{}, frame)
 	}
-	return v.open(browse.Selection{}, frame)
 }
 
 // goNear shows a frame, or the next that the list has.

@@ -10,8 +10,9 @@ import (
 const (
 	// RTPHeaderLen is the size of the fixed header (RFC 3550 §5.1).
 	RTPHeaderLen = 12
-	// MaxDropout and MaxMisorder are the limits of RFC 3550 A.1.
-	MaxDropout  = 3000
+	// MaxDropout is how far ahead a sequence number may be, and still follow on (RFC 3550 A.1).
+	MaxDropout = 3000
+	// MaxMisorder is how far behind.
 	MaxMisorder = 100
 )
 

@@ -103,7 +103,8 @@ func (w *witness) onTime() bool { return w.lag.Abs() <= tolerance }
 
 // confirms reports whether another sender is off the clock by as much.
 func (w *witness) confirms(other *witness) bool {
-	return w.independent(other) && (w.lag-other.lag).Abs() <= tolerance && !(w.resumes && other.resumes)
+	bothResume := w.resumes && other.resumes
+	return w.independent(other) && (w.lag-other.lag).Abs() <= tolerance && !bothResume
 }
 
 // pair returns the first two witnesses that match.
