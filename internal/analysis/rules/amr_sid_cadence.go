@@ -19,7 +19,7 @@ var amrSIDCadence = &rule.Rule{
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
 			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
 			"three, and a third of those due. Up to 12 extra updates in successive frames, as after a handover, are allowed. " +
-			"A pause of AMR-WB may open with a SID_UPDATE, as it does from an EVS encoder. Inconclusive across a loss.",
+			"In RFC 4867, a pause of AMR-WB may open with a SID_UPDATE, as it does from an EVS encoder. Inconclusive across a loss.",
 		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
 		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
 		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
@@ -131,13 +131,19 @@ func (c *sidCadence) checkPauseStart(p *rule.Pass, e *media.Event) {
 	switch {
 	case e.Frame.SID == dissect.SIDFirst:
 	case e.Distance == 1:
-		p.Require(e.Frame.Codec == layers.CodecAMRWB, text) // the IO mode of EVS, which may serve as AMR-WB, opens a pause so
-		c.slip = updatePeriod - firstUpdate                 // it stood for SID_FIRST
+		p.Require(mayBeEVSEncoder(e), text)
+		c.slip = updatePeriod - firstUpdate // it stood for SID_FIRST
 	case e.Context.AoIP():
 		c.addAbsence(p, e, 1, text)
 	default:
 		p.Fail(text)
 	}
+}
+
+// mayBeEVSEncoder reports whether the frames may come from the IO mode of EVS, which opens a pause with a
+// SID_UPDATE. A phone may use that as its AMR-WB encoder (GSMA IR.92 §3.2.1), and a gateway relay it to Iu.
+func mayBeEVSEncoder(e *media.Event) bool {
+	return e.Frame.Codec == layers.CodecAMRWB && (e.Context.Params.Format != dissect.IuUPAMRWB || e.Stream.Own().Relays)
 }
 
 func (c *sidCadence) checkPause(p *rule.Pass, e *media.Event, slip int) {

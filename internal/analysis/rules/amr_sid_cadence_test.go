@@ -27,7 +27,7 @@ func TestFaultsOfAMRSIDCadence(t *testing.T) {
 		{name: "every other update absent", legs: amrAll, script: rare, plant: inScript(59, 75, 91, 107)},
 		{name: "no updates", legs: amrAll, script: pause("F" + strings.Repeat(".", 39)), plant: inScript(80), hide: itself},
 		{name: "no updates in one of many pauses", legs: amrAll, script: talk(20) + synth.Pause(120) + pause("F"+strings.Repeat(".", 39)), plant: inScript(220)},
-		{name: "an update for SID_FIRST", legs: amrAll, script: pause("U..U.......U.."), plant: inScript(40), hide: itself},
+		{name: "an update for SID_FIRST", legs: slices.Concat(lowModes(of(dissect.AMRBE, dissect.AMROA)), amrIu), script: pause("U..U.......U.."), plant: inScript(40), hide: itself},
 		{name: "SID_FIRST absent", legs: amrElsewhere, script: pause("...U.......U.."), plant: inScript(43), hide: slots(39)},
 		{name: "SID_FIRST for an update", legs: amrAll, script: pause("F..U.......F.......U.."), plant: inScript(51), hide: itself},
 	})
