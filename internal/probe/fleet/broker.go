@@ -19,9 +19,6 @@ import (
 )
 
 const (
-	streamName    = "UPLENS"
-	subjectPrefix = "uplens.records."
-	retention     = 7 * 24 * time.Hour
 	// patience is how long the broker has for an answer, and retryAfter the pause after a failure.
 	patience   = 10 * time.Second
 	retryAfter = time.Second

@@ -69,6 +69,8 @@ func wellFormed(r *record.Record) bool {
 		return r.Evidence != nil && r.Evidence.Stream != nil
 	case record.TypeStatus:
 		return r.Status != nil
+	case record.TypeLoss:
+		return r.Loss != nil && r.Loss.Reason != ""
 	}
 	return true
 }
@@ -78,6 +80,10 @@ func (c *Collector) add(r *record.Record) {
 	if p == nil {
 		p = &probe{name: r.Probe, folded: map[fault]*report.Finding{}}
 		c.probes[r.Probe] = p
+	}
+	if r.Type == record.TypeLoss {
+		p.addLoss(r, &c.query)
+		return
 	}
 	run := p.run(r.Run)
 	if !p.admit(run, r, &c.query) || !c.query.covers(r.Time, r.Time) {

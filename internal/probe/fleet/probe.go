@@ -1,12 +1,14 @@
 package fleet
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"time"
 
 	"uplens/internal/probe/record"
 	"uplens/internal/report"
+	"uplens/internal/sys/plaintext"
 )
 
 // maxListed is how many streams with findings, streams without, and calls a probe's report lists. It counts the rest.
@@ -18,6 +20,7 @@ type probe struct {
 	runs        []*run // as they appeared
 	first, last time.Time
 	input       report.Input
+	loss        string // why it first said that records were lost
 
 	faulty, healthy, calls int // that are listed
 	unlisted               int // streams
@@ -40,6 +43,7 @@ type run struct {
 	state record.State
 	// The records that never came: before the first that did, and after it.
 	missingHead, missing uint64
+	beforeGap            uint64 // the last record that came before one was missing
 	// inProgress is how many streams had not ended at the last status, less those that have since.
 	inProgress int
 	// open holds the streams that are known only by their findings.
@@ -102,6 +106,9 @@ func (p *probe) admit(run *run, r *record.Record, q *Query) bool {
 		for _, later := range p.runs[i+1:] {
 			later.missingHead = 0
 		}
+		if run.missing == 0 {
+			run.beforeGap = run.seq
+		}
 		if q.covers(run.heard, r.Time) {
 			run.missing += r.Seq - run.seq - 1
 		}
@@ -115,6 +122,45 @@ func (p *probe) admit(run *run, r *record.Record, q *Query) bool {
 		run.state = r.Status.State
 	}
 	return true
+}
+
+// addLoss takes the lost records to lie between the last one that came and the notice of their loss.
+func (p *probe) addLoss(r *record.Record, q *Query) {
+	var heard time.Time
+	if len(p.runs) > 0 {
+		heard = p.runs[len(p.runs)-1].heard
+	}
+	if p.loss == "" && q.covers(heard, r.Time) {
+		p.loss = plaintext.Line(r.Loss.Reason)
+	}
+}
+
+// gap names the records that are missing, or returns nil.
+func (p *probe) gap() error {
+	var missing uint64
+	var first string
+	for _, r := range p.runs {
+		if missing == 0 {
+			first = fmt.Sprintf("the first is number %d of run %s", r.firstMissing(), plaintext.Line(r.name))
+		}
+		missing += r.missingHead + r.missing
+	}
+	switch {
+	case missing > 0 && p.loss != "":
+		return fmt.Errorf("%d records of probe %s never reached the broker: %s; %s", missing, p.name, p.loss, first)
+	case missing > 0:
+		return fmt.Errorf("%d records of probe %s never reached the broker, or are no longer on it; %s", missing, p.name, first)
+	case p.loss != "":
+		return fmt.Errorf("records of probe %s never reached the broker: %s", p.name, p.loss)
+	}
+	return nil
+}
+
+func (r *run) firstMissing() uint64 {
+	if r.missingHead > 0 {
+		return 1
+	}
+	return r.beforeGap + 1
 }
 
 // span widens the time that the report covers.

@@ -4,12 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -22,8 +20,6 @@ import (
 
 const (
 	maxMessage = 256 << 10
-	// headerRoom is what a message's headers take of the broker's max_payload.
-	headerRoom = 256
 	syncEvery  = time.Second
 	// closeWithin is how long Close leaves the broker to take what waits.
 	closeWithin = 5 * time.Second
@@ -73,7 +69,7 @@ func NewPublisher(opts PublisherOptions) (p *Publisher, err error) {
 
 // Send spools whole lines.
 func (p *Publisher) Send(lines []byte) {
-	err := p.spool.Append(lines)
+	err := p.spool.Append(slices.Collect(bytes.Lines(lines))...) // an entry each, so that damage costs one record
 	select {
 	case p.wake <- struct{}{}:
 	default:
@@ -157,6 +153,7 @@ func (p *Publisher) tell(err error) {
 
 // drain sends the spool's entries as they come. It returns nil once the publisher is closing and all are sent.
 func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
+	s := newSender(js, &p.opts)
 	for {
 		last := p.isClosing()
 		entries, err := p.spool.Peek(maxMessage)
@@ -164,7 +161,7 @@ func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
 		case err != nil:
 			return fmt.Errorf("the spool cannot be read: %w", err)
 		case len(entries) > 0:
-			if err := p.publishAll(ctx, js, bytes.Join(entries, nil)); err != nil {
+			if err := s.deliver(ctx, bytes.Join(entries, nil)); err != nil {
 				return err
 			}
 			p.tell(nil)
@@ -182,45 +179,6 @@ func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
 	}
 }
 
-// publishAll splits lines where the broker's limit demands it.
-func (p *Publisher) publishAll(ctx context.Context, js jetstream.JetStream, lines []byte) error {
-	for most := max(int(js.Conn().MaxPayload())-headerRoom, 0); len(lines) > 0; {
-		n := bytes.LastIndexByte(lines[:min(len(lines), most)], '\n') + 1
-		if n == 0 {
-			p.opts.Notice("a record is above the broker's max_payload, and is left out")
-			_, lines, _ = bytes.Cut(lines, []byte("\n"))
-			continue
-		}
-		if err := p.publish(ctx, js, lines[:n]); err != nil {
-			return err
-		}
-		lines = lines[n:]
-	}
-	return nil
-}
-
-// publish makes the stream if there is none. One that exists keeps the settings that its operator gave it.
-func (p *Publisher) publish(ctx context.Context, js jetstream.JetStream, message []byte) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	sum := sha256.Sum256(message)
-	send := func() error {
-		_, err := js.Publish(ctx, subjectPrefix+p.opts.Probe, message, jetstream.WithMsgID(hex.EncodeToString(sum[:16])), jetstream.WithRetryAttempts(0))
-		return err
-	}
-	if err := send(); !errors.Is(err, jetstream.ErrNoStreamResponse) {
-		return err
-	}
-	_, err := js.CreateStream(ctx, jetstream.StreamConfig{
-		Name: streamName, Description: "The records of uplens monitors", Subjects: []string{subjectPrefix + ">"},
-		Storage: jetstream.FileStorage, Compression: jetstream.S2Compression, MaxAge: retention,
-	})
-	if err != nil && !errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		return err
-	}
-	return send()
-}
-
 // Close gives the broker a moment to take what waits. The rest stays in the spool for the next start.
 func (p *Publisher) Close() error {
 	close(p.closing)
@@ -229,12 +187,8 @@ func (p *Publisher) Close() error {
 	<-p.sent
 	p.stop()
 	p.syncing.Wait()
-	stats := p.spool.Stats()
-	if stats.Waiting > 0 {
-		p.opts.Notice("%d octets of records wait in %s for the next start", stats.Waiting, p.opts.Spool)
-	}
-	if stats.Damaged > 0 {
-		p.opts.Notice("%d files of the spool had a damaged end, as a crash may leave", stats.Damaged)
+	if waiting := p.spool.Stats().Waiting; waiting > 0 {
+		p.opts.Notice("%d octets of records wait in %s for the next start", waiting, p.opts.Spool)
 	}
 	return p.spool.Close()
 }

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ const clockSlack = 5 * time.Minute
 // Reader fetches the messages of the broker.
 type Reader struct {
 	dialer *dialer
+	topic  topic
 	since  time.Time
 	// The last message that was read, in the stream that was made at this time.
 	last    uint64
@@ -24,19 +26,19 @@ type Reader struct {
 // NewReader returns a reader that may pass over the records before since.
 func NewReader(b Broker, since time.Time) (*Reader, error) {
 	d, err := b.dialer("uplens fleet")
-	return &Reader{dialer: d, since: since}, err
+	return &Reader{dialer: d, topic: records, since: since}, err
 }
 
 // Read hands over the messages that the broker holds, and has not handed over yet.
 func (r *Reader) Read(ctx context.Context, take func(message []byte)) error {
 	return r.session(ctx, func(ctx context.Context, js jetstream.JetStream) error {
-		stream, err := js.Stream(ctx, streamName)
+		stream, err := r.topic.find(ctx, js)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		return r.consume(ctx, stream, false, take)
+		return cmp.Or(r.consume(ctx, stream, false, take), obstacle(stream.CachedInfo()))
 	})
 }
 
@@ -45,8 +47,8 @@ func (r *Reader) Read(ctx context.Context, take func(message []byte)) error {
 func (r *Reader) Follow(ctx context.Context, take func(message []byte), notice func(format string, args ...any)) (away error) {
 	for again := true; again; again = pause(ctx) {
 		err := r.session(ctx, func(ctx context.Context, js jetstream.JetStream) error {
-			stream, err := js.Stream(ctx, streamName)
-			for ; errors.Is(err, jetstream.ErrStreamNotFound) && pause(ctx); stream, err = js.Stream(ctx, streamName) {
+			stream, err := r.topic.find(ctx, js)
+			for ; errors.Is(err, jetstream.ErrStreamNotFound) && pause(ctx); stream, err = r.topic.find(ctx, js) {
 				away = nil
 			}
 			if err != nil {
@@ -81,7 +83,7 @@ func (r *Reader) consume(ctx context.Context, stream jetstream.Stream, follow bo
 	if !info.Created.Equal(r.created) || info.State.LastSeq < r.last { // the broker has lost its store, or the end of it
 		r.last, r.created = 0, info.Created
 	}
-	from := jetstream.OrderedConsumerConfig{MaxResetAttempts: 3}
+	from := jetstream.OrderedConsumerConfig{MaxResetAttempts: 3, FilterSubjects: r.topic.filter(&info.Config)}
 	if r.last > 0 {
 		from.DeliverPolicy, from.OptStartSeq = jetstream.DeliverByStartSequencePolicy, r.last+1
 	} else if !r.since.IsZero() { // a record is stored after its time

@@ -46,7 +46,7 @@ func (c *Collector) Report(level gate.FailOn, now time.Time, failure error) *gat
 // result returns nil for a probe that has nothing for the query.
 func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	b := builder{Report: &report.Report{Schema: report.Schema, Input: p.input}, start: p.first, unfinished: map[report.StreamID]bool{}}
-	unlisted, inProgress, missing := p.unlisted, 0, uint64(0)
+	unlisted, inProgress, gap := p.unlisted, 0, p.gap()
 	for _, r := range p.runs {
 		for _, s := range r.ended {
 			if s.began().Before(b.start) {
@@ -56,7 +56,6 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	}
 	for _, r := range p.runs {
 		b.addRun(r, len(q.Senders) > 0)
-		missing += r.missingHead + r.missing
 		if inProgress += len(r.open); len(q.Senders) == 0 {
 			unlisted += max(r.inProgress-len(r.open), 0)
 		}
@@ -64,7 +63,7 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	for _, key := range slices.SortedFunc(maps.Keys(p.folded), compareFaults) {
 		b.Findings = append(b.Findings, b.finding(p.folded[key]))
 	}
-	if missing == 0 && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
+	if gap == nil && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
 		return nil
 	}
 	report.SortFindings(b.Findings)
@@ -88,11 +87,7 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	for _, lapse := range p.lapses(q, now) {
 		in.Notes = append(in.Notes, "The probe "+lapse+".")
 	}
-	res := &gate.Result{Report: b.Report, Unlisted: unlisted, Partial: unlisted+inProgress > 0}
-	if missing > 0 {
-		res.Err = fmt.Errorf("%d records of probe %s never reached the broker, or are no longer on it", missing, p.name)
-	}
-	return res
+	return &gate.Result{Report: b.Report, Err: gap, Unlisted: unlisted, Partial: unlisted+inProgress > 0}
 }
 
 // Lapses names the probes that have not been watching, which a report without findings would not show.

@@ -23,6 +23,8 @@ const (
 	TypeCall     Type = "call"
 	TypeEvidence Type = "evidence"
 	TypeStatus   Type = "status"
+	// TypeLoss is only on a broker. Each such record is a run of its own.
+	TypeLoss Type = "loss"
 )
 
 // Record is one line.
@@ -45,6 +47,12 @@ type Record struct {
 	Call     *report.Call      `json:"call,omitempty"`
 	Evidence *Evidence         `json:"evidence,omitempty"`
 	Status   *Status           `json:"status,omitempty"`
+	Loss     *Loss             `json:"loss,omitempty"`
+}
+
+// Loss stands where records could not be delivered. The gap in their numbers would not show at either end of a run.
+type Loss struct {
+	Reason string `json:"reason"`
 }
 
 // Finding is the breaches of one rule in one stream since the last record of them.

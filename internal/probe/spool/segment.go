@@ -94,6 +94,26 @@ func (g segment) read(dir string, offset int64, octets int) (entries [][]byte, e
 	}
 }
 
+// pastDamage returns where the first whole frame after a broken one begins, or the segment's size.
+// It tries every offset, since the damage may be in the length.
+func (g segment) pastDamage(dir string, broken int64) (int64, error) {
+	f, err := os.Open(g.path(dir))
+	if errors.Is(err, os.ErrNotExist) {
+		return g.size, nil
+	} else if err != nil {
+		return 0, err
+	}
+	defer f.Close()
+	rest, err := io.ReadAll(io.NewSectionReader(f, broken, min(g.size-broken, maxSegment+2*MaxEntry)))
+	for i := 1; i+frameHeader < len(rest); i++ {
+		size, body := int64(be.Uint32(rest[i:])), rest[i+frameHeader:]
+		if size > 0 && size <= min(int64(len(body)), MaxEntry) && crc32.ChecksumIEEE(body[:size]) == be.Uint32(rest[i+4:]) {
+			return broken + int64(i), nil
+		}
+	}
+	return g.size, err
+}
+
 func appendFrame(b, entry []byte) []byte {
 	return append(be.AppendUint32(be.AppendUint32(b, uint32(len(entry))), crc32.ChecksumIEEE(entry)), entry...)
 }

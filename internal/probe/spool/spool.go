@@ -38,7 +38,6 @@ type Spool struct {
 	offset   int64 // of the first entry in segments[0] that has not been taken
 	peeked   int64 // the offset after the entries of the last Peek
 	size     int64 // of all the segments
-	damaged  uint64
 }
 
 // Open opens or makes the spool in dir, which only its owner can read. Its files stay within limit octets.
@@ -74,15 +73,18 @@ func (s *Spool) open() (err error) {
 	return nil
 }
 
-// Append adds an entry. It then outlasts the process, and after Sync a loss of power.
-func (s *Spool) Append(entry []byte) error {
-	if len(entry) == 0 || len(entry) > MaxEntry {
-		return fmt.Errorf("an entry of %d octets cannot be spooled", len(entry))
+// Append adds entries, if there is room for all. They then outlast the process, and after Sync a loss of power.
+func (s *Spool) Append(entries ...[]byte) error {
+	var frames []byte
+	for _, entry := range entries {
+		if len(entry) == 0 || len(entry) > MaxEntry {
+			return fmt.Errorf("an entry of %d octets cannot be spooled", len(entry))
+		}
+		frames = appendFrame(frames, entry)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	frame := appendFrame(nil, entry)
-	if s.size+headerLen+int64(len(frame)) > s.limit {
+	if s.size+headerLen+int64(len(frames)) > s.limit {
 		s.seal() // so that its room comes free once it is taken
 		return ErrFull
 	}
@@ -91,7 +93,7 @@ func (s *Spool) Append(entry []byte) error {
 			return err
 		}
 	}
-	n, err := s.tail.Write(frame)
+	n, err := s.tail.Write(frames)
 	last := &s.segments[len(s.segments)-1]
 	last.size, s.size, s.unsynced = last.size+int64(n), s.size+int64(n), true
 	if err != nil || last.size >= min(maxSegment, s.limit/segments) {
@@ -140,7 +142,7 @@ func (s *Spool) Sync() error {
 }
 
 // Peek returns the oldest entries: none if the spool is empty, and otherwise one, and as many more
-// as fit in so many octets.
+// as fit in so many octets. An empty entry, which comes alone, stands for a stretch that is damaged.
 func (s *Spool) Peek(octets int) ([][]byte, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -150,14 +152,12 @@ func (s *Spool) Peek(octets int) ([][]byte, error) {
 		if s.peeked = end; err != nil || len(entries) > 0 {
 			return entries, err
 		}
-		if len(s.segments) == 1 && s.tail != nil {
-			if end >= first.size {
-				break
-			}
-			s.seal()
-		}
 		if end < first.size {
-			s.damaged++
+			s.peeked, err = first.pastDamage(s.dir, end)
+			return [][]byte{nil}, err
+		}
+		if len(s.segments) == 1 && s.tail != nil {
+			break
 		}
 		if err := os.Remove(first.path(s.dir)); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return nil, err
@@ -178,15 +178,13 @@ func (s *Spool) Take() error {
 // Stats describes a spool.
 type Stats struct {
 	Waiting int64 // octets that have not been taken
-	// Damaged counts the segments whose end could not be read.
-	Damaged uint64
 }
 
 // Stats is safe on any goroutine.
 func (s *Spool) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stats, from := Stats{Damaged: s.damaged}, s.offset
+	stats, from := Stats{}, s.offset
 	for _, g := range s.segments {
 		stats.Waiting, from = stats.Waiting+max(g.size-from, 0), headerLen
 	}

@@ -2,6 +2,7 @@ package spool
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -32,7 +33,7 @@ func take(t testing.TB, s *Spool, octets int) (taken []string) {
 	entries, err := s.Peek(octets)
 	must(t, err)
 	for _, e := range entries {
-		taken = append(taken, string(e))
+		taken = append(taken, cmp.Or(string(e), "?"))
 	}
 	if len(entries) > 0 {
 		must(t, s.Take())
@@ -63,21 +64,31 @@ func folder(t testing.TB, segment, cursor string) string {
 
 func TestWhatVersion1LeftIsRead(t *testing.T) {
 	segment, cursor := segment1, cursor1
-	for name, c := range map[string]struct {
-		segment, cursor, want string
-		damaged               uint64
-	}{
-		"whole":           {segment, cursor, "two three new", 0},
-		"a torn end":      {segment[:len(segment)-1], cursor, "two new", 1},
-		"a wrong octet":   {strings.Replace(segment, "three", "thrEe", 1), cursor, "two new", 1},
-		"a torn cursor":   {segment, cursor[:20], "one two three new", 0},
-		"a torn start":    {segment[:5], "", "new", 0},
-		"zeros at an end": {segment + strings.Repeat("\x00", 30), cursor, "two three new", 1},
+	for name, c := range map[string]struct{ segment, cursor, want string }{
+		"whole":           {segment, cursor, "two three new"},
+		"a torn end":      {segment[:len(segment)-1], cursor, "two ? new"},
+		"a wrong octet":   {strings.Replace(segment, "three", "thrEe", 1), cursor, "two ? new"},
+		"a torn cursor":   {segment, cursor[:20], "one two three new"},
+		"a torn start":    {segment[:5], "", "new"},
+		"zeros at an end": {segment + strings.Repeat("\x00", 30), cursor, "two three ? new"},
 	} {
 		s := open(t, folder(t, c.segment, c.cursor), 1<<20)
 		must(t, s.Append([]byte("new")))
-		if got := strings.Join(drain(t, s), " "); got != c.want || s.Stats() != (Stats{Damaged: c.damaged}) {
+		if got := strings.Join(drain(t, s), " "); got != c.want || s.Stats() != (Stats{}) {
 			t.Errorf("%s: %q, %+v", name, got, s.Stats())
+		}
+		must(t, s.Close())
+	}
+}
+
+func TestAFlippedBitCostsOneEntry(t *testing.T) {
+	const second = int(headerLen) + frameHeader + len("one")
+	for bit := range 8 * (frameHeader + len("two")) {
+		segment := []byte(segment1)
+		segment[second+bit/8] ^= 1 << (bit % 8)
+		s := open(t, folder(t, string(segment), ""), 1<<20)
+		if got := strings.Join(drain(t, s), " "); got != "one ? three" {
+			t.Errorf("bit %d: %q", bit, got)
 		}
 		must(t, s.Close())
 	}
