@@ -83,6 +83,8 @@ func (a *app) withPackets(ctx context.Context, f *packetFlags, early bool, use f
 		return errors.New("interrupted")
 	} else if err == nil {
 		err = errors.Join(st.Err, closeErr, st.Summary.Shortfall(in.Name))
+	} else if st.Err != nil && errors.Is(err, browse.ErrNothing) {
+		err = st.Err
 	}
 	a.noteGaps(in.Name, &st)
 	return err
@@ -94,6 +96,9 @@ func (f *packetFlags) resolve(st browse.State) (err error) {
 		return nil
 	}
 	f.packets.Streams, f.packets.Calls, err = f.selection.find(st.Report)
+	if err != nil && st.Err != nil { // what is missing may be in the part that was not read
+		return st.Err
+	}
 	return err
 }
 

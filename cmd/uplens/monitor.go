@@ -107,8 +107,10 @@ func (f *monitorFlags) settle() (err error) {
 
 func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err error) {
 	hangups := make(chan os.Signal, 1)
+	signal.Ignore(syscall.SIGHUP) // takes it from main, for which it is a Ctrl-C
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
+	a.stderr = monitor.Abandonable(ctx, a.stderr) // it is often the same pipe as standard output
 	if f.input.Live.Interface == "" && !f.input.list && len(f.input.read)+len(args) == 0 {
 		return errors.New("no input: name an interface with -i, or a capture with -r")
 	}
@@ -135,7 +137,7 @@ func (a *app) monitor(ctx context.Context, f *monitorFlags, args []string) (err 
 	} else if err := safefile.RefuseOverwrite(f.output, append(f.input.Paths, f.analysis.config)); err != nil {
 		return err
 	}
-	out, err := monitor.OpenLog(f.output, a.stdout)
+	out, err := monitor.OpenLog(ctx, f.output, a.stdout)
 	if err != nil {
 		return err
 	}

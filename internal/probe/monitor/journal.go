@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
 
@@ -101,50 +100,4 @@ func (j *journal) fail(err error) {
 		j.err = fmt.Errorf("cannot write the records: %w", err)
 		j.failed()
 	}
-}
-
-// LogFile is standard output, or a file that is appended to and can be rotated.
-type LogFile struct {
-	path string
-	mu   sync.Mutex
-	w    io.Writer
-	file *os.File // nil for standard output
-}
-
-// OpenLog opens the file at path, or with no path stands for stdout.
-func OpenLog(path string, stdout io.Writer) (*LogFile, error) {
-	l := &LogFile{path: path, w: stdout}
-	return l, l.Reopen()
-}
-
-// Reopen goes on in the file that now has the name.
-func (l *LogFile) Reopen() error {
-	if l.path == "" {
-		return nil
-	}
-	file, err := os.OpenFile(l.path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o640)
-	if err != nil {
-		return err
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.file != nil {
-		l.file.Close()
-	}
-	l.w, l.file = file, file
-	return nil
-}
-
-func (l *LogFile) Write(lines []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.w.Write(lines)
-}
-
-// Close leaves standard output open.
-func (l *LogFile) Close() error {
-	if l.file == nil {
-		return nil
-	}
-	return l.file.Close()
 }
