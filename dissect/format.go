@@ -38,6 +38,7 @@ const (
 	IuUPOther // Iu framing around none of the codecs
 	EVS
 	IuUPEVS
+	OsmuxAMR // a batch of Osmux, header included
 	formatCount
 )
 
@@ -99,6 +100,7 @@ var specs = [formatCount]spec{
 	IuUPOther:       {name: "iuup-other", encoding: iuEncoding, framing: iuSupportMode, clock: iuClock, aoipType: noAoIPType, decode: decodeIuUP},
 	EVS:             {name: "evs", encoding: "EVS", codec: layers.CodecEVS, clock: 16000, ticks: evsTicks, aoipType: noAoIPType, decode: decodeEVS, request: evsRequest},
 	IuUPEVS:         iuEVSSpec(),
+	OsmuxAMR:        {name: "osmux-amr", encoding: "AMR", codec: layers.CodecAMR, clock: 8000, ticks: 160, aoipType: noAoIPType, decode: decodeOsmux, request: amrRequest},
 }
 
 // Formats returns the formats that a stream can have.

@@ -33,6 +33,11 @@ func TestEveryFormatIsWhole(t *testing.T) {
 			if f.Auxiliary() {
 				return // it has no stream of its own
 			}
+			if f == dissect.OsmuxAMR { // its bearer shows it, and no RTP carries it
+				call := synth.Osmux{}.Carry(synth.Leg{Script: "77777777"})
+				checkPayload(t, dissect.Params{Format: f}, call.BC[0].Data)
+				return
+			}
 			leg := synth.Leg{Format: f, OneWay: true, Signalling: synth.SIP}
 			call, params := synth.New(leg), paramsOf(leg)
 			if len(call.AB) == 0 {

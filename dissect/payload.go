@@ -43,6 +43,7 @@ type Payload struct {
 	GSM   layers.GSM
 	RED   layers.RED
 	Event layers.TelephoneEvent
+	Osmux layers.Osmux
 
 	params Params // of the last Decode
 }

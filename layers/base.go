@@ -77,6 +77,7 @@ var (
 	LayerTypeIF1            = register[IF1](1862, "IF1")
 	LayerTypeIF2            = register[IF2](1863, "IF2")
 	LayerTypeEVS            = register[EVS](1870, "EVS")
+	LayerTypeOsmux          = register[Osmux](1880, "Osmux")
 )
 
 type decodingLayer[T any] interface {

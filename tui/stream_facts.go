@@ -17,6 +17,9 @@ func describeFormat(p *canvas.Page, s *report.Stream) {
 	p.Item("Profile", canvas.Strong.Of(profileOf(s)), canvas.Plain.Of(": "+s.Detection.Profile))
 	p.Item("Mode set", canvas.Plain.Of(s.ModeSet))
 	var header []string
+	if s.Circuit != nil {
+		header = append(header, "circuit "+strconv.Itoa(int(*s.Circuit)))
+	}
 	if s.SSRC != nil {
 		header = append(header, "SSRC "+s.SSRC.String())
 	}

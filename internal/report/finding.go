@@ -16,11 +16,12 @@ type RuleID string
 
 // The rules whose findings other parts treat in a way of their own.
 const (
-	SequenceGap     RuleID = "rtp.sequence-gap"
-	OneWay          RuleID = "call.one-way"
-	NoMedia         RuleID = "call.no-media"
-	LeftOneWay      RuleID = "call.left-one-way"
-	GateExpectation RuleID = "gate.expectation"
+	SequenceGap      RuleID = "rtp.sequence-gap"
+	OsmuxSequenceGap RuleID = "osmux.sequence-gap"
+	OneWay           RuleID = "call.one-way"
+	NoMedia          RuleID = "call.no-media"
+	LeftOneWay       RuleID = "call.left-one-way"
+	GateExpectation  RuleID = "gate.expectation"
 )
 
 // Severity grades a finding.
@@ -179,3 +180,6 @@ type Doubt struct {
 	Reason string `json:"reason"` // the first, where there were several
 	Count  uint64 `json:"count"`
 }
+
+// IsSequenceGap reports whether the rule is the one on lost packets, of whichever bearer.
+func (id RuleID) IsSequenceGap() bool { return id == SequenceGap || id == OsmuxSequenceGap }

@@ -35,6 +35,8 @@ type Stream struct {
 	ID  StreamID       `json:"id"`
 	Src netip.AddrPort `json:"src"`
 	Dst netip.AddrPort `json:"dst"`
+	// Circuit tells apart the streams that share Src and Dst in Osmux. They have no SSRC and no PayloadType.
+	Circuit *uint16 `json:"circuit,omitempty"`
 	// SSRC is nil when every header was compressed; PayloadType, when they all had the 3-octet form.
 	SSRC        *SSRC           `json:"ssrc"`
 	PayloadType *uint8          `json:"payload_type"`
@@ -221,4 +223,9 @@ func (s *Stream) DecodingAt(frame uint64, payloadType uint8, anyType bool) (foun
 		}
 	}
 	return found, ok
+}
+
+// OnCircuitOf reports whether two streams have the same circuit, or none.
+func (s *Stream) OnCircuitOf(other *Stream) bool {
+	return s.Circuit == other.Circuit || s.Circuit != nil && other.Circuit != nil && *s.Circuit == *other.Circuit
 }

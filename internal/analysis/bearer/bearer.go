@@ -1,4 +1,4 @@
-// Package bearer knows how PDUs travel: in RTP, or in its multiplex. It splits a datagram into Inputs
+// Package bearer knows how PDUs travel: in RTP, in its multiplex, or in Osmux. It splits a datagram into Inputs
 // for the router, and reads each into a media.PDU for the tracker, which knows no header.
 package bearer
 
@@ -18,6 +18,7 @@ type Input struct {
 	Site     *unwrap.Site
 	Size     int32 // on the wire
 	MuxPorts [2]uint16
+	Number   uint16 // of an Osmux batch, in the sequence of its circuit
 	Flaws    media.Flaws
 	From     media.Side
 	Carriage media.Carriage
@@ -46,12 +47,14 @@ type Sender struct {
 	HasSSRC, HasType bool
 	lastType         uint8
 	compression
+	osmux *osmuxClock
 }
 
 // Reader reads headers without allocating. It is for one goroutine at a time.
 type Reader struct {
 	rtp    layers.RTP
 	iuup   layers.IuUP
+	osmux  layers.Osmux
 	peeked media.PDU
 }
 
@@ -60,6 +63,8 @@ func (r *Reader) Read(s *Sender, in *Input, p *media.PDU) bool {
 	switch {
 	case in.Carriage == media.MuxCompressed:
 		return r.readCompressed(s, in, p)
+	case in.Carriage == media.Osmux:
+		return r.readOsmux(s, in, p)
 	case len(in.Data) < RTPHeaderLen:
 		return s.readShortHeader(in, p)
 	}

@@ -19,7 +19,7 @@ type Beat struct {
 func (in *Input) Beat() (Beat, bool) {
 	const eventSize = 4
 	switch data := in.Data; {
-	case !in.HasHeader() || in.IsRTCP():
+	case !in.HasHeader() || in.IsRTCP() || in.Carriage == media.Osmux:
 		return Beat{}, false
 	case in.Carriage == media.MuxCompressed:
 		return Beat{timestamp: uint32(binary.BigEndian.Uint16(data[1:])), number: uint16(data[0]), compressed: true}, in.Size > aoipForm+eventSize

@@ -25,16 +25,16 @@ func LooksLikeRTCP(data []byte, size int) bool {
 }
 
 // IsRTCP reports whether the input is RTCP, and so no PDU.
-func (in *Input) IsRTCP() bool { return in.Carriage != media.MuxCompressed && layers.IsRTCP(in.Data) }
+func (in *Input) IsRTCP() bool { return in.Carriage.FullRTP() && layers.IsRTCP(in.Data) }
 
 // HasHeader reports whether the capture has the input's whole header.
 func (in *Input) HasHeader() bool {
-	return len(in.Data) >= RTPHeaderLen || in.Carriage == media.MuxCompressed && len(in.Data) >= aoipForm
+	return len(in.Data) >= RTPHeaderLen || in.Carriage == media.MuxCompressed && len(in.Data) >= aoipForm || in.Carriage == media.Osmux
 }
 
 // SSRC returns the sender that the header names. Without one, the input belongs to the last sender in its direction.
 func (in *Input) SSRC() (ssrc uint32, named bool) {
-	if in.Carriage == media.MuxCompressed || len(in.Data) < RTPHeaderLen {
+	if !in.Carriage.FullRTP() || len(in.Data) < RTPHeaderLen {
 		return 0, false
 	}
 	return binary.BigEndian.Uint32(in.Data[8:]), true

@@ -18,6 +18,9 @@ type natWatch map[delivery]*track.Stream
 
 // add takes the streams as they begin, in the order of their first packets.
 func (w natWatch) add(s *track.Stream) {
+	if s.Facts.Circuit().Set {
+		return // it has no SSRC to know it by
+	}
 	key := delivery{s.SSRC(), s.Dst()}
 	if first := w[key]; first != nil && first.SamePackets(s) {
 		track.Translate(first, s)

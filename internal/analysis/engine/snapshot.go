@@ -69,7 +69,7 @@ func (e *Engine) list(r *report.Report, done endedStream) {
 	r.Streams = append(r.Streams, &stream)
 	for _, f := range done.findings {
 		finding := *f
-		if f.Rule == report.SequenceGap && e.dropsExplainLoss {
+		if f.Rule.IsSequenceGap() && e.dropsExplainLoss {
 			finding.Severity, finding.Cause = report.Info, report.CauseCapture
 			finding.Seen += "; the capture says that it dropped as many packets as all the streams miss"
 		}

@@ -40,7 +40,7 @@ type rivalry struct {
 func newSourceWatch() sourceWatch { return sourceWatch{latest: map[netip.AddrPort][]*track.Stream{}} }
 
 func (w *sourceWatch) add(s *track.Stream) {
-	if s.Dst().Addr().IsMulticast() {
+	if s.Dst().Addr().IsMulticast() || s.Facts.Circuit().Set {
 		return
 	}
 	earlier := w.latest[s.Dst()]

@@ -122,3 +122,9 @@ func (c *Context) AMRPayload() bool { return c.Params.Carried().PackedAMR() }
 
 // GSMPayload reports whether they are FR, EFR or HR frames without Iu framing.
 func (c *Context) GSMPayload() bool { return c.Codec.DTX == codec.GSMDTX && !c.IuFramed() }
+
+// Osmux reports whether the PDUs are batches of Osmux, whose timestamps are only estimates.
+func (c *Context) Osmux() bool { return c.Params.Format == dissect.OsmuxAMR }
+
+// HasCMR reports whether each payload holds a CMR.
+func (c *Context) HasCMR() bool { return c.AMRPayload() || c.Osmux() }

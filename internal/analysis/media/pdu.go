@@ -24,12 +24,26 @@ func (s Side) Other() Side { return s&1 ^ 1 }
 // Carriage is how a PDU travelled.
 type Carriage uint8
 
-// The carriages. Their values are those of layers.MuxSelection.
+// The carriages. The values of the first three are those of layers.MuxSelection.
 const (
 	Plain Carriage = iota
 	MuxFull
 	MuxCompressed
+	Osmux
 )
+
+// FullRTP reports whether the PDU has a whole RTP header.
+func (c Carriage) FullRTP() bool { return c <= MuxFull }
+
+// Circuit tells apart the streams that share their addresses and ports, as the CID of Osmux does.
+// The zero value is a stream that has them to itself.
+type Circuit struct {
+	ID  uint16
+	Set bool
+}
+
+// CircuitOf returns the circuit with a number.
+func CircuitOf(id uint16) Circuit { return Circuit{id, true} }
 
 // Flaws is what was wrong with a PDU before its payload was read.
 type Flaws uint16

@@ -108,6 +108,9 @@ func (s *Stream) Src() netip.AddrPort { return s.Leg.Ends[s.Side&1] }
 // Dst is where it goes.
 func (s *Stream) Dst() netip.AddrPort { return s.Leg.Ends[s.Side.Other()] }
 
+// Circuit is what it has of its addresses and ports.
+func (s *Stream) Circuit() Circuit { return s.Leg.Circuits[s.Side&1] }
+
 // Own is the state of the stream's source.
 func (s *Stream) Own() *EndState { return &s.Leg.Sides[s.Side&1] }
 

@@ -41,7 +41,11 @@ func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
 		}
 		m.Media, m.Withdrawn = slices.Clone(m.Media), slices.Clone(m.Withdrawn)
 		r.batch.Messages = append(r.batch.Messages, Message{Message: m, At: at.At})
-		r.follow(&r.batch.Messages[len(r.batch.Messages)-1])
+		kept := &r.batch.Messages[len(r.batch.Messages)-1]
+		r.follow(kept)
+		for _, c := range m.Circuits {
+			r.pairCircuits(kept, c)
+		}
 	}
 	return is
 }

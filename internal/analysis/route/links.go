@@ -26,13 +26,26 @@ func keyOf(src, dst netip.AddrPort) (k key) {
 	return k
 }
 
+func (k key) reversed() (back key) {
+	copy(back[:], slices.Concat(k[16:32], k[:16], k[34:], k[32:34]))
+	return back
+}
+
+// circuitKey is a direction of one of the legs that share two endpoints.
+type circuitKey struct {
+	key     key
+	circuit media.Circuit
+}
+
 // flow is one direction of a leg or, without a link, of a multiplex.
 type flow struct {
 	src, dst netip.AddrPort
 	link     *link
 	from     media.Side
-	dscp     uint8         // of its last plain packet, plus one
-	last     time.Duration // of a multiplex
+	dscp     uint8                // of its last plain packet, plus one
+	last     time.Duration        // of a multiplex
+	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
+	circuit  media.Circuit
 	pace     vantage.Pace
 	// site is where its last packet was recorded, and earlier where others were.
 	site    *unwrap.Site
@@ -68,12 +81,17 @@ type links struct {
 	dialogs   map[signal.DialogID]*dialog
 	tunnels   map[tunnelEnd][]*flow
 	opened    int
+	// circuits holds the flows that flows cannot tell apart, and waysBack the other direction of each, as signalled.
+	circuits    map[circuitKey]*flow
+	waysBack    map[circuitKey]wayBack
+	osmuxTrunks int
 }
 
 func newLinks() links {
 	return links{
 		flows: map[key]*flow{}, tunnels: map[tunnelEnd][]*flow{}, recent: new([1 << 16]*flow),
 		endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{},
+		circuits: map[circuitKey]*flow{}, waysBack: map[circuitKey]wayBack{},
 	}
 }
 
@@ -133,20 +151,46 @@ func (t *links) signalled(at netip.AddrPort) bool {
 // maxShared is how many legs of one endpoint hear of its signalling, and how many dialogs may name it.
 const maxShared = 16
 
-// open makes a leg whose first end is src, and returns nil at the limit.
-func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
+// newLink makes a leg, and returns nil at the limit.
+func (r *Router) newLink(ends [2]netip.AddrPort, now time.Duration) *link {
 	t := &r.links
 	if len(t.all) == MaxLegs {
 		return nil
 	}
-	l, ends := &link{shard: t.opened % len(r.shards), last: now}, [2]netip.AddrPort{src, dst}
+	l := &link{shard: t.opened % len(r.shards), last: now}
 	l.leg = r.shards[l.shard].NewLeg(ends)
 	l.leg.FromESP = r.decoder.Decrypted()
 	t.opened++
 	t.all = append(t.all, l)
+	for from := range media.Side(2) {
+		l.flows[from] = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
+	}
+	return l
+}
+
+// openCircuit makes a leg that shares its ends with others. What signalling says of those ends is not about it.
+func (r *Router) openCircuit(ends [2]netip.AddrPort, circuits [2]media.Circuit, now time.Duration) *link {
+	l := r.newLink(ends, now)
+	if l == nil {
+		return nil
+	}
+	l.leg.Facts.Circuits = circuits
+	for i, circuit := range circuits {
+		if f := &l.flows[i]; circuit.Set {
+			f.circuit, r.links.circuits[circuitKey{keyOf(f.src, f.dst), circuit}] = circuit, f
+		}
+	}
+	return l
+}
+
+// open makes a leg whose first end is src, and returns nil at the limit.
+func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
+	t, l := &r.links, r.newLink([2]netip.AddrPort{src, dst}, now)
+	if l == nil {
+		return nil
+	}
 	for _, from := range []media.Side{1, 0} {
 		f := &l.flows[from]
-		*f = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
 		t.add(f)
 		e := t.endpoint(f.src)
 		if len(e.links) == maxShared {
@@ -177,7 +221,11 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		r.batch.add(l, closeItem)
 		for i := range l.flows {
 			end := l.flows[i].src
-			t.remove(&l.flows[i])
+			if f := &l.flows[i]; l.flows[0].circuit.Set {
+				delete(t.circuits, circuitKey{keyOf(f.src, f.dst), f.circuit})
+			} else {
+				t.remove(f)
+			}
 			t.leaveTunnels(&l.flows[i])
 			if e := t.endpoints[end]; e != nil {
 				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
@@ -190,6 +238,9 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		replaced, idle := t.find(f.src, f.dst) != f, r.clock.Now-f.last > r.idle
 		if idle && !replaced {
 			t.remove(f)
+		}
+		if f.osmux != nil && (idle || replaced) {
+			t.osmuxTrunks--
 		}
 		return idle || replaced
 	})

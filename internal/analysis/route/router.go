@@ -41,6 +41,8 @@ type Router struct {
 	candidates candidates
 	entries    []bearer.Entry
 	entryFlows []*flow // nil for a stream that is not known yet
+	batches    []bearer.Batch
+	suspects   map[key]*osmuxSuspect
 	counts     Counts
 	batch      *Batch
 
@@ -50,7 +52,7 @@ type Router struct {
 
 // New returns a router that spreads legs over the shards, and closes those that are idle for so long.
 func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *Router {
-	r := &Router{shards: shards, idle: idle, signalling: signal.NewTracker(), links: newLinks()}
+	r := &Router{shards: shards, idle: idle, signalling: signal.NewTracker(), links: newLinks(), suspects: map[key]*osmuxSuspect{}}
 	r.decoder.Keys, r.scout.decoder.Keys = analysis.ESPKeys, analysis.ESPKeys
 	r.forced = append(r.forced, analysis.RTP...)
 	for _, f := range analysis.Formats {
@@ -128,6 +130,7 @@ func (r *Router) tick() {
 	}
 	r.nextSweep = now + sweepPeriod
 	r.candidates.age(now)
+	r.ageSuspects(now)
 	r.batch.Forgotten = r.signalling.Expire(r.clock.Epoch + capture.Time(now))
 	for _, dialog := range r.batch.Forgotten {
 		r.release(dialog, now)
@@ -168,6 +171,9 @@ func (r *Router) read(p *capture.Packet) {
 	case known != nil && known.link != nil:
 		voice = true
 		r.deliverPlain(known, at)
+	case known != nil && known.osmux != nil:
+		known.last, voice = at.At, true
+		r.splitOsmux(known, osmuxDatagram{at, d.Payload, d.Length, r.decoder.Site()})
 	case known != nil:
 		known.last = at.At
 		voice = r.demultiplex(at, known)
@@ -219,6 +225,9 @@ func (r *Router) unknownFlow(at media.Place) bool {
 	if oddPorts := d.Src.Port()&d.Dst.Port()&1 != 0; oddPorts && bearer.LooksLikeRTCP(d.Payload, d.Length) {
 		src, dst := netip.AddrPortFrom(d.Src.Addr(), d.Src.Port()-1), netip.AddrPortFrom(d.Dst.Addr(), d.Dst.Port()-1)
 		return r.offer(src, dst, in, true)
+	}
+	if bearer.MayBeOsmux(d.Payload) && r.suspectOsmux(at) {
+		return true
 	}
 	return r.demultiplex(at, nil) || bearer.LooksLikeRTP(d.Payload) && in.HasHeader() && r.offer(d.Src, d.Dst, in, true)
 }

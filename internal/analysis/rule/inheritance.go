@@ -80,6 +80,9 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	if w.Remote {
 		return h.reach == afterHole && m.isHole() && within(w.Since, w.To)
 	}
+	if slices.Contains(m.rule.Spoils, out.rule.ID) {
+		return !w.Transcoded
+	}
 	switch h.reach {
 	case sameFrame:
 		return (same || listed) && !w.Transcoded && within(w.From, w.To)

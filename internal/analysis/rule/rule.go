@@ -35,6 +35,9 @@ type Rule struct {
 	Causes []report.RuleID
 	// Resembles lists the rules that its breaches set off too, though what those describe has not happened.
 	Resembles []report.RuleID
+	// Spoils lists the rules that a breach on a node's input explains on its output for as long as it is
+	// remembered, since the node has lost count of the frames.
+	Spoils []report.RuleID
 	// Inherits says what on a node's input makes a breach on its output inherited.
 	Inherits Inheritance
 	// Applies says whether the rule has use for the facts about the PDUs of a Context. Nil is always.

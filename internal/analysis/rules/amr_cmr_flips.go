@@ -18,7 +18,7 @@ var amrCMRFlips = &rule.Rule{
 		Usual:  "A gateway that passes on the GSM radio's request, which comes in every other frame, and fills the rest with another value.",
 		Fields: []string{"amr.nb.cmr", "amr.wb.cmr"},
 	},
-	Applies: (*media.Context).AMRPayload,
+	Applies: (*media.Context).HasCMR,
 	On:      media.Facts{media.RequestFlips}, Until: media.Facts{media.Request},
 	Inherits: rule.WhileRelayed(),
 	Check: func(p *rule.Pass, e *media.Event) {

@@ -24,7 +24,7 @@ var amrSIDCadence = &rule.Rule{
 		Usual:  "A gateway that drops or retimes SIDs, or an encoder with a DTX timer of its own.",
 		Fields: []string{"amr.sid.sti", "amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() },
+	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() && !c.Osmux() },
 	On:      media.Facts{media.Transition, media.Break, media.End},
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch last := &e.Stream.Last; {

@@ -21,30 +21,40 @@ var rtpSequenceGap = &rule.Rule{
 	},
 	On: media.Facts{media.Gap}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {
-		if e.Fact == media.Start {
-			p.OK()
-			return
-		}
-		breach := rule.Breach{Length: e.Heard.Length}
-		if e.Heard.Long {
-			breach.Impact = report.Silence
-		}
-		p.FailIfKnown(breach, func() (string, string) {
-			n := e.Numbers
-			seen := fmt.Sprintf("sequence number %d: %d packets are missing", n.Seen, n.Missing)
-			if n.Missing == 1 {
-				seen = fmt.Sprintf("sequence number %d: 1 packet is missing", n.Seen)
-			}
-			if n.Missing > 1 && e.Heard.Length > 0 {
-				seen += " (" + millis(e.Heard.Length) + ")"
-			}
-			return fmt.Sprintf("sequence number %d", n.Seen-uint16(n.Missing)), seen
-		})
-		if e.Unknown == "" {
-			rule.Memory[gapTotal](p).add(p, e.Numbers.Missing)
+		if !e.Stream.Circuit().Set {
+			checkGap(p, e)
 		}
 	},
 	Inherits: rule.AfterHole(),
+}
+
+func checkGap(p *rule.Pass, e *media.Event) {
+	if e.Fact == media.Start {
+		p.OK()
+		return
+	}
+	breach := rule.Breach{Length: e.Heard.Length}
+	if e.Heard.Long {
+		breach.Impact = report.Silence
+	}
+	p.FailIfKnown(breach, func() (string, string) {
+		n := e.Numbers
+		first := n.Seen - uint16(n.Missing)
+		if e.Stream.Circuit().Set { // Osmux counts in one octet
+			n.Seen, first = n.Seen&0xff, first&0xff
+		}
+		seen := fmt.Sprintf("sequence number %d: %d packets are missing", n.Seen, n.Missing)
+		if n.Missing == 1 {
+			seen = fmt.Sprintf("sequence number %d: 1 packet is missing", n.Seen)
+		}
+		if n.Missing > 1 && e.Heard.Length > 0 {
+			seen += " (" + millis(e.Heard.Length) + ")"
+		}
+		return fmt.Sprintf("sequence number %d", first), seen
+	})
+	if e.Unknown == "" {
+		rule.Memory[gapTotal](p).add(p, e.Numbers.Missing)
+	}
 }
 
 // gapTotal tells the finding's count, which is of gaps, from that of the packets in them.

@@ -35,5 +35,5 @@ var rtpTimestampDrift = &rule.Rule{
 				fmt.Sprintf("timestamps %s %s the clock after %.1f s", millis(e.Drift.Behind.Abs()), how, e.Drift.After.Seconds())
 		})
 	},
-	Inherits: rule.WhileRelayed(),
+	Inherits: rule.WhileRelayed(report.OsmuxSequenceGap),
 }

@@ -31,6 +31,8 @@ type connection struct {
 	remoteIsLater bool
 	mode          mode
 	osmux         bool // its speech is not in RTP
+	// The Osmux circuits on which it sends and receives, once they are known.
+	sendsOn, receivesOn *uint8
 }
 
 // mode is a connection mode, as the gateway sees it.
@@ -154,6 +156,9 @@ func (b *bridge) update(out *Message) {
 	own, far := make([]Media, 0, 4), make([]Media, 0, 2)
 	for _, c := range b.connections {
 		if c.osmux {
+			if c.sendsOn != nil && c.receivesOn != nil && c.local.Endpoint.IsValid() && c.remote.Endpoint.IsValid() {
+				out.Circuits = append(out.Circuits, Circuits{c.local.Endpoint, c.remote.Endpoint, *c.sendsOn, *c.receivesOn})
+			}
 			continue
 		}
 		local := c.local

@@ -126,6 +126,12 @@ func (m *Media) addFork(fork Media) {
 	m.Payloads = either(m.Payloads, fork.Payloads)
 }
 
+// Circuits is the two directions of an Osmux connection, as its gateway sees them.
+type Circuits struct {
+	Local, Remote   netip.AddrPort
+	Sends, Receives uint8
+}
+
 // Message is one signalling message, as a rung of a call's ladder, with what it changed.
 type Message struct {
 	Dialog   DialogID // 0 for a message that belongs to no dialog
@@ -144,6 +150,8 @@ type Message struct {
 	Cause   Cause
 	// Media holds every endpoint that this message announced or changed.
 	Media []*Media
+	// Circuits holds the Osmux connections of the dialog whose two directions are known.
+	Circuits []Circuits
 	// Flaws holds those of its SDP that no earlier message had.
 	Flaws []Flaw
 	// Withdrawn lists the endpoints that no longer belong to the dialog.

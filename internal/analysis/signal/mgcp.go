@@ -99,6 +99,7 @@ func (t *mgcpTracker) command(m *text.MGCP) {
 		}
 		x.connection.id = id
 		x.before = *x.connection
+		x.connection.sendsOn = cmp.Or(m.Circuit, x.connection.sendsOn)
 		x.connection.setMode(m.Mode)
 		streams, out := t.readSDP(m.SDP), t.rung(&x.bridge.dialog, m.Verb)
 		x.connection.setRemote(streams)
@@ -204,7 +205,7 @@ func (t *mgcpTracker) response(m *text.MGCP) {
 		if m.Connection != "" {
 			c.id = lower(m.Connection)
 		}
-		c.osmux = c.osmux || m.Osmux
+		c.osmux, c.receivesOn = c.osmux || m.Osmux, cmp.Or(m.Circuit, c.receivesOn)
 		streams := t.readSDP(m.SDP)
 		c.setLocal(streams)
 		out.explainSDP(streams)

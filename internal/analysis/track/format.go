@@ -116,6 +116,11 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	if !must && len(held) < u.lookAt {
 		return false
 	}
+	if held[0].Carriage == media.Osmux {
+		u.params, u.decided, u.recheckAt, u.clockRate = dissect.Params{Format: dissect.OsmuxAMR}, true, never, dissect.OsmuxAMR.ClockRate()
+		u.basis, u.evidence = report.Detected, "its datagrams are whole Osmux batches, whose sequence numbers follow on"
+		return true
+	}
 	h := f.leg.shard
 	samples := h.samples[:0]
 	var first, last *arrival
@@ -307,7 +312,7 @@ func (f *formats) decode(a *arrival, u *use) bool {
 	} else {
 		payload.Decode(u.params, nil, a.Data, size)
 	}
-	if (payload.Unreadable || a.Size != u.cipher.size) && !a.Late && u.mayTurn(a.Size, payload.Unreadable) {
+	if (payload.Unreadable || a.Size != u.cipher.size) && !a.Late && a.Carriage != media.Osmux && u.mayTurn(a.Size, payload.Unreadable) {
 		u.decided = false
 		return false
 	}

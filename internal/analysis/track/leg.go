@@ -7,6 +7,7 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track/protocol"
 	"uplens/internal/analysis/vantage"
 )
@@ -38,6 +39,8 @@ type Leg struct {
 	// FromESP is set, before its first packet, on a leg that was found in decrypted ESP.
 	FromESP bool
 	Facts   protocol.Leg
+	// Dialog is the signalling that named its circuits, or 0.
+	Dialog signal.DialogID
 }
 
 type side struct {

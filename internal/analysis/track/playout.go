@@ -13,7 +13,8 @@ const (
 	// adaptTime is how long a delay must stay for the buffer to take it as the new normal.
 	adaptTime = time.Second
 	// fewestLate is the least late speech whose share of a stream means anything.
-	fewestLate = 5 * media.FrameTime
+	fewestLate   = 5 * media.FrameTime
+	longestBatch = 8 * media.FrameTime
 )
 
 // playout models a jitter buffer. A frame's transit is its arrival less its time by the timestamps, and the frame is late
@@ -47,6 +48,9 @@ func (b *playout) restart() { b.set, b.run = false, lateRun{} }
 // play takes a PDU whose new frames begin at a timestamp, and hold so much speech.
 func (s *Stream) play(p *media.PDU, start uint32, spoken time.Duration) {
 	b, last, buffer := &s.listener.playout, &s.listener.last, s.hearing().JitterBuffer
+	if p.Context.Osmux() {
+		buffer += longestBatch // its frames may have waited for so long in the sender, unseen
+	}
 	step := time.Duration(int32(start-last.start)) * p.Context.Tick
 	b.media += step
 	transit := p.At - b.media

@@ -33,6 +33,9 @@ func (s *Stream) Report() *report.Stream {
 	if s.sender.HasSSRC {
 		r.SSRC = new(report.SSRC(s.sender.SSRC))
 	}
+	if circuit := s.Facts.Circuit(); circuit.Set {
+		r.Circuit = new(circuit.ID)
+	}
 	if s.sender.HasType {
 		r.PayloadType = new(u.payloadType)
 	}

@@ -71,7 +71,7 @@ type Stream struct {
 }
 
 func newStream(l *Leg, from media.Side, at media.Place) *Stream {
-	s := &Stream{direction: direction{l, from}, First: at, Last: at}
+	s := &Stream{direction: direction{l, from}, First: at, Last: at, Dialog: l.Dialog}
 	s.sender.Latest, s.sender.Tracker = &s.numbering.Latest, history{s}
 	s.formats.direction, s.numbering.facts, s.tally.facts = s.direction, &s.Facts.Stream, &s.Facts.Stream
 	s.numbering.taps = &l.taps

@@ -70,9 +70,11 @@ type Leg struct {
 	From, To, IMSI string
 }
 
-// Formats returns the formats that carry speech or data.
+// Formats returns the formats that carry speech or data in RTP.
 func Formats() []dissect.Format {
-	return slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool { return f == dissect.Other || f == dissect.IuUPOther || f.Auxiliary() })
+	return slices.DeleteFunc(dissect.Formats(), func(f dissect.Format) bool {
+		return f == dissect.Other || f == dissect.IuUPOther || f == dissect.OsmuxAMR || f.Auxiliary()
+	})
 }
 
 // Request asks for speech of at most Mode, from slot At on.

@@ -56,6 +56,9 @@ func read(t *testing.T, file []byte) (datagrams []unwrap.Datagram, times []captu
 
 func TestSeedDecidesTheOctets(t *testing.T) {
 	for _, f := range dissect.Formats() {
+		if f == dissect.OsmuxAMR { // no RTP carries it
+			continue
+		}
 		build := func(seed uint64) []byte {
 			return synth.New(synth.Leg{Format: f, Seed: seed, Slots: 60, Signalling: synth.SIP, RTCP: true}).Pcap()
 		}

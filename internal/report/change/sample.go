@@ -117,7 +117,7 @@ func bursts(f *report.Finding) float64 {
 func (s *sample) addStreams(r *report.Report, traced bool) {
 	own, gaps, heirs := diagnosis.OwnOf(r), map[report.StreamID]*report.Finding{}, map[report.StreamID]bool{}
 	for _, f := range r.Findings {
-		if f.Rule == report.SequenceGap {
+		if f.Rule.IsSequenceGap() {
 			gaps[f.StreamID()] = f
 		}
 		if f.InheritedFrom != nil && f.Impact.Heard() {

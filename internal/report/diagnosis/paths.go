@@ -45,6 +45,7 @@ func compareHarm(a, b *report.Path) int {
 const sameHopWithin report.Seconds = 5
 
 type hopKey struct {
+	circuit  uint16
 	src, dst netip.AddrPort
 	call     report.CallID
 }
@@ -77,6 +78,9 @@ func newGraph(r *report.Report) *graph {
 	into := make(map[hopKey]*hop, len(r.Streams)) // the latest of a call to each end, by a key without a source
 	for _, s := range r.Streams {
 		key := hopKey{src: s.Src, dst: s.Dst}
+		if s.Circuit != nil {
+			key.circuit = *s.Circuit
+		}
 		if s.Call != nil {
 			key.call = *s.Call
 		}
@@ -131,7 +135,7 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 	case f.Sender != h.dst || f.Impact != report.Silence && !isShut(f):
 		return h
 	}
-	back := hopKey{h.dst, h.src, h.call}
+	back := hopKey{src: h.dst, dst: h.src, call: h.call}
 	silent := cmp.Or(g.byStream[r.Stream(f.StreamID()).Reverse], latest[back])
 	if silent == nil {
 		silent = g.add(back)
@@ -170,7 +174,7 @@ func mirror(there, silent *hop, latest map[hopKey]*hop) {
 		return
 	}
 	out := there.output
-	if in := latest[hopKey{out.dst, out.src, out.call}]; in != nil && in.carriesMedia() {
+	if in := latest[hopKey{src: out.dst, dst: out.src, call: out.call}]; in != nil && in.carriesMedia() {
 		silent.input, in.feeds = in, true
 	}
 }

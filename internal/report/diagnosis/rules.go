@@ -32,8 +32,9 @@ const (
 // episodeKinds has the kind of episode that a rule's breaches are.
 var episodeKinds = map[report.RuleID]report.EpisodeKind{
 	dropout: report.Dropout, oneWay: report.Dropout, frameDropped: report.Dropout, report.SequenceGap: report.Outage, pathLoss: report.Outage,
-	unreachable: report.Outage,
-	late:        report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
+	report.OsmuxSequenceGap: report.Outage,
+	unreachable:             report.Outage,
+	late:                    report.LateFrames, muted: report.Muted, loneFrames: report.LoneFrames,
 }
 
 var sounds = map[report.EpisodeKind]string{
@@ -43,7 +44,7 @@ var sounds = map[report.EpisodeKind]string{
 
 // fates has what becomes of the speech, where it is not just damaged.
 var fates = map[report.RuleID]string{
-	report.SequenceGap: "lost", pathLoss: "lost", frameDropped: "lost", framesMissing: "lost", dropout: "missing",
+	report.SequenceGap: "lost", report.OsmuxSequenceGap: "lost", pathLoss: "lost", frameDropped: "lost", framesMissing: "lost", dropout: "missing",
 	late: "too late to be played", badFrame: "marked bad",
 }
 

@@ -91,7 +91,7 @@ func newBaseline(reports []*report.Report) *Baseline {
 
 // measuredBy has the measures that show how bad a fault is, where its count does not.
 var measuredBy = map[report.RuleID][]change.Subject{
-	report.SequenceGap: {change.Loss}, "gate.loss": {change.Loss}, "media.late": {change.Late}, "gate.late": {change.Late},
+	report.SequenceGap: {change.Loss}, report.OsmuxSequenceGap: {change.Loss}, "gate.loss": {change.Loss}, "media.late": {change.Late}, "gate.late": {change.Late},
 	"gate.mos": {change.MOS, change.Loss, change.Late}, "gate.jitter": {change.Jitter}, "gate.transit": {change.Transit},
 	"media.dropout": {change.Gap}, "gate.gap": {change.Gap},
 }

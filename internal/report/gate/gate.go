@@ -78,7 +78,7 @@ func (g *Gate) Grade(f *report.Finding, s *report.Stream) {
 	}
 	if severity, ok := g.cfg.Severities[f.Rule]; ok {
 		f.Severity = severity
-	} else if f.Rule == report.SequenceGap && s != nil && g.cfg.MaxLoss != nil {
+	} else if f.Rule.IsSequenceGap() && s != nil && g.cfg.MaxLoss != nil {
 		f.Severity = report.Info // the threshold judges loss in its place
 	}
 	sender := f.Sender

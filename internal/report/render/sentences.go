@@ -122,6 +122,9 @@ func undecoded(run *gate.Run) (n int) {
 
 func describeStream(s *report.Stream) string {
 	text := fmt.Sprintf("stream %d", s.ID)
+	if s.Circuit != nil {
+		text += fmt.Sprint(", circuit ", *s.Circuit)
+	}
 	if s.SSRC != nil {
 		text += ", SSRC " + s.SSRC.String()
 	}

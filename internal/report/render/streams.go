@@ -101,6 +101,9 @@ var streamColumns = []column[streamRow]{
 	figure("pt", func(s streamRow) string { return optional(s.PayloadType) }),
 	formatColumn, profileColumn,
 	sparse(word("mux", func(s streamRow) string {
+		if s.Circuit != nil {
+			return "CID " + strconv.Itoa(int(*s.Circuit))
+		}
 		if s.Muxed {
 			return "yes"
 		}

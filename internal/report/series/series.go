@@ -66,13 +66,15 @@ type Series struct {
 type key struct {
 	firstFrame uint64
 	src, dst   netip.AddrPort
-	ssrc       report.SSRC
+	ssrc       report.SSRC // or the circuit
 }
 
 func keyOf(s *report.Stream) key {
 	k := key{firstFrame: s.FirstFrame, src: s.Src, dst: s.Dst}
 	if s.SSRC != nil {
 		k.ssrc = *s.SSRC
+	} else if s.Circuit != nil {
+		k.ssrc = report.SSRC(*s.Circuit)
 	}
 	return k
 }

@@ -165,7 +165,7 @@ func ExportStream(ctx context.Context, src capture.Source, with options.Analysis
 }
 
 func isSame(s, of *report.Stream) bool {
-	return s.Src == of.Src && s.Dst == of.Dst && s.FirstFrame <= of.LastFrame && (s.SSRC == nil || of.SSRC == nil || *s.SSRC == *of.SSRC)
+	return s.Src == of.Src && s.Dst == of.Dst && s.OnCircuitOf(of) && s.FirstFrame <= of.LastFrame && (s.SSRC == nil || of.SSRC == nil || *s.SSRC == *of.SSRC)
 }
 
 // firstNumber notes the number of a source's first packet, before any stream begins.

@@ -48,10 +48,17 @@ func (t *Timeline) Cancel() { t.cancel() }
 type StreamKey struct {
 	first    uint64
 	src, dst netip.AddrPort
+	circuit  uint16
 }
 
 // KeyOf returns the key of a stream.
-func KeyOf(s *report.Stream) StreamKey { return StreamKey{s.FirstFrame, s.Src, s.Dst} }
+func KeyOf(s *report.Stream) StreamKey {
+	k := StreamKey{first: s.FirstFrame, src: s.Src, dst: s.Dst}
+	if s.Circuit != nil {
+		k.circuit = *s.Circuit
+	}
+	return k
+}
 
 // Leg is the two ends of a leg, the lower first.
 type Leg [2]netip.AddrPort

@@ -18,9 +18,10 @@ type path struct{ src, dst netip.AddrPort }
 
 // flow is the streams of one path, each list by first frame.
 type flow struct {
-	streams []*report.Stream
-	bySSRC  map[report.SSRC][]*report.Stream // only where there are many
-	muxed   bool                             // the path carries multiplexed datagrams
+	streams  []*report.Stream
+	bySSRC   map[report.SSRC][]*report.Stream // only where there are many
+	circuits map[uint16]*flow                 // the path carries Osmux
+	muxed    bool                             // the path carries multiplexed datagrams
 }
 
 const manyStreams = 8
@@ -43,6 +44,10 @@ func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
 	slices.SortStableFunc(streams, func(a, b *report.Stream) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
 	for _, s := range streams {
 		f := g.flow(path{s.Src, s.Dst})
+		if s.Circuit != nil {
+			f.addCircuit(s)
+			continue
+		}
 		f.streams, g.hasSRTP = append(f.streams, s), g.hasSRTP || len(s.Epochs) > 0
 		for _, ports := range s.MuxPorts {
 			g.flow(path{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
@@ -70,6 +75,14 @@ func (g *Guide) flow(p path) *flow {
 		g.flows[p] = new(flow)
 	}
 	return g.flows[p]
+}
+
+func (f *flow) addCircuit(s *report.Stream) {
+	if f.circuits == nil {
+		f.circuits = map[uint16]*flow{}
+	}
+	circuit := cmp.Or(f.circuits[*s.Circuit], new(flow))
+	circuit.streams, f.circuits[*s.Circuit] = append(circuit.streams, s), circuit
 }
 
 func (f *flow) index() {

@@ -44,8 +44,9 @@ type PDU struct {
 	Payload               []byte
 	Size                  int // of the payload on the wire
 
-	extended   int64 // the sequence number with its cycles, or 0
-	start, end int   // in the datagram
+	extended   int64         // the sequence number with its cycles, or 0
+	batch      *bearer.Batch // under Osmux
+	start, end int           // in the datagram
 }
 
 // Decode reads the payload.
@@ -124,6 +125,10 @@ func (r *Reader) classify() Content {
 	p := path{d.Src, d.Dst}
 	if d.Transport == unwrap.UDP {
 		f := r.Guide.flows[p]
+		if f != nil && f.circuits != nil && len(d.Payload) >= layers.OsmuxHeaderLen {
+			r.splitOsmux(f)
+			return Mux
+		}
 		if f != nil && r.plain(f) {
 			return RTP
 		}

@@ -58,6 +58,8 @@ func (c *cursor) decode(d report.Decoding, size int) {
 	switch codec := f.Codec(); {
 	case f.IuFramed():
 		c.iuup(d, size)
+	case f == dissect.OsmuxAMR:
+		c.osmux()
 	case f.PackedAMR():
 		c.amr(&p.AMR)
 	case f == dissect.EVS:

@@ -141,7 +141,9 @@ func (r *Reader) appendPDUs(dst []byte, row *Row, only Only) []byte {
 	if shown > listedPDUs {
 		dst = append(appendNumber(dst, " | ", shown-listedPDUs), " more"...)
 	}
-	if r.Content == Mux {
+	if len(r.PDUs) > 0 && r.PDUs[0].batch != nil {
+		row.Protocol = "Osmux"
+	} else if r.Content == Mux {
 		row.Protocol = "RTP mux"
 	}
 	return dst
@@ -164,6 +166,9 @@ func protocolName(f dissect.Format) string {
 }
 
 func (r *Reader) appendPDU(dst []byte, u *PDU) []byte {
+	if u.batch != nil && u.batch.Dummy {
+		return appendNumber(dst, "Dummy, CID=", u.batch.Circuit)
+	}
 	if u.Stream != nil {
 		dst = appendNumber(dst, "Stream ", u.Stream.ID)
 	} else {
@@ -172,7 +177,12 @@ func (r *Reader) appendPDU(dst []byte, u *PDU) []byte {
 	if !u.HasHeader {
 		return append(dst, ", no header to read"...)
 	}
-	dst = appendNumber(appendNumber(dst, ", Seq=", u.Sequence), ", Time=", u.Timestamp)
+	dst = appendNumber(dst, ", Seq=", u.Sequence)
+	if u.batch != nil {
+		dst = appendNumber(dst, ", CID=", u.batch.Circuit)
+	} else {
+		dst = appendNumber(dst, ", Time=", u.Timestamp)
+	}
 	if u.Marker {
 		dst = append(dst, ", Mark"...)
 	}

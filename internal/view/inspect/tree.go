@@ -279,7 +279,9 @@ func (r *Reader) entryFields(c cursor, i int) {
 	first := len(c.Nodes)
 	c.at += 8 * u.start
 	c = c.limit(u.end - u.start)
-	if r.Content == Mux {
+	if u.batch != nil {
+		c.osmux()
+	} else if r.Content == Mux {
 		c.mux(u, r.Datagram.Length-u.start)
 	} else {
 		c.rtp(u, r.Datagram.Length)

@@ -20,7 +20,8 @@ type MGCP struct {
 	Connection  string
 	Mode        string
 	Osmux       bool
-	AnyCall     bool // X-Osmo-IGN: the endpoint's connections may differ in their call identifier
+	Circuit     *uint8 // the number in X-Osmux, or nil
+	AnyCall     bool   // X-Osmo-IGN: the endpoint's connections may differ in their call identifier
 	SDP         string
 }
 
@@ -105,7 +106,12 @@ func ParseMGCP(s string) (m MGCP, ok bool) {
 				m.Endpoint = value
 			}
 		default:
-			m.Osmux = m.Osmux || is(name, "x-osmux", "x-osmux")
+			if is(name, "x-osmux", "x-osmux") {
+				m.Osmux = true
+				if circuit, err := strconv.ParseUint(value, 10, 8); err == nil {
+					m.Circuit = new(uint8(circuit))
+				}
+			}
 			m.AnyCall = m.AnyCall || is(name, "x-osmo-ign", "x-osmo-ign")
 		}
 	})

@@ -15,6 +15,13 @@ func (s *Stream) readFrames(p *media.PDU) {
 	if c.Params.Format == dissect.IuUPTransparent {
 		return
 	}
+	if c.Osmux() { // it has no timestamps to judge, and its marker also stands for loss
+		for i := range frames {
+			s.readFrame(p, &frames[i])
+			s.Last.Timed = false
+		}
+		return
+	}
 	if s.keyed {
 		s.keyed = s.keys.expire(s, p)
 	}

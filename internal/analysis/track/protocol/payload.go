@@ -38,7 +38,7 @@ func (s *Stream) readPayload(p *media.PDU) bool {
 		}
 	}
 	s.Note(fact, p)
-	if c.AMRPayload() {
+	if c.HasCMR() {
 		s.readCMR(p)
 	} else if c.EVSPayload() {
 		s.readEVS(p)
@@ -103,7 +103,7 @@ func leadingDefect(p *media.PDU) media.Defect {
 		return media.BlockOverrun
 	case c.IuFramed():
 		order = iuDefects
-	case c.AMRPayload():
+	case c.AMRPayload(), c.Osmux():
 		order = amrDefects
 	case c.EVSPayload():
 		order = evsDefects

@@ -138,7 +138,7 @@ func (s *Stream) enter(p *media.PDU) {
 		s.resetAfterGap(p, "")
 		s.resetTiming()
 	}
-	if p.Carriage != media.Plain || own.rtcp != nil {
+	if p.Carriage != media.Plain && p.Carriage != media.Osmux || own.rtcp != nil {
 		s.readMux(p)
 	}
 	own.carriage = p.Carriage

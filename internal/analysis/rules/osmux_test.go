@@ -1,0 +1,162 @@
+package rules_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+)
+
+var osmuxSenders = []synth.Osmux{{}, {SharedCount: true}}
+
+func steadyCalls(n int) []synth.Leg {
+	return slices.Repeat([]synth.Leg{{Script: strings.Repeat("7", 400)}}, n)
+}
+
+func circuits(r checktest.Result) []*report.Stream {
+	return slices.DeleteFunc(slices.Clone(r.Streams), func(s *report.Stream) bool { return s.Format != dissect.OsmuxAMR })
+}
+
+func TestEachCircuitIsAStreamOnItsPath(t *testing.T) {
+	for _, o := range osmuxSenders {
+		r := checktest.Run(t, o.Carry(steadyCalls(3)...), "")
+		r.Want()
+		if len(r.Streams) != 9 || len(circuits(r)) != 3 || len(r.Gateways) != 6 {
+			t.Fatalf("%+v: %d streams, %d circuits, %d gateways", o, len(r.Streams), len(circuits(r)), len(r.Gateways))
+		}
+		for i, s := range circuits(r) {
+			if int(*s.Circuit) != i || s.Frames.Speech != 400 || s.Lost != 0 || s.SSRC != nil {
+				t.Errorf("%+v: %+v", o, s)
+			}
+		}
+	}
+}
+
+// With pauses the receiver's timestamps are truly wrong, so only the circuits must be clean.
+func TestCircuitsBearANetwork(t *testing.T) {
+	for seed := range uint64(12) {
+		o := osmuxSenders[seed%2]
+		c := o.Carry(synth.Leg{Seed: seed}, synth.Leg{Seed: seed + 50}, synth.Leg{Seed: seed + 99})
+		n := []synth.Network{{}, {Loss: 0.03}, {Copies: 0.2, Jitter: 8 * time.Millisecond}}[seed%3]
+		n.Seed = seed
+		c.Impair(n)
+		r := checktest.Run(t, c, "")
+		if len(circuits(r)) != 3 {
+			t.Fatalf("seed %d: %d circuits", seed, len(circuits(r)))
+		}
+		for _, f := range r.Findings {
+			onCircuit := slices.ContainsFunc(circuits(r), func(s *report.Stream) bool { return f.Stream != nil && s.ID == *f.Stream })
+			if onCircuit && f.Severity > report.Info && (f.Rule != report.OsmuxSequenceGap || n.Loss == 0) {
+				t.Errorf("seed %d: false alarm:%s", seed, checktest.Describe(f))
+			}
+		}
+	}
+}
+
+func TestOsmuxSequenceGap(t *testing.T) {
+	for _, o := range osmuxSenders {
+		c := o.Carry(steadyCalls(2)...)
+		c.BC[40].Lost = true
+		checktest.Run(t, c, "").Want(checktest.Warning(report.OsmuxSequenceGap, c.BC[41], c.BC[41]))
+	}
+}
+
+func TestAnotherCallOnACircuitIsNoGap(t *testing.T) {
+	first, second := synth.Osmux{}.Carry(steadyCalls(1)...), synth.Osmux{}.Carry(steadyCalls(1)...)
+	for _, p := range second.BC {
+		p.Time += 10 * time.Second
+	}
+	r := checktest.Run(t, &synth.Capture{Packets: slices.Concat(first.BC, second.BC)}, "")
+	if r.Want(); len(r.Streams) != 2 {
+		t.Errorf("%d streams", len(r.Streams))
+	}
+}
+
+func TestDamagedBatches(t *testing.T) {
+	const second = 4 + 4*31 // where the second batch starts
+	for _, f := range []struct {
+		rule report.RuleID
+		edit func([]byte) []byte
+	}{
+		{"osmux.length", synth.Resize(-5)},
+		{"osmux.length", synth.Resize(3)},
+		{"osmux.type", synth.Flip(1)},
+		{"osmux.type", func(b []byte) []byte { b[second+3] = 0xcf; return b }},
+	} {
+		c := synth.Osmux{}.Carry(steadyCalls(2)...)
+		c.BC[40].EditWire = f.edit
+		checktest.Run(t, c, "").Want(checktest.Error(f.rule, c.BC[40]))
+	}
+}
+
+func TestMixedFrameTypesAreTheOneCause(t *testing.T) {
+	for seed := range uint64(8) {
+		r := checktest.Run(t, synth.Osmux{SharedCount: true, Mixes: true}.Carry(synth.Leg{Seed: seed, Slots: 500}), "")
+		r.Finding("osmux.length")
+		for _, f := range r.Findings {
+			if f.Severity > report.Info && f.Rule != "osmux.length" {
+				t.Errorf("seed %d: a second cause:%s", seed, checktest.Describe(f))
+			}
+		}
+	}
+}
+
+func TestRandomUDPIsNoOsmux(t *testing.T) {
+	random := rand.NewChaCha8([32]byte{})
+	flow, c := synth.Osmux{}.Carry(steadyCalls(1)...).BC[0].Flow, new(synth.Capture)
+	for i := range 20000 {
+		p := &synth.Packet{Time: time.Duration(i) * time.Millisecond, Flow: flow, Data: make([]byte, []int{4, 35, 128}[i%3])}
+		_, _ = random.Read(p.Data) // it never fails
+		c.Packets = append(c.Packets, p)
+	}
+	if r := checktest.Run(t, c, ""); len(r.Streams) != 0 {
+		t.Errorf("%+v", r.Streams[0])
+	}
+}
+
+func TestCircuitsKeepTheirPathsApart(t *testing.T) {
+	r := checktest.Run(t, synth.Osmux{}.Carry(steadyCalls(3)...), "")
+	if len(r.Paths) != 3 {
+		t.Fatalf("%d paths", len(r.Paths))
+	}
+	for _, p := range r.Paths {
+		if len(p.Hops) != 3 || p.Hops[0].Src.Port()-10000 != p.Hops[2].Dst.Port()-40000 {
+			t.Errorf("%+v", p.Hops)
+		}
+	}
+}
+
+func TestMGCPJoinsTwoCircuitsIntoALeg(t *testing.T) {
+	c, back := synth.Osmux{}.Carry(steadyCalls(1)...), synth.Osmux{}.Carry(synth.Leg{Script: strings.Repeat("7", 400), Seed: 1})
+	for _, p := range back.BC {
+		p.Src, p.Dst, p.Data[2] = p.Dst, p.Src, 9
+	}
+	c.Packets = slices.Concat(c.BC, back.BC)
+	if r := checktest.Run(t, c, ""); len(r.Streams) != 2 || r.Streams[0].Reverse != 0 {
+		t.Fatalf("without signalling: %+v", r.Streams)
+	}
+	for i, circuits := range [][2]int{{0, 9}, {9, 0}} {
+		own, far := synth.Node(1+i), synth.Node(2-i)
+		sdp := func(a netip.Addr) string {
+			return fmt.Sprintf("v=0\r\nc=IN IP4 %v\r\nm=audio 1984 RTP/AVP 112\r\na=rtpmap:112 AMR/8000\r\n", a)
+		}
+		command := &synth.Packet{Message: &synth.Message{Body: sdp(far),
+			Head: fmt.Sprintf("CRCX %d rtpbridge/1@mgw MGCP 1.0\r\nC: 1\r\nM: sendrecv\r\nX-Osmux: %d\r\n", i+1, circuits[0])}}
+		answer := &synth.Packet{Message: &synth.Message{Body: sdp(own), Head: fmt.Sprintf("200 %d OK\r\nI: A\r\nX-Osmux: %d\r\n", i+1, circuits[1])}}
+		command.Src, command.Dst = netip.AddrPortFrom(synth.Node(7), 2727), netip.AddrPortFrom(own, 2427)
+		answer.Src, answer.Dst = command.Dst, command.Src
+		c.Packets = append(c.Packets, command, answer)
+	}
+	r := checktest.Run(t, c, "")
+	if r.Want(); len(r.Streams) != 2 || r.Streams[0].Reverse != 2 || len(r.Calls) != 1 || len(r.Calls[0].Streams) != 2 {
+		t.Errorf("%d calls, and the streams %+v", len(r.Calls), r.Streams)
+	}
+}
