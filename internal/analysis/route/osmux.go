@@ -74,7 +74,8 @@ func (r *Router) suspectOsmux(at media.Place) bool {
 	if sound && s.follows(r.batches) {
 		s.steps++
 	}
-	if s.steps < osmuxSteps || t.osmuxTrunks == maxOsmux {
+	signalled := sound && t.waysBack[circuitKey{k, media.CircuitOf(uint16(r.batches[0].Circuit))}].circuit.Set
+	if s.steps < osmuxSteps && !signalled || t.osmuxTrunks == maxOsmux {
 		return false
 	}
 	delete(r.suspects, k)

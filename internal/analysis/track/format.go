@@ -118,7 +118,7 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 	}
 	if held[0].Carriage == media.Osmux {
 		u.params, u.decided, u.recheckAt, u.clockRate = dissect.Params{Format: dissect.OsmuxAMR}, true, never, dissect.OsmuxAMR.ClockRate()
-		u.basis, u.evidence = report.Detected, "its datagrams are whole Osmux batches, whose sequence numbers follow on"
+		u.basis, u.evidence = report.Detected, "its datagrams are whole Osmux batches"
 		return true
 	}
 	h := f.leg.shard
