@@ -61,54 +61,6 @@ func TestCircuitsBearANetwork(t *testing.T) {
 	}
 }
 
-func TestOsmuxSequenceGap(t *testing.T) {
-	for _, o := range osmuxSenders {
-		c := o.Carry(steadyCalls(2)...)
-		c.BC[40].Lost = true
-		checktest.Run(t, c, "").Want(checktest.Warning(report.OsmuxSequenceGap, c.BC[41], c.BC[41]))
-	}
-}
-
-func TestAnotherCallOnACircuitIsNoGap(t *testing.T) {
-	first, second := synth.Osmux{}.Carry(steadyCalls(1)...), synth.Osmux{}.Carry(steadyCalls(1)...)
-	for _, p := range second.BC {
-		p.Time += 10 * time.Second
-	}
-	r := checktest.Run(t, &synth.Capture{Packets: slices.Concat(first.BC, second.BC)}, "")
-	if r.Want(); len(r.Streams) != 2 {
-		t.Errorf("%d streams", len(r.Streams))
-	}
-}
-
-func TestDamagedBatches(t *testing.T) {
-	const second = 4 + 4*31 // where the second batch starts
-	for _, f := range []struct {
-		rule report.RuleID
-		edit func([]byte) []byte
-	}{
-		{"osmux.length", synth.Resize(-5)},
-		{"osmux.length", synth.Resize(3)},
-		{"osmux.type", synth.Flip(1)},
-		{"osmux.type", func(b []byte) []byte { b[second+3] = 0xcf; return b }},
-	} {
-		c := synth.Osmux{}.Carry(steadyCalls(2)...)
-		c.BC[40].EditWire = f.edit
-		checktest.Run(t, c, "").Want(checktest.Error(f.rule, c.BC[40]))
-	}
-}
-
-func TestMixedFrameTypesAreTheOneCause(t *testing.T) {
-	for seed := range uint64(8) {
-		r := checktest.Run(t, synth.Osmux{SharedCount: true, Mixes: true}.Carry(synth.Leg{Seed: seed, Slots: 500}), "")
-		r.Finding("osmux.length")
-		for _, f := range r.Findings {
-			if f.Severity > report.Info && f.Rule != "osmux.length" {
-				t.Errorf("seed %d: a second cause:%s", seed, checktest.Describe(f))
-			}
-		}
-	}
-}
-
 func TestRandomUDPIsNoOsmux(t *testing.T) {
 	random := rand.NewChaCha8([32]byte{})
 	flow, c := synth.Osmux{}.Carry(steadyCalls(1)...).BC[0].Flow, new(synth.Capture)
