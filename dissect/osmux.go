@@ -6,7 +6,7 @@ import "uplens/layers"
 func decodeOsmux(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	o := &p.Osmux
 	p.Unreadable = o.DecodeFromBytes(data, nil) != nil
-	p.Defects, p.AMR.CMR = p.unsnapped(o.Defects), o.CMR
+	p.Defects, p.AMR.CMR, p.AMR.Packing = p.unsnapped(o.Defects), o.CMR, layers.AMRPacking{}
 	if p.Unreadable || p.Defects != 0 {
 		return
 	}
