@@ -68,6 +68,8 @@ type Context struct {
 	// MuteFrame is that of the exchange in which the source said recvonly or inactive, or 0 while it may send.
 	MuteFrame   uint64
 	ModeSetLoss signal.ModeSetLoss
+	// Secured marks a known format that has to come as SRTP; Cleartext, one that does not.
+	Secured, Cleartext bool
 }
 
 // Circuit reports whether TS 26.102 §9 or §10 binds the payload.

@@ -26,6 +26,7 @@ var Catalogue = rule.NewCatalogue(
 	rtpPacketTime,
 	rtpMalformed,
 	srtpAuthentication,
+	srtpCleartext,
 	dtmfNotAllowed,
 	dtmfEvent,
 	dtmfTimeBase,

@@ -289,6 +289,6 @@ func (s stream) facing(peer stream) Media {
 	m.Peer, m.Payloads = peer.Endpoint, agreeEVS(agree(s.Payloads, peer.Payloads), &s, &peer)
 	m.Sends, m.Receives = s.Sends && peer.Receives, s.Receives && peer.Sends
 	m.Encrypted = s.Encrypted && peer.Encrypted // keys that are offered on RTP/AVP may be declined
-	m.PeerKeys = peer.Keys
+	m.PeerKeys, m.Secured = peer.Keys, s.kind == sdp.SecureAudio && peer.kind == sdp.SecureAudio
 	return m
 }

@@ -75,7 +75,7 @@ func (m *Media) says(other *Media) bool {
 	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Mute == other.Mute && m.Encrypted == other.Encrypted
 	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && m.ModeSetLoss == other.ModeSetLoss
 	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
-	sameKeys := slices.Equal(m.Keys, other.Keys) && slices.Equal(m.PeerKeys, other.PeerKeys)
+	sameKeys := m.Secured == other.Secured && slices.Equal(m.Keys, other.Keys) && slices.Equal(m.PeerKeys, other.PeerKeys)
 	return sameKeys && samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads) &&
 		slices.Equal(m.DeclinedEvents, other.DeclinedEvents)
 }

@@ -85,6 +85,8 @@ type Media struct {
 	// Mute is set while the endpoint's own recvonly or inactive binds it, in SIP.
 	Mute      bool
 	Encrypted bool // SRTP
+	// Secured is set when both sides have a profile such as RTP/SAVP, which leaves no choice.
+	Secured bool
 	// Keys are the SDES keys that its own SDP names, and PeerKeys those of its peer's.
 	Keys, PeerKeys []decrypt.SRTPKey
 	// ModeSetLoss is zero where the call's latest exchange has lost none.

@@ -58,6 +58,8 @@ func (b binder) addSignalling() {
 	}
 	c.FromStart = s.fromStart
 	offer := s.offerFor(b.use.payloadType)
+	c.Secured = offer.secured && c.Params.Format != dissect.Other
+	c.Cleartext = c.Secured && s.formats.cleartext
 	b.use.signalledSRTP = b.use.signalledSRTP || offer.encrypted
 	if offer.payload != nil && !offer.payload.CodecUnnamed && isSubtype(offer.payload.Encoding) {
 		b.use.encoding = offer.payload.Encoding

@@ -167,9 +167,9 @@ func (s *Stream) setOpen(open bool, in *bearer.Input) {
 	if s.numbering.packets > 0 {
 		s.leg.drain(in.At, true)
 	}
-	d.open, d.failed = open, d.failed[:0]
+	d.open, d.failed, s.formats.cleartext = open, d.failed[:0], false
 	for _, u := range s.formats.uses {
-		u.decided, u.cipher.suspected = false, false
+		u.decided, u.cipher.suspected, u.context = false, false, nil
 	}
 }
 
@@ -197,6 +197,7 @@ func (l *Leg) decryptRTCP(in *bearer.Input) (data []byte, size int32) {
 // offerOn is offerFor, for payloads as the stream's decryption leaves them.
 func (f *formats) offerOn(payloadType uint8) offer {
 	o := f.offerFor(payloadType)
+	o.encrypted = o.encrypted && !f.cleartext
 	if d := f.decryption; d != nil && len(d.sender.Epochs) > 0 {
 		o.encrypted = !d.open && (o.encrypted || d.refused)
 	}

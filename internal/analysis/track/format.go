@@ -27,8 +27,10 @@ type formats struct {
 	current *use // of the last packet
 	// decryption is nil while there is no key to try.
 	decryption *decryption
-	uses       []*use
-	decodings  []report.Decoding
+	// cleartext is set when the stream began as plain RTP, though it had to be SRTP.
+	cleartext bool
+	uses      []*use
+	decodings []report.Decoding
 	// Without an RFCI table: the RFCIs seen, a bit each, and what their lengths show.
 	rfcis    uint64
 	inferred map[layers.RFCI]inferredRFC
@@ -140,6 +142,14 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 		return false
 	}
 	offer := f.offerOn(u.payloadType)
+	if offer.secured && offer.encrypted && len(f.decodings) == 0 {
+		if !must && len(samples) < turnSamples {
+			u.tryAt = turnSamples
+			return false
+		}
+		f.cleartext = f.inClear(u, samples, offer.agreed())
+		offer.encrypted = !f.cleartext
+	}
 	if u.cipher.suspected {
 		f.settleTurn(u, samples[:min(len(samples), turnSamples)], offer)
 		return true

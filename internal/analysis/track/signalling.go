@@ -136,8 +136,9 @@ func (s *Stream) Reconsider() {
 
 // offer is what signalling says of a payload type on its way to the stream's destination.
 type offer struct {
-	payload   *signal.Payload // nil where the type is not listed
-	encrypted bool
+	payload *signal.Payload // nil where the type is not listed
+	// secured is set when it leaves no choice but SRTP.
+	encrypted, secured bool
 }
 
 func (o offer) agreed() dissect.Params {
@@ -154,7 +155,7 @@ func (d direction) offerFor(payloadType uint8) (o offer) {
 		signalled = d.source().media
 	}
 	for _, m := range signalled {
-		o.encrypted = o.encrypted || m.Encrypted
+		o.encrypted, o.secured = o.encrypted || m.Encrypted, o.secured || m.Secured
 		for i := range m.Payloads {
 			if p := &m.Payloads[i]; (p.Type == payloadType || p.AnyType) && (o.payload == nil || o.payload.CodecUnnamed) {
 				o.payload = p

@@ -70,6 +70,24 @@ func (f *formats) turned(u *use, samples []dissect.Sample) bool {
 	return grown && f.leg.shard.detector.Encrypted(samples, u.params)
 }
 
+// inClear reports whether the samples are the agreed format, with no room for a tag.
+func (f *formats) inClear(u *use, samples []dissect.Sample, agreed dissect.Params) bool {
+	if len(samples) < turnSamples/2 || agreed.Format <= dissect.Other || agreed.Format.Auxiliary() {
+		return false
+	}
+	if !codec.Of(agreed.Codec()).Samples {
+		v := f.leg.shard.detector.Detect(samples, dissect.Hint{PayloadType: u.payloadType, Expected: agreed})
+		return v.Params == agreed && v.Verified && v.Firm
+	}
+	exact := 0 // any octets are PCM, so only their number tells
+	for i, s := range samples[1:] {
+		if s.Timestamp-samples[i].Timestamp == uint32(samples[i].Size) {
+			exact++
+		}
+	}
+	return 2*exact > len(samples)
+}
+
 // stillEncrypted reports whether the use may be SRTP, and the format that the samples show begins only after the first.
 func (f *formats) stillEncrypted(u *use, params dissect.Params, samples []dissect.Sample) bool {
 	random := u.params.Format == dissect.Other && u.packets > 0 && !u.provisional && u.looks == ""
