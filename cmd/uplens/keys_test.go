@@ -89,6 +89,11 @@ func TestAClosedStreamIsNamedByItsSDP(t *testing.T) {
 		uplens(t, "check", "--fail-on", "error", path).want(t, 0, tc.want)
 		uplens(t, "streams", "--format", "json", path).want(t, 0, `"format":"other"`, `"codec":"AMR"`)
 	}
+	unsignalled := wrappingCall(synth.SIP)
+	unsignalled.Encrypt(0)
+	unsignalled.EditSDP("a=crypto", "a=x-crypto")
+	unsignalled.EditSDP("RTP/SAVP", "RTP/AVP")
+	uplens(t, "streams", saved(t, "zrtp.pcap", unsignalled.Pcap())).want(t, 0, "other (SDP: AMR)")
 	opus := synth.New(synth.Leg{Format: dissect.Other, PayloadType: 96, Signalling: synth.SIP})
 	uplens(t, "streams", saved(t, "opus.pcap", opus.Pcap())).want(t, 0, "Opus")
 }
@@ -215,6 +220,15 @@ func TestESPReadsAsTheSameCallInTheClear(t *testing.T) {
 	s := espSuites()[0]
 	wrongCheck := saved(t, "esp_sa", []byte(strings.Replace(s.line(), `2404]","0x30`, `2404]","0x40`, 1)))
 	uplens(t, "check", "--fail-on", "never", saved(t, "esp.pcap", s.wrap(pcap, true)), "--esp-keys", wrongCheck).want(t, 0, "amr-oa, decrypted", "integrity check")
+}
+
+func TestAnAnonymisedTicketHoldsWhatWasInESP(t *testing.T) {
+	s, ticket := espSuites()[0], filepath.Join(t.TempDir(), "ticket.zip")
+	c := wrappingCall(synth.SIP)
+	for _, tunnel := range []bool{false, true} {
+		uplens(t, "ticket", saved(t, "esp.pcap", s.wrap(c.Pcap(), tunnel)), "--esp-keys", saved(t, "esp_sa", []byte(s.line())), "--anonymise", "-o", ticket).
+			want(t, 0, "1 call, 2 streams", fmt.Sprint(len(c.Packets), " packets"))
+	}
 }
 
 func TestKeysAreNeverWritten(t *testing.T) {

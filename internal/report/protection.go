@@ -26,8 +26,13 @@ var spellings = map[string]string{"opus": "Opus", "speex": "Speex", "ilbc": "iLB
 // Carries names the payload for a reader: "amr-oa", "amr-oa, decrypted", "Opus" or "AMR in SRTP, no key".
 func (s *Stream) Carries() string {
 	name := s.Format.String()
-	if s.Format == dissect.Other {
-		name = cmp.Or(spellings[strings.ToLower(s.Codec)], s.Codec, name)
+	codec := cmp.Or(spellings[strings.ToLower(s.Codec)], s.Codec)
+	switch {
+	case s.Format != dissect.Other || codec == "":
+	case s.Detection.Basis == Signalled:
+		name = codec
+	default: // the payloads are not what was negotiated, or ZRTP or DTLS hides them
+		name += " (SDP: " + codec + ")"
 	}
 	switch {
 	case s.SRTP != "" && s.SRTP != Decrypted:

@@ -121,7 +121,7 @@ func (e *Engine) input() report.Input {
 	if unused > encrypted {
 		in.Skipped["not voice"] = unused - encrypted
 	}
-	in.Decrypted, in.ESPKeys = c.ESP.Decrypted, e.settings.Analysis.ESPKeys
+	in.Decrypted, in.ESPKeys = c.ESP.Decrypted, c.ESPKeys
 	note := func(count uint64, text string, limit ...any) {
 		if count > 0 {
 			in.Notes = append(in.Notes, fmt.Sprintf(text, limit...)+fmt.Sprintf(": %d.", count))

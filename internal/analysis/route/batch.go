@@ -12,6 +12,7 @@ import (
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 	"uplens/internal/input/unwrap"
 )
 
@@ -127,6 +128,8 @@ type Counts struct {
 	Fragments                           unwrap.FragmentCounts
 	Signalling                          signal.Counters
 	ESP                                 unwrap.ESPCounts
+	// ESPKeys is what opened them, for whoever reads the packets again.
+	ESPKeys *decrypt.Associations
 	// ESPInUDP counts the Datagrams that looked like ESP when they came.
 	ESPInUDP uint64
 	// Refused counts the packets of legs beyond the limit, and Shed the flows that were forgotten as candidates.

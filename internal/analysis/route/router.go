@@ -118,7 +118,7 @@ func (r *Router) sum(src capture.Source) {
 	c.Start, c.Epoch, c.Now = r.clock.Start, r.clock.Epoch, r.clock.Now
 	r.batch.ClockFaults, r.clock.Faults = r.clock.Faults, nil
 	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.candidates.shed
-	c.ESP = r.decoder.ESP()
+	c.ESP, c.ESPKeys = r.decoder.ESP(), r.decoder.Keys
 	r.batch.Counts = *c
 }
 

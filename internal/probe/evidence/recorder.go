@@ -114,6 +114,7 @@ func (r *Recorder) Source(src capture.Source) capture.Source { return recording{
 // Begin notes whose the packets of a batch are.
 func (r *Recorder) Begin(b *route.Batch) {
 	r.now = b.Counts.Epoch + capture.Time(b.Counts.Now)
+	r.parts.decoder.Keys = b.Counts.ESPKeys
 	r.parts.begin(b.Counts.Packets)
 	b.Visit(r.notePacket, func(l *media.Leg) { r.closed = append(r.closed, l) })
 	var frames []uint64

@@ -10,6 +10,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/signal/text"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/decrypt"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/view/inspect"
 )
@@ -38,6 +39,9 @@ func New(hosts []netip.Addr) *Rewriter {
 	_, _ = rand.Read(w.key[:]) // it never fails
 	return w
 }
+
+// OpenESP has the rewriter write in the clear what these keys open.
+func (w *Rewriter) OpenESP(keys *decrypt.Associations) { w.decoder.Keys = keys }
 
 // Rewrite returns the packet that stands for p, if any does. What came in pieces is written whole, in place of its last.
 func (w *Rewriter) Rewrite(p *inspect.Packet) (out capture.Packet, ok bool) {

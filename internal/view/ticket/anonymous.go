@@ -20,6 +20,7 @@ import (
 // anonymise replaces the ticket's capture, and its config by one that names nothing of the source.
 func (t *ticket) anonymise(ctx context.Context) error {
 	t.rewriter = anonymise.New(hostsOf(t.source))
+	t.rewriter.OpenESP(t.config.Analysis.ESPKeys)
 	rewritten := t.path("rewritten.pcapng")
 	err := t.browse(ctx, t.path(captureName), func(s *browse.Session) error {
 		return safefile.Write(rewritten, private, func(to io.Writer) error { return t.rewrite(ctx, s, to) })
