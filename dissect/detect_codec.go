@@ -47,7 +47,7 @@ func (d *Detector) codec() (Verdict, bool) {
 			tied = true
 		}
 	}
-	if expected := d.hint.Expected; expected.Format.OctetAligned() {
+	if expected := d.hint.Expected; expected.Format.OctetAligned() || expected.Extended {
 		consider(expected)
 	}
 	for _, f := range codecCandidates {

@@ -15,6 +15,8 @@ type Params struct {
 	Unpadded bool
 	// RequestFirst is set where the CMR of EVS under Iu framing stands before the frame, and not after it.
 	RequestFirst bool
+	// Extended reads HR as TW-TS-002 says. The header of TW-TS-001 shows by itself.
+	Extended bool
 }
 
 // Carried returns the format of the frames: that of the blocks under RED.

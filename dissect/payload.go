@@ -169,6 +169,7 @@ func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	g, packing, ticks := &p.GSM, s.packing, s.ticks
 	g.Packing = packing
+	g.Extended = packing.LooksExtended(data, size) || p.params.Extended && packing == layers.PackingHR && len(data) > 0 && data[0]&0x80 == 0
 	p.Unreadable = g.DecodeFromBytes(data, nil) != nil
 	p.Defects = p.unsnapped(g.Defects)
 	want := 0
@@ -189,12 +190,17 @@ func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 		case !whole && packing != layers.PackingHR:
 			f.Kind = Unclassified
 		}
+		if f.Kind != NoData && g.Bad() {
+			f.Quality = layers.FQCBad
+		}
 		if want++; f.Kind != NoData {
 			want += packing.FrameLen()
 		}
 	}
 	switch {
 	case !p.Snapped:
+	case g.Extended:
+		p.checkSize(want, size)
 	case packing == layers.PackingHR && (len(data) == 0 || data[len(g.Frames)-1]&0x80 != 0):
 		p.Unreadable = true // the table of contents goes on beyond the snap length
 	case packing == layers.PackingHR:

@@ -53,7 +53,7 @@ func (c GSMClass) String() string { return name([]string{"speech", "SID", "inval
 
 // GSMFrame is one frame of a GSM payload.
 type GSMFrame struct {
-	Type  HRFrameType // under PackingHR only
+	Type  HRFrameType // under PackingHR, or HRNoData in an extended payload
 	Class GSMClass    // GSMSpeech for a frame that is cut short
 	Data  []byte      // signature included; empty for No_Data
 }
@@ -66,6 +66,9 @@ type GSM struct {
 	Base
 	Packing GSMPacking
 	Frames  []GSMFrame
+	// Extended selects one frame behind the Header of TW-TS-001 or, under PackingHR, TW-TS-002. Set it before decoding.
+	Extended bool
+	Header   uint8
 }
 
 // The SID code words, as masks over a frame.
@@ -143,11 +146,15 @@ func (g *GSM) CanDecode() gopacket.LayerClass { return LayerTypeGSM }
 
 // DecodeFromBytes decodes a payload as Packing says.
 func (g *GSM) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
-	g.Frames = g.Frames[:0]
+	g.Frames, g.Header = g.Frames[:0], 0
 	if len(data) == 0 {
 		return g.short(data, df)
 	}
 	g.Contents, g.Payload, g.Defects = data, nil, 0
+	if g.Extended {
+		g.decodeExtended(data)
+		return nil
+	}
 	if g.Packing == PackingHR {
 		g.decodeHR(data)
 		return nil
@@ -195,7 +202,9 @@ func (g *GSM) decodeHR(data []byte) {
 // SerializeTo writes the frames, behind their table of contents under PackingHR.
 func (g *GSM) SerializeTo(b gopacket.SerializeBuffer, _ gopacket.SerializeOptions) error {
 	var p []byte
-	if g.Packing == PackingHR {
+	if g.Extended {
+		p = append(p, g.Header)
+	} else if g.Packing == PackingHR {
 		for i, f := range g.Frames {
 			p = append(p, flag(i < len(g.Frames)-1, 0x80)|byte(f.Type&7)<<4)
 		}

@@ -27,7 +27,16 @@ func gsmSID(ft layers.HRFrameType, s string) layers.GSMFrame {
 	return layers.GSMFrame{Type: ft, Class: layers.GSMValidSID, Data: unhex(s)}
 }
 
+func extended(p layers.GSMPacking, header uint8, f layers.GSMFrame) *layers.GSM {
+	return &layers.GSM{Packing: p, Extended: true, Header: header, Frames: []layers.GSMFrame{f}}
+}
+
 var gsmVectors = []vector{
+	{"extended FR", "e1" + frSpeech, extended(layers.PackingFR, 0xe1, speechFrame(frSpeech)), 0, ""},
+	{"nothing received", "e6", extended(layers.PackingEFR, 0xe6, layers.GSMFrame{Type: layers.HRNoData}), 0, ""},
+	{"no-data without BFI", "e4", extended(layers.PackingFR, 0xe4, layers.GSMFrame{Type: layers.HRNoData}), layers.DefectReservedBits, ""},
+	{"an invalid HR SID alone", "10", extended(layers.PackingHR, 0x10, layers.GSMFrame{Type: layers.HRInvalidSID, Class: layers.GSMInvalidSID}), 0, ""},
+	{"a bad HR frame", "62" + hrSpeech, extended(layers.PackingHR, 0x62, layers.GSMFrame{Type: layers.HRBadFrame, Data: unhex(hrSpeech)}), 0, ""},
 	{"two FR frames", frSpeech + frSpeech, gsm(layers.PackingFR, speechFrame(frSpeech), speechFrame(frSpeech)), 0, ""},
 	{"EFR SID", "c" + efrCodeWord[1:], gsm(layers.PackingEFR, gsmSID(0, "c"+efrCodeWord[1:])), 0, ""},
 	{"bare HR SID", hrSID, gsm(layers.PackingHRBare, gsmSID(0, hrSID)), 0, ""},

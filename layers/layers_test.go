@@ -41,7 +41,7 @@ func bitsOf(s string, n int) layers.Bits { return layers.Bits{Data: unhex(s), Le
 func configured(l layer) layer {
 	from := reflect.ValueOf(l).Elem()
 	to := reflect.New(from.Type())
-	for _, name := range []string{"Packing", "Nb", "Wideband"} {
+	for _, name := range []string{"Packing", "Extended", "Nb", "Wideband"} {
 		if f := from.FieldByName(name); f.IsValid() {
 			to.Elem().FieldByName(name).Set(f)
 		}

@@ -53,6 +53,8 @@ type Context struct {
 	Negotiated bool
 	Agreed     dissect.Params
 	Redundancy int // the level that BSSMAP chose, or 0
+	// Extended is set when signalling grants the codec the payloads of TW-TS-001 or 002.
+	Extended bool
 	// LeftOut marks telephone events that the receiver offered, and that the source's answer lacks.
 	LeftOut bool
 	// TakesEvents is set when the receiver's signalling lists telephone events, and the source's does not leave them out.
@@ -81,12 +83,17 @@ func (c *Context) Circuit() bool {
 func (c *Context) IMS() bool { return c.Profile == dissect.ProfileIMS }
 
 // PacketSwitched reports whether the profile is none of the circuit-switched network's.
-func (c *Context) PacketSwitched() bool { return c.Profile == dissect.ProfileRTP || c.IMS() }
+func (c *Context) PacketSwitched() bool {
+	return c.Profile == dissect.ProfileRTP || c.IMS() || c.Profile == dissect.ProfileAbis
+}
 
 // AoIP reports whether TS 48.103 binds the payload.
 func (c *Context) AoIP() bool {
 	return c.Profile == dissect.ProfileAoIP && !c.Params.Format.IuFramed()
 }
+
+// LosesOnRadio reports whether the stream comes from or goes to a BTS, which sends nothing for a frame that the radio lost.
+func (c *Context) LosesOnRadio() bool { return c.AoIP() || c.Profile == dissect.ProfileAbis }
 
 // IuFramed reports whether the payloads are Iu UP or Nb UP PDUs.
 func (c *Context) IuFramed() bool { return c.Params.Format.IuFramed() }

@@ -34,6 +34,7 @@ const (
 	Untabled    // in place of Tabled, on a first PDU
 
 	Blocks       // it holds RFC 2198 blocks [Blocks]
+	HasExtended  // it has the header of TW-TS-001 or 002
 	HasFrames    // it holds frames, without Iu framing
 	HasNoData    // in place of HasFrames: one of them is NO_DATA
 	Request      // its CMR is a mode of the set, or none

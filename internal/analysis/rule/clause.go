@@ -66,6 +66,8 @@ var scopes = func() map[string]scope {
 		"TS 46.031":        {codecs: of(layers.CodecFR)},
 		"TS 46.081":        {codecs: of(layers.CodecEFR)},
 		"TS 48.103":        {profiles: aoip},
+		"TW-TS-001":        {codecs: of(layers.CodecFR, layers.CodecEFR)},
+		"TW-TS-002":        {codecs: of(layers.CodecHR)},
 		// A stream of no known interface that multiplexes has taken up one of these two.
 		"TS 48.103 §5.5": {profiles: []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileRTP, dissect.ProfileIMS}},
 		"TS 29.414":      {holds: func(c *media.Context) bool { return c.Profile != dissect.ProfileAoIP }},

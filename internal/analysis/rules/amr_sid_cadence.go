@@ -17,7 +17,7 @@ var amrSIDCadence = &rule.Rule{
 		Clause: "TS 26.093 §5, TS 26.193 §5, TS 26.102 §8.1.3, §9.1.2, §10.1.2",
 		Title:  "SIDs are off their pattern",
 		Checks: "Fires when a pause departs from SID_FIRST, a SID_UPDATE 3 frames later, and one every 8 after that: a SID is early, " +
-			"late, absent or of the wrong type. On aoip, where the radio loses some, absent SIDs are info until they are at least " +
+			"late, absent or of the wrong type. On aoip and abis, where the radio loses some, absent SIDs are info until they are at least " +
 			"three, and a third of those due. Up to 12 extra updates in successive frames, as after a handover, are allowed. " +
 			"In RFC 4867, a pause of AMR-WB may open with a SID_UPDATE, as it does from an EVS encoder. Inconclusive across a loss.",
 		Heard:  "Comfort noise that is stale or pulses, or pauses that go dead.",
@@ -133,7 +133,7 @@ func (c *sidCadence) checkPauseStart(p *rule.Pass, e *media.Event) {
 	case e.Distance == 1:
 		p.Require(mayBeEVSEncoder(e), text)
 		c.slip = updatePeriod - firstUpdate // it stood for SID_FIRST
-	case e.Context.AoIP():
+	case e.Context.LosesOnRadio():
 		c.addAbsence(p, e, 1, text)
 	default:
 		p.Fail(text)
@@ -165,9 +165,9 @@ func (c *sidCadence) checkPause(p *rule.Pass, e *media.Event, slip int) {
 		c.onTime++
 	case onTimeByClock(e, due):
 		p.Unsure("the timestamps contradict the clock")
-	case e.Context.AoIP() && lostUpdates:
+	case e.Context.LosesOnRadio() && lostUpdates:
 		c.addAbsence(p, e, (late+updatePeriod-1)/updatePeriod, text)
-	case e.Context.AoIP() && lostTalkspurt:
+	case e.Context.LosesOnRadio() && lostTalkspurt:
 		c.addAbsence(p, e, 1, text)
 	case update && due == updatePeriod && e.Distance <= latestExtra && c.extras < maxExtraUpdates:
 		c.early, c.slip = &rule.Breach{Place: e.Place}, late

@@ -22,6 +22,9 @@ var gsmLength = &rule.Rule{
 	Applies: (*media.Context).GSMPayload,
 	On:      media.Facts{media.DefectPayload}, Until: media.Facts{media.SoundPayload},
 	Check: func(p *rule.Pass, e *media.Event) {
+		if e.Payload.GSM.Extended && e.Payload.Unreadable { // twts.header judges that
+			return
+		}
 		checkDefect(p, e, media.BadLength, func() (string, string) {
 			packing := e.Payload.GSM.Packing
 			expected := fmt.Sprintf("whole frames of %d octets", packing.FrameLen())

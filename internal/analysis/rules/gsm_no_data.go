@@ -12,12 +12,12 @@ var gsmNoData = &rule.Rule{
 		ID: "gsm.no-data", Severity: report.Error, Cause: report.CauseSender, Impact: report.Risk,
 		Clause: "TS 26.102 §9.6, §10.6",
 		Title:  "A No_Data frame is sent",
-		Checks: "On aoip and nb-sip, fires on an HR frame of type No_Data. The FR and EFR formats have no such frame.",
+		Checks: "On aoip and nb-sip, fires on an HR frame of type No_Data. The FR and EFR formats have no such frame, and TW-TS-002 allows it.",
 		Heard:  "Usually nothing.",
 		Usual:  "A BTS that sends a packet in every 20 ms, with or without a frame.",
 		Fields: []string{"gsm.hr.ft"},
 	},
-	Applies: func(c *media.Context) bool { return c.Params.Carried() == dissect.GSMHR && c.Circuit() },
+	Applies: func(c *media.Context) bool { return c.Params.Carried() == dissect.GSMHR && c.Circuit() && !c.Extended },
 	On:      media.Facts{media.HasNoData}, Until: media.Facts{media.HasFrames},
 	Check: func(p *rule.Pass, e *media.Event) {
 		for i := range e.Payload.Frames {

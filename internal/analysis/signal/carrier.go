@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"net/netip"
 
+	"uplens/internal/analysis/signal/rsl"
 	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
 	"uplens/internal/analysis/signal/trace"
@@ -25,6 +26,8 @@ const (
 	contentSCCP
 	contentBICC
 	contentBinaryH248
+	contentRSL
+	contentAbis // IPA around RSL
 	contentIPA  // around SCCP or MGCP
 	contentTPKT // around H.248
 )
@@ -81,15 +84,19 @@ const (
 	ipaHeaderLen  = 3
 	tpktHeaderLen = 4
 
-	ipaOsmo    = 0xee // its first octet is a further stream number
-	ipaMGCP    = 0xfc
-	ipaSCCP    = 0xfd
-	ipaControl = 0xfe
+	ipaTransceivers = 16   // RSL is stream 0, or that of its transceiver
+	ipaOsmo         = 0xee // its first octet is a further stream number
+	ipaMGCP         = 0xfc
+	ipaSCCP         = 0xfd
+	ipaControl      = 0xfe
 )
 
 // unframe takes the header off an IPA or TPKT frame, or off the start of one. It leaves other content as it is.
 func unframe(c content, p []byte) (content, []byte) {
 	switch {
+	case c == contentAbis && p[2] < ipaTransceivers && rsl.Is(p[ipaHeaderLen:]):
+		return contentRSL, p[ipaHeaderLen:]
+	case c == contentAbis:
 	case c != contentIPA && c != contentTPKT:
 		return c, p
 	case c == contentTPKT && text.IsH248(p[tpktHeaderLen:]):
@@ -138,6 +145,19 @@ func isIPA(p []byte) bool {
 	return ok && ss7.IsSCCPType(body[0])
 }
 
+// startsAbisFrame reports whether p, which holds a whole header, may start with a frame of an RSL link. Those are short.
+func startsAbisFrame(p []byte) bool { return p[0] < 2 && (p[2] < ipaTransceivers || p[2] >= ipaOsmo) }
+
+// isAbis reports whether p starts with frames, of which one sets up or ends a connection in RSL.
+func isAbis(p []byte) bool {
+	for ; len(p) > ipaHeaderLen && startsAbisFrame(p) && ipaLength(p) > ipaHeaderLen; p = p[min(ipaLength(p), len(p)):] {
+		if found, _ := unframe(contentAbis, p); found == contentRSL {
+			return true
+		}
+	}
+	return false
+}
+
 func isTPKT(p []byte) bool {
 	return len(p) >= tpktHeaderLen && p[0] == 3 && p[1] == 0 && text.IsH248(p[tpktHeaderLen:])
 }
@@ -155,6 +175,8 @@ func streamContent(p []byte) content {
 		return contentTPKT
 	case isIPA(p):
 		return contentIPA
+	case isAbis(p):
+		return contentAbis
 	}
 	return foreign
 }

@@ -127,6 +127,14 @@ func newPayload(f sdp.Format) Payload {
 	} else if p.isEVS() {
 		p.readEVS(f)
 	}
+	if format.Codec().IsGSM() {
+		parameter := "tw-ts-001"
+		if format.Codec() == layers.CodecHR {
+			parameter = "tw-ts-002"
+		}
+		value, _ := f.Param(parameter)
+		p.Extended = value == "1"
+	}
 	return p
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"uplens/internal/analysis/signal/rsl"
 	"uplens/internal/analysis/signal/sdp"
 	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
@@ -91,6 +92,9 @@ func describe(c content, p []byte, sink *trace.Sink) (protocol, summary string) 
 			sdp.Report(descriptor, sink)
 		}
 		return string(H248), cmp.Or(summariseH248(message), firstLine(message))
+	case contentRSL:
+		m, _ := rsl.Parse(p, sink)
+		return string(RSL), fmt.Sprintf("%v, channel 0x%02x", m.Type, m.Channel)
 	case contentM3UA:
 		return describeM3UA(p, sink)
 	case contentSCCP, contentSUA, contentRUA:

@@ -24,6 +24,7 @@ const (
 	IPBCP  Protocol = "IPBCP"
 	BSSMAP Protocol = "BSSMAP"
 	RANAP  Protocol = "RANAP"
+	RSL    Protocol = "RSL"
 	ISUP   Protocol = "ISUP" // only adds to a dialog of SIP
 )
 
@@ -59,6 +60,8 @@ type Payload struct {
 	EvenPeriod, Neighbor bool
 	EVS                  codec.EVSTerms // once both sides have spoken
 	evs                  evsParameters
+	// Extended grants FR and EFR the payloads of TW-TS-001, and HR those of TW-TS-002.
+	Extended bool
 }
 
 // Media is what signalling says of one endpoint. It never changes once issued: new

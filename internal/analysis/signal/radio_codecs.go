@@ -49,7 +49,9 @@ func aoipPayloads(b ss7.Bearer) (all []Payload, redundancy int) {
 			continue
 		}
 		if c.FI || !c.PI && !c.PT {
-			all = union(all, []Payload{compressedPayload(c)})
+			p := compressedPayload(c)
+			p.extend(b.Extensions)
+			all = union(all, []Payload{p})
 		}
 		if c.PI { // the law is not signalled
 			all = union(all, []Payload{aoipPayload(dissect.PCMA, 0), aoipPayload(dissect.PCMU, 0)})

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 
+	"uplens/internal/analysis/signal/rsl"
 	"uplens/internal/analysis/signal/text"
 )
 
@@ -15,6 +16,12 @@ func (f *flow) measure(p []byte) (size int, message bool) {
 		if len(p) < ipaHeaderLen {
 			return 0, false
 		} else if p[2] >= ipaOsmo {
+			return ipaLength(p), true
+		}
+	case f.content == contentAbis:
+		if len(p) < ipaHeaderLen {
+			return 0, false
+		} else if startsAbisFrame(p) {
 			return ipaLength(p), true
 		}
 	case f.content == contentTPKT:
@@ -58,6 +65,7 @@ func (f *flow) findStart(p []byte) int {
 		switch rest := p[i:]; {
 		case f.content == contentSIP && p[i-1] == '\n' && text.IsSIP(rest),
 			f.content == contentTPKT && isTPKT(rest),
+			f.content == contentAbis && len(rest) > ipaHeaderLen && startsAbisFrame(rest) && rsl.Is(rest[ipaHeaderLen:]),
 			f.content == contentIPA && len(rest) > ipaHeaderLen && rest[2] != ipaControl && ipaLength(rest) <= len(rest) && isIPA(rest):
 			return i
 		}

@@ -46,6 +46,7 @@ type Tracker struct {
 	ipbcp *ipbcpTracker
 	radio *radioTracker
 	isup  *isupTracker
+	rsl   *rslTracker
 	sctp  *sctpReassembler
 	tcp   *tcpReassembler
 }
@@ -54,7 +55,7 @@ type Tracker struct {
 func NewTracker() *Tracker {
 	j := &journal{}
 	isup := newISUP(j)
-	t := &Tracker{journal: j, isup: isup, sip: newSIP(j, isup), mgcp: newMGCP(j), h248: newH248(j), ipbcp: newIPBCP(j), radio: newRadio(j)}
+	t := &Tracker{journal: j, isup: isup, sip: newSIP(j, isup), mgcp: newMGCP(j), h248: newH248(j), ipbcp: newIPBCP(j), radio: newRadio(j), rsl: newRSL(j)}
 	t.sctp, t.tcp = newSCTP(j, t.read), newTCP(j, t.read)
 	return t
 }
@@ -112,6 +113,8 @@ func (t *Tracker) read(c content, p []byte, snapped bool) {
 		t.ipbcp.readBICC(socketLink(t.src, t.dst), p)
 	case contentSCCP, contentSUA, contentRUA:
 		t.radio.read(socketLink(t.src, t.dst), c, p)
+	case contentRSL:
+		t.rsl.read(p)
 	case contentM3UA:
 		t.readM3UA(p)
 	}

@@ -56,7 +56,7 @@ func (b binder) addSignalling() {
 	if !s.numbering.delivered {
 		s.fromStart = s.source().speaker == nil && s.leg.changed == 0
 	}
-	c.FromStart = s.fromStart
+	c.FromStart, c.Extended = s.fromStart, c.GSMPayload() && s.grantsExtended()
 	offer := s.offerFor(b.use.payloadType)
 	c.Secured = offer.secured && c.Params.Format != dissect.Other
 	c.Cleartext = c.Secured && s.formats.cleartext
@@ -101,10 +101,10 @@ func (b binder) addSignalling() {
 var isSubtype = regexp.MustCompile(`^[A-Za-z0-9][\w.+-]{0,31}$`).MatchString
 
 // linkDirection is Uplink when the end has the given role, and Downlink when it has the other.
-// Only BSSMAP tells: the gateway that MGCP or H.248 controls may as well be that of the BSS.
+// Only BSSMAP and RSL tell: the gateway that MGCP or H.248 controls may as well be that of the BSS.
 func linkDirection(m *signal.Media, uplink signal.Role) media.Direction {
 	switch {
-	case m.Protocol != signal.BSSMAP:
+	case m.Protocol != signal.BSSMAP && m.Protocol != signal.RSL:
 		return media.DirectionUnknown
 	case m.Role == uplink:
 		return media.Uplink
@@ -132,8 +132,10 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 		c.Channels = cmp.Or(c.Channels, p.Channels, 1)
 	}
 	agreed := p.Params
+	agreed.Extended = u.params.Extended
 	// BSSMAP and RANAP name a codec, whose packing the profile's own rules judge.
 	codecOnly := m.Protocol == signal.BSSMAP || m.Protocol == signal.RANAP
+	codecOnly = codecOnly || m.Protocol == signal.RSL && agreed.Format == dissect.GSMHR // a BTS may use either packing
 	sameCodec := agreed.Codec() == u.params.Codec() && agreed.Format.IuFramed() == u.params.Format.IuFramed()
 	if p.CodecUnnamed && u.params.Format.IuFramed() || codecOnly && sameCodec {
 		agreed = u.params

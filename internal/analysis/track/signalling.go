@@ -139,13 +139,16 @@ type offer struct {
 	payload *signal.Payload // nil where the type is not listed
 	// secured is set when it leaves no choice but SRTP.
 	encrypted, secured bool
+	extended           bool // either end is granted the extended payloads of GSM
 }
 
 func (o offer) agreed() dissect.Params {
 	if o.payload == nil || o.payload.CodecUnnamed {
 		return dissect.Params{}
 	}
-	return o.payload.Params
+	params := o.payload.Params
+	params.Extended = o.extended && params.Format == dissect.GSMHR
+	return params
 }
 
 // offerFor asks the receiver's signalling, or without any the sender's.
@@ -162,7 +165,16 @@ func (d direction) offerFor(payloadType uint8) (o offer) {
 			}
 		}
 	}
+	o.extended = d.grantsExtended()
 	return o
+}
+
+// grantsExtended asks all the signalling of the leg: a gateway's may pass over what the BSS has agreed.
+func (d direction) grantsExtended() bool {
+	grants := func(m *signal.Media) bool {
+		return slices.ContainsFunc(m.Payloads, func(p signal.Payload) bool { return p.Extended })
+	}
+	return slices.ContainsFunc(d.sink().media, grants) || slices.ContainsFunc(d.source().media, grants)
 }
 
 func namesCodecs(m *signal.Media) bool { return len(m.Payloads) > 0 }

@@ -90,7 +90,7 @@ func lastStream(r *report.Report, p *report.Path) *report.Stream {
 	return MainStream(r, p.Hops[len(p.Hops)-1])
 }
 
-var sideNames = map[dissect.Profile]string{dissect.ProfileIu: "Iu", dissect.ProfileNb: "Nb", dissect.ProfileNbSIP: "Nb", dissect.ProfileAoIP: "A"}
+var sideNames = map[dissect.Profile]string{dissect.ProfileIu: "Iu", dissect.ProfileNb: "Nb", dissect.ProfileNbSIP: "Nb", dissect.ProfileAoIP: "A", dissect.ProfileAbis: "Abis"}
 
 // listener names the listener by its interface, where the talker is on another.
 func listener(r *report.Report, p *report.Path, last *report.Stream) string {

@@ -23,7 +23,7 @@ var (
 	// topProtocols is by signal.Description.Protocol: the topmost that a packet holds.
 	topProtocols = map[string]*field.Field{
 		"SIP": sip, "MGCP": mgcp, "H.248": megaco, "IPBCP": ipbcp, "BICC": bicc, "M3UA": m3ua, "SUA": sua, "RUA": rua,
-		"SCCP": sccp, "BSSMAP": bssmap, "RANAP": ranap, "ISUP": isup,
+		"SCCP": sccp, "BSSMAP": bssmap, "RANAP": ranap, "ISUP": isup, "RSL": rsl,
 	}
 )
 

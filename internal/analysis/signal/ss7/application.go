@@ -30,6 +30,8 @@ type Bearer struct {
 	// Codecs is BSSMAP's: the preferred list, or the one that is Chosen.
 	Codecs []Codec
 	Chosen bool
+	// Extensions holds the bits of TW-TS-003 that a request asks for, or that its outcome grants.
+	Extensions uint8
 	// Mode and Sizes are RANAP's: the user plane mode, and each format's bits over all sub-flows.
 	Mode  UserPlaneMode
 	Sizes []int

@@ -94,6 +94,8 @@ func parseBSSMAP(p []byte) Application {
 			b.Codecs, ok = codecElements(value)
 			b.Chosen = !request && ok
 			return ok
+		case tag == 0xf2 && len(value) > 0:
+			b.Extensions = value[0]
 		case tag == 0xf1:
 			osmux = true
 		}

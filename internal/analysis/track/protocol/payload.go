@@ -31,6 +31,9 @@ func (s *Stream) readPayload(p *media.PDU) bool {
 	if c.Params.Format == dissect.RED && !s.readBlocks(p) {
 		return false
 	}
+	if c.GSMPayload() && payload.GSM.Extended {
+		s.Note(media.HasExtended, p)
+	}
 	fact := media.HasFrames
 	for i := range payload.Frames {
 		if payload.Frames[i].Kind == dissect.NoData {
