@@ -82,7 +82,7 @@ func (c *Context) Circuit() bool {
 // IMS reports whether TS 26.114 and GSMA IR.92 bind the stream.
 func (c *Context) IMS() bool { return c.Profile == dissect.ProfileIMS }
 
-// PacketSwitched reports whether the profile is none of the circuit-switched network's.
+// PacketSwitched reports whether the profile is none of those that TS 26.102 binds.
 func (c *Context) PacketSwitched() bool {
 	return c.Profile == dissect.ProfileRTP || c.IMS() || c.Profile == dissect.ProfileAbis
 }

@@ -32,7 +32,7 @@ func digest(format dissect.Format, f *dissect.Frame, thorough bool) (head, whole
 		sum := uint32(mix(0, short))
 		return sum, sum
 	}
-	if format == dissect.GSMEFR {
+	if format == dissect.GSMEFR && f.Kind != dissect.NoData {
 		var buffer [31]byte
 		bits = codec.SortEFR(bits, &buffer)
 	}

@@ -137,6 +137,9 @@ func appendEFR(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
 
 // appendGSM gives the short SIDs of Nb UP (TS 26.102 §8.2.4, §8.2.5) the full size that they have in RTP.
 func appendGSM(dst []byte, g *codec.GSM, format dissect.Format, f *dissect.Frame) []byte {
+	if f.Quality != layers.FQCGood && !format.IuFramed() {
+		return dst // the file has no mark for a bad frame, so it is concealed
+	}
 	if f.Bits.Len == 8*g.Packing.FrameLen() {
 		return f.Bits.AppendTo(dst)
 	}
