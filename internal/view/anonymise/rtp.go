@@ -10,6 +10,9 @@ const rtpLen = 12
 
 // multiplex keeps each entry's header and size.
 func (w *Rewriter) multiplex(pdus []inspect.PDU, datagram []byte) []byte {
+	if len(pdus) > 0 && pdus[0].Osmux() {
+		return w.osmux(pdus, len(datagram))
+	}
 	out := make([]byte, len(datagram))
 	var m layers.Mux
 	for i, rest := 0, datagram; i < len(pdus) && m.DecodeFromBytes(rest, nil) == nil; i, rest = i+1, m.Rest {

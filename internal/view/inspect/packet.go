@@ -49,6 +49,9 @@ type PDU struct {
 	start, end int           // in the datagram
 }
 
+// Osmux reports whether it is a batch of Osmux, whose Payload has the header too.
+func (u *PDU) Osmux() bool { return u.batch != nil }
+
 // Decode reads the payload.
 func (u *PDU) Decode(into *dissect.Payload) {
 	into.Decode(u.Decoding.Params, u.Decoding.RFCs, u.Payload, u.Size)
