@@ -39,7 +39,8 @@ func (d *Detector) evs() (Verdict, bool) {
 		t = unpadded
 	}
 	framed := t.paced > 0 || t.headerFull >= 2 && 2*(t.headerFull+t.steady) > n
-	coded := t.steady >= firmSamples-2 && 4*t.steady >= 3*t.judged && t.varied && expected.Format != Other
+	proven, promising := t.steady >= firmSamples-2 && 4*t.steady >= 3*t.judged, t.steady >= 3 && t.steady == n-1
+	coded := (proven || promising) && t.varied && expected.Format != Other
 	shown := 4*t.clean >= 3*n && (t.steps == 0 || t.mostlyTimed()) && (framed || coded)
 	believed := named && (2*t.clean > n || t.nearlyAll(n) && d.inClear())
 	if !shown && !believed || d.hasRival(4*t.headerFull >= 3*n) || !named && d.amrLayout() != "" {
@@ -47,7 +48,7 @@ func (d *Detector) evs() (Verdict, bool) {
 	}
 	sure := named && n >= firmSamples || shown && n >= 2*firmSamples && t.judged-t.steady <= 1 || t.paced > 1
 	return Verdict{
-		Params: t.params, Verified: shown || named && 2*t.clean > n, Firm: t.clean == n && t.filled > 0 && sure || n >= MaxSamples,
+		Params: t.params, Verified: shown && (framed || proven) || named && 2*t.clean > n, Firm: t.clean == n && t.filled > 0 && sure || n >= MaxSamples,
 		Evidence: fmt.Sprintf("%d of %d packets are EVS payloads, %d of them header-full; %d of %d timestamp steps match",
 			t.fit, n, t.headerFull, t.timed, t.steps),
 	}, true

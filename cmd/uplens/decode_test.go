@@ -15,7 +15,7 @@ func TestDecode(t *testing.T) {
 	uplens(t, "decode", "--as", "iuup", "e1 11 51 af 04 80").want(t, exitFindings, "should be 0x01ae", "the payload CRC is wrong")
 	uplens(t, "decode", "--as", "amr-oa", "--crc", "f044 48 2ab1683c1e").want(t, exitClean, "Frame CRC: 0x48")
 	for args, cause := range map[string]string{
-		"f044": "name the format", "--as evs 00": "amrwb-if2", "--as iuup": "no octets", "--as iuup e11": "odd number", "--as iuup e1 zz": `"zz" is not hex`,
+		"f044": "name the format", "--as opus 00": "amrwb-if2", "--as iuup": "no octets", "--as iuup e11": "odd number", "--as iuup e1 zz": `"zz" is not hex`,
 	} {
 		uplens(t, strings.Fields("decode "+args)...).want(t, exitTrouble, cause)
 	}

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"encoding/binary"
 	"time"
 
 	"uplens/dissect"
@@ -33,8 +34,13 @@ type sentFrame struct {
 func sentFrameOf(p *media.PDU, f *dissect.Frame) sentFrame {
 	const ends = 32
 	sent := sentFrame{timestamp: p.Timestamp + uint32(f.Offset), kind: f.Kind, mode: f.Mode}
-	if !p.Payload.Snapped && f.Bits.Len >= ends {
-		sent.bits = uint32(f.Bits.Uint(0, ends) ^ f.Bits.Uint(f.Bits.Len-ends, ends))
+	switch b := &f.Bits; {
+	case p.Payload.Snapped || b.Len < ends:
+	case (b.Offset|b.Len)&7 == 0: // a short cut for whole octets
+		octets := b.Data[b.Offset>>3:][:b.Len>>3]
+		sent.bits = binary.BigEndian.Uint32(octets) ^ binary.BigEndian.Uint32(octets[len(octets)-ends/8:])
+	default:
+		sent.bits = uint32(b.Uint(0, ends) ^ b.Uint(b.Len-ends, ends))
 	}
 	return sent
 }
