@@ -43,7 +43,9 @@ func (d *Detector) evs() (Verdict, bool) {
 	coded := (proven || promising) && t.varied && expected.Format != Other
 	shown := 4*t.clean >= 3*n && (t.steps == 0 || t.mostlyTimed()) && (framed || coded)
 	believed := named && (2*t.clean > n || t.nearlyAll(n) && d.inClear())
-	if !shown && !believed || d.hasRival(4*t.headerFull >= 3*n) || !named && d.amrLayout() != "" {
+	// Stored AMR-WB frames may pass for header-full payloads. Compact 24.4 SWB passes for AMR-WB in IF2, and is far likelier.
+	mayBeAMR := expected.Codec().IsAMR() || !named && 2*t.headerFull > n
+	if !shown && !believed || d.hasRival(4*t.headerFull >= 3*n) || mayBeAMR && d.amrLayout() != "" {
 		return Verdict{}, false
 	}
 	sure := named && n >= firmSamples || shown && n >= 2*firmSamples && t.judged-t.steady <= 1 || t.paced > 1

@@ -308,3 +308,10 @@ func TestTheCMROfEVSUnderIuFramingMayComeFirst(t *testing.T) {
 		t.Errorf("%+v gives %+v with the CMR %v", v, p.Frames, p.EVS.CMR)
 	}
 }
+
+func TestEVSThatStartsLikeInterfaceFormat2IsEVS(t *testing.T) {
+	evs := foreign{ticks: 320, first: 0x80, mask: 0xf0, least: 61}
+	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
+		t.Errorf("%+v", v)
+	}
+}
