@@ -46,7 +46,7 @@ const (
 	Missized     // in place of Sized [Length]
 
 	OnTime        // its timestamp follows the last [Stream.Clock]
-	Pause         // in place of OnTime: it leaves out whole frames [Length, where PCM kept silent for so long]
+	Pause         // in place of OnTime: it leaves out whole frames [Length, where PCM or CSData kept silent for so long]
 	Misstep       // in place of OnTime: it goes back, stands still or leaves the grid [Unknown]
 	Bundled       // it has several frames that are no repeats [Length, Unknown]
 	InStep        // the timestamps keep to the capture's clock
@@ -138,6 +138,8 @@ const (
 	DigitDropped   // it did not [Digit, Unknown]
 	RequestPassed  // a rate request left in time
 	RequestDropped // it did not [Unknown]
+	RequestLapsed  // it left as a CMR, and a later packet lacks it
+	RaiseWithheld  // a higher limit did not leave
 
 	SeenAtPlaces // the capture saw the stream at several places on its way
 	LostOnHop    // PDUs that one of them saw reached none after it [Hop, Heard, Unknown]

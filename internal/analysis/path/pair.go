@@ -44,10 +44,10 @@ type pair struct {
 	// opensInput is set, until the first common frame, if no other pair has carried the input.
 	opensInput bool
 	// heardBack and spokeBack are set once the other direction has entered the gateway, and has left it.
-	heardBack, spokeBack bool
-	stopped              bool // the gateway has been found to, and has sent nothing since
-	nextRequest          time.Duration
-	result               report.Gateway
+	heardBack, spokeBack  bool
+	stopped               bool // the gateway has been found to, and has sent nothing since
+	nextRequest, nextLift time.Duration
+	result                report.Gateway
 }
 
 func (p *pair) take() {

@@ -81,6 +81,8 @@ type Stream struct {
 	retry, watched time.Duration
 	digits         digits
 	requests       []request
+	// modes holds those of its recorded speech.
+	modes layers.ModeSet
 	// table is the RFCI set of its last packet. The leg forgets its own before the last requests are judged.
 	table *dissect.RFCSet
 
@@ -164,6 +166,7 @@ func (s *Stream) addFrame(p *media.PDU, f *dissect.Frame, thorough bool) {
 	r.codec, r.flags, s.pending = f.Codec, s.pending, 0
 	if f.Kind == dissect.Speech {
 		r.mode = f.Mode
+		s.modes |= 1 << f.Mode
 	}
 	if p.Reordered {
 		r.flags |= excused

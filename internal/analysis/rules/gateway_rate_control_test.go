@@ -90,3 +90,51 @@ func TestOnlyALimitThatBarsAModeMustBePassedOn(t *testing.T) {
 		return c
 	})
 }
+
+// setCMR writes a request into the packets of some slots.
+func setCMR(sent packets, from, to int, mode layers.FrameType) {
+	for _, p := range sent.Where(func(p *packet) bool { return p.Slot >= from && p.Slot < to }) {
+		p.AMR.CMR = mode
+	}
+}
+
+// relayedInRTP is a call in which C asks for 5.9 from slot 60 on, and B passes that on to A in the given format until a slot.
+func relayedInRTP(format dissect.Format, until int) *capture {
+	in := synth.Leg{Format: format, Script: talk(400), Back: synth.Talk(7, 400)}
+	c := synth.Gateway(in, synth.Leg{Format: dissect.AMROA})
+	setCMR(c.CB, 0, 400, layers.FrameTypeNoData)
+	setCMR(c.BA, 0, 400, layers.FrameTypeNoData)
+	setCMR(c.CB, 60, 400, 2)
+	setCMR(c.BA, 60, until, 2)
+	return c
+}
+
+func TestACMRMustReachACircuitLegAndStayThere(t *testing.T) {
+	const never, once, awhile, always = 0, 61, 150, 400
+	sides[int]{never: report.Error, once: report.Error, awhile: report.Error, always: none}.try(t, "gateway.rate-control", "", func(until int) *capture {
+		return relayedInRTP(dissect.AMRBE, until)
+	})
+	sides[int]{never: none, once: none}.try(t, "gateway.rate-control", "", func(until int) *capture { return relayedInRTP(dissect.AMROA, until) })
+}
+
+func TestACMRMayEndWithTheLimit(t *testing.T) {
+	sides[string]{"lifted": none, "perhaps lifted": none, "stands": report.Error}.try(t, "gateway.rate-control", "", func(limit string) *capture {
+		c := relayedInRTP(dissect.AMRBE, 150)
+		switch limit {
+		case "lifted":
+			setCMR(c.CB, 150, 400, layers.FrameTypeNoData)
+		case "perhaps lifted":
+			lose(c.CB.At(149))
+		}
+		return c
+	})
+}
+
+func TestAHigherLimitThatStaysBehindIsInfo(t *testing.T) {
+	// The outgoing leg is seen to have 12.2 alone, which a limit of 7.4 still bars.
+	sides[layers.FrameType]{4: none, 7: info}.try(t, "gateway.rate-control", "", func(mode layers.FrameType) *capture {
+		c := relayedInRTP(dissect.AMRBE, 400)
+		setCMR(c.CB, 150, 400, mode)
+		return c
+	})
+}

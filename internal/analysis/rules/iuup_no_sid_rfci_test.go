@@ -17,6 +17,11 @@ func TestFaultsOfIuUPNoSIDRFCI(t *testing.T) {
 			init.RFCs = slices.Delete(init.RFCs, 3, 4)
 			return c.AB[:1]
 		}},
+		{name: "FR or HR speech alone", legs: with(iuOther[1:3], func(l *synth.Leg) { l.NoDTX = true }), plant: func(c *capture) packets {
+			init := initialisation(c)
+			init.RFCs = slices.Delete(init.RFCs, 1, 2)
+			return c.AB[:1]
+		}},
 	})
 }
 

@@ -49,3 +49,14 @@ func TestThreeIsTheHighestLevel(t *testing.T) {
 		return synth.New(synth.Leg{Format: dissect.CSData, Redundancy: level, Slots: 20})
 	})
 }
+
+func TestOneBlockIsNoLevel(t *testing.T) {
+	sides[int]{1: report.Error, 2: none}.try(t, "red.level", aoip, func(level int) *capture {
+		c := synth.New(synth.Leg{Format: dissect.CSData, Redundancy: 2, Slots: 40, OneWay: true})
+		c.AB.Omit(c.AB[len(c.AB)-1])
+		for _, p := range c.AB {
+			p.RED.Blocks = p.RED.Blocks[max(len(p.RED.Blocks)-level, 0):]
+		}
+		return c
+	})
+}

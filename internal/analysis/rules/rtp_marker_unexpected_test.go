@@ -43,3 +43,21 @@ func TestSpeechMustFollowAnONSETInTheNextSlot(t *testing.T) {
 		return alone(dissect.AMRBE, pause("F..U..."+script))
 	})
 }
+
+func TestGSMMustMakeAHabitOfMarkingRadioLoss(t *testing.T) {
+	// Each figure is a break of so many frames, after which speech has the marker.
+	for format, severity := range map[dissect.Format]report.Severity{dissect.GSMFR: warning, dissect.GSMEFR: warning, dissect.GSMHR: report.Error} {
+		sides[[4]int]{
+			{1, 1, 4, 4}: none, {1, 4, 1, 3}: severity, {25, 1, 1, 1}: severity, {26, 1, 1, 1}: none,
+		}.try(t, "rtp.marker-unexpected", aoip, func(breaks [4]int) *capture {
+			script, resumes := talk(30), []int(nil)
+			for _, lost := range breaks {
+				resumes = append(resumes, len(script)+lost)
+				script += quiet(lost) + talk(30)
+			}
+			c := alone(format, script)
+			at(mark, resumes...)(c)
+			return c
+		})
+	}
+}

@@ -101,7 +101,9 @@ func (s *Stream) readMux(p *media.PDU) {
 	}
 	switch peer := s.peer().rtcp; {
 	case peer == nil || !peer.offered && !peer.bare.set:
-		s.At(p.Place).Unless("the peer's RTCP is not in the capture").Raise(media.Unoffered)
+		e := s.At(p.Place).Unless("the peer's RTCP is not in the capture")
+		e.Mux = media.MuxUse{Carriage: p.Carriage}
+		e.Raise(media.Unoffered)
 	case !peer.changed: // which would be the cause
 		peer.compare(s, p)
 	}

@@ -111,7 +111,8 @@ func (s *Stream) hiddenStart(p *media.PDU, skipped int32) media.Reason {
 func (s *Stream) readPause(p *media.PDU, skipped int32) (racing bool) {
 	last, c, e := &s.Clock, p.Context, s.About(p)
 	e.Length, racing = 0, s.timing.racing
-	if measurable := last.Adjacent && last.Exact && !racing; measurable && c.Codec.ID == layers.CodecPCM && c.Circuit() {
+	constant := c.Codec.ID == layers.CodecPCM && c.Circuit() || c.DataBlocks()
+	if measurable := last.Adjacent && last.Exact && !racing; measurable && constant {
 		pause := time.Duration(skipped) * c.Tick
 		racing = p.At-last.At <= time.Duration(last.End-last.Start)*c.Tick+pause/2
 		if !racing {
