@@ -40,9 +40,12 @@ func (e *Engine) raiseOnCall(c *call, sender netip.AddrPort, at media.Place, fac
 	judge.Unheard = nil
 }
 
-// readMessage takes a message into its call, and raises the flaws of its SDP.
+// readMessage takes a message into its call, and raises the flaws of its SDP and the RABs that it asks for.
 func (e *Engine) readMessage(m *route.Message) {
 	c := e.calls.read(m)
+	for i := range m.SpeechRABs {
+		e.raiseOnCall(c, m.Src, media.Place{Frame: m.Frame, At: m.At}, media.RABRequested, func(event *media.Event) { event.RAB = &m.SpeechRABs[i] })
+	}
 	for _, flaw := range m.Flaws {
 		fact := media.FlawedFormat
 		if flaw.OfAnswer() {

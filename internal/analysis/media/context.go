@@ -36,6 +36,8 @@ type Context struct {
 	EVS                  codec.EVSTerms
 	// ModesAgreed is set when signalling gave that set, and no flag.
 	ModesAgreed bool
+	// RABModes is the set whose sizes RANAP gave, or 0.
+	RABModes layers.ModeSet
 	// Channels is how many AMR frames a payload holds for each instant; 0 where nothing shows that.
 	Channels int
 	// Tick is one step of the RTP clock; 0 where the clock is unknown.
@@ -43,6 +45,8 @@ type Context struct {
 	// Ptime and MaxPtime are those of the receiver's SDP, or 0.
 	Ptime, MaxPtime time.Duration
 	NoRTCP          bool // either SDP gives reports no bandwidth
+	// AgreedPtime is the packet time that the SDP of both ends has, 20 ms by default; 0 where they differ.
+	AgreedPtime time.Duration
 	// EnforceFrom is when packets must obey signalling that changed during the stream.
 	EnforceFrom time.Duration
 
@@ -119,6 +123,11 @@ const (
 // AllowsPacketTime reports whether TS 26.102 §9 or §10 lets a packet hold so much speech.
 func (c *Context) AllowsPacketTime(length time.Duration) bool {
 	return length == FrameTime || !c.Circuit() || length == FrameTime/4 && c.ShortPackets()
+}
+
+// DefiesPtime reports whether PCM on Nb has one of its two packet times, and SDP chose the other (TS 26.102 §9.7).
+func (c *Context) DefiesPtime(length time.Duration) bool {
+	return c.ShortPackets() && c.AgreedPtime != length && c.AllowsPacketTime(c.AgreedPtime) && c.AllowsPacketTime(length) && c.Circuit()
 }
 
 // ShortPackets reports whether packets of 5 ms are allowed too, as for PCM on Nb.

@@ -46,6 +46,7 @@ type Event struct {
 	Silence   Silence
 	Rival     Rival
 	SDP       *SDPFlaw
+	RAB       *signal.SpeechRAB
 	Relay     Relay
 	Drops     Drops
 	Heard     Heard

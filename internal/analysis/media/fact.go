@@ -127,6 +127,7 @@ const (
 	NoMedia      // a leg has none, though the call was answered [Silence, Unknown]
 	FlawedAnswer // [SDP]
 	FlawedFormat // [SDP]
+	RABRequested // RANAP asks for a bearer for speech [RAB]
 
 	// These are raised on the stream that leaves a gateway [Relay].
 	Forwarded      // a frame was found again

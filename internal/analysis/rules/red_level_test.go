@@ -60,3 +60,16 @@ func TestOneBlockIsNoLevel(t *testing.T) {
 		return c
 	})
 }
+
+func TestPlainDataWhereBSSMAPChoseRedundancy(t *testing.T) {
+	type call struct {
+		chosen  byte
+		packets int
+	}
+	const r2 = 0x80
+	sides[call]{{0, 40}: none, {r2, 24}: none, {r2, 25}: report.Error}.try(t, "red.level", "", func(k call) *capture {
+		c := synth.New(synth.Leg{Format: dissect.CSData, Slots: k.packets})
+		assignCSData(c, k.chosen)
+		return c
+	})
+}

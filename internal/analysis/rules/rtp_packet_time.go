@@ -12,7 +12,8 @@ var rtpPacketTime = &rule.Rule{
 		Clause: "TS 26.102 §4, §9, §10, TS 48.103 §5.4.2.3, RFC 8866 §6.5",
 		Title:  "A packet holds the wrong length of speech",
 		Checks: "On aoip and nb-sip, fires on a packet that holds other than 20 ms, redundant blocks aside; PCM on nb-sip may also hold " +
-			"5 ms. On any profile, fires above the maxptime of SDP. Not judged under Iu framing.",
+			"5 ms, and must hold the one of the two that the SDP of both ends has. " +
+			"On any profile, fires above the maxptime of SDP. Not judged under Iu framing.",
 		Heard:  "More delay, or choppy speech from a receiver that plays only the first frame.",
 		Usual:  "A ptime that was set for a VoIP trunk, and carried through to this leg.",
 		Fields: []string{"rtp.payload"},
@@ -26,6 +27,8 @@ var rtpPacketTime = &rule.Rule{
 			switch {
 			case !c.Circuit():
 				expected += ", " + millis(c.MaxPtime)
+			case c.DefiesPtime(e.Length):
+				expected = millis(c.AgreedPtime) + " a packet, as SDP agreed"
 			case c.AllowsPacketTime(e.Length):
 			case c.ShortPackets():
 				expected = "5 or 20 ms a packet"

@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"uplens/dissect"
@@ -43,4 +44,21 @@ func TestTheLengthsOfPCM(t *testing.T) {
 	sides[int]{40: wrong, 159: wrong, 160: none, 161: wrong}.try(t, "rtp.packet-time", aoip, sized(synth.NoSignalling))
 	sides[int]{39: wrong, 40: none, 41: wrong, 159: wrong, 160: none, 161: wrong}.try(t, "rtp.packet-time", nbSIP, sized(synth.NoSignalling))
 	sides[int]{159: none, 160: none, 161: wrong}.try(t, "rtp.packet-time", "", sized(synth.SIP)) // a maxptime of 20
+}
+
+func TestPCMOnNbKeepsToTheAgreedTime(t *testing.T) {
+	type call struct {
+		offer, answer string
+		octets        int
+	}
+	sides[call]{
+		{"ptime:20", "ptime:20", 40}: report.Error, {"x", "x", 40}: report.Error, {"x", "ptime:20", 160}: none,
+		{"ptime:5", "ptime:5", 160}: report.Error, {"ptime:5", "ptime:20", 40}: none, {"ptime:20", "ptime:5", 40}: none,
+		{"ptime:10", "ptime:10", 160}: none,
+	}.try(t, "rtp.packet-time", nbSIP, func(k call) *capture {
+		c := lastOfSize(synth.Leg{Format: dissect.PCMA, Signalling: synth.SIP}, k.octets)
+		offer, answer := c.Signalling[0].Message, c.Signalling[2].Message
+		offer.Body, answer.Body = strings.Replace(offer.Body, "ptime:20", k.offer, 1), strings.Replace(answer.Body, "ptime:20", k.answer, 1)
+		return c
+	})
 }

@@ -73,7 +73,8 @@ func find(all []*Media, endpoint netip.AddrPort) *Media {
 func (m *Media) says(other *Media) bool {
 	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile
 	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Mute == other.Mute && m.Encrypted == other.Encrypted
-	sameCoding := m.MaxPtime == other.MaxPtime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && m.ModeSetLoss == other.ModeSetLoss
+	sameTime := m.Ptime == other.Ptime && m.MaxPtime == other.MaxPtime
+	sameCoding := sameTime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && m.ModeSetLoss == other.ModeSetLoss
 	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
 	sameKeys := m.Secured == other.Secured && slices.Equal(m.Keys, other.Keys) && slices.Equal(m.PeerKeys, other.PeerKeys)
 	return sameKeys && samePlace && sameFlow && sameCoding && sameForks && slices.Equal(m.Payloads, other.Payloads) &&

@@ -159,6 +159,8 @@ type Message struct {
 	Circuits []Circuits
 	// Flaws holds those of its SDP that no earlier message had.
 	Flaws []Flaw
+	// SpeechRABs holds those that it asks for.
+	SpeechRABs []SpeechRAB
 	// Withdrawn lists the endpoints that no longer belong to the dialog.
 	Withdrawn []netip.AddrPort
 	// Answered is set when media may flow both ways from now on; Released when the dialog ends.

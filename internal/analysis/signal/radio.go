@@ -64,6 +64,9 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 	}
 	for _, b := range a.Bearers {
 		t.changeBearer(c, b, a)
+		if rab, ok := speechRAB(b); ok {
+			out.SpeechRABs = append(out.SpeechRABs, rab)
+		}
 	}
 	var all []Media
 	for _, b := range c.bearers {

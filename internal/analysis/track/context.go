@@ -90,6 +90,7 @@ func (b binder) addSignalling() {
 		}
 		c.Direction = cmp.Or(c.Direction, linkDirection(m, signal.RoleRadio))
 	}
+	c.AgreedPtime = agreedPtime(source, sink)
 	told := func(m *signal.Media) bool { return m.Peer == s.Dst() || !m.Peer.IsValid() }
 	toldElsewhere := len(source) > 0 && !s.source().released && !slices.ContainsFunc(source, told)
 	if toldElsewhere && (len(sink) == 0 || s.sink().released) {
@@ -99,6 +100,21 @@ func (b binder) addSignalling() {
 
 // isSubtype reports whether a name from the wire is fit to stand for a codec in a report.
 var isSubtype = regexp.MustCompile(`^[A-Za-z0-9][\w.+-]{0,31}$`).MatchString
+
+// agreedPtime goes by SIP alone: a gateway's controller need not repeat the ptime.
+func agreedPtime(source, sink []*signal.Media) time.Duration {
+	ptime := func(end []*signal.Media) time.Duration {
+		i := slices.IndexFunc(end, func(m *signal.Media) bool { return m.Protocol == signal.SIP && m.Forks == nil })
+		if i < 0 {
+			return 0
+		}
+		return cmp.Or(end[i].Ptime, media.FrameTime)
+	}
+	if ptime(source) != ptime(sink) {
+		return 0
+	}
+	return ptime(sink)
+}
 
 // linkDirection is Uplink when the end has the given role, and Downlink when it has the other.
 // Only BSSMAP and RSL tell: the gateway that MGCP or H.248 controls may as well be that of the BSS.
@@ -120,6 +136,9 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 	matches := p.AnyType || p.Type == u.payloadType
 	if p.Params.Codec() == u.params.Codec() && !p.CodecUnnamed && (matches || m.Protocol == signal.BSSMAP) {
 		c.Modes, c.EvenPeriod, c.Neighbor = cmp.Or(c.Modes, p.Modes), c.EvenPeriod || p.EvenPeriod, c.Neighbor || p.Neighbor
+		if m.Protocol == signal.RANAP {
+			c.RABModes = p.Modes
+		}
 		if p.EVS.Agreed && !c.EVS.Agreed {
 			c.EVS = p.EVS
 		}

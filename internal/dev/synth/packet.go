@@ -33,6 +33,7 @@ type Packet struct {
 	Event *layers.TelephoneEvent
 	Data  []byte // samples, Iu sub-flows, or a whole datagram such as a keep-alive
 	Mux   *Mux
+	SCTP  bool // Data holds the chunks of an SCTP packet
 
 	RTCP    []layers.RTCP
 	Message *Message

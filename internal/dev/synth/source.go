@@ -30,6 +30,7 @@ type record struct {
 	end   uint32
 	flow  uint16
 	muxed bool
+	sctp  bool
 }
 
 // call is a Capture that has been written out.
@@ -55,7 +56,7 @@ func render(c *Capture, order int, b gopacket.SerializeBuffer) *call {
 			flows[flow] = at
 		}
 		k.octets = append(k.octets, p.write(b)...)
-		k.records[i] = record{p.Time, uint32(len(k.octets)), at, p.Mux != nil}
+		k.records[i] = record{p.Time, uint32(len(k.octets)), at, p.Mux != nil, p.SCTP}
 	}
 	return k
 }
@@ -80,6 +81,7 @@ type datagram struct {
 	flow    wrap.Flow
 	snap    int
 	payload []byte
+	sctp    bool
 }
 
 type source struct {
@@ -155,7 +157,7 @@ func (s *source) place(k *call) {
 	}
 	if shared && len(s.datagrams[at].payload)+len(octets) <= maxDatagram {
 		s.datagrams[at].payload = append(s.datagrams[at].payload, octets...)
-	} else if at, s.datagrams = len(s.datagrams), append(s.datagrams, datagram{flow, k.snap, octets}); r.muxed {
+	} else if at, s.datagrams = len(s.datagrams), append(s.datagrams, datagram{flow, k.snap, octets, r.sctp}); r.muxed {
 		s.open[flow] = at
 	}
 	if s.placed != nil {
@@ -170,7 +172,12 @@ func (s *source) Next(p *capture.Packet) error {
 		}
 	}
 	d := &s.datagrams[s.read]
-	s.read, s.number, s.frame = s.read+1, s.number+1, wrap.AppendUDP(s.frame[:0], d.flow, d.payload)
+	s.read, s.number = s.read+1, s.number+1
+	if d.sctp {
+		s.frame = wrap.AppendSCTP(s.frame[:0], d.flow, 1, d.payload)
+	} else {
+		s.frame = wrap.AppendUDP(s.frame[:0], d.flow, d.payload)
+	}
 	stamped := s.now
 	for _, fault := range s.clockFaults {
 		stamped = fault(s.now, stamped)

@@ -35,6 +35,8 @@ type Bearer struct {
 	// Mode and Sizes are RANAP's: the user plane mode, and each format's bits over all sub-flows.
 	Mode  UserPlaneMode
 	Sizes []int
+	// Service is nil where the message has no RAB parameters.
+	Service *Service
 	// Failed leaves the bearer as it was; Released ends it.
 	Failed, Released bool
 }

@@ -18,6 +18,15 @@ const (
 	ModeSupport
 )
 
+// Service holds the RAB parameters that TS 26.102 §5 and §6.1.1 fix for speech. They are numbered as in TS 25.413 §9.3.4.
+type Service struct {
+	TrafficClass int // 0 is conversational
+	// ErroneousSDUs is their delivery on the first sub-flow, that of class A: 0 is yes.
+	ErroneousSDUs int
+	// Speech is set when the source statistics descriptor says so.
+	Speech bool
+}
+
 // ranapMessages holds messages of TS 25.413 §9.3, by kind of PDU and procedure code.
 var ranapMessages = map[[2]byte]meaning{
 	{initiating, 0}: {"RAB Assignment Request", Assign}, {outcome, 0}: {"RAB Assignment Response", Complete},
@@ -115,7 +124,7 @@ func (r *per) rabRequest(optional int) (Bearer, presence) {
 func (r *per) setupOrModifyItem() Bearer {
 	b, s := r.rabRequest(6)
 	if s.next() {
-		b.Sizes = r.rabParameters()
+		b.Sizes, b.Service = r.rabParameters()
 	}
 	if s.next() {
 		b.Mode = r.userPlane()
@@ -129,7 +138,7 @@ func (r *per) setupOrModifyItem() Bearer {
 
 func (r *per) relocationItem() Bearer {
 	b, s := r.rabRequest(5)
-	b.Sizes = r.rabParameters()
+	b.Sizes, b.Service = r.rabParameters()
 	if volumes, pdp := s.next(), s.next(); volumes || pdp {
 		return b // data volume reporting and PDP types belong to the packet domain
 	}
@@ -191,10 +200,10 @@ func (r *per) port() uint16 {
 }
 
 // rabParameters returns the size of each format, summed over the sub-flows.
-func (r *per) rabParameters() (sizes []int) {
+func (r *per) rabParameters() (sizes []int, service *Service) {
 	start := r.at
 	s := r.sequence(7)
-	r.namedEnumerated("ranap.trafficClass", 2)
+	service = &Service{TrafficClass: r.namedEnumerated("ranap.trafficClass", 2)}
 	r.namedEnumerated("ranap.rAB_AsymmetryIndicator", 2)
 	r.rates("ranap.MaxBitrate", 1)
 	if s.next() {
@@ -202,8 +211,10 @@ func (r *per) rabParameters() (sizes []int) {
 	}
 	r.number("ranap.deliveryOrder", 1, 0)
 	r.number("ranap.maxSDU_Size", 16, 0)
-	for range r.bits(3) + 1 {
-		sizes = r.subflow(sizes)
+	others := r.bits(3)
+	sizes, service.ErroneousSDUs = r.subflow(nil)
+	for range others {
+		sizes, _ = r.subflow(sizes)
 	}
 	if s.next() {
 		r.number("ranap.transferDelay", 16, 0)
@@ -220,14 +231,14 @@ func (r *per) rabParameters() (sizes []int) {
 		r.end(retention)
 	}
 	if s.next() {
-		r.namedEnumerated("ranap.sourceStatisticsDescriptor", 1)
+		service.Speech = r.namedEnumerated("ranap.sourceStatisticsDescriptor", 1) == 0
 	}
 	if s.next() {
 		r.namedEnumerated("ranap.relocationRequirement", 1)
 	}
 	r.end(s)
 	r.group("ranap.rAB_Parameters_element", start)
-	return sizes
+	return sizes, service
 }
 
 func (r *per) rates(name trace.Name, lowest int) {
@@ -241,14 +252,15 @@ func (r *per) rate(name trace.Name, lowest int) {
 	r.report(name, start, lowest+r.aligned(8*(r.bits(2)+1)))
 }
 
-func (r *per) subflow(sizes []int) []int {
+// subflow adds its sizes to those of the formats.
+func (r *per) subflow(sizes []int) (sums []int, erroneousSDUs int) {
 	start := r.at
 	s := r.sequence(3)
 	if s.next() {
 		r.errorRatio("ranap.sDU_ErrorRatio_element")
 	}
 	r.errorRatio("ranap.residualBitErrorRatio_element")
-	r.number("ranap.deliveryOfErroneousSDU", 2, 0)
+	erroneousSDUs = r.number("ranap.deliveryOfErroneousSDU", 2, 0)
 	if s.next() {
 		for i := range r.bits(6) + 1 {
 			if i == len(sizes) {
@@ -266,7 +278,7 @@ func (r *per) subflow(sizes []int) []int {
 	}
 	r.end(s)
 	r.group("ranap.SDU_Parameters_item_element", start)
-	return sizes
+	return sizes, erroneousSDUs
 }
 
 func (r *per) errorRatio(name trace.Name) {

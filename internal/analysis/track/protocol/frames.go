@@ -73,8 +73,8 @@ func (s *Stream) readPacketTime(p *media.PDU) bool {
 	if c.DataBlocks() {
 		fits = c.Params.Format == dissect.RED || p.Size == media.BlockOctets
 	} else {
-		aboveMaxptime := c.MaxPtime != 0 && length > c.MaxPtime && s.enforced
-		fits = c.AllowsPacketTime(length) && !aboveMaxptime
+		againstSDP := c.MaxPtime != 0 && length > c.MaxPtime || c.DefiesPtime(length)
+		fits = c.AllowsPacketTime(length) && (!againstSDP || !s.enforced)
 	}
 	if fits {
 		s.Note(media.Sized, p)
