@@ -26,10 +26,10 @@ func TestCaptures(t *testing.T) {
 			"10.33.6.101:6050<10.33.6.100:6000 8=pcma 13=comfort-noise 101=telephone-event",
 		}},
 		{"public/volte-amrwb-gtp-2.pcapng", 500, []string{
-			"10.4.128.21:30328<192.168.101.8:50014 116=amrwb-be 107=amrwb-oa 118=amr-be 96=amr-oa 111=telephone-event 110=telephone-event 240ms",
-			"10.4.128.21:30346<192.168.101.6:1244 116=amrwb-be 111=telephone-event 240ms",
-			"192.168.101.6:1244<10.4.128.21:30346 116=amrwb-be 107=amrwb-oa 118=amr-be 96=amr-oa 111=telephone-event 110=telephone-event 240ms",
-			"192.168.101.8:50014<10.4.128.21:30328 116=amrwb-be 111=telephone-event 240ms",
+			"10.4.128.21:30328<192.168.101.8:50014 116=amrwb-be 107=amrwb-oa 118=amr-be 96=amr-oa 111=telephone-event 110=telephone-event ims 240ms",
+			"10.4.128.21:30346<192.168.101.6:1244 116=amrwb-be 111=telephone-event ims 240ms",
+			"192.168.101.6:1244<10.4.128.21:30346 116=amrwb-be 107=amrwb-oa 118=amr-be 96=amr-oa 111=telephone-event 110=telephone-event ims 240ms",
+			"192.168.101.8:50014<10.4.128.21:30328 116=amrwb-be 111=telephone-event ims 240ms",
 		}},
 		{"recorded/aoip-clean.pcap", 100, []string{
 			"127.0.0.10:40000<127.0.0.20:50000 112=amr-be[0,2,4,7] aoip radio",

@@ -64,7 +64,7 @@ func TestPayloadsInClearAreNotTheNegotiatedFormat(t *testing.T) {
 		"IF1":              {dissect.AMROA, func(b []byte) []byte { return append([]byte{b[1] << 1, 0, 0}, b[2:]...) }, "interface format 1"},
 		"Opus":             {dissect.AMRBE, func(b []byte) []byte { return append([]byte{0x78}, noise(int(b[3]), 50)...) }, "51 octets of an unknown format"},
 		"samples":          {dissect.AMRBE, func(b []byte) []byte { return noise(int(b[3]), 160) }, "160 octets of an unknown format"},
-		"a header on EFR":  {dissect.GSMEFR, func(b []byte) []byte { return append([]byte{0xe0}, b...) }, "32 octets of an unknown format"},
+		"a header on EFR":  {dissect.GSMEFR, func(b []byte) []byte { return append([]byte{0xa0}, b...) }, "32 octets of an unknown format"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := synth.New(synth.Leg{Format: test.format, Signalling: synth.SIP, Script: synth.Talk(2, 100), Modes: layers.Modes(2)})
@@ -80,7 +80,7 @@ func TestPayloadsInClearAreNotTheNegotiatedFormat(t *testing.T) {
 
 func TestTheNumberOfFullRateHoldsItToItsRules(t *testing.T) {
 	c := synth.New(synth.Leg{Format: dissect.GSMFR})
-	editAll(c.AB, func(b []byte) []byte { return append([]byte{0xe0}, b...) })
+	editAll(c.AB, func(b []byte) []byte { return append([]byte{0xa0}, b...) })
 	checktest.Run(t, c, "").Want(checktest.Error("gsm.length", c.AB...))
 }
 
