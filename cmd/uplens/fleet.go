@@ -59,6 +59,7 @@ or 2025-03-03T09:00:00+01:00. A SELECTOR is an address, a network, address:port,
 Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage, a broker that cannot be read,
 or missing records; 3 a probe saw no RTP stream, or there is no probe.`,
 		Example: `  uplens fleet --nats nats://broker:4222 --since 1h
+  uplens fleet --nats nats://broker:4222 --since 1d --summary
   uplens fleet --nats nats://broker:4222 --sender 10.1.0.0/16 --rule amr.mode-jump -o report.html
   uplens fleet --nats nats://broker:4222 --since 0s --follow`,
 		Args: cobra.NoArgs,
@@ -72,6 +73,7 @@ or missing records; 3 a probe saw no RTP stream, or there is no probe.`,
 	fs.StringSliceVar(&q.Probes, "probe", nil, "only the probes with these `NAMES`, each of which must have seen a stream")
 	fs.Var(listValue(f.addSender), "sender", "only the senders that this `SELECTOR` picks")
 	fs.Var(listValue(f.addRule), "rule", "only the findings of the rule with this `ID`")
+	fs.BoolVar(&q.Summaries, "summary", false, "read only the sums by node and minute: which nodes, which rules, for days")
 	fs.StringVar(&f.config, "config", "", "read further severities and waivers from a YAML `FILE`")
 	fs.BoolVar(&f.follow, "follow", false, "print findings as they come, and the report at Ctrl-C")
 	fs.DurationVar(&f.duration, "duration", 0, "follow for this long, such as `30s`")
@@ -101,6 +103,10 @@ func (f *fleetFlags) settle() error {
 	switch q := &f.query; {
 	case f.broker.URL == "":
 		return errors.New("no broker: name one with --nats URL")
+	case q.Summaries && f.follow:
+		return errors.New("give --summary or --follow, not both")
+	case q.Summaries && slices.ContainsFunc(q.Senders, options.Selector.ByPort):
+		return errors.New("summaries are by node: give --sender an address or a network")
 	case f.duration < 0:
 		return errors.New("--duration is negative")
 	case !q.Until.IsZero() && f.follow:
@@ -123,7 +129,7 @@ func (a *app) fleet(ctx context.Context, f *fleetFlags) error {
 	if err != nil {
 		return err
 	}
-	reader, err := fleet.NewReader(f.broker, f.query.Since)
+	reader, err := fleet.NewReader(f.broker, f.query)
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"uplens/internal/probe/fleet/natstest"
 )
 
 const gatewayCall = "../../samples/mgw-oa-be.pcap"
@@ -82,4 +84,14 @@ func TestExtractNamesATemporaryFolderThatTakesNothing(t *testing.T) {
 		cmd.Env = append(cmd.Env, "TMPDIR="+filepath.Join(dir, "absent"))
 		finish(t, cmd).want(t, exitTrouble, "cannot write a temporary file")
 	}
+}
+
+func TestFleetAnswersFromAMonitorsSummaries(t *testing.T) {
+	url := natstest.New(t, natstest.JetStream(t)...).URL
+	written := uplens(t, "monitor", "--probe", "lab", "-r", gatewayCall, "--nats", url, "--spool", t.TempDir()).want(t, exitClean).stdout
+	if strings.Contains(written, `"type":"summary"`) {
+		t.Error("summaries are among the records")
+	}
+	uplens(t, "fleet", "--nats", url, "--summary", "--format", "json").want(t, exitFindings, `"rule":"gateway.frame-altered"`, `"count":19`)
+	uplens(t, "fleet", "--nats", url, "--summary", "--sender", ":4000").want(t, exitTrouble, "summaries are by node")
 }

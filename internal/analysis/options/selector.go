@@ -72,6 +72,9 @@ func (s Selector) All() bool { return s.text == "" }
 // ByType reports whether the selector is of the form pt=N.
 func (s Selector) ByType() bool { return s.byType }
 
+// ByPort reports whether the selector names ports, or a circuit.
+func (s Selector) ByPort() bool { return s.high != 0 || s.byCircuit }
+
 // MatchesEndpoint reports whether the selector names this address and port.
 func (s Selector) MatchesEndpoint(e netip.AddrPort) bool {
 	if s.byCircuit {

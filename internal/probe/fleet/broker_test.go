@@ -58,7 +58,7 @@ func publish(t testing.TB, opts PublisherOptions, lines ...[]byte) (p *Publisher
 }
 
 func read(t testing.TB, b Broker) (*Collector, error) {
-	r, err := NewReader(b, time.Time{})
+	r, err := NewReader(b, Query{})
 	must(t, err)
 	c := newCollector()
 	return c, r.Read(t.Context(), c.Add)

@@ -3,6 +3,7 @@ package fleet
 import (
 	"bytes"
 	"encoding/json"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -39,7 +40,7 @@ func (c *Collector) Add(message []byte) {
 		r := new(record.Record)
 		if err := json.Unmarshal(line, r); err != nil || !wellFormed(r) {
 			c.foreign++
-		} else if len(c.query.Probes) == 0 || slices.Contains(c.query.Probes, r.Probe) {
+		} else if c.query.hasProbe(r.Probe) {
 			c.add(r)
 		}
 	}
@@ -54,21 +55,23 @@ func (c *Collector) Empty() bool {
 
 // wellFormed lets a type pass that a later version has added.
 func wellFormed(r *record.Record) bool {
-	whole := func(f *report.Finding) bool { return f != nil && f.Rule != "" && f.Severity != 0 }
+	broken := func(f *report.Finding) bool { return f == nil || f.Rule == "" || f.Severity == 0 }
 	if r.Schema != record.Schema || r.Run == "" || r.Seq == 0 || CheckProbe(r.Probe) != nil {
 		return false
 	}
 	switch r.Type {
 	case record.TypeFinding:
-		return r.Finding != nil && whole(&r.Finding.Finding)
+		return r.Finding != nil && !broken(&r.Finding.Finding)
 	case record.TypeStream:
-		return r.Stream != nil && !slices.Contains(r.Gateways, nil) && !slices.ContainsFunc(r.Findings, func(f *report.Finding) bool { return !whole(f) })
+		return r.Stream != nil && !slices.Contains(r.Gateways, nil) && !slices.ContainsFunc(r.Findings, broken)
 	case record.TypeCall:
 		return r.Call != nil
 	case record.TypeEvidence:
 		return r.Evidence != nil && r.Evidence.Stream != nil
 	case record.TypeStatus:
 		return r.Status != nil
+	case record.TypeSummary:
+		return r.Summary != nil && !slices.ContainsFunc(r.Summary.Findings, broken)
 	case record.TypeLoss:
 		return r.Loss != nil && r.Loss.Reason != ""
 	}
@@ -78,7 +81,7 @@ func wellFormed(r *record.Record) bool {
 func (c *Collector) add(r *record.Record) {
 	p := c.probes[r.Probe]
 	if p == nil {
-		p = &probe{name: r.Probe, folded: map[fault]*report.Finding{}}
+		p = &probe{name: r.Probe, folded: record.Sums{}}
 		c.probes[r.Probe] = p
 	}
 	if r.Type == record.TypeLoss {
@@ -106,6 +109,28 @@ func (c *Collector) add(r *record.Record) {
 		run.addEvidence(r.Evidence)
 	case record.TypeStatus:
 		p.addStatus(run, r.Status)
+	case record.TypeSummary:
+		c.addSummary(p, run, r.Summary)
+	}
+}
+
+func (c *Collector) addSummary(p *probe, run *run, s *record.Summary) {
+	p.summarised, p.unlisted = true, p.unlisted+max(s.Ended, 0)
+	if s.Status != nil {
+		p.addStatus(run, s.Status)
+	}
+	for _, f := range s.Findings {
+		if !c.query.hasFinding(f) {
+			continue
+		}
+		first := f.Sender
+		f.Sender = netip.AddrPortFrom(f.Node(), 0) // a waiver for one port must not excuse the whole node
+		c.gate.Grade(f, nil)
+		f.Sender = first
+		p.folded.Add(f)
+		if !f.Time.IsZero() {
+			p.span(f.Time)
+		}
 	}
 }
 

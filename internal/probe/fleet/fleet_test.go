@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"os"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"uplens/internal/probe/record"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
 	"uplens/internal/report/gate"
@@ -28,12 +26,6 @@ func stored(t testing.TB) [][]byte {
 	text, err := os.ReadFile("testdata/records-schema-1.jsonl")
 	must(t, err)
 	return slices.Collect(bytes.Lines(text))
-}
-
-func runOf(t *testing.T, line []byte) string {
-	var r record.Record
-	must(t, json.Unmarshal(line, &r))
-	return r.Run
 }
 
 func newCollector() *Collector { return NewCollector(Query{}, gate.New(new(config.Config), nil)) }
@@ -77,7 +69,7 @@ func TestStoredRecordsGiveTheReportOfTheirCapture(t *testing.T) {
 		"among foreign lines": {slices.Concat([][]byte{[]byte("{}\nhello\n")}, lines), whole},
 		"with a later type":   {slices.Concat(lines[:1], [][]byte{later}, lines[2:]), strings.Replace(whole, "1306", "1274", 1)},
 		"while a call lasts":  {lines[:3], "lab: 33 packets, 1 streams, 0 calls, 0 gateways; gateway.frame-altered x1"},
-		"with one lost":       {slices.Concat(lines[:2], lines[3:]), whole + "; 1 records of probe lab never reached the broker, or are no longer on it; the first is number 3 of run " + runOf(t, lines[0])},
+		"with one lost":       {slices.Concat(lines[:2], lines[3:]), whole + "; 1 records of probe lab never reached the broker, or are no longer on it; the first is number 3 of run " + decoded(t, lines[0]).Run},
 	} {
 		if got := summary(collect(c.messages...)); !strings.HasPrefix(got, c.want) || name != "among foreign lines" && got != c.want {
 			t.Errorf("%s: %s\nwant %s", name, got, c.want)

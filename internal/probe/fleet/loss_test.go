@@ -15,7 +15,7 @@ import (
 )
 
 // configured starts a server with JetStream and a configuration.
-func configured(t *testing.T, config string) Broker {
+func configured(t testing.TB, config string) Broker {
 	path := filepath.Join(t.TempDir(), "nats.conf")
 	must(t, os.WriteFile(path, []byte(config+"\n"), 0o600))
 	return Broker{URL: natstest.New(t, natstest.JetStream(t, "--config", path)...).URL}

@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"fmt"
-	"net/netip"
 	"slices"
 	"time"
 
@@ -25,14 +24,9 @@ type probe struct {
 	faulty, healthy, calls int // that are listed
 	unlisted               int // streams
 	// folded sums up the findings that have no stream, or one that is not listed.
-	folded map[fault]*report.Finding
-}
-
-type fault struct {
-	rule     report.RuleID
-	severity report.Severity
-	sender   netip.Addr
-	excused  bool
+	folded record.Sums
+	// summarised is set when summaries stand for its records.
+	summarised bool
 }
 
 // run is one start of a monitor.
@@ -120,6 +114,8 @@ func (p *probe) admit(run *run, r *record.Record, q *Query) bool {
 	}
 	if r.Type == record.TypeStatus {
 		run.state = r.Status.State
+	} else if r.Type == record.TypeSummary && r.Summary.Status != nil {
+		run.state = r.Summary.Status.State
 	}
 	return true
 }
@@ -182,7 +178,7 @@ func (p *probe) addStatus(run *run, s *record.Status) {
 func (p *probe) addFinding(run *run, r *record.Record) {
 	f := r.Finding
 	if f.Stream == nil {
-		p.fold(&f.Finding)
+		p.folded.Add(&f.Finding)
 		return
 	}
 	s := run.open[*f.Stream]
@@ -199,26 +195,7 @@ func (p *probe) addFinding(run *run, r *record.Record) {
 		*sum = f.Finding
 	case f.Severity == sum.Severity:
 		sum.Waived = f.Waived
-		absorb(sum, &f.Finding)
-	}
-}
-
-func absorb(sum, f *report.Finding) {
-	sum.Count, sum.Extent, sum.Impact = sum.Count+f.Count, sum.Extent+f.Extent, max(sum.Impact, f.Impact)
-	sum.Frames = append(sum.Frames, f.Frames[:min(len(f.Frames), max(report.MaxFrames-len(sum.Frames), 0))]...)
-}
-
-func (p *probe) fold(f *report.Finding) {
-	if f.InheritedFrom != nil {
-		return // it is counted where it began
-	}
-	key := fault{f.Rule, f.Severity, f.Sender.Addr(), f.Excused()}
-	if sum := p.folded[key]; sum != nil {
-		absorb(sum, f)
-	} else {
-		first := *f
-		first.Stream, first.Frames = nil, slices.Clone(f.Frames)
-		p.folded[key] = &first
+		record.Absorb(sum, &f.Finding)
 	}
 }
 
@@ -231,7 +208,7 @@ func (p *probe) addStream(run *run, s *stream) bool {
 	if *listed == maxListed {
 		p.unlisted++
 		for _, f := range s.findings {
-			p.fold(f)
+			p.folded.Add(f)
 		}
 		return false
 	}

@@ -161,7 +161,7 @@ func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
 		case err != nil:
 			return fmt.Errorf("the spool cannot be read: %w", err)
 		case len(entries) > 0:
-			if err := s.deliver(ctx, bytes.Join(entries, nil)); err != nil {
+			if err := s.deliver(ctx, entries); err != nil {
 				return err
 			}
 			p.tell(nil)

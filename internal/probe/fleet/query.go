@@ -16,10 +16,16 @@ type Query struct {
 	Probes       []string
 	Senders      []options.Selector
 	Rules        []report.RuleID
+	// Summaries asks for those, in place of the records.
+	Summaries bool
 }
 
 func (q *Query) covers(from, to time.Time) bool {
 	return !to.Before(q.Since) && (q.Until.IsZero() || from.Before(q.Until))
+}
+
+func (q *Query) hasProbe(name string) bool {
+	return len(q.Probes) == 0 || slices.Contains(q.Probes, name)
 }
 
 func (q *Query) hasSender(sender netip.AddrPort) bool {

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -56,12 +55,12 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	}
 	for _, r := range p.runs {
 		b.addRun(r, len(q.Senders) > 0)
-		if inProgress += len(r.open); len(q.Senders) == 0 {
+		if inProgress += len(r.open); len(q.Senders) == 0 || p.summarised {
 			unlisted += max(r.inProgress-len(r.open), 0)
 		}
 	}
-	for _, key := range slices.SortedFunc(maps.Keys(p.folded), compareFaults) {
-		b.Findings = append(b.Findings, b.finding(p.folded[key]))
+	for _, sum := range p.folded.Sorted() {
+		b.Findings = append(b.Findings, b.finding(sum))
 	}
 	if gap == nil && (p.first.IsZero() || len(q.Senders) > 0 && len(b.Streams)+len(b.Findings) == 0) {
 		return nil
@@ -81,9 +80,13 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 			in.Notes = append(in.Notes, fmt.Sprintf("%s: %d.", text, count))
 		}
 	}
-	note(inProgress, "Streams that had not ended, of which only the findings are known")
-	note(unlisted-p.unlisted, "Streams that had not ended and had no finding, which are counted and not listed")
-	note(p.unlisted, fmt.Sprintf("Streams beyond the first %d with findings and without, whose findings are summed by rule and sender", maxListed))
+	if p.summarised {
+		note(unlisted, "Streams of all senders, whose findings are summed by rule and node")
+	} else {
+		note(inProgress, "Streams that had not ended, of which only the findings are known")
+		note(unlisted-p.unlisted, "Streams that had not ended and had no finding, which are counted and not listed")
+		note(p.unlisted, fmt.Sprintf("Streams beyond the first %d with findings and without, whose findings are summed by rule and sender", maxListed))
+	}
 	for _, lapse := range p.lapses(q, now) {
 		in.Notes = append(in.Notes, "The probe "+lapse+".")
 	}
@@ -120,11 +123,6 @@ func (p *probe) lapses(q *Query, now time.Time) (all []string) {
 		}
 	}
 	return all
-}
-
-func compareFaults(a, b fault) int {
-	excused := map[bool]int{true: 1}
-	return cmp.Or(cmp.Compare(a.rule, b.rule), cmp.Compare(a.severity, b.severity), a.sender.Compare(b.sender), cmp.Compare(excused[a.excused], excused[b.excused]))
 }
 
 // FindingLine puts the record of a finding on one line, for those who follow the fleet.

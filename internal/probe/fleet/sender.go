@@ -23,6 +23,12 @@ const (
 	lostToSize   = "a record was above the broker's max_payload or the stream's max_msg_size"
 )
 
+const (
+	// summaryPatience is below closeWithin, since a missing permission shows only as silence.
+	summaryPatience = 3 * time.Second
+	askAgainAfter   = 10 * time.Minute
+)
+
 // sender publishes a probe's lines on one connection.
 type sender struct {
 	js   jetstream.JetStream
@@ -31,22 +37,55 @@ type sender struct {
 	most int
 	// toldOfSize keeps a small limit from filling the log.
 	toldOfSize bool
+	// refusedUntil is when summaries are offered again.
+	refusedUntil time.Time
 }
 
 func newSender(js jetstream.JetStream, opts *PublisherOptions) *sender {
 	return &sender{js: js, opts: opts, most: maxMessage}
 }
 
-// deliver publishes what the spool gave. No lines stand for damage.
-func (s *sender) deliver(ctx context.Context, lines []byte) error {
-	if len(lines) > 0 {
-		return s.publishAll(ctx, records, lines)
-	}
-	err := s.publishLoss(ctx, records, lostToDamage)
-	if err == nil {
+// deliver publishes the spool's entries. An empty one stands for damage, which may have hit a record or a summary.
+func (s *sender) deliver(ctx context.Context, entries [][]byte) error {
+	if len(entries[0]) == 0 {
+		if err := s.publishLoss(ctx, records, lostToDamage); err != nil {
+			return err
+		}
 		s.opts.Notice("a damaged record in %s is left out", s.opts.Spool)
+		return s.ifAllowed(ctx, func(ctx context.Context) error { return s.publishLoss(ctx, summaries, lostToDamage) })
 	}
-	return err
+	var full, brief []byte
+	for _, entry := range entries {
+		if record.IsSummary(entry) {
+			brief = append(brief, entry...)
+		} else {
+			full = append(full, entry...)
+		}
+	}
+	if err := s.publishAll(ctx, records, full); err != nil || len(brief) == 0 {
+		return err
+	}
+	return s.ifAllowed(ctx, func(ctx context.Context) error { return s.publishAll(ctx, summaries, brief) })
+}
+
+// ifAllowed publishes summaries. A broker that was set up for records alone refuses them, which must not hold up the records.
+func (s *sender) ifAllowed(ctx context.Context, publish func(context.Context) error) error {
+	if time.Now().Before(s.refusedUntil) {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, summaryPatience)
+	defer cancel()
+	err := publish(ctx)
+	if denial := s.js.Conn().LastError(); err != nil && errors.Is(denial, nats.ErrPermissionViolation) {
+		err = denial
+	} else if refusal, ok := errors.AsType[*jetstream.APIError](err); !ok || refusal.ErrorCode == codeUnavailable {
+		return err
+	}
+	if s.refusedUntil.IsZero() {
+		s.opts.Notice("the broker takes records, but no summaries: %v", err)
+	}
+	s.refusedUntil = time.Now().Add(askAgainAfter)
+	return nil
 }
 
 // publishAll learns the broker's limits from its refusals, since a probe need not be allowed to ask for them.

@@ -18,7 +18,10 @@ type topic struct {
 	maxBytes int64
 }
 
-var records = topic{"uplens.records.", "UPLENS", "The records of uplens monitors", 1 << 30}
+var (
+	records   = topic{"uplens.records.", "UPLENS", "The records of uplens monitors", 1 << 30}
+	summaries = topic{"uplens.summaries.", "UPLENS_SUMMARIES", "The findings of uplens monitors, by node and minute", 256 << 20}
+)
 
 const (
 	retention = 7 * 24 * time.Hour
@@ -30,6 +33,7 @@ const (
 // The errors of JetStream's API that its library does not name.
 const (
 	codeAccountFull      jetstream.ErrorCode = 10002
+	codeUnavailable      jetstream.ErrorCode = 10008
 	codeStorageFull      jetstream.ErrorCode = 10047
 	codeMessageTooLarge  jetstream.ErrorCode = 10054
 	codeMaxBytesRequired jetstream.ErrorCode = 10113

@@ -26,6 +26,9 @@ type journal struct {
 	seq   uint64
 	lines bytes.Buffer
 	err   error
+	// The summaries go to the uplink alone.
+	summariser record.Summariser
+	summaries  bytes.Buffer
 }
 
 func (j *journal) write(at capture.Time, r *record.Record) {
@@ -34,12 +37,21 @@ func (j *journal) write(at capture.Time, r *record.Record) {
 	j.seq++
 	r.Schema, r.Time, r.Probe, r.Run, r.Seq = record.Schema, time.Unix(0, int64(at)).UTC(), j.probe, j.run, j.seq
 	spellOut(r)
-	enc := json.NewEncoder(&j.lines)
-	enc.SetEscapeHTML(false)
-	j.fail(enc.Encode(r))
+	j.encode(&j.lines, r)
+	if j.uplink != nil {
+		for _, part := range j.summariser.Add(r) {
+			j.encode(&j.summaries, part)
+		}
+	}
 	if j.lines.Len() >= flushSize {
 		j.send()
 	}
+}
+
+func (j *journal) encode(to *bytes.Buffer, r *record.Record) {
+	enc := json.NewEncoder(to)
+	enc.SetEscapeHTML(false)
+	j.fail(enc.Encode(r))
 }
 
 // spellOut treats the text that may come from the wire: JSON lets through some of what a terminal acts on.
@@ -86,7 +98,8 @@ func (j *journal) send() {
 		return
 	}
 	if j.uplink != nil {
-		j.uplink.Send(j.lines.Bytes())
+		j.uplink.Send(append(j.lines.Bytes(), j.summaries.Bytes()...))
+		j.summaries.Reset()
 	}
 	if j.err == nil {
 		_, err := j.output.Write(j.lines.Bytes())

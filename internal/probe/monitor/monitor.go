@@ -28,7 +28,7 @@ type Options struct {
 	Idle           time.Duration
 	// Output takes whole lines. A failure ends the run.
 	Output io.Writer
-	// Uplink takes the same lines, if it is not nil.
+	// Uplink takes the same lines and their summaries, if it is not nil.
 	Uplink Uplink
 	// Evidence needs its Dir, Quota, Buffer and Window. Without a Dir none is saved.
 	Evidence evidence.Options

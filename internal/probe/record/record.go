@@ -25,6 +25,8 @@ const (
 	TypeStatus   Type = "status"
 	// TypeLoss is only on a broker. Each such record is a run of its own.
 	TypeLoss Type = "loss"
+	// TypeSummary is only on a broker, on subjects of its own. Summaries are numbered apart from the other records.
+	TypeSummary Type = "summary"
 )
 
 // Record is one line.
@@ -48,6 +50,7 @@ type Record struct {
 	Evidence *Evidence         `json:"evidence,omitempty"`
 	Status   *Status           `json:"status,omitempty"`
 	Loss     *Loss             `json:"loss,omitempty"`
+	Summary  *Summary          `json:"summary,omitempty"`
 }
 
 // Loss stands where records could not be delivered. The gap in their numbers would not show at either end of a run.
