@@ -12,12 +12,14 @@ import (
 	"strings"
 )
 
+// The unit reloads with the kill of procps, and its ProtectProc came with systemd 247. The program needs neither.
 const control = `Package: uplens
 Version: %s
 Architecture: %s
 Maintainer: %s
 Installed-Size: %d
-Suggests: tcpdump, sox, libsox-fmt-base
+Depends: procps
+Suggests: systemd (>= 247), tcpdump, sox, libsox-fmt-base
 Section: net
 Priority: optional
 Description: dissector and conformance checker for mobile voice
@@ -46,7 +48,7 @@ var completionDirs = map[string]string{
 
 // installed returns the files of the package, by their paths below the root.
 func (r *release) installed(program []byte) ([]file, error) {
-	files := append(under("usr/share/doc/uplens", r.documents), file{"usr/bin/uplens", program, true})
+	files := append(under(docDir, r.documents), file{"usr/bin/uplens", program, true})
 	for _, f := range r.documents {
 		if path.Ext(f.path) == ".service" {
 			files = append(files, file{path: "usr/lib/systemd/system/" + path.Base(f.path), data: f.data})
@@ -57,16 +59,20 @@ func (r *release) installed(program []byte) ([]file, error) {
 			files = append(files, file{path: dir + path.Base(f.path), data: f.data})
 		}
 	}
+	compressed := []file{r.changelog()}
 	for _, f := range r.manPages {
-		var page bytes.Buffer
-		compressed, _ := gzip.NewWriterLevel(&page, gzip.BestCompression) // Debian Policy §12.1; the level is valid
-		_, err := compressed.Write(f.data)
-		if err = errors.Join(err, compressed.Close()); err != nil {
+		compressed = append(compressed, file{path: "usr/share/man/man1/" + path.Base(f.path), data: f.data})
+	}
+	for _, f := range compressed {
+		var b bytes.Buffer
+		w, _ := gzip.NewWriterLevel(&b, gzip.BestCompression) // Debian Policy §12.1, §12.7; the level is valid
+		_, err := w.Write(f.data)
+		if err = errors.Join(err, w.Close()); err != nil {
 			return nil, err
 		}
-		files = append(files, file{path: "usr/share/man/man1/" + path.Base(f.path) + ".gz", data: page.Bytes()})
+		files = append(files, file{path: f.path + ".gz", data: b.Bytes()})
 	}
-	return under(".", files), nil
+	return under(".", append(files, r.copyright(), lintianOverrides)), nil
 }
 
 // writeDeb writes the format of deb(5): an ar archive of a version, the control files and the data.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -34,17 +35,19 @@ func output(env []string, name string, args ...string) ([]byte, error) {
 	return out, nil
 }
 
-// identify takes the time from the last commit, and a missing version from the last tag. Without
-// a tag the version sorts before all releases.
+// identify takes the time from the last commit, a missing maintainer from its author, and a missing version
+// from the last tag. Without a tag the version sorts before all releases.
 func (r *release) identify() error {
-	last, err := output(nil, "git", "log", "-1", "--format=%ct %h")
+	last, err := output(nil, "git", "log", "-1", "--format=%ct %h %an <%ae>")
 	if err != nil {
-		if r.time = time.Now(); r.version == "" {
-			return errors.New("this is no git checkout: give -version")
+		if r.time = time.Now(); r.version == "" || r.maintainer == "" {
+			return errors.New("this is no git checkout: give -version and -maintainer")
 		}
 		return nil
 	}
-	seconds, commit, _ := strings.Cut(strings.TrimSpace(string(last)), " ")
+	seconds, rest, _ := strings.Cut(strings.TrimSpace(string(last)), " ")
+	commit, author, _ := strings.Cut(rest, " ")
+	r.maintainer = cmp.Or(r.maintainer, author)
 	unix, err := strconv.ParseInt(seconds, 10, 64)
 	if r.time = time.Unix(unix, 0).UTC(); err != nil || r.version != "" {
 		return err
@@ -92,8 +95,8 @@ func (r *release) gather(scratch string, targets []target) (err error) {
 	if r.documents, err = readDocuments(os.DirFS(".")); err != nil {
 		return err
 	}
-	notices, err := licences(targets)
-	r.documents = append(r.documents, file{path: "THIRD-PARTY.txt", data: notices})
+	r.thirdParty, err = licences(targets)
+	r.documents = append(r.documents, file{path: "THIRD-PARTY.txt", data: r.thirdParty})
 	return err
 }
 

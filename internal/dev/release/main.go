@@ -33,6 +33,8 @@ type release struct {
 	time time.Time
 	// The files, by their paths within an archive.
 	documents, manPages, completions []file
+	// thirdParty is the licences of what the programs contain.
+	thirdParty []byte
 }
 
 func main() {
@@ -40,7 +42,7 @@ func main() {
 	log.SetPrefix("release: ")
 	r := new(release)
 	flag.StringVar(&r.version, "version", "", "the version (default: from git)")
-	flag.StringVar(&r.maintainer, "maintainer", "The uplens project", "the Maintainer field of the Debian package")
+	flag.StringVar(&r.maintainer, "maintainer", "", "the Maintainer field of the Debian package (default: the last commit's author)")
 	dir := flag.String("o", "dist", "the folder to write to")
 	targets := flag.String("targets", allTargets, "the systems to build for")
 	if flag.Parse(); flag.NArg() > 0 {

@@ -26,7 +26,8 @@ func build(t *testing.T, to target, want ...string) string {
 	t.Helper()
 	documents, err := readDocuments(os.DirFS("../../.."))
 	must(t, err)
-	r := &release{version: "1.2.3", maintainer: "Tests", time: time.Unix(1e9, 0), documents: documents, manPages: []file{{path: "man/uplens.1", data: []byte(".TH")}}}
+	r := &release{version: "1.2.3", maintainer: "Tests <tests@example.org>", time: time.Unix(1e9, 0), documents: documents, manPages: []file{{path: "man/uplens.1", data: []byte(".TH")}}}
+	r.thirdParty = []byte("Copyright 2020 A\nApache License\n Version 2.0, January 2004\nthe terms\nEND OF TERMS AND CONDITIONS\nCopyright 2021 B\n")
 	for _, name := range completionFiles {
 		r.completions = append(r.completions, file{path: "completions/" + name})
 	}
@@ -86,14 +87,18 @@ func TestTar(t *testing.T) {
 func TestDeb(t *testing.T) {
 	const name = "uplens_1.2.3_arm64.deb"
 	dir := build(t, target{"linux", "arm64"}, "uplens_1.2.3_arm64.deb", "uplens_1.2.3_linux_arm64.tar.gz")
-	if got, want := runIn(t, dir, "dpkg-deb", "--field", name, "Version", "Architecture"), "Version: 1.2.3\nArchitecture: arm64\n"; got != want {
+	if got, want := runIn(t, dir, "dpkg-deb", "--field", name, "Version", "Architecture", "Depends"), "Version: 1.2.3\nArchitecture: arm64\nDepends: procps\n"; got != want {
 		t.Errorf("fields %q, want %q", got, want)
 	}
 	runIn(t, dir, "dpkg-deb", "--raw-extract", name, "root")
 	root := filepath.Join(dir, "root")
 	runIn(t, root, "md5sum", "--quiet", "--check", "DEBIAN/md5sums")
 	runIn(t, root, "sh", "-n", "DEBIAN/postinst")
-	holds(t, os.DirFS(root), "usr", "share/man/man1/uplens.1.gz", "share/bash-completion/completions/uplens",
+	const terms = "Copyright 2020 A\nApache License 2.0: see /usr/share/common-licenses/Apache-2.0.\nCopyright 2021 B\n"
+	if got := runIn(t, root, "cat", docDir+"/copyright"); !strings.HasSuffix(got, terms) {
+		t.Error(got)
+	}
+	holds(t, os.DirFS(root), "usr", "share/doc/uplens/changelog.gz", "share/man/man1/uplens.1.gz", "share/bash-completion/completions/uplens",
 		"share/zsh/vendor-completions/_uplens", "share/fish/vendor_completions.d/uplens.fish", "share/doc/uplens/samples/sip-amr.pcap")
 	if got := runIn(t, dir, filepath.Join(root, "usr/bin/uplens")); got != "it runs\n" {
 		t.Error(got)
@@ -103,7 +108,7 @@ func TestDeb(t *testing.T) {
 func TestWrongUsage(t *testing.T) {
 	t.Chdir("../../..")
 	for cause, given := range map[string][2]string{"unknown target": {"1.0", "plan9/386"}, "must begin with a digit": {"v1 -X", allTargets}} {
-		r := &release{version: given[0]}
+		r := &release{version: given[0], maintainer: "Tests"}
 		if err := r.run(t.TempDir(), given[1]); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%v: error %v, want %q", given, err, cause)
 		}
