@@ -23,7 +23,8 @@ func (r *release) changelog() file {
 	return file{path: docDir + name, data: fmt.Appendf(nil, entry, r.version, r.maintainer, r.time.Format(time.RFC1123Z))}
 }
 
-var apacheTerms = regexp.MustCompile(`(?s)Apache License\s+Version 2\.0, January 2004.*?END OF TERMS AND CONDITIONS`)
+// apacheTerms ends with the last clause, since some copies lack the line after it.
+var apacheTerms = regexp.MustCompile(`(?s)Apache License\s+Version 2\.0, January 2004.*?or\s+additional\s+liability\.(\s+END OF TERMS AND CONDITIONS)?`)
 
 // copyright refers to the system's copy of the Apache licence, as §12.5 demands.
 func (r *release) copyright() file {

@@ -27,7 +27,7 @@ func build(t *testing.T, to target, want ...string) string {
 	documents, err := readDocuments(os.DirFS("../../.."))
 	must(t, err)
 	r := &release{version: "1.2.3", maintainer: "Tests <tests@example.org>", time: time.Unix(1e9, 0), documents: documents, manPages: []file{{path: "man/uplens.1", data: []byte(".TH")}}}
-	r.thirdParty = []byte("Copyright 2020 A\nApache License\n Version 2.0, January 2004\nthe terms\nEND OF TERMS AND CONDITIONS\nCopyright 2021 B\n")
+	r.thirdParty = []byte("Copyright 2020 A\nApache License\n Version 2.0, January 2004\nthe terms or additional liability.\nCopyright 2021 B\n")
 	for _, name := range completionFiles {
 		r.completions = append(r.completions, file{path: "completions/" + name})
 	}
