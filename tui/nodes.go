@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/words"
@@ -33,7 +34,7 @@ func newNodesView(u *ui) *nodesView {
 	v.table.order = len(v.table.columns) - 1
 	v.table.Picked = func() { v.on, v.faults.At = itemAt(v.rows(), v.table.At).Address, 0 }
 	v.table.Opened = func() {
-		v.find(parseSearch(v.node().Address.String()))
+		v.find(parseSearch(circuit.Host(v.node().Address)))
 		v.show(v.overview)
 	}
 	v.faults.Opened = func() {
@@ -55,7 +56,7 @@ func nodeColumns() []column[*diagnosis.Node] {
 	}
 	return []column[node]{
 		textColumn(canvas.Column{Title: "Name"}, func(n node) string { return n.Name }),
-		{canvas.Column{Title: "Address"}, func(n node) canvas.Span { return canvas.Plain.Of(n.Address.String()) }, func(a, b node) int { return a.Address.Compare(b.Address) }},
+		{canvas.Column{Title: "Address"}, func(n node) canvas.Span { return canvas.Plain.Of(circuit.Host(n.Address)) }, func(a, b node) int { return a.Address.Compare(b.Address) }},
 		measureColumn("Sends", 3, func(n node) string { return grouped(len(n.Streams)) }, func(n node) float64 { return float64(len(n.Streams)) }),
 		share("Loss", 0, func(n node) float64 { return n.LossPercent }),
 		share("Late", 1, func(n node) float64 { return n.LatePercent }),

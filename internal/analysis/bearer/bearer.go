@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
+	"uplens/internal/input/aal2"
 	"uplens/internal/input/unwrap"
 	"uplens/layers"
 )
@@ -22,6 +23,8 @@ type Input struct {
 	Flaws    media.Flaws
 	From     media.Side
 	Carriage media.Carriage
+	// Fault marks an input of an unheaded carriage that is no PDU, but news of damage to its VC.
+	Fault aal2.Fault
 }
 
 // Latest is the PDU with the highest number that a stream has had.
@@ -48,6 +51,7 @@ type Sender struct {
 	lastType         uint8
 	compression
 	osmux *osmuxClock
+	bare  *bareClock
 }
 
 // Reader reads headers without allocating. It is for one goroutine at a time.
@@ -65,6 +69,8 @@ func (r *Reader) Read(s *Sender, in *Input, p *media.PDU) bool {
 		return r.readCompressed(s, in, p)
 	case in.Carriage == media.Osmux:
 		return r.readOsmux(s, in, p)
+	case in.Carriage.Unheaded():
+		return r.readBare(s, in, p)
 	case len(in.Data) < RTPHeaderLen:
 		return s.readShortHeader(in, p)
 	}

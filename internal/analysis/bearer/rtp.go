@@ -29,7 +29,7 @@ func (in *Input) IsRTCP() bool { return in.Carriage.FullRTP() && layers.IsRTCP(i
 
 // HasHeader reports whether the capture has the input's whole header.
 func (in *Input) HasHeader() bool {
-	return len(in.Data) >= RTPHeaderLen || in.Carriage == media.MuxCompressed && len(in.Data) >= aoipForm || in.Carriage == media.Osmux
+	return len(in.Data) >= RTPHeaderLen || in.Carriage == media.MuxCompressed && len(in.Data) >= aoipForm || in.Carriage == media.Osmux || in.Carriage.Unheaded()
 }
 
 // SSRC returns the sender that the header names. Without one, the input belongs to the last sender in its direction.

@@ -148,6 +148,10 @@ const (
 	Marked       // its speech had a DiffServ class [Marking]
 	LossReported // its receiver has counted its loss in RTCP [Counts]
 
+	InCells     // the stream comes in ATM cells
+	CellLost    // its VC has lost one
+	CellDamaged // its VC has had one with a bad header [Damage]
+
 	CaptureDropped // of the capture: it lost packets [Drops]
 	CaptureCut     // of the capture: it ends inside a packet [Damage]
 

@@ -30,7 +30,12 @@ const (
 	MuxFull
 	MuxCompressed
 	Osmux
+	Bare  // Iu UP without RTP, which the capture has as whole PDUs
+	Cells // the same, from ATM cells
 )
+
+// Unheaded reports whether a PDU is Iu UP with no bearer's header, and so has only its time of arrival.
+func (c Carriage) Unheaded() bool { return c == Bare || c == Cells }
 
 // FullRTP reports whether the PDU has a whole RTP header.
 func (c Carriage) FullRTP() bool { return c <= MuxFull }
@@ -61,6 +66,8 @@ const (
 	MuxOverrun
 	MuxStub
 	MuxMixedDSCP
+	// CellsMissing marks an input whose VC has had a fault since the last of its channel.
+	CellsMissing
 	// Undecrypted marks a PDU that is Hidden because it failed the authentication of SRTP.
 	Undecrypted
 )
@@ -83,6 +90,8 @@ type PDU struct {
 	NoPredecessor bool
 	// Reordered marks a PDU that arrived after a later one; Late, one that was too late to be put in its place.
 	Reordered, Late bool
+	// Without sequence numbers, PDUs may be missing before one whose frame number skips, or whose bearer had a fault.
+	AfterSkip, AfterDamage bool
 
 	Context *Context
 	Payload *dissect.Payload

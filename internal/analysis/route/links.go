@@ -46,6 +46,7 @@ type flow struct {
 	last     time.Duration        // of a multiplex
 	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
 	circuit  media.Circuit
+	channel  *channel // of Iu UP without RTP
 	pace     vantage.Pace
 	// site is where its last packet was recorded, and earlier where others were.
 	site    *unwrap.Site
@@ -227,6 +228,9 @@ func (r *Router) closeLinks(due func(*link) bool) {
 				t.remove(f)
 			}
 			t.leaveTunnels(&l.flows[i])
+			if c := l.flows[i].channel; c != nil {
+				c.leave()
+			}
 			if e := t.endpoints[end]; e != nil {
 				e.links = slices.DeleteFunc(e.links, func(other *link) bool { return other == l })
 				t.tidy(end, e)

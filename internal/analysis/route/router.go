@@ -39,6 +39,7 @@ type Router struct {
 	scout      scout
 	links      links
 	candidates candidates
+	bare       bareFlows
 	entries    []bearer.Entry
 	entryFlows []*flow // nil for a stream that is not known yet
 	batches    []bearer.Batch
@@ -104,6 +105,7 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 			err = io.EOF
 		}
 	}
+	r.pairWaiting(r.clock.Now, true)
 	r.closeLinks(func(*link) bool { return true })
 	r.batch.Tick, r.batch.Last = true, true
 	send()
@@ -125,12 +127,14 @@ func (r *Router) sum(src capture.Source) {
 func (r *Router) tick() {
 	now := r.clock.Now
 	r.batch.Tick, r.nextTick, r.tickedAt = true, now+tickPeriod, r.counts.Packets
+	r.pairWaiting(now, false)
 	if now < r.nextSweep {
 		return
 	}
 	r.nextSweep = now + sweepPeriod
 	r.candidates.age(now)
 	r.ageSuspects(now)
+	r.forgetChannels(now)
 	r.batch.Forgotten = r.signalling.Expire(r.clock.Epoch + capture.Time(now))
 	for _, dialog := range r.batch.Forgotten {
 		r.release(dialog, now)
@@ -148,6 +152,7 @@ func (r *Router) read(p *capture.Packet) {
 	at := media.Place{Frame: p.Number, At: r.clock.Read(p)}
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
+		r.bare.assembler.NoteDrop()
 		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Count: p.Dropped}})
 	}
 	if p.Resumes {
@@ -158,6 +163,8 @@ func (r *Router) read(p *capture.Packet) {
 		r.counts.Skipped[skip]++
 		if skip == unwrap.ICMP {
 			r.readICMP(at)
+		} else if b := r.decoder.Bare(); b != nil {
+			r.readBare(b, skip, at)
 		}
 		return
 	}

@@ -25,10 +25,10 @@ type scope struct {
 }
 
 var (
-	aoip    = []dissect.Profile{dissect.ProfileAoIP}
-	circuit = []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileNbSIP}
-	cs      = []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileNbSIP, dissect.ProfileIu, dissect.ProfileNb}
-	amr     = []layers.Codec{layers.CodecAMR, layers.CodecAMRWB}
+	aoip       = []dissect.Profile{dissect.ProfileAoIP}
+	circuitRTP = []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileNbSIP}
+	cs         = []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileNbSIP, dissect.ProfileIu, dissect.ProfileNb}
+	amr        = []layers.Codec{layers.CodecAMR, layers.CodecAMRWB}
 )
 
 func of(codecs ...layers.Codec) []layers.Codec { return codecs }
@@ -58,7 +58,7 @@ var scopes = func() map[string]scope {
 		"TS 26.102 §8.2.1": {profiles: cs, codecs: amr},
 		"TS 26.102 §8.2.4": {codecs: of(layers.CodecFR), holds: (*media.Context).IuFramed},
 		"TS 26.102 §8.2.5": {codecs: of(layers.CodecHR), holds: (*media.Context).IuFramed},
-		"TS 26.102 §9":     {profiles: circuit},
+		"TS 26.102 §9":     {profiles: circuitRTP},
 		"TS 26.102 §10":    {profiles: aoip},
 		"TS 26.202":        {codecs: of(layers.CodecAMRWB), holds: (*media.Context).IuFramed},
 		"TS 26.114":        {holds: (*media.Context).IMS},
@@ -75,7 +75,7 @@ var scopes = func() map[string]scope {
 		"TS 29.414":      {holds: func(c *media.Context) bool { return c.Profile != dissect.ProfileAoIP }},
 	}
 	for i, id := range of(layers.CodecAMR, layers.CodecAMRWB, layers.CodecEFR, layers.CodecFR, layers.CodecHR, layers.CodecPCM) {
-		all[fmt.Sprint("TS 26.102 §9.", i+2)], all[fmt.Sprint("TS 26.102 §10.", i+2)] = scope{circuit, of(id), nil}, scope{aoip, of(id), nil}
+		all[fmt.Sprint("TS 26.102 §9.", i+2)], all[fmt.Sprint("TS 26.102 §10.", i+2)] = scope{circuitRTP, of(id), nil}, scope{aoip, of(id), nil}
 	}
 	return all
 }()

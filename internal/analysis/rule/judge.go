@@ -1,12 +1,16 @@
 package rule
 
-import "uplens/internal/analysis/media"
+import (
+	"uplens/internal/analysis/media"
+	"uplens/internal/input/circuit"
+)
 
 // state is where a rule stands on one stream.
 type state uint8
 
 const (
 	inapplicable state = 1 << iota // under the present Context
+	foreign                        // it judges RTP or IP, which the stream lacks
 	asleep
 	passed
 	spent // see Pass.Once
@@ -34,6 +38,7 @@ func (c *Catalogue) NewJudge() *Judge {
 func (j *Judge) Observe(e *media.Event) {
 	if e.Fact == media.NewContext {
 		j.plan(e.Context)
+		j.setAside(e)
 	}
 	p, wanted := &j.pass, false
 	for _, s := range j.catalogue.subscribers[e.Fact] {
@@ -51,6 +56,21 @@ func (j *Judge) Observe(e *media.Event) {
 	}
 	if !wanted {
 		e.Stream.Ignore(e.Fact)
+	}
+}
+
+// setAside stops the rules that have nothing to judge on the stream's bearer.
+func (j *Judge) setAside(e *media.Event) {
+	src := e.Stream.Src()
+	noIP := circuit.Is(src.Addr())
+	noRTP := e.Carriage.Unheaded() || noIP && !circuit.IsTrace(src)
+	if !noIP && !noRTP {
+		return
+	}
+	for i, r := range j.catalogue.Rules {
+		if r.Addressing || r.ofFamily("path") || noRTP && (r.ofFamily("rtp") || r.ofFamily("mux")) {
+			j.states[i] |= foreign
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package rule
 
 import (
 	"slices"
+	"strings"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
@@ -77,6 +78,8 @@ type Finished func(report.StreamID) Measured
 // ofStreams reports whether a stream's outcomes list the rule.
 func (r *Rule) ofStreams() bool { return r.Check != nil && r.Cause != report.CauseCapture }
 
+func (r *Rule) ofFamily(name string) bool { return strings.HasPrefix(string(r.ID), name+".") }
+
 // Catalogue is the rules in the order of a report, and who wakes on which fact.
 type Catalogue struct {
 	Rules       []*Rule
@@ -97,7 +100,7 @@ func NewCatalogue(rules ...*Rule) *Catalogue {
 		named := slices.ContainsFunc(rules, func(heir *Rule) bool { return slices.Contains(heir.Inherits.others, r.ID) })
 		r.leavesMarks = r.ofStreams() && (named || r.Inherits.reach != 0 || r.Impact.Heard())
 		for _, f := range slices.Concat(r.On, r.Until) {
-			s := subscriber{Rule: r}
+			s := subscriber{Rule: r, skip: foreign}
 			if f.OfPDU() {
 				s.skip |= inapplicable
 			}

@@ -108,6 +108,8 @@ var Catalogue = rule.NewCatalogue(
 	osmuxLength,
 	osmuxType,
 	osmuxSequenceGap,
+	atmHeader,
+	atmCellLoss,
 	csdataLength,
 	csdataPause,
 	redMalformed,

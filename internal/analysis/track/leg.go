@@ -10,6 +10,7 @@ import (
 	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track/protocol"
 	"uplens/internal/analysis/vantage"
+	"uplens/internal/input/aal2"
 )
 
 // MaxSSRCs is how many streams one direction of a leg may have at a time.
@@ -76,6 +77,12 @@ func (l *Leg) Add(in *bearer.Input) {
 		return
 	}
 	s := d.current
+	if in.Carriage.Unheaded() && in.Fault != aal2.NoFault {
+		if s != nil {
+			s.noteFault(in)
+		}
+		return
+	}
 	ssrc, named := in.SSRC()
 	if other := s == nil || named && (s.sender.SSRC != ssrc || !s.sender.HasSSRC); other || in.At-s.Last.At >= betweenCalls {
 		l.noticeNextCall(in)
@@ -93,7 +100,7 @@ func (l *Leg) Add(in *bearer.Input) {
 	if !l.shard.headers.Read(&s.sender, in, &a.PDU) {
 		return
 	}
-	if in.Carriage != media.Plain && !slices.Contains(s.muxPorts, in.MuxPorts) && len(s.muxPorts) < maxMuxPorts {
+	if in.Carriage != media.Plain && !in.Carriage.Unheaded() && !slices.Contains(s.muxPorts, in.MuxPorts) && len(s.muxPorts) < maxMuxPorts {
 		s.muxPorts = append(s.muxPorts, in.MuxPorts)
 	}
 	d.current, s.Last = s, in.Place

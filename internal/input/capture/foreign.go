@@ -26,7 +26,6 @@ var foreignFormats = []struct {
 	{0, "snoop\x00\x00\x00", "a Sun snoop capture", useEditcap},
 	{0, "RTSS", "a Microsoft NetMon 1 capture", useEditcap},
 	{0, "GMBU", "a Microsoft NetMon 2 capture", useEditcap},
-	{0, "\x00\x00\x02\x00\x12\x05\x00\x10", "a Tektronix K12 (rf5) trace", noIP},
 	{0, "+---------+---------------+----------+", "a Tektronix K12 text trace", useEditcap},
 	{0, "Session Transcript", "a Catapult DCT2000 trace", noIP},
 	{0, "TRSNIFF data    \x1a", "a Sniffer (DOS) capture", useEditcap},
@@ -75,9 +74,6 @@ func identify(head []byte) (name, advice string) {
 		if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
 			return f.name, f.advice
 		}
-	}
-	if isERF(head) {
-		return "an Endace ERF capture", useEditcap
 	}
 	return "", ""
 }

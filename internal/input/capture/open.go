@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -145,9 +146,13 @@ func (r *Reader) start(word string) error {
 	} else if r.order.u32(r.in.rest()) == blockSection {
 		r.summary.Container, r.ng = "pcapng"+packing, true
 		err = r.readFirstSection()
+	} else if head := r.head(); bytes.HasPrefix(head, []byte(k12Magic)) {
+		r.summary.Container, r.k12 = "rf5"+packing, true
+		err = r.readK12Header()
+	} else if name, _ := identify(head); name == "" && isERF(head) {
+		r.summary.Container, r.erf = "erf"+packing, true
 	} else {
-		r.in.need(sniffLen)
-		return foreignError(r.in.rest(), word)
+		return foreignError(head, word)
 	}
 	switch {
 	case err == nil:
@@ -157,6 +162,12 @@ func (r *Reader) start(word string) error {
 	}
 	cause, _, _ := strings.Cut(r.summary.Damage, " (before the first packet")
 	return fmt.Errorf("is damaged: %s", cause)
+}
+
+// head returns as much of the input's start as tells its format.
+func (r *Reader) head() []byte {
+	r.in.need(sniffLen)
+	return r.in.rest()[:min(len(r.in.rest()), sniffLen)]
 }
 
 func (r *Reader) readFirstSection() error {

@@ -10,6 +10,8 @@ type LinkType uint16
 const (
 	LinkEthernet LinkType = 1
 	LinkRaw      LinkType = 101
+	LinkERF      LinkType = 197
+	LinkExported LinkType = 252 // Wireshark's exported PDUs
 	LinkSLL2     LinkType = 276
 	// LinkNone marks a record that Wireshark numbers although it is no packet. It has no Data.
 	LinkNone LinkType = 0xffff

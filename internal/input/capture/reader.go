@@ -9,13 +9,15 @@ import (
 	"sync/atomic"
 )
 
-// Reader is a Source on a pcap or pcapng stream, compressed or not.
+// Reader is a Source on a pcap, pcapng, ERF or K12 stream, compressed or not.
 type Reader struct {
 	in window
 	position
 	drops   []dropCount // by interface of the current section
 	summary Summary
 	ended   bool
+	// record is a K12 record without the fillers of its pages, and exported the packet made of it.
+	record, exported []byte
 
 	stored     atomic.Int64 // octets taken from the input before decompression
 	unpacked   atomic.Int64 // of those, what the decompressor has worked through
@@ -30,13 +32,14 @@ type Reader struct {
 
 // position is all that parsing needs, besides an offset, to resume between two records.
 type position struct {
-	number uint64 // of the last packet
-	time   Time   // of the last packet, in pcapng
-	order  byteOrder
-	ng     bool
-	pcap   pcapLayout
+	number       uint64 // of the last packet
+	time         Time   // of the last packet, in pcapng
+	order        byteOrder
+	ng, erf, k12 bool
+	pcap         pcapLayout
 	// interfaces is only appended to, and replaced by a new section, so copies may share it.
 	interfaces []ngInterface
+	ports      []k12Port // only appended to as well
 }
 
 // Next fills p with the next packet. Its only error is io.EOF.
@@ -46,6 +49,10 @@ func (r *Reader) Next(p *Packet) error {
 		return io.EOF
 	case r.ng:
 		return r.nextBlock(p)
+	case r.erf:
+		return r.nextERF(p)
+	case r.k12:
+		return r.nextK12(p)
 	}
 	return r.nextRecord(p)
 }
@@ -57,6 +64,10 @@ func (r *Reader) Ready() bool {
 		return true
 	case r.ng:
 		return r.blockArrived() || r.in.err != nil
+	case r.erf:
+		return r.erfArrived() || r.in.err != nil
+	case r.k12:
+		return r.k12Arrived() || r.in.err != nil
 	}
 	return r.recordArrived() || r.in.err != nil
 }
@@ -96,10 +107,14 @@ func (r *Reader) Close() error {
 // starved ends the reading when the input gave out, inside the named thing or just before it.
 func (r *Reader) starved(inside string) error {
 	if errors.Is(r.in.err, io.EOF) && len(r.in.rest()) == 0 {
-		r.ended = true
-		return io.EOF
+		return r.end()
 	}
 	return r.cut(inside)
+}
+
+func (r *Reader) end() error {
+	r.ended = true
+	return io.EOF
 }
 
 // cut ends the reading when the input gave out inside the named thing.

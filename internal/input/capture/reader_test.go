@@ -155,7 +155,6 @@ func TestOpenNamesTheCause(t *testing.T) {
 		"inside the pcap file header":   saved(t, pcapAt("")[:10]),
 		"no byte-order magic":           saved(t, little.block(0x0a0d0d0a, u64(0), u64(0))),
 		"gzip stream is cut short":      saved(t, []byte("\x1f\x8b\x08")),
-		"Endace ERF":                    saved(t, bytes.Repeat([]byte("\x00\x00\x00\x00\x00\xf1\x53\x65\x02\x04\x00\x14\x00\x00\x00\x02abcd"), 2)),
 		"bzip2 -dc":                     saved(t, []byte("BZh91AY&SY")),
 		"is a zip archive":              saved(t, []byte("PK\x03\x04")),
 		"is a tar archive":              saved(t, pack("xz", append(make([]byte, 257), "ustar"...))),

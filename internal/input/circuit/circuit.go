@@ -80,20 +80,30 @@ func plain(name string) string {
 // Is reports whether the address is that of a circuit.
 func Is(a netip.Addr) bool { return a.Zone() != "" && a.As16()[0] == 1 }
 
-// vcOf returns "atm:1/40", or nothing for a circuit that is not on ATM.
-func vcOf(a netip.Addr) string {
+// IsTrace reports whether an end is one of Trace.
+func IsTrace(e netip.AddrPort) bool { return e.Port() == kindTrace && Is(e.Addr()) }
+
+// VCOf returns the VC of a circuit that is on ATM.
+func VCOf(a netip.Addr) (VC, bool) {
+	const mask = 1<<20 - 1
 	octets := a.As16()
 	vc := binary.BigEndian.Uint64(octets[:]) << 16 >> 16
-	if vc == 0 {
+	return VC{int32(vc>>20&mask) - 1, int32(vc&mask) - 1}, vc != 0 && Is(a)
+}
+
+// vcOf returns "atm:1/40", or nothing for a circuit that is not on ATM.
+func vcOf(a netip.Addr) string {
+	vc, ok := VCOf(a)
+	if !ok {
 		return ""
 	}
-	part := func(n uint64) string {
-		if n &= 1<<20 - 1; n > 0 {
-			return strconv.FormatUint(n-1, 10)
+	part := func(n int32) string {
+		if n == Omitted {
+			return "-"
 		}
-		return "-"
+		return strconv.Itoa(int(n))
 	}
-	return "atm:" + part(vc>>20) + "/" + part(vc)
+	return "atm:" + part(vc.VPI) + "/" + part(vc.VCI)
 }
 
 func channelOf(e netip.AddrPort) string {

@@ -33,7 +33,8 @@ type Decoder struct {
 	// carrier and tunnelID describe the tunnel that the next IP header would be in.
 	carrier  Carrier
 	tunnelID uint32
-	icmp     []byte   // the message, where Decode returns ICMP
+	icmp     []byte // the message, where Decode returns ICMP
+	bare     Bare
 	frames   []uint64 // of the fragments that the packet completed
 }
 
@@ -47,7 +48,7 @@ func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
 		return Kept
 	}
 	d.number, d.time, d.headers, d.networks = p.Number, p.Time, 0, 0
-	d.site.Tags = Tags{Interface: p.Interface}
+	d.site.Tags, d.bare.Form = Tags{Interface: p.Interface}, NoForm
 	return d.link(p.Link, span{p.Data, max(p.Length, len(p.Data))}, out)
 }
 

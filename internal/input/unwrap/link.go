@@ -69,13 +69,16 @@ func (d *Decoder) link(t capture.LinkType, s span, out *Datagram) Skip {
 		return d.serial(s.from(1), out)
 	case linkPPPoE:
 		return d.pppoe(s, out)
+	case capture.LinkERF:
+		return d.erf(s, out)
+	case capture.LinkExported:
+		return d.exported(s, out)
 	case linkMPLS:
 		return d.mpls(s, out)
 	case 11, 19, 100, 106, 123, 135, 137, // ATM
 		107, 206, // Frame Relay
 		139, 140, 141, 142, // SS7
-		177, 203, // LAPD
-		197: // ERF
+		177, 203: // LAPD
 		return UnsupportedBearer
 	}
 	return UnknownLink

@@ -5,13 +5,24 @@ const controlWordLen = 4
 // mpls reads a label stack (RFC 3032). Nothing names what follows: it may be IP, or Ethernet with or
 // without a control word (RFC 4448), and a MAC address can begin like either of the others.
 func (d *Decoder) mpls(s span, out *Datagram) Skip {
+	var label uint32
 	for bottom := false; !bottom; {
 		rest, skip := d.pass(KindMPLS, s, 4)
 		if skip != Kept {
 			return skip
 		}
-		bottom, s = s.b[2]&1 != 0, rest
+		label, bottom, s = be32(s.b)>>12, s.b[2]&1 != 0, rest
 	}
+	networks := d.networks
+	skip := d.labelled(s, out)
+	if skip != Kept && d.networks == networks {
+		d.noteCellWire(label, s)
+	}
+	return skip
+}
+
+// labelled reads what follows the bottom label.
+func (d *Decoder) labelled(s span, out *Datagram) Skip {
 	if len(s.b) == 0 {
 		return s.lacks(1)
 	}
@@ -49,11 +60,16 @@ func readings(b []byte) []bool {
 }
 
 func (d *Decoder) pseudowire(s span, controlWord bool, out *Datagram) Skip {
+	cells := fitsCells(s.wire)
 	if controlWord {
 		var skip Skip
 		if s, skip = d.pass(KindControlWord, s, controlWordLen); skip != Kept {
 			return skip
 		}
+	}
+	// In a cell, an Iu UP header with frame number 8 can stand where the EtherType of IPv4 would.
+	if cells && len(s.b) > ethernetLen && be16(s.b[12:]) == etherIPv4 && !fillsFrame(s.from(ethernetLen)) {
+		return NotIP
 	}
 	return d.ethernet(s, out)
 }

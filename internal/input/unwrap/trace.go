@@ -32,8 +32,10 @@ const (
 	KindTZSP   // with its tags
 	KindGTP    // with its optional fields and extension headers
 	KindUDP
-	KindTCP  // with as much of its options as was captured
-	KindSCTP // the common header
+	KindTCP      // with as much of its options as was captured
+	KindSCTP     // the common header
+	KindERF      // with its extensions and its subheader
+	KindExported // the tags of an exported PDU
 	kindCount
 )
 
@@ -45,6 +47,7 @@ var kindNames = [kindCount]string{
 	KindDestOptions: "ipv6.dstopts", KindAH: "ah", KindESP: "esp", KindGRE: "gre",
 	KindERSPAN: "erspan", KindVXLAN: "vxlan", KindVXLANGPE: "vxlan", KindGeneve: "geneve",
 	KindTZSP: "tzsp", KindGTP: "gtp", KindUDP: "udp", KindTCP: "tcp", KindSCTP: "sctp",
+	KindERF: "erf", KindExported: "exported_pdu",
 }
 
 // String gives Wireshark's name for the protocol. Two versions of one protocol share a name.

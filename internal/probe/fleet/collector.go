@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/probe/record"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
@@ -38,7 +39,7 @@ func (c *Collector) Add(message []byte) {
 	defer c.mu.Unlock()
 	for line := range bytes.Lines(message) {
 		r := new(record.Record)
-		if err := json.Unmarshal(line, r); err != nil || !wellFormed(r) {
+		if err := json.Unmarshal(circuit.RestoreJSON(line), r); err != nil || !wellFormed(r) {
 			c.foreign++
 		} else if c.query.hasProbe(r.Probe) {
 			c.add(r)

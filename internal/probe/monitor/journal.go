@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/circuit"
 	"uplens/internal/probe/record"
 	"uplens/internal/sys/plaintext"
 )
@@ -51,7 +52,11 @@ func (j *journal) write(at capture.Time, r *record.Record) {
 func (j *journal) encode(to *bytes.Buffer, r *record.Record) {
 	enc := json.NewEncoder(to)
 	enc.SetEscapeHTML(false)
+	start := to.Len()
 	j.fail(enc.Encode(r))
+	line := circuit.SpellJSON(to.Bytes()[start:])
+	to.Truncate(start)
+	to.Write(line)
 }
 
 // spellOut treats the text that may come from the wire: JSON lets through some of what a terminal acts on.

@@ -9,6 +9,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/rules"
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
 )
@@ -79,7 +80,7 @@ func (m *metrics) peer(address netip.Addr) string {
 	case len(m.peers) >= m.maxPeers:
 		return "other"
 	}
-	m.peers[address] = address.String()
+	m.peers[address] = circuit.Host(address)
 	return m.peers[address]
 }
 

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
@@ -142,7 +143,7 @@ func nodeTone(n *diagnosis.Node) tone {
 }
 
 var (
-	addressColumn = nodeColumn{title: "address", text: func(n *diagnosis.Node) string { return n.Address.String() }}
+	addressColumn = nodeColumn{title: "address", text: func(n *diagnosis.Node) string { return circuit.Host(n.Address) }}
 	nameColumn    = nodeColumn{title: "name", sparse: true, text: func(n *diagnosis.Node) string { return n.Name }}
 	sentColumn    = nodeColumn{title: "streams", number: true, text: func(n *diagnosis.Node) string { return words.Number(len(n.Streams)) }}
 )

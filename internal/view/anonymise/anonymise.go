@@ -45,6 +45,10 @@ func (w *Rewriter) OpenESP(keys *decrypt.Associations) { w.decoder.Keys = keys }
 
 // Rewrite returns the packet that stands for p, if any does. What came in pieces is written whole, in place of its last.
 func (w *Rewriter) Rewrite(p *inspect.Packet) (out capture.Packet, ok bool) {
+	if p.Link == capture.LinkERF || p.Link == capture.LinkExported { // their own headers may name nodes
+		w.Foreign++
+		return out, false
+	}
 	var d unwrap.Datagram
 	var inner body
 	switch w.decoder.Decode(&p.Packet, &d) {

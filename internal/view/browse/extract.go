@@ -29,7 +29,7 @@ func (s *Session) Save(ctx context.Context, sel Selection, path string) (packets
 }
 
 // Extract writes the selected packets that are held by now as pcapng, with their findings as comments.
-// With them go the IP fragments and the TCP segments that they need. It reads the capture twice.
+// With them go the IP fragments, TCP segments and ATM cells that they need. It reads the capture twice.
 func (s *Session) Extract(ctx context.Context, sel Selection, to io.Writer) (packets int, err error) {
 	p, err := sel.compile()
 	if err != nil {
@@ -38,12 +38,12 @@ func (s *Session) Extract(ctx context.Context, sel Selection, to io.Writer) (pac
 	guide := s.guide()
 	_, last := s.Frames()
 	var chosen frameSet
-	segments := segments{}
+	segments, cells := segments{}, cells{}
 	ps := pass{reader: p.reader(guide, &field.Set{})}
 	err = ps.advance(ctx, s, last, func(r *inspect.Reader) error {
 		_, picked := ps.pick(p)
 		needs := segments.note(r)
-		for _, frames := range [...][]uint64{{r.Number}, r.Fragments(), needs} {
+		for _, frames := range [...][]uint64{{r.Number}, r.Fragments(), needs, cells.note(r, picked)} {
 			for i := 0; picked && i < len(frames); i++ {
 				chosen.put(frames[i], true)
 			}
@@ -101,6 +101,25 @@ func comment(o *report.Occurrence, muxed bool) string {
 		text += " (" + o.Clause + ")"
 	}
 	return plaintext.Line(text)
+}
+
+// cells holds, for each direction of a VC, the frames since the last that was picked.
+type cells map[netip.Addr][]uint64
+
+// note takes the packet in hand. If that is picked it returns those frames, so that no cell seems lost.
+func (c cells) note(r *inspect.Reader, picked bool) (needs []uint64) {
+	const maxVCs, maxCells = 1 << 10, 1 << 12
+	for _, vc := range r.Cells {
+		if len(c) >= maxVCs && c[vc] == nil {
+			clear(c)
+		}
+		if earlier := c[vc]; picked {
+			needs, c[vc] = append(needs, earlier...), earlier[:0]
+		} else {
+			c[vc] = append(earlier[max(len(earlier)-maxCells, 0):], r.Number)
+		}
+	}
+	return needs
 }
 
 // segments holds, for each TCP flow of signalling, the frames since its last message began.

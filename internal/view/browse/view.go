@@ -305,7 +305,7 @@ func (s *Session) load(g *inspect.Guide, from, frame uint64) (*inspect.Reader, e
 		}
 		r.Load(&p)
 	}
-	if r.Skip != unwrap.Fragment {
+	if r.Skip != unwrap.Fragment && len(r.Cells) == 0 {
 		return r, nil
 	}
 	ps := pass{reader: inspect.NewReader(g, true)}

@@ -62,7 +62,7 @@ func millis(d time.Duration) float64 { return float64(d) / float64(time.Millisec
 func (t streamTable) add(r *inspect.Reader, only inspect.Only) {
 	for i := range r.PDUs {
 		u := &r.PDUs[i]
-		if u.Stream == nil || !u.HasHeader || !only.Has(i) {
+		if u.Stream == nil || !u.HasHeader || u.Bare || !only.Has(i) {
 			continue
 		}
 		key := streamKey{u.Stream.FirstFrame, u.Stream.Src, u.Stream.Dst}

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/circuit"
 	"uplens/internal/input/decrypt"
 	"uplens/internal/report"
 )
@@ -49,6 +50,10 @@ func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
 			continue
 		}
 		f.streams, g.hasSRTP = append(f.streams, s), g.hasSRTP || len(s.Epochs) > 0
+		if circuit.Is(s.Src.Addr()) { // its packets may not name their receiver
+			from := g.flow(path{src: s.Src})
+			from.streams = append(from.streams, s)
+		}
 		for _, ports := range s.MuxPorts {
 			g.flow(path{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
 		}

@@ -74,6 +74,8 @@ var headers = [...]header{
 		llc.Hex("llc.type", "Type", 16).Named(etherTypes)),
 	unwrap.KindVLAN: fixedHeader(0, vlan.Uint("vlan.priority", "Priority", 3), vlan.Bool("vlan.dei", "DEI", "Ineligible", "Eligible"),
 		vlan.Uint("vlan.id", "ID", 12), vlan.Hex("vlan.etype", "Type", 16).Named(etherTypes)).withSummary("vlan.id"),
+	unwrap.KindERF:      erfFixed,
+	unwrap.KindExported: {exported, func(c *cursor) { c.tail(exportedTags) }, nil},
 	unwrap.KindSLL:      {sll, readSLL, nil},
 	unwrap.KindSLL2:     {sll, readSLL2, nil},
 	unwrap.KindLoopback: {loopback, readLoopback, nil},

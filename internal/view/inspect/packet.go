@@ -2,12 +2,14 @@ package inspect
 
 import (
 	"encoding/binary"
+	"net/netip"
 	"slices"
 	"time"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/signal"
+	"uplens/internal/input/aal2"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/decrypt"
 	"uplens/internal/input/unwrap"
@@ -25,8 +27,9 @@ const (
 	KeepAlive                 // something else on the ports of a stream
 	Signalling                // see Packet.Message
 	RTCP
-	RTP // one PDU
-	Mux // any number of PDUs
+	RTP  // one PDU
+	Mux  // any number of PDUs
+	Bare // Iu UP PDUs without RTP, from ATM or a trace
 )
 
 // PDU is one RTP packet of a datagram, or one entry of a multiplexed one.
@@ -37,6 +40,7 @@ type PDU struct {
 
 	// HasHeader is false for a stub. A compressed header has only the low bits of the two numbers.
 	HasHeader, Compressed bool
+	Bare                  bool // it has no RTP header, and so none of the fields below but its payload
 	Marker                bool
 	PayloadType           uint8
 	Sequence              uint16
@@ -65,7 +69,9 @@ type Packet struct {
 	Datagram        unwrap.Datagram
 	Content         Content
 	PDUs            []PDU
-	Message         signal.Description
+	// Cells lists the directions of VCs whose cells it holds. Its PDUs may have begun in earlier ones.
+	Cells   []netip.Addr
+	Message signal.Description
 	// Calls are those of signalling or RTCP; a PDU's is its stream's.
 	Calls    []report.CallID
 	Findings []report.Occurrence
@@ -80,15 +86,16 @@ type Reader struct {
 	Guide *Guide
 
 	sequence
-	decoder  unwrap.Decoder
-	trace    unwrap.Trace
-	opener   decrypt.Opener
-	fromSRTP bool
-	loaded   bool
-	extended map[report.StreamID]int64 // nil unless the reader has seen every packet
-	rtp      layers.RTP
-	builder  builder
-	text     []byte
+	decoder   unwrap.Decoder
+	trace     unwrap.Trace
+	assembler aal2.Assembler
+	opener    decrypt.Opener
+	fromSRTP  bool
+	loaded    bool
+	extended  map[report.StreamID]int64 // nil unless the reader has seen every packet
+	rtp       layers.RTP
+	builder   builder
+	text      []byte
 }
 
 // NewReader returns a reader. One without headers is faster, but its trees lack the fields of links,
@@ -112,6 +119,10 @@ func (r *Reader) Load(p *capture.Packet) {
 	r.Packet.Packet, r.Relative, r.loaded = *p, time.Duration(p.Time-r.Guide.start), true
 	r.Content, r.PDUs, r.Calls = Skipped, r.PDUs[:0], r.Calls[:0]
 	r.Leg = nil
+	r.Cells = r.Cells[:0]
+	if p.Dropped > 0 {
+		r.assembler.NoteDrop()
+	}
 	r.Findings = r.Guide.findings(r.Findings[:0], p.Number)
 	r.decoder.Keys, r.fromSRTP = r.Guide.espKeys, false
 	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
@@ -119,6 +130,8 @@ func (r *Reader) Load(p *capture.Packet) {
 			r.decryptSRTP()
 		}
 		r.Content = r.classify()
+	} else if b := r.decoder.Bare(); b != nil {
+		r.Content = r.assemble(b)
 	}
 	r.follow()
 }

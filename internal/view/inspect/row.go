@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/input/circuit"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
 	"uplens/internal/sys/plaintext"
@@ -53,7 +54,7 @@ func (r *Reader) Row(only Only) Row {
 		}
 	case RTCP:
 		row.Protocol, info = "RTCP", r.appendRTCP(info)
-	case RTP, Mux:
+	case RTP, Bare, Mux:
 		info = r.appendPDUs(info, &row, only)
 	case KeepAlive:
 		row.Protocol, info = "UDP", append(info, "Keep-alive"...)
@@ -67,7 +68,7 @@ func (r *Reader) Row(only Only) Row {
 		info = append(info, " (decrypted)"...)
 	}
 	if r.Content != Skipped {
-		row.Source, row.Destination = d.Src.String(), d.Dst.String()
+		row.Source, row.Destination = circuit.Source(d.Src), circuit.Destination(d.Dst)
 	}
 	for i := range r.Findings {
 		if o := &r.Findings[i]; only.Has(r.entry(o)) {
@@ -177,10 +178,12 @@ func (r *Reader) appendPDU(dst []byte, u *PDU) []byte {
 	if !u.HasHeader {
 		return append(dst, ", no header to read"...)
 	}
-	dst = appendNumber(dst, ", Seq=", u.Sequence)
+	if !u.Bare {
+		dst = appendNumber(dst, ", Seq=", u.Sequence)
+	}
 	if u.batch != nil {
 		dst = appendNumber(dst, ", CID=", u.batch.Circuit)
-	} else {
+	} else if !u.Bare {
 		dst = appendNumber(dst, ", Time=", u.Timestamp)
 	}
 	if u.Marker {

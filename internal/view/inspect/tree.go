@@ -275,6 +275,10 @@ func (c *cursor) opaque() ref {
 // entryFields adds PDU i of the datagram at the cursor.
 func (r *Reader) entryFields(c cursor, i int) {
 	u := &r.PDUs[i]
+	if u.Bare {
+		r.bareFields(i)
+		return
+	}
 	c.pdu = i + 1
 	first := len(c.Nodes)
 	c.at += 8 * u.start

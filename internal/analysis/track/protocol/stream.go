@@ -138,12 +138,32 @@ func (s *Stream) enter(p *media.PDU) {
 		s.resetAfterGap(p, "")
 		s.resetTiming()
 	}
+	if p.Carriage.Unheaded() {
+		s.enterUnheaded(p)
+		return
+	}
 	if p.Carriage != media.Plain && p.Carriage != media.Osmux || own.rtcp != nil {
 		s.readMux(p)
 	}
 	own.carriage = p.Carriage
 	if p.Carriage == media.Plain || s.PDUs == 1 {
 		own.plainAt = p.At
+	}
+}
+
+// enterUnheaded takes in what may be missing before a PDU that has no sequence number.
+func (s *Stream) enterUnheaded(p *media.PDU) {
+	if s.PDUs == 1 && p.Carriage == media.Cells {
+		s.At(p.Place).Raise(media.InCells)
+	}
+	if s.PDUs == 1 || !p.AfterSkip && !p.AfterDamage {
+		return
+	}
+	s.resetAfterGap(p, media.WhyLoss)
+	if p.Context.IuFramed() { // a control PDU takes no frame number, so any may be among them
+		s.iu().lossy = true
+		s.iu().miss(s, p)
+		s.iu().lose(s, p)
 	}
 }
 
