@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/internal/input/capture"
+	"uplens/internal/input/circuit"
 	"uplens/internal/probe/record"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
@@ -133,7 +134,7 @@ func FindingLine(r *record.Record) string {
 		line += " (excused)"
 	}
 	if f.Sender.IsValid() {
-		line += " from " + f.Sender.String()
+		line += " from " + circuit.End(f.Sender)
 	}
 	if f.InheritedFrom != nil {
 		line += fmt.Sprintf(" (inherited from stream %d)", *f.InheritedFrom)

@@ -10,6 +10,7 @@ import (
 	"text/tabwriter"
 
 	"uplens/dissect"
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/sys/plaintext"
 )
@@ -91,7 +92,7 @@ func (l Listing) Print(w io.Writer) error {
 			rows = []string{"-\tnone: " + whyNoFile(s, l.failed[s.ID])}
 		}
 		for _, place := range rows {
-			fmt.Fprintf(table, "%d\t%v\t%v\t%v\t%s\t%s\n", s.ID, s.Src, s.Dst, s.Format, cmp.Or(s.DTMF, "-"), place)
+			fmt.Fprintf(table, "%d\t%v\t%v\t%v\t%s\t%s\n", s.ID, circuit.Source(s.Src), circuit.Destination(s.Dst), s.Format, cmp.Or(s.DTMF, "-"), place)
 		}
 	}
 	return table.Flush()

@@ -10,6 +10,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/options"
+	"uplens/internal/input/circuit"
 	"uplens/internal/view/browse"
 	"uplens/internal/view/field"
 )
@@ -110,7 +111,7 @@ func (d *DecodeAs) Apply(ctx context.Context, s *browse.Session) error {
 		if family == nil || isForced || slices.Contains(family, stream.Format) {
 			continue
 		}
-		if err := with.Add("decode-as", fmt.Sprintf("%v@%v", family[0], stream.Src)); err != nil {
+		if err := with.Add("decode-as", fmt.Sprintf("%v@%v", family[0], circuit.End(stream.Src))); err != nil {
 			return err
 		}
 	}
