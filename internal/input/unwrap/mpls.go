@@ -68,7 +68,7 @@ func (d *Decoder) pseudowire(s span, controlWord bool, out *Datagram) Skip {
 		}
 	}
 	// In a cell, an Iu UP header with frame number 8 can stand where the EtherType of IPv4 would.
-	if cells && len(s.b) > ethernetLen && be16(s.b[12:]) == etherIPv4 && !fillsFrame(s.from(ethernetLen)) {
+	if cells && len(s.b) >= ethernetLen+ipv4Len && be16(s.b[12:]) == etherIPv4 && !fillsFrame(s.from(ethernetLen)) {
 		return NotIP
 	}
 	return d.ethernet(s, out)

@@ -85,7 +85,7 @@ func (r *replay) Next(p *capture.Packet) error {
 	if first {
 		r.start = r.reader.Relative
 	}
-	if pdus := r.reader.PDUs; len(pdus) > 0 && len(r.reader.Fragments()) == 0 && !slices.ContainsFunc(pdus, r.needs) {
+	if pdus := r.reader.PDUs; len(pdus) > 0 && len(r.reader.Fragments())+len(r.reader.Cells) == 0 && !slices.ContainsFunc(pdus, r.needs) {
 		p.Data = nil
 	}
 	return nil
