@@ -197,7 +197,7 @@ func describeWaiver(w gate.UnusedWaiver) string {
 func describeFault(f gate.Fault) string {
 	switch {
 	case f.Sender.IsValid():
-		return fmt.Sprintf("%s from %v", f.Rule, circuit.End(f.Sender))
+		return fmt.Sprintf("%s from %v", f.Rule, circuit.Host(f.Sender))
 	case f.Expected != "":
 		return fmt.Sprintf("%s: %s", f.Rule, f.Expected)
 	}
