@@ -198,23 +198,14 @@ func TestAnIuCallHasTheSameFindingsInEveryContainer(t *testing.T) {
 	}
 }
 
-func TestDamagedCellsGiveOneFindingAndHideWhatFollows(t *testing.T) {
-	flip := func(octet int, mask byte) func([]atmUnit) []atmUnit {
-		return func(cells []atmUnit) []atmUnit { cells[61].data[octet] ^= mask; return cells }
-	}
-	lose := func(cells []atmUnit) []atmUnit { return slices.Delete(cells, 61, 62) }
-	for name, test := range map[string]struct {
-		rule   report.RuleID
-		damage func([]atmUnit) []atmUnit
-	}{
-		"lost": {"atm.cell-loss", lose}, "parity": {"atm.header", flip(0, 1)}, "offset": {"atm.header", flip(0, 0x0c)}, "HEC": {"atm.header", flip(3, 1)},
-	} {
-		// The frame that is lost is the step between two modes.
-		c := synth.New(synth.Leg{Format: dissect.IuUPAMR, OneWay: true, Script: synth.Talk(0, 59) + "2" + synth.Talk(4, 40)})
-		r := checkFile(t, erfOfCells(test.damage(cellsOf(pdusOf(c, 1)))))
-		if got := slices.DeleteFunc(r.Findings, func(f *report.Finding) bool { return f.Severity == report.Info }); len(got) != 1 || got[0].Rule != test.rule || got[0].Count != 1 {
-			t.Errorf("%s: %q, want one %s", name, verdictOf(r), test.rule)
-		}
+// tryCellDamage wants one finding of a rule and no other, though the frame that is lost is the step between two modes.
+func tryCellDamage(t *testing.T, id report.RuleID, damage func(cells []atmUnit, at int) []atmUnit) {
+	t.Helper()
+	c := synth.New(synth.Leg{Format: dissect.IuUPAMR, OneWay: true, Script: synth.Talk(0, 59) + "2" + synth.Talk(4, 40)})
+	r := checkFile(t, erfOfCells(damage(cellsOf(pdusOf(c, 1)), 61)))
+	got := slices.DeleteFunc(slices.Clone(r.Findings), func(f *report.Finding) bool { return f.Severity == report.Info })
+	if len(got) != 1 || got[0].Rule != id || got[0].Count != 1 {
+		t.Errorf("%q, want one %s", verdictOf(r), id)
 	}
 }
 
