@@ -191,14 +191,14 @@ func TestTheTimelineIsBounded(t *testing.T) {
 }
 
 func TestTheTimelineGoesBySignallingLongBeforeTheStream(t *testing.T) {
-	c := synth.New(synth.Leg{Format: dissect.PCMA, Slots: 50, Signalling: synth.SIP})
-	c.EditSDP("RTP/AVP", "RTP/SAVP")
+	// Only the SDP says that this payload type is PCM.
+	c := synth.New(synth.Leg{Format: dissect.PCMA, PayloadType: 99, Slots: 50, Signalling: synth.SIP})
 	for _, p := range slices.Concat(c.AB, c.BA, c.RTCP, c.Signalling[3:]) {
 		p.Time += 30 * time.Second
 	}
 	between := synth.New(synth.Leg{Format: dissect.PCMA, Index: 1, Slots: fragmentsWithin, NoDTX: true})
 	cells := lane(t, synth.Join(c, between), c.AB)
-	if cells[0].Kind != Unreadable || (cells[0].Time-c.AB[0].Time+c.Signalling[0].Time).Abs() > time.Second {
+	if cells[0].Kind != Speech || (cells[0].Time-c.AB[0].Time+c.Signalling[0].Time).Abs() > time.Second {
 		t.Errorf("the first cell is %+v", cells[0])
 	}
 }

@@ -128,7 +128,8 @@ func TestWrittenSignallingAgainstTshark(t *testing.T) {
 func holdToTshark(t *testing.T, file []byte, kinds int) {
 	var theirs pdmlNode
 	// The files' TCP flows and SCTP associations repeat each other's numbers.
-	pdml := tshark(t, file, "-T", "pdml", "-o", "tcp.analyze_sequence_numbers:false", "-o", "tcp.desegment_tcp_streams:false", "-o", "sctp.tsn_analysis:false")
+	pdml := tshark(t, file, "-T", "pdml", "-o", "tcp.analyze_sequence_numbers:false", "-o", "tcp.desegment_tcp_streams:false", "-o", "sctp.tsn_analysis:false",
+		"-o", "gsm_abis_rsl.use_ipaccess_rsl:true")
 	if err := xml.Unmarshal(pdml, &theirs); err != nil {
 		t.Fatal(err)
 	}
@@ -154,7 +155,8 @@ func holdToTshark(t *testing.T, file []byte, kinds int) {
 				continue
 			}
 			compared[f.Name] = true
-			if fault := differ(nodes, byName[f.Name], partial); fault != "" {
+			// Of RSL, only the messages that set up media are read.
+			if fault := differ(nodes, byName[f.Name], partial || f.Protocol.Name == "gsm_abis_rsl"); fault != "" {
 				faults[f.Name] = fmt.Sprintf("frame %d: %s", r.Number, fault)
 			}
 		}

@@ -112,7 +112,8 @@ func Parse(p []byte, sink *trace.Sink) (m Message, sound bool) {
 	m.Type, m.Channel = Type(p[1]), p[3]
 	sink.Octets("gsm_abis_rsl", p)
 	sink.Number("gsm_abis_rsl.msg_type", p[1:2], int(p[1]))
-	sink.Number("gsm_abis_rsl.ch_no", p[3:4], int(p[3]))
+	sink.Uint("gsm_abis_rsl.ch_no_Cbits", p[3:4], 0, 5)
+	sink.Uint("gsm_abis_rsl.ch_no_TN", p[3:4], 5, 3)
 	for p = p[headerLen:]; len(p) > 0; {
 		tag, from, size := p[0], 1, int(sizes[p[0]])
 		switch counted := tag == tagCause || tag == tagOsmux || tag == tagExtensions || tag == tagStatistics; {
