@@ -62,6 +62,8 @@ func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
 	switch {
 	case format.IuFramed():
 		return w.iuup(format, data)
+	case format == dissect.EVS && len(data) > 0:
+		return w.evs(data)
 	case len(p.AMR.Frames) > 0:
 		return w.amr(data)
 	case len(p.Frames) == 0:
@@ -119,7 +121,8 @@ func (w *Rewriter) replace(out []byte, at int, format dissect.Format, f *dissect
 	} else {
 		noise = w.frameNoise(frame, frameHead)
 	}
-	for j := first; j < bits.Len; j++ {
+	head, tail := evsSignalling(f)
+	for j := first + head; j < bits.Len-tail; j++ {
 		putBit(out, at+place(j), uint64(noise[j/8]>>(7-j%8)&1))
 	}
 }
@@ -149,8 +152,12 @@ func (w *Rewriter) iuup(format dissect.Format, data []byte) []byte {
 		return bytes.Clone(data)
 	case len(p.Frames) == 1:
 		f := &p.Frames[0]
-		copy(out[header:], data[header:header+(f.Bits.Len+7)/8])
-		w.replace(out, 8*header, format, f)
+		at, bits := 8*header, f.Bits.Len
+		if format == dissect.IuUPEVS { // its CMR stands before or after the frame
+			at, bits = at+f.Bits.Offset, bits+codec.IuRequestBits
+		}
+		copy(out[header:], data[header:min(header+(bits+7)/8, len(data))])
+		w.replace(out, at, format, f)
 	default:
 		copy(out[header:], w.frameNoise(data[header:], frameHead))
 	}

@@ -78,6 +78,9 @@ func (s *standIns) sip(message string) string {
 	}
 	s.writeHeaders(&out, message, sipHeaders)
 	fmt.Fprintf(&out, "CSeq: %d %s\r\n", m.CSeq, m.Method)
+	if m.IMS { // the header chooses the profile, but its value names the cell
+		out.WriteString("P-Access-Network-Info: unknown\r\n")
+	}
 	if counter.MatchString(m.RSeq) {
 		fmt.Fprintf(&out, "RSeq: %s\r\n", m.RSeq)
 	}
