@@ -12,18 +12,19 @@ const (
 	ProfileAoIP                     // TS 26.102 §10, TS 48.103
 	ProfileIMS                      // the RFCs, TS 26.114 and GSMA IR.92
 	ProfileAbis                     // the RFCs, between a BTS and its gateway
+	ProfileATDM                     // TS 48.103 §4: a timeslot
 )
 
 // Profiles returns all the profiles.
 func Profiles() []Profile {
-	return []Profile{ProfileIu, ProfileNb, ProfileNbSIP, ProfileAoIP, ProfileIMS, ProfileAbis, ProfileRTP}
+	return []Profile{ProfileIu, ProfileNb, ProfileNbSIP, ProfileAoIP, ProfileATDM, ProfileIMS, ProfileAbis, ProfileRTP}
 }
 
 // ParseProfile reads a profile's name, such as "aoip".
 func ParseProfile(name string) (Profile, error) { return parseName("profile", name, Profiles()) }
 
 func (p Profile) String() string {
-	return [...]string{"", "rtp", "iu", "nb", "nb-sip", "aoip", "ims", "abis"}[p]
+	return [...]string{"", "rtp", "iu", "nb", "nb-sip", "aoip", "ims", "abis", "a-tdm"}[p]
 }
 
 // MarshalText writes the profile's name.

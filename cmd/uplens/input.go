@@ -24,6 +24,7 @@ type inputFlags struct {
 func (f *inputFlags) addFiles(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVarP(&f.read, "read", "r", nil, "read this capture `FILE`, as if it were an argument")
 	cmd.Flags().BoolVar(&f.Merge, "merge", false, "read all the files as one capture, in time order")
+	cmd.Flags().BoolVar(&f.Timeslot, "timeslot", false, "read the file as the raw octets of one E1 timeslot")
 	cmd.Flags().Uint64VarP(&f.Count, "count", "c", 0, "stop after `N` packets")
 }
 
@@ -60,6 +61,8 @@ func (a *app) findInputs(f *inputFlags, args []string) error {
 		return errors.New("no input: name a capture file, or - for standard input")
 	case !isLive && f.Live.Filter != "":
 		return errors.New("-f filters a live capture, so it needs -i")
+	case f.Timeslot && (isLive || f.Merge):
+		return errors.New("--timeslot reads one file at a time, so it takes neither -i nor --merge")
 	case f.Duration < 0:
 		return errors.New("--duration is negative")
 	case f.Save == "-":

@@ -21,6 +21,7 @@ type Inputs struct {
 	Paths    []string // "-" is standard input; with none, Live is captured on
 	Merge    bool     // the files are one capture
 	Batch    bool     // each file is a capture of its own, even if a folder held only one
+	Timeslot bool     // each file is the raw octets of one timeslot
 	Live     live.Options
 	Stdin    io.Reader // nil for that of the process
 	Count    uint64    // the packets to read; 0 for all
@@ -141,6 +142,8 @@ func (from *Inputs) openSource(ctx context.Context) (*Input, error) {
 			return nil, err
 		}
 		return &Input{Source: src, Name: from.Live.Interface, Endless: true, Live: true, Up: src.Up}, nil
+	case from.Timeslot:
+		return from.openDump(ctx)
 	case len(paths) > 1:
 		src, err := capture.Merge(ctx, paths)
 		return &Input{Source: src, Name: fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)}, err

@@ -6,6 +6,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/signal"
+	"uplens/internal/input/tdm"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -49,6 +50,7 @@ type Event struct {
 	RAB       *signal.SpeechRAB
 	Relay     Relay
 	Drops     Drops
+	Wire      *tdm.Fault
 	Heard     Heard
 	Hop       HopLoss
 	Refusal   Refusal

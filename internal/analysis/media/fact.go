@@ -151,6 +151,7 @@ const (
 	InCells     // the stream comes in ATM cells
 	CellLost    // its VC has lost one
 	CellDamaged // its VC has had one with a bad header [Damage]
+	WireFault   // the TDM pseudowire of which it is the first busy timeslot has a fault [Wire, Unknown]
 
 	CaptureDropped // of the capture: it lost packets [Drops]
 	CaptureCut     // of the capture: it ends inside a packet [Damage]

@@ -33,6 +33,7 @@ const (
 	progressItem
 	closeItem
 	refusalItem
+	slotItem
 )
 
 // item is one piece of work for a leg.
@@ -74,6 +75,8 @@ func (b *Batch) Apply(shard int) {
 				g.leg.Progress(i.input.At)
 			case refusalItem:
 				g.leg.Refuse(i.input.From, i.input.Place, b.refusals[i.refusal])
+			case slotItem:
+				i.news(b).apply(g.leg, &i.input)
 			case closeItem:
 				g.leg.Close()
 			default:
@@ -152,6 +155,9 @@ type Batch struct {
 
 	work        []work // for each shard
 	refusals    []media.Refusal
+	slotNews    []slotNews
+	carriers    []uint64 // holds the Packets of their blocks
+	visited     bearer.Input
 	size, limit int
 	arena       []byte
 	serial      uint64 // from 1
@@ -171,7 +177,7 @@ func (b *Batch) reset(serial uint64, legs int) {
 	}
 	clear(b.Messages)
 	*b = Batch{
-		Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0], refusals: b.refusals[:0],
+		Messages: b.Messages[:0], BlindSpots: b.BlindSpots[:0], refusals: b.refusals[:0], slotNews: b.slotNews[:0], carriers: b.carriers[:0],
 		work: b.work, limit: min(max(itemsPerLeg*legs, minItems), maxItems), arena: b.arena[:0], serial: serial,
 	}
 }

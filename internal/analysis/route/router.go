@@ -14,6 +14,7 @@ import (
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/tdm"
 	"uplens/internal/input/unwrap"
 )
 
@@ -40,6 +41,7 @@ type Router struct {
 	links      links
 	candidates candidates
 	bare       bareFlows
+	timeslots  timeslots
 	entries    []bearer.Entry
 	entryFlows []*flow // nil for a stream that is not known yet
 	batches    []bearer.Batch
@@ -55,6 +57,7 @@ type Router struct {
 func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *Router {
 	r := &Router{shards: shards, idle: idle, signalling: signal.NewTracker(), links: newLinks(), suspects: map[key]*osmuxSuspect{}}
 	r.decoder.Keys, r.scout.decoder.Keys = analysis.ESPKeys, analysis.ESPKeys
+	r.timeslots = timeslots{router: r, wires: tdm.NewWires(&r.timeslots)}
 	r.forced = append(r.forced, analysis.RTP...)
 	for _, f := range analysis.Formats {
 		if !f.Selector.All() && !f.Selector.ByType() {
@@ -106,6 +109,7 @@ func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch
 		}
 	}
 	r.pairWaiting(r.clock.Now, true)
+	r.timeslots.wires.Close()
 	r.closeLinks(func(*link) bool { return true })
 	r.batch.Tick, r.batch.Last = true, true
 	send()
@@ -128,6 +132,7 @@ func (r *Router) tick() {
 	now := r.clock.Now
 	r.batch.Tick, r.nextTick, r.tickedAt = true, now+tickPeriod, r.counts.Packets
 	r.pairWaiting(now, false)
+	r.timeslots.wires.Tick(now, r.idle)
 	if now < r.nextSweep {
 		return
 	}
@@ -153,14 +158,19 @@ func (r *Router) read(p *capture.Packet) {
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
 		r.bare.assembler.NoteDrop()
+		r.timeslots.blindAt = at.At
 		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Count: p.Dropped}})
 	}
 	if p.Resumes {
+		r.timeslots.blindAt = at.At
 		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Sign: media.InterfaceDown}})
 	}
 	d := &r.datagram
 	if skip := r.decoder.Decode(p, d); skip != unwrap.Kept {
 		r.counts.Skipped[skip]++
+		if r.timeslots.readMPLS(at, skip) {
+			return
+		}
 		if skip == unwrap.ICMP {
 			r.readICMP(at)
 		} else if b := r.decoder.Bare(); b != nil {
@@ -184,6 +194,7 @@ func (r *Router) read(p *capture.Packet) {
 	case known != nil:
 		known.last = at.At
 		voice = r.demultiplex(at, known)
+	case d.Transport == unwrap.UDP && tdm.MayStart(d.Payload) && r.timeslots.readUDP(at):
 	case r.readSignalling(p, at):
 		r.counts.Messages++
 	case d.Transport == unwrap.UDP && !r.readErrorIndication(at):

@@ -13,6 +13,11 @@ func (b *Batch) Visit(packet func(*media.Leg, *bearer.Input), closed func(*media
 			switch item := &w.items[i]; item.kind {
 			case packetItem:
 				packet(&w.groups[item.group].leg.Facts.Leg, &item.input)
+			case slotItem:
+				for _, frame := range item.news(b).block.Packets {
+					b.visited = bearer.Input{Place: media.Place{Frame: frame, At: item.input.At}, From: item.input.From}
+					packet(&w.groups[item.group].leg.Facts.Leg, &b.visited)
+				}
 			case closeItem:
 				closed(&w.groups[item.group].leg.Facts.Leg)
 			}

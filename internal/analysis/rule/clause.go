@@ -72,6 +72,7 @@ var scopes = func() map[string]scope {
 		"TW-TS-002":        {codecs: of(layers.CodecHR)},
 		// A stream of no known interface that multiplexes has taken up one of these two.
 		"TS 48.103 §5.5": {profiles: []dissect.Profile{dissect.ProfileAoIP, dissect.ProfileRTP, dissect.ProfileIMS}},
+		"TS 48.103 §4.1": {},
 		"TS 29.414":      {holds: func(c *media.Context) bool { return c.Profile != dissect.ProfileAoIP }},
 	}
 	for i, id := range of(layers.CodecAMR, layers.CodecAMRWB, layers.CodecEFR, layers.CodecFR, layers.CodecHR, layers.CodecPCM) {

@@ -60,11 +60,14 @@ func (s *Stream) packetTime() time.Duration { return cmp.Or(s.listener.packetTim
 func (s *Stream) lose(g *Gap) time.Duration {
 	l := &s.listener
 	packetTime := s.packetTime()
-	length := time.Duration(g.Missing)*packetTime - l.redundancy
+	start, length := g.Since+packetTime, time.Duration(g.Missing)*packetTime-l.redundancy
+	if g.length > 0 {
+		start, length = g.At-g.length, g.length
+	}
 	if length <= 0 {
 		return 0
 	}
-	l.miss(report.Outage, g.Place, g.Since+packetTime, length, s.justBefore(g.Since))
+	l.miss(report.Outage, g.Place, start, length, s.justBefore(g.Since))
 	return length
 }
 

@@ -180,6 +180,9 @@ func (b binder) addEvents(source []*signal.Media, p *signal.Payload) {
 // profile returns the set of clauses that binds the use, and why.
 func (b binder) profile() (dissect.Profile, string) {
 	s, u := b.stream, b.use
+	if s.leg.timeslot {
+		return dissect.ProfileATDM, "it is a timeslot"
+	}
 	if forced, ok := options.Pick(s.leg.shard.settings.Analysis.Profiles, s.Src(), s.Dst(), u.payloadType); ok {
 		return forced.Value, "set by --profile"
 	}

@@ -199,6 +199,9 @@ func (f *formats) judgeFormat(u *use, samples []dissect.Sample, offer offer) (di
 	if isForced {
 		hint.Expected = dissect.Params{Format: forced.Value}
 	}
+	if f.leg.timeslot && !isForced {
+		return settled(dissect.PCMA, "nothing names what a timeslot holds, and E1 uses A-law"), report.Assumed
+	}
 	v := f.leg.shard.detector.Detect(samples, hint)
 	if v.Ambiguous && v.Params.Format == dissect.IuUPAMRWB && pacedAsPCM(samples) {
 		v.Params.Format, v.Ambiguous = dissect.IuUPPCM, false

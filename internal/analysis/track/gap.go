@@ -25,6 +25,8 @@ type Gap struct {
 	// early is how much sooner the packet after it came than its timestamp calls for.
 	early           time.Duration
 	timestampBefore uint32
+	// length is the speech that a timeslot lacks, which is no whole number of blocks.
+	length time.Duration
 }
 
 func (n *numbering) isMissing(a *arrival) bool {

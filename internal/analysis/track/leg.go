@@ -26,6 +26,8 @@ type Leg struct {
 	closed bool
 	// started is set once a packet has been judged in this session.
 	started bool
+	// timeslot is set on a leg of a TDM pseudowire.
+	timeslot bool
 	// releasing is set when the latest news of signalling is a release.
 	releasing bool
 	// queue holds packets in the order of judgement, while the first waits for a missing one or for its format.

@@ -35,6 +35,8 @@ type Decoder struct {
 	tunnelID uint32
 	icmp     []byte // the message, where Decode returns ICMP
 	bare     Bare
+	bottoms  []Labelled
+	station  []byte   // the source of the last Ethernet header
 	frames   []uint64 // of the fragments that the packet completed
 }
 
@@ -49,6 +51,7 @@ func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
 	}
 	d.number, d.time, d.headers, d.networks = p.Number, p.Time, 0, 0
 	d.site.Tags, d.bare.Form = Tags{Interface: p.Interface}, NoForm
+	d.bottoms, d.station = d.bottoms[:0], nil
 	return d.link(p.Link, span{p.Data, max(p.Length, len(p.Data))}, out)
 }
 

@@ -85,6 +85,9 @@ func (d *Decoder) link(t capture.LinkType, s span, out *Datagram) Skip {
 }
 
 func (d *Decoder) ethernet(s span, out *Datagram) Skip {
+	if len(s.b) >= ethernetLen {
+		d.station = s.b[6:12]
+	}
 	return d.typed(KindEthernet, s, ethernetLen, out)
 }
 

@@ -13,6 +13,7 @@ func (d *Decoder) mpls(s span, out *Datagram) Skip {
 		}
 		label, bottom, s = be32(s.b)>>12, s.b[2]&1 != 0, rest
 	}
+	d.noteLabelled(label, s)
 	networks := d.networks
 	skip := d.labelled(s, out)
 	if skip != Kept && d.networks == networks {

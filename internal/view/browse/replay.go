@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
@@ -50,6 +51,9 @@ func startReplay(ctx context.Context, a *analysis, of *report.Stream) *replay {
 
 // firstFrameOfLeg is the first frame that bears on a stream: of any stream on its leg, or of their calls.
 func firstFrameOfLeg(r *report.Report, of *report.Stream) uint64 {
+	if of.Profile == dissect.ProfileATDM { // its blocks are counted from the start of its pseudowire
+		return 0
+	}
 	first := of.FirstFrame
 	for _, s := range r.Streams {
 		if LegOf(s) == LegOf(of) {

@@ -34,13 +34,14 @@ type Guide struct {
 	flows    map[path]*flow
 	calls    map[uint64][]report.CallID // by the frame of a message
 	findings Findings
+	wires    map[wireEnds]wire
 	espKeys  *decrypt.Associations
 	hasSRTP  bool // some stream was decrypted
 }
 
 // NewGuide arranges a report. In one that is not final, streams are taken to go on past their last frame.
 func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
-	g := &Guide{r.Input.Start, final, make(map[path]*flow, len(r.Streams)), map[uint64][]report.CallID{}, findings, r.Input.ESPKeys, false}
+	g := &Guide{r.Input.Start, final, make(map[path]*flow, len(r.Streams)), map[uint64][]report.CallID{}, findings, nil, r.Input.ESPKeys, false}
 	streams := slices.Clone(r.Streams)
 	slices.SortStableFunc(streams, func(a, b *report.Stream) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
 	for _, s := range streams {
@@ -54,6 +55,7 @@ func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
 			from := g.flow(path{src: s.Src})
 			from.streams = append(from.streams, s)
 		}
+		g.addTimeslot(s, f)
 		for _, ports := range s.MuxPorts {
 			g.flow(path{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
 		}

@@ -30,6 +30,7 @@ const (
 	RTP  // one PDU
 	Mux  // any number of PDUs
 	Bare // Iu UP PDUs without RTP, from ATM or a trace
+	TDM  // a pseudowire, with a PDU for each timeslot
 )
 
 // PDU is one RTP packet of a datagram, or one entry of a multiplexed one.
@@ -96,6 +97,7 @@ type Reader struct {
 	rtp       layers.RTP
 	builder   builder
 	text      []byte
+	wire      wirePacket
 }
 
 // NewReader returns a reader. One without headers is faster, but its trees lack the fields of links,
@@ -125,7 +127,10 @@ func (r *Reader) Load(p *capture.Packet) {
 	}
 	r.Findings = r.Guide.findings(r.Findings[:0], p.Number)
 	r.decoder.Keys, r.fromSRTP = r.Guide.espKeys, false
-	if r.Skip = r.decoder.Decode(p, &r.Datagram); r.Skip == unwrap.Kept {
+	r.Skip = r.decoder.Decode(p, &r.Datagram)
+	if len(r.Guide.wires) > 0 && r.readWire() {
+		r.Content = TDM
+	} else if r.Skip == unwrap.Kept {
 		if r.Guide.hasSRTP && r.Datagram.Transport == unwrap.UDP {
 			r.decryptSRTP()
 		}

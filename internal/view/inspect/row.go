@@ -56,6 +56,8 @@ func (r *Reader) Row(only Only) Row {
 		row.Protocol, info = "RTCP", r.appendRTCP(info)
 	case RTP, Bare, Mux:
 		info = r.appendPDUs(info, &row, only)
+	case TDM:
+		info = r.wireRow(&row, info, only)
 	case KeepAlive:
 		row.Protocol, info = "UDP", append(info, "Keep-alive"...)
 	default:
@@ -67,7 +69,7 @@ func (r *Reader) Row(only Only) Row {
 	if r.Decrypted() {
 		info = append(info, " (decrypted)"...)
 	}
-	if r.Content != Skipped {
+	if r.Content != Skipped && r.Content != TDM {
 		row.Source, row.Destination = circuit.Source(d.Src), circuit.Destination(d.Dst)
 	}
 	for i := range r.Findings {

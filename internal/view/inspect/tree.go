@@ -60,11 +60,13 @@ func (r *Reader) Tree(want *field.Set, only Only) *field.Tree {
 		b.mark(short)
 	}
 	r.addColumns(only)
-	if len(r.PDUs) == 0 {
+	if r.Content == TDM {
+		r.wireFields(c, only)
+	} else if len(r.PDUs) == 0 {
 		r.content(c)
 	}
 	for i := range r.PDUs {
-		if only.Has(i) {
+		if only.Has(i) && r.Content != TDM {
 			r.entryFields(c, i)
 		}
 	}
