@@ -11,8 +11,8 @@ func TestPWMalformed(t *testing.T) {
 	for i := 200; i < 203; i++ {
 		short[i].Data, reserved[i].Data[1] = short[i].Data[:100], 0x40
 	}
-	wantOnWire(t, short, tdmtest.MPLS, "pw.malformed[201]")
-	wantOnWire(t, reserved, tdmtest.MPLS, "pw.malformed[201]")
+	wantOnWire(t, short, tdmtest.MPLS, atPacket("pw.malformed", 201))
+	wantOnWire(t, reserved, tdmtest.MPLS, atPacket("pw.malformed", 201))
 
 	padded := cesopsnBundle()
 	for i := range padded {

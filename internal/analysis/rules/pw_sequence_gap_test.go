@@ -12,7 +12,7 @@ func TestPWSequenceGap(t *testing.T) {
 	for _, wrap := range []func([]byte) []byte{tdmtest.MPLS, tdmtest.UDP, withRTP} {
 		for _, sound := range []func() []tdmtest.Packet{satopLine, cesopsnBundle} {
 			wantOnWire(t, sound(), wrap)
-			wantOnWire(t, slices.Delete(sound(), 205, 208), wrap, "pw.sequence-gap[206]")
+			wantOnWire(t, slices.Delete(sound(), 205, 208), wrap, atPacket("pw.sequence-gap", 206))
 		}
 	}
 	late := func(by int) []tdmtest.Packet {
@@ -22,7 +22,7 @@ func TestPWSequenceGap(t *testing.T) {
 		return slices.Insert(slices.Delete(packets, 200, 201), 200+by, p)
 	}
 	wantOnWire(t, late(32), tdmtest.MPLS)
-	wantOnWire(t, late(33), tdmtest.MPLS, "pw.sequence-gap[201]")
+	wantOnWire(t, late(33), tdmtest.MPLS, atPacket("pw.sequence-gap", 201))
 
 	dropped := slices.Delete(satopLine(), 205, 208)
 	dropped[205].Dropped = 3
@@ -32,5 +32,5 @@ func TestPWSequenceGap(t *testing.T) {
 	for _, p := range restarted[500:] {
 		p.Data[2] += 0x40
 	}
-	wantOnWire(t, restarted, tdmtest.MPLS, "pw.sequence-gap[517]")
+	wantOnWire(t, restarted, tdmtest.MPLS, atPacket("pw.sequence-gap", 517))
 }

@@ -44,6 +44,8 @@ func wantOnWire(t *testing.T, packets []tdmtest.Packet, wrap func([]byte) []byte
 	}
 }
 
+func atPacket(rule report.RuleID, frame uint64) string { return fmt.Sprint(rule, []uint64{frame}) }
+
 func TestTDMAlarm(t *testing.T) {
 	for name, c := range map[string]struct {
 		packets []tdmtest.Packet
@@ -65,7 +67,7 @@ func TestTDMAlarm(t *testing.T) {
 			for i := 203; i < 850; i++ {
 				c.packets[i].Data = c.spoil(c.packets[i].Data)
 			}
-			wantOnWire(t, c.packets, tdmtest.MPLS, "tdm.alarm[204]")
+			wantOnWire(t, c.packets, tdmtest.MPLS, atPacket("tdm.alarm", 204))
 		})
 	}
 	t.Run("two A bits", func(t *testing.T) {

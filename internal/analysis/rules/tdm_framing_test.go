@@ -16,6 +16,6 @@ func TestTDMFraming(t *testing.T) {
 		return packets
 	}
 	wantOnWire(t, spoilt(2), tdmtest.MPLS)
-	wantOnWire(t, spoilt(3), tdmtest.MPLS, "tdm.framing[201]")
-	wantOnWire(t, slices.Delete(spoilt(3), 199, 200), tdmtest.MPLS, "pw.sequence-gap[200]")
+	wantOnWire(t, spoilt(3), tdmtest.MPLS, atPacket("tdm.framing", 201))
+	wantOnWire(t, slices.Delete(spoilt(3), 199, 200), tdmtest.MPLS, atPacket("pw.sequence-gap", 200))
 }
