@@ -266,7 +266,7 @@ func TestRealCapturesKeepNoSecretAndAllFindings(t *testing.T) {
 				if _, err := capture.NewReader(bytes.NewReader(pcap)); err != nil {
 					t.Skip(err)
 				}
-				if strings.HasPrefix(e.Name(), "atm-") {
+				if strings.HasPrefix(e.Name(), "atm-") || strings.HasPrefix(e.Name(), "tdm-") {
 					checkRefused(t, pcap)
 					return
 				}
