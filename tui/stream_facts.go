@@ -45,6 +45,7 @@ func describeTraffic(p *canvas.Page, s *report.Stream) {
 		mosOf(s), words.Length(s.LongestGap), count(s.Late, "late frame"), s.Jitter.Mean, s.Jitter.Max))
 	p.Item("RTCP", canvas.Plain.Of(words.RTCP(s)))
 	p.Item("DTMF", canvas.Plain.Of(s.DTMF))
+	p.Item("TFO", canvas.Plain.Of(words.TFO(s)))
 }
 
 // describePlaces lists where the capture saw a stream, in the order of travel.

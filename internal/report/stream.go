@@ -77,6 +77,9 @@ type Stream struct {
 	// RTCP is the receiver's last report on this stream.
 	RTCP *ReceiverReport `json:"rtcp,omitempty"`
 	DTMF string          `json:"dtmf,omitempty"`
+	// TFO counts the frames of tandem-free operation in its PCM, and TFOMessages the messages, by name.
+	TFO         *TFO              `json:"tfo,omitempty"`
+	TFOMessages map[string]uint64 `json:"tfo_messages,omitempty"`
 	// Reaction is the longest that the sender went on with speech that a CMR or a Rate Control had barred.
 	Reaction float64 `json:"reaction_ms,omitempty"`
 

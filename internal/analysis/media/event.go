@@ -56,6 +56,7 @@ type Event struct {
 	Refusal   Refusal
 	Marking   Marking
 	Counts    LossCounts
+	TFO       TFO
 }
 
 // Raise tells the stream's observer.
@@ -221,6 +222,13 @@ type RelayedFrame struct {
 	Kind    dissect.Kind
 	Mode    layers.FrameType
 	Quality layers.FQC
+}
+
+// TFO is a frame or a message of tandem-free operation.
+type TFO struct {
+	Type    layers.TFOType
+	Defects layers.Defects
+	Message string // its name; empty for a frame
 }
 
 // DropSign is what shows that the capture lost packets.

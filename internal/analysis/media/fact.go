@@ -115,6 +115,12 @@ const (
 	Disobeyed  // speech above the peer's rate limit, after the time to react [Barred, Unknown]
 	Complied   // such speech has ended, or the stream has [Barred]
 
+	// These are about TFO inside PCM [TFO].
+	TFOFound    // its first frame; or its first message, in a stream that ends without a frame
+	TFOSound    // a frame with nothing wrong
+	TFOUnsynced // in place of TFOSound: wrong sync bits, between two good frames
+	TFOCorrupt  // in place of TFOSound: a bad CRC or parity
+
 	TwoWay      // the stream's call has media both ways
 	OneWay      // the way back is silent [Silence, Unknown]
 	StillOneWay // it has stayed so for longer [Length]

@@ -55,6 +55,7 @@ func (s *Stream) Report() *report.Stream {
 	}
 	r.ModeSet = context.Modes.String()
 	s.formats.reportRFCIs(r, u)
+	s.reportTFO(r)
 	r.Codec = u.encoding
 	s.reportProtection(r, u)
 	s.reportHeard(r)

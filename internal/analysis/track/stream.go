@@ -14,6 +14,7 @@ import (
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 // direction is one way along a leg.
@@ -52,6 +53,7 @@ type Stream struct {
 	numbering numbering
 	Facts     protocol.Stream
 	Relay     path.Stream
+	tandem    *tandem // nil until it has PCM
 
 	control  []report.Message
 	receiver receiver
@@ -137,6 +139,9 @@ func (s *Stream) deliver(a *arrival) bool {
 		s.takeOver(a)
 	}
 	s.Facts.Follow(p)
+	if p.Context.Codec.ID == layers.CodecPCM {
+		s.readTFO(p)
+	}
 	s.tally.count(a, u)
 	s.listen(p)
 	s.Relay.Add(p, s.sender.SSRC)
@@ -229,6 +234,7 @@ func (s *Stream) finish() {
 	if s.places != nil {
 		s.tickPlaces(s.Last.At, true)
 	}
+	s.finishTFO()
 	s.Facts.Finish()
 	s.Ended = true
 	if s.begun {

@@ -76,6 +76,7 @@ func (s streamRow) facts() []fact {
 		{"RTCP", words.RTCP(s.Stream)},
 		{"reaction", describeReaction(s.Stream)},
 		{"DTMF", s.DTMF},
+		{"TFO", words.TFO(s.Stream)},
 		{"failed", words.Join(o.Failed)},
 	}
 	for _, d := range o.Inconclusive {

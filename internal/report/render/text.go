@@ -123,10 +123,13 @@ func (p *page) streams(r *report.Report) {
 		return
 	}
 	p.section("RTCP", rtcpLines(r))
-	var digits, reactions []string
+	var digits, reactions, tandems []string
 	for _, s := range r.Streams {
 		if s.DTMF != "" {
 			digits = append(digits, fmt.Sprintf("stream %d: %s", s.ID, s.DTMF))
+		}
+		if tfo := words.TFO(s); tfo != "" {
+			tandems = append(tandems, fmt.Sprintf("stream %d: %s", s.ID, tfo))
 		}
 		if s.Reaction > 0 {
 			reactions = append(reactions, fmt.Sprintf("stream %d: %s", s.ID, describeReaction(s)))
@@ -134,6 +137,7 @@ func (p *page) streams(r *report.Report) {
 	}
 	p.section("Reaction time", reactions)
 	p.section("DTMF", digits)
+	p.section("TFO", tandems)
 }
 
 // rtcpLines puts the worst loss first, and the streams without any on one line.

@@ -1,0 +1,129 @@
+package tfo_test
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/tfo"
+	"uplens/internal/dev/synth"
+	"uplens/layers"
+)
+
+func noise(seed byte, n int) []byte {
+	samples := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(samples)
+	return samples
+}
+
+func embed(samples []byte, kind layers.TFOType, start, count int) {
+	for i := range count {
+		synth.EmbedTFO(samples[start+160*i:], &layers.TFO{Type: kind, Frame: noise(byte(i), [...]int{0, 33, 31, 14, 0}[kind])})
+	}
+}
+
+// receive numbers the packets from 0, and leaves some out.
+func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, messages []tfo.Message) {
+	var r tfo.Receiver
+	var n uint64
+	for packet := range slices.Chunk(samples, size) {
+		if !slices.Contains(lost, n) {
+			r.Write(packet, media.Place{Frame: n}, slices.Contains(lost, n-1))
+			frames, messages = append(frames, r.Frames...), append(messages, r.Messages...)
+		}
+		n++
+	}
+	r.Flush()
+	return append(frames, r.Frames...), append(messages, r.Messages...)
+}
+
+func TestThreeFramesAreFoundAtAnyPhaseInAnyPackets(t *testing.T) {
+	for start := range 2100 {
+		kind, size := layers.TFOType(1+start%4), [...]int{1, 8, 40, 159, 160, 240, 3000}[start%7]
+		for count, want := range map[int]int{2: 0, 3: 3, 15: 15} {
+			samples := noise(byte(start), start+160*count+start%3*200)
+			embed(samples, kind, start, count)
+			frames, _ := receive(samples, size)
+			if len(frames) != want {
+				t.Fatalf("%d frames of %v from sample %d, in packets of %d: found %d", count, kind, start, size, len(frames))
+			}
+			for i, f := range frames {
+				if f.Type != kind || f.Defects != 0 || f.Frame != uint64((start+160*i+159)/size) || f.Opens != (i == 0) {
+					t.Fatalf("frame %d from sample %d: %+v", i, start, f)
+				}
+			}
+		}
+	}
+}
+
+func TestPlainPCMHoldsNothing(t *testing.T) {
+	for _, samples := range [][]byte{noise(1, 4<<20), bytes.Repeat([]byte{0xd5}, 8000), make([]byte, 8000), bytes.Repeat([]byte{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1}, 500)} {
+		if frames, messages := receive(samples, 160); len(frames)+len(messages) > 0 {
+			t.Errorf("%x…: %v, %v", samples[:16], frames, messages)
+		}
+	}
+}
+
+func TestAChangeOfPhaseOrCodecIsNoDamage(t *testing.T) {
+	for _, step := range []int{-2, 0, 1, 80, 161, 400} {
+		samples := noise(2, 4000)
+		embed(samples, layers.TFOFR, 30, 10)
+		embed(samples, layers.TFOEFR, 30+1600+step, 10)
+		frames, _ := receive(samples, 160)
+		if len(frames) != 20 || slices.ContainsFunc(frames, func(f tfo.Frame) bool { return f.Defects != 0 }) {
+			t.Errorf("a step of %d: %+v", step, frames)
+		}
+	}
+}
+
+func TestLossCostsOnlyTheFramesThatItTouches(t *testing.T) {
+	samples := noise(3, 3400)
+	embed(samples, layers.TFOEFR, 50, 20)
+	if frames, _ := receive(samples, 160, 8, 11); len(frames) != 16 {
+		t.Errorf("%d frames, want 16", len(frames))
+	}
+}
+
+// say writes blocks of 20 bits, but for the second, which has 10. It returns the sample after them.
+func say(samples []byte, at int, blocks ...uint32) int {
+	for i, block := range blocks {
+		width := 20
+		if i == 1 {
+			width = 10
+		}
+		for bit := width - 1; bit >= 0; bit-- {
+			samples[at] = samples[at]&^1 | byte(block>>bit&1)
+			at += 16
+		}
+	}
+	return at
+}
+
+func TestMessagesAreFoundAtAnyPhase(t *testing.T) {
+	for start := range 2100 {
+		samples := noise(byte(start), start+16*230)
+		at := say(samples, start, 0x569a9, 0x05d, 0x5394b, 0x3cc5b, 0x10018)
+		at = say(samples, at, 0x569a9, 0x05d, 0x5394b, 0x3cc7b) // a bad CRC
+		say(samples, at, 0x569a9, 0x0e7, 0x089b8)
+		_, m := receive(samples, [...]int{8, 160, 3000}[start%3])
+		if len(m) != 2 || m[0].Name() != "TFO_REQ" || m[0].Codec != layers.TFOEFR || m[0].Signature != 0xf3 || m[1].Name() != "TFO_TRANS" {
+			t.Fatalf("from sample %d: %+v", start, m)
+		}
+	}
+}
+
+func FuzzReceiver(f *testing.F) {
+	samples := noise(4, 2400)
+	embed(samples, layers.TFOHR, 7, 14)
+	say(samples, 7, 0x569a9, 0x0e7, 0x044dc)
+	f.Add(samples, uint8(40), uint64(9))
+	f.Fuzz(func(t *testing.T, samples []byte, size uint8, lost uint64) {
+		receive(samples, int(size)+1, lost)
+		cut, _ := receive(samples, int(size)+1)
+		if whole, _ := receive(samples, len(samples)+1); len(cut) != len(whole) {
+			t.Errorf("%d frames in packets, and %d in one piece", len(cut), len(whole))
+		}
+	})
+}

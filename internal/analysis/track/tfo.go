@@ -1,0 +1,111 @@
+package track
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"uplens/internal/analysis/media"
+	"uplens/internal/analysis/tfo"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+// tandem is the search for TFO in a stream's PCM, and what it has found.
+type tandem struct {
+	tfo.Receiver
+	// due is the timestamp after the last samples. With broken, others were unreadable since.
+	due    uint32
+	broken bool
+
+	frames     [layers.TFOAMR + 1]uint64
+	total, bad uint64
+	messages   map[string]uint64
+	// opening is the first message, or the first that names a codec.
+	opening tfo.Message
+}
+
+// readTFO takes a PDU of PCM.
+func (s *Stream) readTFO(p *media.PDU) {
+	t := s.tandem
+	if t == nil {
+		t = new(tandem)
+		s.tandem = t
+	}
+	payload := p.Payload
+	if p.Late || len(payload.Frames) == 0 || payload.Snapped || payload.Defects != 0 || payload.Frames[0].Quality != layers.FQCGood {
+		// An Iu UP control PDU leaves no samples out.
+		t.Frames, t.broken = t.Frames[:0], t.broken || p.Gap > 0 || !p.Late && len(payload.Frames) > 0
+		return
+	}
+	f := &payload.Frames[0]
+	off := int32(p.Timestamp - t.due)
+	afterBreak := t.broken || p.Gap > 0 || p.NoPredecessor || off != 0 && max(off, -off) >= f.Ticks/2
+	t.due, t.broken = p.Timestamp+uint32(f.Ticks), false
+	t.Write(f.Bits.Data[f.Bits.Offset>>3:][:f.Bits.Len>>3], p.Place, afterBreak)
+	if len(t.Frames)+len(t.Messages) > 0 {
+		s.takeTFO()
+	}
+}
+
+// takeTFO counts what the receiver has just found, and raises its facts.
+func (s *Stream) takeTFO() {
+	t := s.tandem
+	for _, m := range t.Messages {
+		if t.messages == nil {
+			t.messages, t.opening = map[string]uint64{}, m
+		}
+		if t.opening.Codec == layers.TFOUnknown && m.Codec != layers.TFOUnknown {
+			t.opening = m
+		}
+		t.messages[m.Name()]++
+	}
+	for i := range t.Frames {
+		f := &t.Frames[i]
+		e := s.Facts.At(f.Place)
+		e.TFO = media.TFO{Type: f.Type, Defects: f.Defects}
+		if t.total == 0 {
+			e.Raise(media.TFOFound)
+		}
+		switch {
+		case f.Defects.Has(layers.DefectSignature):
+			e.Raise(media.TFOUnsynced)
+		case f.Defects != 0:
+			e.Raise(media.TFOCorrupt)
+		default:
+			e.Raise(media.TFOSound)
+		}
+		t.total++
+		t.frames[f.Type]++
+		if f.Bad {
+			t.bad++
+		}
+	}
+}
+
+func (s *Stream) finishTFO() {
+	t := s.tandem
+	if t == nil {
+		return
+	}
+	t.Flush()
+	s.takeTFO()
+	t.Receiver = tfo.Receiver{}
+	if t.total == 0 && t.messages != nil {
+		e := s.Facts.At(t.opening.Place)
+		e.TFO = media.TFO{Type: t.opening.Codec, Message: t.opening.Name()}
+		e.Raise(media.TFOFound)
+	}
+}
+
+func (s *Stream) reportTFO(r *report.Stream) {
+	t := s.tandem
+	if t == nil {
+		return
+	}
+	r.TFOMessages = maps.Clone(t.messages)
+	if t.total > 0 {
+		most := layers.TFOType(slices.Index(t.frames[:], slices.Max(t.frames[:])))
+		r.TFO = &report.TFO{Codec: strings.ToLower(most.String()), Frames: t.total, Bad: t.bad}
+	}
+}

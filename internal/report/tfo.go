@@ -1,0 +1,10 @@
+package report
+
+// TFO counts the frames of tandem-free operation in a stream of PCM.
+type TFO struct {
+	// Codec is fr, efr, hr or amr: that of the most frames.
+	Codec  string `json:"codec"`
+	Frames uint64 `json:"frames"`
+	// Bad counts those that their sender marked so. It is 0 for AMR, whose frames are not read.
+	Bad uint64 `json:"bad"`
+}
