@@ -76,7 +76,7 @@ var (
 	LayerTypeComfortNoise   = register[ComfortNoise](1861, "ComfortNoise")
 	LayerTypeIF1            = register[IF1](1862, "IF1")
 	LayerTypeIF2            = register[IF2](1863, "IF2")
-	LayerTypeTFO            = register[TFO](1880, "TFO")
+	LayerTypeTFO            = register[TFO](1864, "TFO")
 	LayerTypeEVS            = register[EVS](1870, "EVS")
 	LayerTypeOsmux          = register[Osmux](1880, "Osmux")
 )
