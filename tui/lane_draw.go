@@ -49,6 +49,12 @@ var (
 	requestSymbol = symbol{'C', canvas.Heading, "new CMR", 43}
 	rateSymbol    = symbol{'R', canvas.Heading, "Rate Control", 44}
 
+	tfoSymbols = [...]symbol{
+		browse.TFOSID:    {',', canvas.Accent, "TFO SID", 33},
+		browse.TFOSpeech: {'t', canvas.Good, "TFO speech", 34},
+		browse.TFOBad:    {'b', canvas.Wary, "bad TFO frame", 35},
+	}
+
 	findingSymbols = [...]symbol{
 		report.Info:    {'i', canvas.Accent, "info", 39},
 		report.Warning: {'W', canvas.Wary, "warning", 50},
@@ -86,7 +92,7 @@ func signalSymbol(c *browse.Cell, request layers.FrameType) symbol {
 	case c.Marker:
 		return markerSymbol
 	}
-	return symbol{}
+	return tfoSymbols[c.TFO]
 }
 
 // slot is what one column of a lane holds.
@@ -266,6 +272,9 @@ func describeCell(c *browse.Cell, stream layers.Codec) string {
 	}
 	if c.Bad {
 		p = append(p, "marked bad")
+	}
+	if c.TFO != browse.NoTFO {
+		p = append(p, tfoSymbols[c.TFO].name)
 	}
 	if c.Marker {
 		p = append(p, "marker")

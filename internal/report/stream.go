@@ -101,7 +101,8 @@ type Stream struct {
 	// The rest lets a packet be decoded again as the analysis saw it.
 	Decodings []Decoding `json:"-"` // by From
 	// Epochs holds the keys that opened its SRTP.
-	Epochs []decrypt.Epoch `json:"-"`
+	Epochs  []decrypt.Epoch `json:"-"`
+	TFORuns []TFORun        `json:"-"`
 	// MuxPorts holds the outer source and destination ports of its multiplexed datagrams.
 	MuxPorts [][2]uint16 `json:"-"`
 	// NbHeader is set when its compressed headers have the 3-octet form.

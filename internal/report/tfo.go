@@ -1,5 +1,14 @@
 package report
 
+import "uplens/layers"
+
+// TFORun is TFO frames in a row.
+type TFORun struct {
+	Type      layers.TFOType
+	Timestamp uint32 // of the first one's first sample, in plain RTP
+	Frames    int
+}
+
 // TFO counts the frames of tandem-free operation in a stream of PCM.
 type TFO struct {
 	// Codec is fr, efr, hr or amr: that of the most frames.

@@ -222,6 +222,7 @@ type RelayedFrame struct {
 	Kind    dissect.Kind
 	Mode    layers.FrameType
 	Quality layers.FQC
+	TFO     bool // it came inside PCM
 }
 
 // TFO is a frame or a message of tandem-free operation.

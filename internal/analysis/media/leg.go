@@ -39,6 +39,8 @@ type EndState struct {
 	// Relays is set once it is seen to pass speech on without transcoding.
 	Relays     bool
 	Redundancy uint8 // its steady level, or 0
+	// TFOFrom and TFOUntil enclose the latest run of TFO frames in the PCM on its other side.
+	TFOFrom, TFOUntil time.Duration
 }
 
 // Reports is how an end has sent RTCP.

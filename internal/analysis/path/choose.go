@@ -67,6 +67,8 @@ func (f *Finder) choose(nominees []nominee, awake []*Stream) {
 	case t == oneHost && p.out.crowded && p.hasRival(awake):
 	case t == oneCall || t == oneHost && echo == nil:
 		f.begin(p)
+	case p.in.carrier != nil && echo == nil && !p.out.crowded: // TFO frames leave no gateway, so no way back can mirror them
+		f.begin(p)
 	default:
 		f.awaitWayBack(p)
 	}

@@ -22,7 +22,7 @@ func (r *record) class() uint32 {
 }
 
 func (r *record) of(s *Stream) media.RelayedFrame {
-	return media.RelayedFrame{Params: s.params, Codec: r.codec, Kind: r.kind, Mode: r.mode, Quality: r.quality}
+	return media.RelayedFrame{Params: s.params, Codec: r.codec, Kind: r.kind, Mode: r.mode, Quality: r.quality, TFO: s.carrier != nil}
 }
 
 // event returns the event for a fact about a frame and what it left as.
@@ -60,6 +60,10 @@ func hasQuality(params dissect.Params) bool {
 
 // compareQuality applies tables 6-4 and 6-5 of TS 26.102.
 func (p *pair) compareQuality(in, out *record) {
+	if p.in.carrier != nil {
+		p.compareTFOQuality(in, out)
+		return
+	}
 	from, to := p.in.params, p.out.params
 	if !hasQuality(from) && !hasQuality(to) || in.quality == layers.FQCReserved {
 		return

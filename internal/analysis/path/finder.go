@@ -56,6 +56,7 @@ func NewFinder() *Finder {
 
 // Tick reads the new frames of the streams, which must come in an order that the capture fixes.
 func (f *Finder) Tick(now time.Duration, streams []*Stream) {
+	streams = withTandems(streams)
 	if want := 8 * len(streams); len(f.anchors) < want {
 		f.anchors = make([][bucketSize]anchor, 2*want+1024)
 	}
@@ -71,8 +72,13 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 		f.watchLegs(p, now)
 		p.watchTerms(now)
 		p.take()
+		if p.in.carrier != nil {
+			noteTandem(p.in, p.out.facts.Own())
+		}
 	}
 	for _, l := range f.links {
+		noteTandem(l.in.tandem, l.out.facts.Own())
+		noteTandem(l.out.tandem, l.in.facts.Peer())
 		if l.out.link == l && l.out.source == nil {
 			l.in.left = max(l.in.left, l.out.sent)
 		}
@@ -96,8 +102,10 @@ func (f *Finder) index(s *Stream) {
 	if s.serial == 0 {
 		f.last = max(f.last+1, 1)
 		s.serial, f.streams[f.last] = f.last, s
-		f.legs[s.facts.Leg] = append(f.legs[s.facts.Leg], s)
-		f.senders[s.facts.Src()]++
+		if s.carrier == nil {
+			f.legs[s.facts.Leg] = append(f.legs[s.facts.Leg], s)
+			f.senders[s.facts.Src()]++
+		}
 	}
 	if s.facts.Leg.Original != nil {
 		return // its frames are those of its original, and would pass for a recording that many play
@@ -175,8 +183,10 @@ func (f *Finder) begin(p *pair) {
 	f.retire(p.out)
 	p.out.source, p.out.Upstream = p, p.in.facts.Leg
 	p.in.sinks++
-	p.out.unlink(func(l *link) bool { return l.in == p.in })
-	p.in.facts.Peer().Relays, p.out.facts.Own().Relays = true, true
+	p.out.unlink(func(l *link) bool { return l.in == p.in.outer() })
+	if p.in.carrier == nil {
+		p.in.facts.Peer().Relays, p.out.facts.Own().Relays = true, true
+	}
 	p.result = report.Gateway{Host: p.out.facts.Src().Addr()}
 	p.ins, p.outs = slices.Clone(p.in.backlog()), slices.Clone(p.out.backlog())
 	p.first, p.opensInput = p.in, p.in.left == 0
@@ -189,7 +199,7 @@ func (f *Finder) End(ended []*Stream) {
 	if len(ended) == 0 {
 		return
 	}
-	for _, s := range ended {
+	for _, s := range withTandems(ended) {
 		s.ended = true
 	}
 	gone := func(p *pair) bool { return p.in.ended || p.out.ended }
@@ -219,6 +229,9 @@ func (f *Finder) End(ended []*Stream) {
 
 func (f *Finder) forget(s *Stream) {
 	delete(f.streams, s.serial)
+	if s.tandem != nil {
+		delete(f.streams, s.tandem.serial)
+	}
 	leg, src := s.facts.Leg, s.facts.Src()
 	f.legs[leg] = slices.DeleteFunc(f.legs[leg], func(other *Stream) bool { return other == s })
 	if len(f.legs[leg]) == 0 {

@@ -128,7 +128,7 @@ func (s *Stream) Starved(from, length time.Duration) bool {
 func (s *Stream) entry(p passage, at time.Duration) Entry {
 	from := at - p.longest - slack
 	transcoded := p.link != nil && (p.link.transcodes || recodes(p.in, s))
-	return Entry{Stream: p.in, Transcoded: transcoded, Since: from - max(p.skipped-2*slack, 0), From: from, To: at - p.shortest + slack}
+	return Entry{Stream: p.in.outer(), Transcoded: transcoded, Since: from - max(p.skipped-2*slack, 0), From: from, To: at - p.shortest + slack}
 }
 
 // awaitsInput reports whether a stream into its host is still held back. That may be its input, and a stream

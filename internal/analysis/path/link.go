@@ -20,7 +20,7 @@ type link struct {
 func (s *Stream) Input() *Stream {
 	switch {
 	case s.source != nil:
-		return s.source.in
+		return s.source.in.outer()
 	case s.link != nil:
 		return s.link.in
 	}

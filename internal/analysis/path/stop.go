@@ -151,7 +151,7 @@ func (p *pair) dropAll(ins []record, outage media.Outage) {
 // Before the end that proves nothing: a gateway connects the way back first, and the way forth at the answer.
 func (f *Finder) compareWayBack(p *pair) {
 	in, leg, side := f.wayBack(p.out), p.in.facts.Leg, p.in.facts.Side.Other()
-	if in == nil || in.left > 0 || in.entered < minSpeech || p.spokeBack || f.wayBack(p.in) != nil || f.sendsElsewhere(leg, side) {
+	if in == nil || p.in.carrier != nil || in.left > 0 || in.entered < minSpeech || p.spokeBack || f.wayBack(p.in) != nil || f.sendsElsewhere(leg, side) {
 		return
 	}
 	from, to := max(p.due.From, in.opening.At, p.in.born), min(p.due.To, in.sent, p.in.sent)

@@ -102,6 +102,8 @@ type Stream struct {
 	link    *link
 	ended   bool
 	lineage lineage
+	// tandem is the TFO frames in its PCM, and carrier the PCM that holds such frames. Either may be nil.
+	tandem, carrier *Stream
 	// Upstream is the leg whose frames it was last known to carry on, or nil.
 	Upstream *media.Leg
 }
@@ -211,6 +213,9 @@ func (s *Stream) makeRoom() {
 
 // Sleep drops the history of a stream that has fallen silent.
 func (s *Stream) Sleep() {
+	if s.tandem != nil {
+		s.tandem.Sleep()
+	}
 	if s.read == len(s.records) {
 		s.records, s.read = nil, 0
 	}

@@ -53,7 +53,7 @@ func (f *Finder) successor(s *Stream) *Stream {
 // followInput carries a pair on across a new SSRC of its input. Where the output has one too, those two make a pair of their own.
 func (f *Finder) followInput(p *pair, now time.Duration) {
 	old := p.in
-	if now-old.sent < handover {
+	if now-old.sent < handover || old.carrier != nil {
 		return
 	}
 	next := f.successor(old)
@@ -92,7 +92,9 @@ func (f *Finder) watchLegs(p *pair, now time.Duration) {
 }
 
 // Seeks reports whether the stream is in no pair as the output, or has gone on without that pair's input, as after a handover.
-func (s *Stream) Seeks() bool { return s.source == nil || s.sent-s.source.in.sent > abandoned }
+func (s *Stream) Seeks() bool {
+	return s.carrier == nil && (s.source == nil || s.sent-s.source.in.sent > abandoned)
+}
 
 // retire finishes the pair, if any, of an output that has found another input.
 func (f *Finder) retire(out *Stream) {

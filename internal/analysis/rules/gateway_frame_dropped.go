@@ -12,7 +12,7 @@ import (
 var gatewayFrameDropped = &rule.Rule{
 	Info: rule.Info{
 		ID: "gateway.frame-dropped", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Damage,
-		Clause: "RFC 3550 §7.1, TS 26.102 §8.2.1",
+		Clause: "RFC 3550 §7.1, TS 26.102 §8.2.1, §8.2.4, §8.2.5",
 		Title:  "Frames enter a gateway and do not leave it",
 		Checks: "Fires on a good speech or SID frame that enters a gateway and does not leave it. Frames that came out of order, or " +
 			"during a hold, are exempt. Inconclusive where the outgoing leg lost packets or carried an event. A gateway that stops for good, or " +

@@ -12,8 +12,8 @@ var iuupTimeAlignment = &rule.Rule{
 		ID: "iuup.time-alignment", Severity: report.Warning, Cause: report.CauseSender, Impact: report.NoImpact,
 		Clause: "TS 26.102 §6.1.2, §8.1.2",
 		Title:  "Time Alignment is accepted on a transcoder-free call",
-		Checks: "Fires on an ACK to a Time Alignment from a node that is seen to relay the speech without transcoding. Inconclusive " +
-			"unless the capture holds that node's other leg.",
+		Checks: "Fires on an ACK to a Time Alignment from a node that is seen to relay the speech without transcoding, or whose " +
+			"PCM carries TFO frames at that time. Inconclusive unless the capture holds that node's other leg.",
 		Heard:  "Usually nothing. A node that does shift its timing drops or delays a frame.",
 		Usual:  "A gateway that acknowledges every procedure, with or without a transcoder in the path.",
 		Fields: []string{"iuup.ack"},

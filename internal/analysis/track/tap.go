@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/tfo"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -42,6 +43,8 @@ type Packet struct {
 	Payload   *dissect.Payload
 	// Repeated is how many of its first frames earlier packets have brought already (RFC 4867 §3.7.1).
 	Repeated int
+	// TFO holds the frames of tandem-free operation that its PCM has completed.
+	TFO []tfo.Frame
 }
 
 func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params, payload *dissect.Payload, recovered bool) {
@@ -65,7 +68,7 @@ func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params,
 		}
 	}
 	if !recovered {
-		packet.Lost = int(a.Gap)
+		packet.Lost, packet.TFO = int(a.Gap), a.stream.tfoFrames(&a.PDU)
 	}
 	if !recovered && !a.Late {
 		packet.Repeated = min(t.facts.Repeated, len(payload.Frames))

@@ -15,8 +15,10 @@ import (
 type tandem struct {
 	tfo.Receiver
 	// due is the timestamp after the last samples. With broken, others were unreadable since.
-	due    uint32
-	broken bool
+	due       uint32
+	broken    bool
+	timestamp uint32 // of the last samples
+	runs      []report.TFORun
 
 	frames     [layers.TFOAMR + 1]uint64
 	total, bad uint64
@@ -41,7 +43,7 @@ func (s *Stream) readTFO(p *media.PDU) {
 	f := &payload.Frames[0]
 	off := int32(p.Timestamp - t.due)
 	afterBreak := t.broken || p.Gap > 0 || p.NoPredecessor || off != 0 && max(off, -off) >= f.Ticks/2
-	t.due, t.broken = p.Timestamp+uint32(f.Ticks), false
+	t.timestamp, t.due, t.broken = p.Timestamp, p.Timestamp+uint32(f.Ticks), false
 	t.Write(f.Bits.Data[f.Bits.Offset>>3:][:f.Bits.Len>>3], p.Place, afterBreak)
 	if len(t.Frames)+len(t.Messages) > 0 {
 		s.takeTFO()
@@ -75,12 +77,34 @@ func (s *Stream) takeTFO() {
 		default:
 			e.Raise(media.TFOSound)
 		}
+		s.Relay.AddTFO(f)
+		t.extendRun(f)
 		t.total++
 		t.frames[f.Type]++
 		if f.Bad {
 			t.bad++
 		}
 	}
+}
+
+// maxTFORuns bounds the runs whose frames the views can find again.
+const maxTFORuns = 1024
+
+func (t *tandem) extendRun(f *tfo.Frame) {
+	if f.Opens && len(t.runs) < maxTFORuns {
+		t.runs = append(t.runs, report.TFORun{Type: f.Type, Timestamp: t.timestamp + uint32(f.Offset)})
+	}
+	if n := len(t.runs); n < maxTFORuns {
+		t.runs[n-1].Frames++
+	}
+}
+
+// tfoFrames returns those that a PDU has just completed.
+func (s *Stream) tfoFrames(p *media.PDU) []tfo.Frame {
+	if s.tandem == nil || p.Context.Codec.ID != layers.CodecPCM {
+		return nil
+	}
+	return s.tandem.Frames
 }
 
 func (s *Stream) finishTFO() {
@@ -103,7 +127,7 @@ func (s *Stream) reportTFO(r *report.Stream) {
 	if t == nil {
 		return
 	}
-	r.TFOMessages = maps.Clone(t.messages)
+	r.TFOMessages, r.TFORuns = maps.Clone(t.messages), slices.Clone(t.runs)
 	if t.total > 0 {
 		most := layers.TFOType(slices.Index(t.frames[:], slices.Max(t.frames[:])))
 		r.TFO = &report.TFO{Codec: strings.ToLower(most.String()), Frames: t.total, Bad: t.bad}

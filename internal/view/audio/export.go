@@ -36,9 +36,18 @@ type File struct {
 }
 
 // Stream writes a stream as stream-ID.EXT: one native file for each of its codecs, or one WAV.
-// A stream without a readable frame has no file.
+// Its TFO frames go to stream-ID-tfo.EXT. A stream without a readable frame has no file.
 func (r *Recorder) Stream(ctx context.Context, s *report.Stream, format Format) ([]File, error) {
 	name := fmt.Sprintf("stream-%d", s.ID)
+	files, err := r.write(ctx, name, s, format)
+	if err != nil {
+		return files, err
+	}
+	inner, err := r.tfo(ctx, name, s, format)
+	return append(files, inner...), err
+}
+
+func (r *Recorder) write(ctx context.Context, name string, s *report.Stream, format Format) ([]File, error) {
 	if format == Native {
 		return r.native(name, s, func(*coding) bool { return true })
 	}
@@ -147,13 +156,13 @@ func ExportStream(ctx context.Context, src capture.Source, with options.Analysis
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	var tracks []*track
+	var tracks, tandem []*track
 	for _, s := range again.Streams {
 		if tracks == nil && isSame(s, of) {
-			tracks = r.streams[s.ID]
+			tracks, tandem = r.streams[s.ID], r.tandems[s.ID]
 		}
 	}
-	r.streams[of.ID] = tracks
+	r.streams[of.ID], r.tandems[of.ID] = tracks, tandem
 	files, err := r.Stream(ctx, of, format)
 	for _, f := range files {
 		paths = append(paths, f.Path)

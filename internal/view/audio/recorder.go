@@ -18,11 +18,12 @@ type Recorder struct {
 	dir     string
 	spool   spool
 	streams map[report.StreamID][]*track
+	tandems map[report.StreamID][]*track // the TFO frames in their PCM
 }
 
 // NewRecorder makes the folder that the files go to, and keeps its spool there.
 func NewRecorder(dir string) (*Recorder, error) {
-	r := &Recorder{dir: dir, streams: map[report.StreamID][]*track{}}
+	r := &Recorder{dir: dir, streams: map[report.StreamID][]*track{}, tandems: map[report.StreamID][]*track{}}
 	err := os.MkdirAll(dir, 0o777)
 	if err == nil {
 		r.spool.file, err = os.CreateTemp(dir, ".uplens-*.spool")
@@ -62,6 +63,7 @@ func (r *Recorder) Taps(only ...*report.Stream) func(firstFrame uint64) engine.T
 type tap struct {
 	recorder *Recorder
 	tracks   []*track
+	tandem   []*track
 	lost     bool // since the last frame
 	scratch  []byte
 }
@@ -70,6 +72,7 @@ func (t *tap) Packet(p *engine.Packet) {
 	if p.Late { // a phone has played on without it
 		return
 	}
+	t.addTFO(p)
 	c := codingOf(p.Params.Carried())
 	t.lost = t.lost || p.Lost > 0 || p.Recovered
 	if c == nil || len(p.Payload.Frames) == 0 {
@@ -90,5 +93,9 @@ func (t *tap) End(s *report.Stream) {
 			t.recorder.streams[s.ID] = append(t.recorder.streams[s.ID], track)
 		}
 	}
-	t.tracks, t.scratch = nil, nil
+	for _, track := range t.tandem {
+		track.finish()
+		t.recorder.tandems[s.ID] = append(t.recorder.tandems[s.ID], track)
+	}
+	t.tracks, t.tandem, t.scratch = nil, nil, nil
 }

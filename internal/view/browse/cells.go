@@ -55,6 +55,7 @@ type Cell struct {
 	Request     layers.FrameType
 	Key         layers.EventCode
 	Bad, Marker bool
+	TFO         TFOKind         // of the frame in the low bits of its PCM
 	Severity    report.Severity // of the worst finding on its PDU
 }
 
@@ -106,6 +107,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 		frame.Codec, frame.Marker = f.Codec, c.Marker && i == 0
 		insert(frame)
 	}
+	b.markTFO(p, c.Time)
 }
 
 // describe fills in what a payload says besides its frames.

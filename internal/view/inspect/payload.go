@@ -45,6 +45,9 @@ func (b *builder) carried(c cursor, u *PDU) {
 	if u.HasHeader && u.Size > 0 && (u.Decoding.Params.Format == dissect.RED || b.want.Touches(malformed) || b.want.Touches(payloadProtocols...)) {
 		c.decode(u.Decoding, u.Size)
 	}
+	if f := u.Decoding.Params.Format; (f == dissect.PCMA || f == dissect.PCMU) && b.want.Touches(tfo) {
+		b.tfo(u)
+	}
 }
 
 // decode adds a payload that had size octets on the wire.

@@ -90,8 +90,8 @@ func (n *iuSession) data(s *Stream, p *media.PDU) {
 		own.init.proceeded = true
 		hold(&own.early, earlyPDU{p.Place, max(p.At-own.init.last, 0)})
 	}
-	if len(own.aligned) > 0 && s.Own().Relays {
-		n.settleAlignments(s)
+	if len(own.aligned) > 0 {
+		n.settleAlignments(s, false)
 	}
 }
 
@@ -188,14 +188,19 @@ func (n *iuSession) answerRateControl(s *Stream, p *media.PDU) {
 	}
 }
 
-func (n *iuSession) settleAlignments(s *Stream) {
-	var unknown media.Reason
-	if !s.Own().Relays {
-		unknown = "the capture does not show whether the call is transcoder-free"
-	}
-	own := &n.ends[s.Side]
+// settleAlignments raises the Time Alignments that were accepted without transcoding, or during TFO. The others wait for the end.
+func (n *iuSession) settleAlignments(s *Stream, atEnd bool) {
+	own, state := &n.ends[s.Side], s.Own()
+	waiting := own.aligned[:0]
 	for _, at := range own.aligned {
-		s.At(at).Unless(unknown).Raise(media.Aligned)
+		switch duringTFO := state.TFOFrom < at.At && at.At < state.TFOUntil; {
+		case state.Relays || duringTFO:
+			s.At(at).Raise(media.Aligned)
+		case atEnd:
+			s.At(at).Unless("the capture does not show whether the call is transcoder-free").Raise(media.Aligned)
+		default:
+			waiting = append(waiting, at)
+		}
 	}
-	own.aligned = own.aligned[:0]
+	own.aligned = waiting
 }

@@ -247,7 +247,7 @@ func (s *Stream) Finish() {
 	}
 	s.At(s.First).Raise(media.End)
 	if iu := s.leg.iu; iu != nil {
-		iu.settleAlignments(s)
+		iu.settleAlignments(s, true)
 	}
 	if limit := &s.peer().limit; s.own().stream == s && limit.target == s {
 		limit.finish()
