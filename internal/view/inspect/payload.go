@@ -38,7 +38,7 @@ var (
 	redLength = rtp.Uint("rtp.block-length", "Block length", 10)
 )
 
-var payloadProtocols = []*field.Field{amr, evs, iuup, gsm, event, noise, pcm, csdata, red}
+var payloadProtocols = []*field.Field{amr, evs, iuup, gsm, event, noise, pcm, csdata, red, tfo}
 
 // carried adds the payload of a PDU.
 func (b *builder) carried(c cursor, u *PDU) {
