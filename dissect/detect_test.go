@@ -197,9 +197,9 @@ func foreignPayloads() []foreign {
 	return list
 }
 
-func (f foreign) samples(seed uint64, n int) []dissect.Sample {
+func (f foreign) samples(seed uint64) []dissect.Sample {
 	r := rand.New(rand.NewPCG(seed, uint64(f.least)))
-	samples := make([]dissect.Sample, n)
+	samples := make([]dissect.Sample, dissect.MaxSamples)
 	for i := range samples {
 		data := make([]byte, f.least+r.IntN(f.between+1))
 		for j := range data {
@@ -214,7 +214,7 @@ func (f foreign) samples(seed uint64, n int) []dissect.Sample {
 func TestForeignPayloadsAreNeverAMR(t *testing.T) {
 	for _, f := range foreignPayloads() {
 		for seed, hint := range []dissect.Hint{{PayloadType: 96}, {PayloadType: 112}, {PayloadType: 113}, {PayloadType: 96, Expected: as(dissect.AMROA)}} {
-			if v := dissect.Detect(f.samples(uint64(seed), dissect.MaxSamples), hint); v.Params.Codec().IsAMR() {
+			if v := dissect.Detect(f.samples(uint64(seed)), hint); v.Params.Codec().IsAMR() {
 				t.Errorf("%s with %+v: %+v", f.name, hint, v)
 			}
 		}
@@ -223,7 +223,7 @@ func TestForeignPayloadsAreNeverAMR(t *testing.T) {
 
 func TestEVSThatStartsLikeFullRateIsEVS(t *testing.T) {
 	evs := foreign{ticks: 320, first: 0xd0, mask: 0xf0, least: 33}
-	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
+	if v := settle(evs.samples(1), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
 		t.Errorf("%+v", v)
 	}
 }
@@ -267,7 +267,7 @@ func TestOtherCodecsAreNeverEVS(t *testing.T) {
 	}
 	for _, f := range others {
 		for seed := range uint64(20) {
-			if v := settle(f.samples(seed, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format == dissect.EVS {
+			if v := settle(f.samples(seed), dissect.Hint{PayloadType: 96}); v.Params.Format == dissect.EVS {
 				t.Errorf("%s of %d octets, seed %d: %+v", f.name, f.least, seed, v)
 			}
 		}
@@ -311,7 +311,7 @@ func TestTheCMROfEVSUnderIuFramingMayComeFirst(t *testing.T) {
 
 func TestEVSThatStartsLikeInterfaceFormat2IsEVS(t *testing.T) {
 	evs := foreign{ticks: 320, first: 0x80, mask: 0xf0, least: 61}
-	if v := settle(evs.samples(1, dissect.MaxSamples), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
+	if v := settle(evs.samples(1), dissect.Hint{PayloadType: 96}); v.Params.Format != dissect.EVS {
 		t.Errorf("%+v", v)
 	}
 }

@@ -90,7 +90,7 @@ func (c *bareClock) slots(number uint8, sound bool, at, interval time.Duration) 
 	switch {
 	case inTurn && c.speech && at-c.due < interval+jitter:
 		return 1, false
-	case inTurn && !(c.timed && nearClock):
+	case inTurn && (!c.timed || !nearClock):
 		if !c.speech && byClock > 2 && !nearClock {
 			c.timed, c.counted = false, true
 		}

@@ -17,7 +17,7 @@ func TestEveryCodecIsDescribed(t *testing.T) {
 		if c.ID != want {
 			t.Errorf("%v is described as %v", id, c.ID)
 		}
-		if c.Modes>>MaxModes != 0 {
+		if uint64(c.Modes)<<c.FirstMode>>MaxModes != 0 {
 			t.Errorf("%v has modes %v, beyond MaxModes", id, c.Modes)
 		}
 	}

@@ -46,10 +46,10 @@ func Tandem(out Leg, phase int, edit func(slot int, frame *layers.TFO) bool) *Ca
 		samples = samples[layers.TFOSamples:]
 	}
 	for i, p := range c.AB {
-		p.GSM, p.Data, p.RTP.PayloadType = nil, samples[i*layers.TFOSamples:][:layers.TFOSamples], 8
+		p.GSM, p.Data, p.PayloadType = nil, samples[i*layers.TFOSamples:][:layers.TFOSamples], 8
 	}
 	for _, p := range c.BA {
-		p.GSM, p.Data, p.RTP.PayloadType = nil, make([]byte, layers.TFOSamples), 8
+		p.GSM, p.Data, p.PayloadType = nil, make([]byte, layers.TFOSamples), 8
 		for i := range p.Data {
 			p.Data[i] = byte(random.Uint32())
 		}

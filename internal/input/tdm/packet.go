@@ -11,8 +11,10 @@ import (
 const (
 	// FrameTime is how often a timeslot has a sample.
 	FrameTime = 125 * time.Microsecond
-	// ControlWordLen is the size of the control word, and RTPLen that of the optional RTP header.
-	ControlWordLen, RTPLen = 4, 12
+	// ControlWordLen is the size of the control word.
+	ControlWordLen = 4
+	// RTPLen is that of the optional RTP header.
+	RTPLen = 12
 )
 
 // Key tells one direction of a pseudowire from all others: by its UDP endpoints, or else by its bottom label.
