@@ -274,7 +274,11 @@ func TestRealCapturesKeepNoSecretAndAllFindings(t *testing.T) {
 				if e.Name() == "evs-srtp-sdes.pcap" { // without its key, nothing shows that the stream is speech
 					notes = strings.Replace(notes, "Lost: the original capture has findings of path.dscp that", "", 1)
 				}
-				if strings.Contains(notes, "findings") {
+				if strings.HasPrefix(e.Name(), "tfo-") { // its frames go with the samples that hide them, and the ticket must say so
+					if !strings.Contains(notes, "Lost: ") || !strings.Contains(notes, "tfo.present") || strings.Contains(notes, "Added") {
+						t.Error(notes)
+					}
+				} else if strings.Contains(notes, "findings") {
 					t.Error(notes)
 				}
 			})
