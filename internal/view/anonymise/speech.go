@@ -36,8 +36,16 @@ func (w *Rewriter) sampleNoise(samples []byte) []byte {
 	loud := func(zero byte) bool {
 		return slices.ContainsFunc(samples, func(s byte) bool { return s&magnitude != zero })
 	}
-	if !loud(zeroALaw) || !loud(magnitude) || bytes.Equal(samples[1:], samples[:len(samples)-1]) {
+	if len(samples) == 0 || bytes.Equal(samples[1:], samples[:len(samples)-1]) {
 		return samples
+	}
+	if !loud(zeroALaw) || !loud(magnitude) {
+		// TFO of HR hides speech in the lowest bit, under PCM that may be silent.
+		quiet := bytes.Clone(samples)
+		for i := range quiet {
+			quiet[i] |= 1
+		}
+		return quiet
 	}
 	for period := 2; period <= len(samples)/2; period++ {
 		if bytes.Equal(samples[period:], samples[:len(samples)-period]) {
