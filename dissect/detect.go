@@ -2,6 +2,7 @@ package dissect
 
 import (
 	"fmt"
+	"slices"
 
 	"uplens/internal/analysis/codec"
 )
@@ -78,21 +79,26 @@ func (d *Detector) Detect(samples []Sample, hint Hint) Verdict {
 	return v
 }
 
-// staticCodecs are those of RFC 3551 §6 that uplens does not decode.
-var staticCodecs = [firstDynamicType]string{
-	4: "G.723.1", 5: "DVI4", 6: "DVI4", 7: "LPC", 9: "G.722", 10: "L16", 11: "L16", 12: "QCELP", 14: "MPEG audio", 15: "G.728",
-	16: "DVI4", 17: "DVI4", 18: "G.729", 25: "CelB", 26: "JPEG", 28: "nv", 31: "H.261", 32: "MPEG video", 33: "MPEG-2 TS", 34: "H.263",
-}
+// staticFormats has the format of each number that RFC 3551 §6 assigns, or Other where uplens does not decode it.
+var staticFormats = func() (all [256]Format) {
+	for pt, static := range codec.StaticTypes {
+		if static.Encoding != "" {
+			at := slices.IndexFunc(specs[:], func(s spec) bool { return s.encoding == static.Encoding })
+			all[pt] = Format(max(at, int(Other)))
+		}
+	}
+	return all
+}()
 
 // staticType takes a static payload type at its word, unless the hint gives the number to a format.
 func (d *Detector) staticType() (Verdict, bool) {
 	pt := d.hint.PayloadType
-	if pt >= firstDynamicType || staticCodecs[pt] == "" || d.hint.Expected.Format > Other {
+	if staticFormats[pt] != Other || d.hint.Expected.Format > Other {
 		return Verdict{}, false
 	}
 	return Verdict{
 		Params: Params{Format: Other}, Firm: len(d.samples) >= firmSamples,
-		Evidence: fmt.Sprintf("payload type %d is %s, which uplens does not decode", pt, staticCodecs[pt]),
+		Evidence: fmt.Sprintf("payload type %d is %s, which uplens does not decode", pt, codec.StaticTypes[pt].Name),
 	}, true
 }
 
@@ -102,7 +108,7 @@ func (d *Detector) named(f Format) bool {
 		return true
 	}
 	pt, ok := f.AoIPPayloadType()
-	return ok && pt == d.hint.PayloadType
+	return ok && pt == d.hint.PayloadType || staticFormats[d.hint.PayloadType] == f
 }
 
 // most reports whether more than half of the samples pass.

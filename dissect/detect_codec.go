@@ -2,6 +2,7 @@ package dissect
 
 import (
 	"fmt"
+	"slices"
 
 	"uplens/internal/analysis/codec"
 	"uplens/layers"
@@ -24,9 +25,19 @@ type tally struct {
 	steps, timed, slow, tagged int
 }
 
-// The order settles ties. Octet-aligned comes first: a payload that fits both has a whole
-// octet of zeros that the other reading would have to put down to chance.
-var codecCandidates = []Format{AMROA, AMRBE, AMRWBOA, AMRWBBE, GSMFR, GSMEFR, GSMHR, GSMHRRaw, PCMA, PCMU, CSData}
+// codecCandidates are the formats that have a detection. Their order settles ties. Of one codec, octet-aligned comes
+// first: a payload that fits both has a whole octet of zeros that the other reading would have to put down to chance.
+var codecCandidates = func() []Format {
+	candidates := slices.DeleteFunc(Formats(), func(f Format) bool { return specs[f].detect.accepts == nil })
+	rank := func(f Format) int {
+		if f.OctetAligned() {
+			return 2 * int(f.Codec())
+		}
+		return 2*int(f.Codec()) + 1
+	}
+	slices.SortStableFunc(candidates, func(f, g Format) int { return rank(f) - rank(g) })
+	return candidates
+}()
 
 // codec reads the samples under every candidate, and takes the one that explains them best.
 func (d *Detector) codec() (Verdict, bool) {

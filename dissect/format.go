@@ -63,7 +63,7 @@ type spec struct {
 	ticks    int32 // of a frame; under decodeOctets, of an octet
 	aoipType int   // TS 48.103 table 5.4.2.2.1
 	decode   decoder
-	detect   detection         // of one of the codecCandidates
+	detect   detection         // where the lengths of payloads show the format
 	packing  layers.GSMPacking // for decodeGSM
 	kind     Kind              // for decodeOctets
 	iuFrames []iuFrame         // under iuSupportMode, where they also tell the codecs apart

@@ -15,18 +15,6 @@ import (
 	"uplens/layers"
 )
 
-// staticTypes are the payload types of RFC 3551 §6.
-var staticTypes = [128]struct {
-	name  string
-	clock int
-}{
-	0: {"PCMU", 8000}, 3: {"GSM", 8000}, 4: {"G723", 8000}, 5: {"DVI4", 8000}, 6: {"DVI4", 16000},
-	7: {"LPC", 8000}, 8: {"PCMA", 8000}, 9: {"G722", 8000}, 10: {"L16", 44100}, 11: {"L16", 44100},
-	12: {"QCELP", 8000}, 13: {"CN", 8000}, 14: {"MPA", 90000}, 15: {"G728", 8000}, 16: {"DVI4", 11025},
-	17: {"DVI4", 22050}, 18: {"G729", 8000}, 25: {"CelB", 90000}, 26: {"JPEG", 90000}, 28: {"nv", 90000},
-	31: {"H261", 90000}, 32: {"MPV", 90000}, 33: {"MP2T", 90000}, 34: {"H263", 90000},
-}
-
 var formats = append(dissect.Formats(), dissect.ComfortNoise)
 
 // formatOf returns the first format of an encoding name, and a copy of the name that is safe to hold.
@@ -105,8 +93,8 @@ func newStream(m sdp.Stream) stream {
 }
 
 func newPayload(f sdp.Format) Payload {
-	static := staticTypes[f.Type]
-	format, name := formatOf(cmp.Or(f.Name, static.name))
+	static := codec.StaticTypes[f.Type]
+	format, name := formatOf(cmp.Or(f.Name, static.Encoding))
 	p := Payload{Type: f.Type, Encoding: name, ClockRate: f.ClockRate}
 	if f.Channels > 1 {
 		p.Channels = f.Channels
@@ -117,58 +105,18 @@ func newPayload(f sdp.Format) Payload {
 	if f.ClockRate != 0 && format.ClockRate() != 0 && f.ClockRate != format.ClockRate() && format.Codec() == layers.CodecPCM {
 		format = dissect.Other // such as PCMA/16000, which is not the 64 kbit/s codec
 	}
-	if strings.EqualFold(p.Encoding, static.name) {
-		p.ClockRate = cmp.Or(p.ClockRate, static.clock)
+	if strings.EqualFold(p.Encoding, static.Encoding) {
+		p.ClockRate = cmp.Or(p.ClockRate, static.Clock)
 	}
 	p.Params.Format, p.CodecUnnamed = format, format.IuFramed()
 	p.ClockRate = cmp.Or(p.ClockRate, format.ClockRate())
-	if p.packedAMR() && f.Fmtp != "" {
-		p.readAMR(f)
-	} else if p.isEVS() {
-		p.readEVS(f)
-	}
-	if format.Codec().IsGSM() {
-		parameter := "tw-ts-001"
-		if format.Codec() == layers.CodecHR {
-			parameter = "tw-ts-002"
-		}
-		value, _ := f.Param(parameter)
-		p.Extended = value == "1"
+	if read := fmtps[format].read; read != nil {
+		read(&p, f)
 	}
 	return p
 }
 
 func (p *Payload) packedAMR() bool { return p.Params.Format.PackedAMR() }
-
-// readAMR reads the parameters of RFC 4867 §8.1.
-func (p *Payload) readAMR(f sdp.Format) {
-	number := func(name string) int {
-		value, _ := f.Param(name)
-		n, _ := strconv.Atoi(cmp.Or(value, "0"))
-		return n
-	}
-	o := &p.Params
-	o.CRC, o.RobustSorting, o.Interleaving = number("crc") == 1, number("robust-sorting") == 1, number("interleaving") > 0
-	if number("octet-align") == 1 || o.CRC || o.RobustSorting || o.Interleaving {
-		if o.Format == dissect.AMRBE {
-			o.Format = dissect.AMROA
-		} else {
-			o.Format = dissect.AMRWBOA
-		}
-	}
-	p.readModes(f, o.Codec())
-}
-
-// readModes reads the parameters that AMR shares with the IO mode of EVS.
-func (p *Payload) readModes(f sdp.Format, id layers.Codec) {
-	period, _ := f.Param("mode-change-period")
-	neighbor, _ := f.Param("mode-change-neighbor")
-	p.EvenPeriod, p.Neighbor = period == "2", neighbor == "1"
-	if list, ok := f.Param("mode-set"); ok {
-		modes, _ := layers.ParseModeSet(list) // an unreadable set restricts nothing
-		p.Modes = modes & id.Modes()
-	}
-}
 
 // blockFormat returns the format of the primary block that red's fmtp names (RFC 2198 §5).
 func blockFormat(red sdp.Format, all []sdp.Format) dissect.Format {

@@ -150,13 +150,10 @@ func formatFlaws(m *sdp.Stream, s *stream) (flaws []Flaw) {
 	}
 	for i, f := range m.Formats {
 		var flaw Flaw
-		switch p := &s.Payloads[i]; {
-		case p.Params.Format == dissect.RED:
+		if p := &s.Payloads[i]; p.Params.Format == dissect.RED {
 			flaw = redFlaw(f, s.Payloads)
-		case p.packedAMR():
-			flaw = amrFlaw(f, p.Params.Format)
-		case p.isEVS():
-			flaw = evsFlaw(f, p)
+		} else if check := fmtps[p.Params.Format].flaw; check != nil {
+			flaw = check(f, p)
 		}
 		if flaw.Written != "" {
 			flaw.Author, flaw.Type = s.Endpoint, f.Type
@@ -181,7 +178,8 @@ func redFlaw(f sdp.Format, listed []Payload) Flaw {
 }
 
 // amrFlaw follows RFC 4867 §8.1 and §8.3.
-func amrFlaw(f sdp.Format, format dissect.Format) Flaw {
+func amrFlaw(f sdp.Format, p *Payload) Flaw {
+	format := p.Params.Format
 	if f.ClockRate != 0 && f.ClockRate != format.ClockRate() {
 		return Flaw{Kind: WrongClock, Due: fmt.Sprint(format.Encoding(), "/", format.ClockRate()), Written: fmt.Sprint(format.Encoding(), "/", f.ClockRate)}
 	}

@@ -19,9 +19,8 @@ type EVS struct {
 }
 
 // evsSpeech returns a primary frame whose first bits say WB.
-func evsSpeech(r *rand.Rand, mode layers.FrameType) layers.Bits {
-	n, _ := layers.CodecEVS.FrameBits(mode)
-	b := randomBits(r, n)
+func evsSpeech(r *rand.Rand, c *codec.Codec, mode layers.FrameType) layers.Bits {
+	b := tabledSpeech(r, c, mode)
 	for range 1000 { // at 32 and 64 kbit/s they never do
 		if layers.DecodeEVSCoding(mode, &b) == (layers.EVSCoding{Bandwidth: layers.Wideband}) {
 			break
@@ -29,6 +28,10 @@ func evsSpeech(r *rand.Rand, mode layers.FrameType) layers.Bits {
 		b.Data[0] = byte(r.Uint32())
 	}
 	return b
+}
+
+func evsSID(r *rand.Rand, c *codec.Codec, _ bool, _ layers.FrameType) layers.Bits {
+	return tabledSpeech(r, c, c.ID.SID())
 }
 
 // evsPause returns the script of a pause in the primary mode.
@@ -49,12 +52,12 @@ func (s *sender) evsRequest(slot int, none layers.EVSRequest) layers.EVSRequest 
 	return request
 }
 
-func (s *sender) evs(slot int, frames []frame) *layers.EVS {
+func (s *sender) packEVS(p *Packet, frames []frame) {
 	e := &layers.EVS{HeaderFull: s.EVS.HeaderFull, Unpadded: strings.Contains(s.EVS.Fmtp, "hf-only=1")}
 	if s.EVS.IO || s.EVS.HeaderFull || s.Signalling == SIPI {
 		e.CMR = layers.EVSNoRequest
 	}
-	e.CMR = s.evsRequest(slot, e.CMR)
+	e.CMR = s.evsRequest(p.Slot, e.CMR)
 	for _, f := range frames {
 		entry := layers.EVSFrame{IO: s.EVS.IO, Q: f.quality == layers.FQCGood, Type: f.amrType(s.codec().ID), Bits: f.bits}
 		if !entry.IO && !entry.Q {
@@ -62,7 +65,7 @@ func (s *sender) evs(slot int, frames []frame) *layers.EVS {
 		}
 		e.Frames = append(e.Frames, entry)
 	}
-	return e
+	p.EVS = e
 }
 
 func (l *Leg) evsFmtp() string {

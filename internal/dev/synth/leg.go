@@ -116,17 +116,12 @@ func (l *Leg) setDefaults() {
 	}
 	l.A, l.B = cmp.Or(l.A, l.endpoint(hostA, 10000)), cmp.Or(l.B, l.endpoint(hostB, 20000))
 	l.Slots, l.FramesPerPacket = cmp.Or(l.Slots, 250), max(l.FramesPerPacket, 1)
-	switch l.codec().ID {
-	case layers.CodecAMR:
-		l.Modes = cmp.Or(l.Modes, layers.Modes(0, 2, 4, 7))
-	case layers.CodecAMRWB:
-		l.Modes = cmp.Or(l.Modes, layers.Modes(0, 1, 2))
-	case layers.CodecEVS:
-		l.Modes = cmp.Or(l.Modes, layers.Modes(3, 4, 5, 6))
-	default:
-		l.Modes = layers.Modes(0)
-	}
+	l.Modes = cmp.Or(l.Modes, l.voice().modes, layers.Modes(0))
 	fixed, ok := l.Format.AoIPPayloadType()
+	isOwn := func(t codec.StaticType) bool { return t.Encoding != "" && t.Encoding == l.Format.Encoding() }
+	if static := slices.IndexFunc(codec.StaticTypes[:], isOwn); static >= 0 {
+		fixed, ok = uint8(static), true
+	}
 	unfit := l.Format.OctetAligned() || l.Format == dissect.GSMHRRaw || l.Keys != "" || l.FramesPerPacket > 1 ||
 		l.Redundancy > 1 && l.Format != dissect.CSData
 	if !ok || unfit && fixed >= dynamicType {

@@ -16,6 +16,8 @@ func Talk(mode layers.FrameType, n int) string { return strings.Repeat(string('0
 // Pause returns the script of a pause of n slots, with the SID cadence of AMR. It suits GSM too.
 func Pause(n int) string { return ("F.." + strings.Repeat("U.......", n/8+1))[:n] }
 
+func gsmPause(n int) string { return strings.Repeat("U"+strings.Repeat(".", 23), n/24+1)[:n] }
+
 // generate writes a conformant script. Modes change on even slots only, one step at a time.
 func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 	const keySlots, keyEvery = 5, 20
@@ -24,7 +26,7 @@ func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 	}
 	modes := l.Modes.List()
 	at, ceiling := initialMode(modes), layers.FrameTypeNoData
-	dtx := !l.NoDTX && l.codec().DTX != codec.NoDTX
+	dtx := !l.NoDTX && l.voice().pause != nil
 	script := make([]byte, 0, l.Slots)
 	talk, pause, held, nextKey := 25+r.IntN(40), "", 0, keyEvery
 	for slot := range l.Slots {
@@ -34,13 +36,7 @@ func (l *Leg) generate(r *rand.Rand, requests []Request, keys int) string {
 		tooHigh := at > 0 && modes[at] > ceiling
 		if talk--; talk < 0 && dtx && held == 0 && !tooHigh {
 			n := 10 + r.IntN(50)
-			pause, talk = Pause(n), n+25+r.IntN(40)
-			switch l.codec().DTX {
-			case codec.GSMDTX:
-				pause = strings.Repeat("U"+strings.Repeat(".", 23), 3)[:n]
-			case codec.EVSDTX:
-				pause = evsPause(n)
-			}
+			pause, talk = l.voice().pause(n), n+25+r.IntN(40)
 		}
 		if tooHigh {
 			pause = ""
@@ -105,12 +101,12 @@ func (l *Leg) frames(r *rand.Rand, script string) []frame {
 		f := frame{letter: letter, mode: mode}
 		switch {
 		case isSpeech(letter):
-			f.bits, f.onset, quiet = l.speech(r, mode), quiet, false
+			f.bits, f.onset, quiet = l.voice().speech(r, c, mode), quiet, false
 			if letter == 'x' {
 				f.quality = layers.FQCBadRadio
 			}
 		case isSID(letter):
-			f.bits, quiet = sid(r, c, letter == 'U', mode), true
+			f.bits, quiet = l.voice().sid(r, c, letter == 'U', mode), true
 		case letter == 'O', letter == '.' && c.ID == layers.CodecPCM:
 			quiet = true
 		case letter != '.' && letter != 'N' && letter != 'd':

@@ -90,15 +90,17 @@ func (s *sender) pack(slot int, frames []frame) {
 	p := s.add(slot, first.letter)
 	p.Time += time.Duration(s.FramesPerPacket-1) * SlotTime
 	p.onset, p.Marker = first.onset, first.onset || first.letter == 'O'
-	switch {
-	case s.Format.PackedAMR():
-		p.AMR = s.amr(slot, frames)
-	case s.Format == dissect.EVS:
-		p.EVS = s.evs(slot, frames)
-	case first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR:
-		panic(fmt.Sprintf("synth: %v cannot carry %q", s.Format, first.letter))
-	case s.codec().GSM != nil:
-		p.GSM = s.gsm(frames)
+	voices[s.Format.Codec()].pack(s, p, frames)
+}
+
+func (s *sender) refuse(f *frame) {
+	panic(fmt.Sprintf("synth: %v cannot carry %q", s.Format, f.letter))
+}
+
+func (s *sender) packOctets(p *Packet, frames []frame) {
+	switch first := &frames[0]; {
+	case first.letter == 'x' || first.bits.Len == 0:
+		s.refuse(first)
 	case isSID(first.letter):
 		p.PayloadType, p.Data = noiseType, first.bits.Data
 	default:
@@ -108,21 +110,21 @@ func (s *sender) pack(slot int, frames []frame) {
 	}
 }
 
-func (s *sender) amr(slot int, frames []frame) *layers.AMR {
+func (s *sender) packAMR(p *Packet, frames []frame) {
 	codec := s.Format.Codec()
 	a := &layers.AMR{CMR: layers.FrameTypeNoData, Packing: layers.AMRPacking{
 		Wideband: codec == layers.CodecAMRWB, OctetAligned: s.Format.OctetAligned(),
 		CRC: s.CRC, RobustSorting: s.RobustSorting, Interleaving: s.Interleaving,
 	}}
 	for _, r := range s.requests {
-		if r.At <= slot {
+		if r.At <= p.Slot {
 			a.CMR = r.Mode
 		}
 	}
 	for _, f := range frames {
 		a.Frames = append(a.Frames, layers.AMRFrame{Type: f.amrType(codec), Q: f.quality == layers.FQCGood, Bits: f.bits})
 	}
-	return a
+	p.AMR = a
 }
 
 func (f *frame) amrType(codec layers.Codec) layers.FrameType {
@@ -135,7 +137,10 @@ func (f *frame) amrType(codec layers.Codec) layers.FrameType {
 	return layers.FrameTypeNoData
 }
 
-func (s *sender) gsm(frames []frame) *layers.GSM {
+func (s *sender) packGSM(p *Packet, frames []frame) {
+	if first := &frames[0]; first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR {
+		s.refuse(first)
+	}
 	g := &layers.GSM{Packing: s.codec().GSM.Packing}
 	if s.Format == dissect.GSMHRRaw {
 		g.Packing = layers.PackingHRBare
@@ -149,7 +154,7 @@ func (s *sender) gsm(frames []frame) *layers.GSM {
 		}
 		g.Frames = append(g.Frames, layers.GSMFrame{Type: ft, Data: f.bits.Data})
 	}
-	return g
+	p.GSM = g
 }
 
 // press sends a key that is held for n slots. Its end goes out three times (RFC 4733 §2.5.1.4).

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"uplens/dissect"
 	"uplens/internal/dev/wrap"
 )
 
@@ -41,17 +40,18 @@ func when(set bool, s string) string {
 	return ""
 }
 
+func (l *Leg) amrFmtp() string {
+	options := when(l.Format.OctetAligned(), "octet-align=1;") + when(!l.Format.OctetAligned(), "octet-align=0;") +
+		when(l.CRC, "crc=1;") + when(l.RobustSorting, "robust-sorting=1;") + when(l.Interleaving, fmt.Sprintf("interleaving=%d;", l.FramesPerPacket))
+	return fmt.Sprintf("%smode-set=%v;mode-change-period=2;mode-change-neighbor=1", options, l.Modes)
+}
+
 // sdp describes what one end receives.
 func (l *Leg) sdp(end netip.AddrPort) string {
 	pt, clock := l.PayloadType, 50*l.ticks()
 	types, attributes := fmt.Sprint(pt), lines("a=rtpmap:%d %s\n", pt, l.encoding())
-	if l.Format.PackedAMR() {
-		options := when(l.Format.OctetAligned(), "octet-align=1;") + when(!l.Format.OctetAligned(), "octet-align=0;") +
-			when(l.CRC, "crc=1;") + when(l.RobustSorting, "robust-sorting=1;") + when(l.Interleaving, fmt.Sprintf("interleaving=%d;", l.FramesPerPacket))
-		attributes += lines("a=fmtp:%d %smode-set=%v;mode-change-period=2;mode-change-neighbor=1\n", pt, options, l.Modes)
-	}
-	if l.Format == dissect.EVS {
-		attributes += lines("a=fmtp:%d %s\n", pt, l.evsFmtp())
+	if fmtp := voices[l.Format.Codec()].fmtp; fmtp != nil && !l.Format.IuFramed() {
+		attributes += lines("a=fmtp:%d %s\n", pt, fmtp(l))
 	}
 	if l.Redundancy > 1 {
 		types = fmt.Sprint(redType, " ", types)

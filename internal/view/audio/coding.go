@@ -26,11 +26,9 @@ type coding struct {
 	rate      int           // of the sound; 0 where nothing decodes it
 	soxType   string
 	linear    func(byte) int16 // decodes it without sox
-	// The rest may be nil. appendFrame stores a frame, newFiller stands in for silence, and
-	// lost returns the unit, if any, that marks a loss after a frame.
-	appendFrame func([]byte, *dissect.Frame) []byte
-	newFiller   func() concealer
-	lost        func(last []byte) []byte
+	// The rest may be nil. newFiller stands in for silence, and lost returns the unit, if any, that marks a loss after a frame.
+	newFiller func() concealer
+	lost      func(last []byte) []byte
 }
 
 var (
@@ -57,36 +55,40 @@ func codingOf(format dissect.Format) *coding {
 	case dissect.IuUPTransparent:
 		return transparent
 	}
-	return codingOfCodec[format.Codec()]
+	return storages[format.Codec()].coding
 }
 
-var codingOfCodec = [...]*coding{
-	layers.CodecAMR: amr, layers.CodecEFR: amr, layers.CodecAMRWB: amrWB,
-	layers.CodecFR: fr, layers.CodecHR: hr, layers.CodecPCM: aLaw, layers.CodecCSData: csData, layers.CodecEVS: evs,
+// storage is the native file of a codec.
+type storage struct {
+	coding *coding
+	// store appends a frame as that file holds it; nothing for one that is empty or cut short.
+	store func(dst []byte, format dissect.Format, f *dissect.Frame) []byte
+}
+
+var storages = [...]storage{
+	layers.CodecAMR:    {amr, appendAMR},
+	layers.CodecAMRWB:  {amrWB, appendAMR},
+	layers.CodecFR:     {fr, appendGSM},
+	layers.CodecEFR:    {amr, appendEFR},
+	layers.CodecHR:     {hr, appendGSM},
+	layers.CodecPCM:    {aLaw, appendOctets},
+	layers.CodecCSData: {csData, appendOctets},
+	layers.CodecEVS:    {evs, appendEVS},
 }
 
 // framed tells a coding of frames from one of octets.
-func (c *coding) framed() bool { return c.unit == frameTime }
+func (c *coding) framed() bool { return c.unit > sampleTime }
 
-// appendFrame appends a frame as its native file holds it; nothing for one that is empty or cut short.
 func appendFrame(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
-	if own := codingOf(format).appendFrame; own != nil {
-		return own(dst, f)
-	}
-	switch c := codec.Of(f.Codec); {
-	case c.ID == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
-		return append(dst, amrHeader(layers.FrameTypeSpeechLost, false))
-	case f.Kind == dissect.NoData || f.Kind == dissect.Unclassified:
-		return dst
-	case c.ID.IsAMR():
-		return appendAMR(dst, f)
-	case c.ID == layers.CodecEFR:
-		return appendEFR(dst, format, f)
-	case c.GSM != nil:
-		return appendGSM(dst, c.GSM, format, f)
-	}
-	samples := int(f.Ticks) * narrowRate / format.ClockRate()
-	if f.Bits.Len < 8*samples {
+	return storages[format.Codec()].store(dst, format, f)
+}
+
+func isEmpty(f *dissect.Frame) bool {
+	return f.Kind == dissect.NoData || f.Kind == dissect.Unclassified
+}
+
+func appendOctets(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
+	if samples := int(f.Ticks) * narrowRate / format.ClockRate(); isEmpty(f) || f.Bits.Len < 8*samples {
 		return dst
 	}
 	return f.Bits.AppendTo(dst)
@@ -104,9 +106,14 @@ func amrHeader(ft layers.FrameType, good bool) byte {
 // work the comfort noise out from the speech before it.
 var sidFirst = []byte{amrHeader(layers.FrameTypeSID, true), 0, 0, 0, 0, byte(codec.EFRMode) << 1}
 
-func appendAMR(dst []byte, f *dissect.Frame) []byte {
+func appendAMR(dst []byte, _ dissect.Format, f *dissect.Frame) []byte {
 	ft := f.Mode
-	if f.Kind == dissect.SID {
+	switch {
+	case f.Codec == layers.CodecAMRWB && f.Kind == dissect.NoData && f.Quality != layers.FQCGood:
+		return append(dst, amrHeader(layers.FrameTypeSpeechLost, false))
+	case isEmpty(f):
+		return dst
+	case f.Kind == dissect.SID:
 		ft = f.Codec.SID()
 	}
 	switch size, _ := f.Codec.FrameBits(ft); {
@@ -124,6 +131,8 @@ func appendEFR(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
 	frame := *f
 	frame.Codec, frame.Mode = layers.CodecAMR, codec.EFRMode
 	switch {
+	case isEmpty(f):
+		return dst
 	case f.Kind == dissect.SID:
 		return append(dst, sidFirst...)
 	case format.IuFramed():
@@ -132,12 +141,13 @@ func appendEFR(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
 	default:
 		frame.Bits = codec.SortEFR(f.Bits, new([31]byte))
 	}
-	return appendAMR(dst, &frame)
+	return appendAMR(dst, format, &frame)
 }
 
 // appendGSM gives the short SIDs of Nb UP (TS 26.102 §8.2.4, §8.2.5) the full size that they have in RTP.
-func appendGSM(dst []byte, g *codec.GSM, format dissect.Format, f *dissect.Frame) []byte {
-	if f.Quality != layers.FQCGood && !format.IuFramed() {
+func appendGSM(dst []byte, format dissect.Format, f *dissect.Frame) []byte {
+	g := codec.Of(format.Codec()).GSM
+	if isEmpty(f) || f.Quality != layers.FQCGood && !format.IuFramed() {
 		return dst // the file has no mark for a bad frame, so it is concealed
 	}
 	if f.Bits.Len == 8*g.Packing.FrameLen() {

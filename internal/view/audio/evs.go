@@ -8,10 +8,10 @@ import (
 // evs is the storage format of TS 26.445 A.2.6, with one channel.
 var evs = &coding{
 	extension: "evs", header: "#!EVS_MC1.0\n\x00\x00\x00\x01", unit: frameTime,
-	appendFrame: appendEVS, newFiller: func() concealer { return new(evsFiller) }, lost: lostEVS,
+	newFiller: func() concealer { return new(evsFiller) }, lost: lostEVS,
 }
 
-func appendEVS(dst []byte, f *dissect.Frame) []byte {
+func appendEVS(dst []byte, _ dissect.Format, f *dissect.Frame) []byte {
 	entry := layers.EVSFrame{IO: f.Codec.IsAMR(), Q: f.Quality == layers.FQCGood, Type: f.Mode}
 	switch {
 	case !entry.Q && (!entry.IO || f.Kind == dissect.NoData): // a primary frame has no Q bit

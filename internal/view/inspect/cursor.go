@@ -18,7 +18,8 @@ type builder struct {
 	payload dissect.Payload
 	standIn dissect.Payload // see iuFrame
 	red     layers.RED
-	scratch cursor // for calls through a function value, which would move a cursor to the heap
+	// These are for calls through a function value, which would move a cursor to the heap.
+	scratch, inPayload cursor
 }
 
 func (b *builder) reset(want *field.Set) {

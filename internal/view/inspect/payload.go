@@ -1,6 +1,8 @@
 package inspect
 
 import (
+	"slices"
+
 	"uplens/dissect"
 	"uplens/internal/report"
 	"uplens/internal/view/field"
@@ -38,7 +40,33 @@ var (
 	redLength = rtp.Uint("rtp.block-length", "Block length", 10)
 )
 
-var payloadProtocols = []*field.Field{amr, evs, iuup, gsm, event, noise, pcm, csdata, red, tfo}
+// payloadView shows the payloads of a codec's own RTP formats, once they are decoded.
+type payloadView struct {
+	protocol *field.Field
+	show     func(c *cursor, size int)
+}
+
+var (
+	amrView = payloadView{amr, func(c *cursor, _ int) { c.amr(&c.payload.AMR) }}
+	gsmView = payloadView{gsm, func(c *cursor, _ int) { c.gsm(&c.payload.GSM) }}
+
+	payloadViews = map[layers.Codec]payloadView{
+		layers.CodecAMR: amrView, layers.CodecAMRWB: amrView, layers.CodecFR: gsmView, layers.CodecEFR: gsmView, layers.CodecHR: gsmView,
+		layers.CodecPCM:    {pcm, func(c *cursor, size int) { c.samples(pcm, pcmSamples, pcmLen, size) }},
+		layers.CodecCSData: {csdata, func(c *cursor, size int) { c.samples(csdata, csdataBlock, csdataLen, size) }},
+		layers.CodecEVS:    {evs, func(c *cursor, _ int) { c.evs(&c.payload.EVS) }},
+	}
+)
+
+var payloadProtocols = func() []*field.Field {
+	all := []*field.Field{iuup, event, noise, red, tfo}
+	for _, v := range payloadViews {
+		if !slices.Contains(all, v.protocol) {
+			all = append(all, v.protocol)
+		}
+	}
+	return all
+}()
 
 // carried adds the payload of a PDU.
 func (b *builder) carried(c cursor, u *PDU) {
@@ -58,21 +86,15 @@ func (c *cursor) decode(d report.Decoding, size int) {
 		return
 	}
 	p.Decode(d.Params, d.RFCs, c.rest(), size)
-	switch codec := f.Codec(); {
+	switch {
 	case f.IuFramed():
 		c.iuup(d, size)
 	case f == dissect.OsmuxAMR:
 		c.osmux()
-	case f.PackedAMR():
-		c.amr(&p.AMR)
-	case f == dissect.EVS:
-		c.evs(&p.EVS)
-	case codec.IsGSM():
-		c.gsm(&p.GSM)
-	case codec == layers.CodecPCM:
-		c.samples(pcm, pcmSamples, pcmLen, size)
-	case codec == layers.CodecCSData:
-		c.samples(csdata, csdataBlock, csdataLen, size)
+	case f.Codec() != layers.CodecNone:
+		c.inPayload = *c
+		payloadViews[f.Codec()].show(&c.inPayload, size)
+		*c = c.inPayload
 	case f == dissect.TelephoneEvent:
 		for c.left() > 0 {
 			node := c.open(event)

@@ -23,10 +23,8 @@ func (s *Stream) readSteady(p *media.PDU) {
 	c, f := p.Context, &p.Payload.Frames[0]
 	if c.IuFramed() {
 		s.readIu(p)
-	} else if c.AMRPayload() {
-		s.readCMR(p)
-	} else if c.EVSPayload() {
-		s.readEVS(p)
+	} else if s.readRequest != nil {
+		s.readRequest(s, p)
 	}
 	s.drift.add(s, p)
 	if s.Peer().Limit.Barred != 0 && c.Codec.Modes != 0 {

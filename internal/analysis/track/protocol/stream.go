@@ -22,6 +22,8 @@ type Stream struct {
 	enforced    bool
 	// steadySize is that of the last PDU, if it only carried a talkspurt on and woke no observer; else 0.
 	steadySize int32
+	// readRequest is that of the framing of Speech.
+	readRequest func(*Stream, *media.PDU)
 
 	mode  uint8 // the codec.ModeIndex of the last speech frame
 	spoke bool
