@@ -41,8 +41,10 @@ var codecCandidates = func() []Format {
 
 // codec reads the samples under every candidate, and takes the one that explains them best.
 func (d *Detector) codec() (Verdict, bool) {
-	if v, ok := d.evs(); ok {
-		return v, true
+	for _, test := range ownTests {
+		if v, ok := test(d); ok {
+			return v, true
+		}
 	}
 	var best tally
 	bestScore, tied := 0, false

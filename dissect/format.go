@@ -103,6 +103,9 @@ var specs = [formatCount]spec{
 	OsmuxAMR:        {name: "osmux-amr", encoding: "AMR", codec: layers.CodecAMR, clock: 8000, ticks: 160, aoipType: noAoIPType, decode: decodeOsmux, request: amrRequest},
 }
 
+// ownTests find the formats whose lengths prove too little. They come before every spec's detection.
+var ownTests = []func(*Detector) (Verdict, bool){(*Detector).evs}
+
 // Formats returns the formats that a stream can have.
 func Formats() []Format {
 	var all []Format
