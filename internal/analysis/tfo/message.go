@@ -52,77 +52,100 @@ func (m *Message) Name() string {
 	return commandNames[m.Command]
 }
 
-// Reading every lane would cost plain PCM too much. So a probe looks at 16 rows in every 32, which cannot miss
-// the 48 known bits that open a request, an answer or TFO_TRANS, and only a lane that shows some of those is read.
+// Reading every lane would cost plain PCM too much. So a probe looks at 16 rows in every 35, which cannot miss
+// the 50 known bits that open a request, an answer or TFO_TRANS, and only a lane that shows some of those is read.
 const (
-	probeRows, strideRows, knownRows = 16, 32, 48
+	probeRows, knownRows = 16, 2*blockBits + commandBits
+	strideRows           = knownRows - probeRows + 1
 	// patience is for how many rows a lane is read after a probe has chosen it, and after each part of a message.
 	patience = 64
 )
 
-// openings has a bit for each value of 16 bits that a probe may see of those 48.
-var openings = func() (set [1 << probeRows / 8]uint8) {
+// ages is a set of answers to how many rows before a probe a message began.
+type ages uint64
+
+// ageTable holds the ages that fit each value of a lane's bits in a probe's first eight rows, and in its last eight.
+type ageTable struct{ early, late [256]ages }
+
+var openings = func() (t ageTable) {
 	for _, m := range [...]struct {
 		command Command
 		block   uint64
-	}{{Req, gsm}, {Ack, gsm}, {IPE, transOne}, {IPE, transTwo}} {
-		known := ((header<<commandBits|uint64(m.command))<<blockBits | m.block) >> 2
-		for shift := range knownRows - probeRows + 1 {
-			v := uint16(known >> shift)
-			set[v/8] |= 1 << (v % 8)
+	}{{Req, gsm}, {Req, gsmAndMore}, {Ack, gsm}, {Ack, gsmAndMore}, {IPE, transOne}, {IPE, transTwo}} {
+		known := (header<<commandBits|uint64(m.command))<<blockBits | m.block
+		for age := range strideRows {
+			seen := known >> (knownRows - probeRows - age)
+			t.early[uint8(seen>>8)] |= 1 << age
+			t.late[uint8(seen)] |= 1 << age
 		}
 	}
-	return set
+	return t
 }()
 
 // listener is the search for messages. Its places are in the receiver's samples, and at the start of a row.
 type listener struct {
-	due            int // how many samples it waits for
 	skipped, heard int // the start of the next probe, and the end of the rows that have been read
 	active         uint16
 	lanes          [rowLen]lane
 }
 
-func (l *listener) nextProbe() int { return l.skipped + probeRows*rowLen }
-
 func (r *Receiver) listen() {
-	end := len(r.samples) / rowLen * rowLen
-	if next := r.nextProbe(); next <= end {
-		r.readUpTo(next)
-		r.probe(next)
+	for ; r.skipped+probeRows*rowLen <= len(r.samples); r.skipped += strideRows * rowLen {
+		r.probe(r.skipped)
 	}
-	r.readUpTo(end)
-	r.due = r.nextProbe()
-	if r.active != 0 {
-		r.due = end + rowLen
-	}
+	r.readUpTo(len(r.samples) / rowLen * rowLen)
 }
 
-// laneBits returns, in each octet, the low bits of one of eight lanes in eight rows.
-func laneBits(s *[7*rowLen + 8]byte) uint64 {
-	word := binary.LittleEndian.Uint64
-	v := word(s[0:])&lowBits*2 + word(s[16:])&lowBits
-	v = (v*2+word(s[32:])&lowBits)*2 + word(s[48:])&lowBits
-	v = (v*2+word(s[64:])&lowBits)*2 + word(s[80:])&lowBits
-	return (v*2+word(s[96:])&lowBits)*2 + word(s[112:])&lowBits
+// sight is what a probe sees: the low bits of each lane in its first eight rows, and in its last eight.
+type sight struct{ early, late [rowLen]byte }
+
+func gatherLanes(lanes *[rowLen]byte, rows *[8 * rowLen]byte) {
+	s := rows[:]
+	left := ((lows(s, 0)*2+lows(s, 16))*2+lows(s, 32))*2 + lows(s, 48)
+	binary.LittleEndian.PutUint64(lanes[:], (((left*2+lows(s, 64))*2+lows(s, 80))*2+lows(s, 96))*2+lows(s, 112))
+	right := ((lows(s, 8)*2+lows(s, 24))*2+lows(s, 40))*2 + lows(s, 56)
+	binary.LittleEndian.PutUint64(lanes[8:], (((right*2+lows(s, 72))*2+lows(s, 88))*2+lows(s, 104))*2+lows(s, 120))
 }
 
-func (r *Receiver) probe(end int) {
-	r.skipped = end + (strideRows-probeRows)*rowLen
-	rows := (*[probeRows * rowLen]byte)(r.samples[end-probeRows*rowLen:])
-	for half := 0; half < rowLen; half += 8 {
-		early, late := laneBits((*[120]byte)(rows[half:])), laneBits((*[120]byte)(rows[half+8*rowLen:]))
-		for n := half; n < half+8; n++ {
-			if v := uint16(early)<<8 | uint16(late&0xff); openings[v/8]>>(v%8)&1 != 0 {
-				r.attend(n, end)
+func (t *ageTable) fit(s *sight, lane int) ages { return t.early[s.early[lane]] & t.late[s.late[lane]] }
+
+// anyFit is unrolled, since plain PCM spends much of the search here.
+func (t *ageTable) anyFit(s *sight) bool {
+	return t.fit(s, 0)|t.fit(s, 1)|t.fit(s, 2)|t.fit(s, 3)|t.fit(s, 4)|t.fit(s, 5)|t.fit(s, 6)|t.fit(s, 7)|
+		t.fit(s, 8)|t.fit(s, 9)|t.fit(s, 10)|t.fit(s, 11)|t.fit(s, 12)|t.fit(s, 13)|t.fit(s, 14)|t.fit(s, 15) != 0
+}
+
+// probe attends to the lanes in which a header begins where their bits say.
+func (r *Receiver) probe(start int) {
+	var s sight
+	rows := (*[probeRows * rowLen]byte)(r.samples[start:])
+	gatherLanes(&s.early, (*[8 * rowLen]byte)(rows[:]))
+	gatherLanes(&s.late, (*[8 * rowLen]byte)(rows[8*rowLen:]))
+	if !openings.anyFit(&s) {
+		return
+	}
+	for n := range rowLen {
+		for rest := openings.fit(&s, n); rest != 0; rest &= rest - 1 {
+			if age := bits.TrailingZeros64(uint64(rest)); r.mayBeHeader(start + n - age*rowLen) {
+				r.attend(n, start+len(rows))
 			}
-			early, late = early>>8, late>>8
 		}
 	}
 }
 
+// mayBeHeader tests as many bits of the header as a probe is sure to have.
+func (r *Receiver) mayBeHeader(at int) bool {
+	for row := range probeRows {
+		if at < 0 || r.samples[at+row*rowLen]&1 != byte(uint32(header)>>(blockBits-1-row)&1) {
+			return false
+		}
+	}
+	return true
+}
+
 // attend starts to read a lane, from as far back as the message may have begun.
 func (r *Receiver) attend(n, end int) {
+	r.readUpTo(end)
 	l := &r.lanes[n]
 	if r.active>>n&1 == 0 {
 		*l, r.active = lane{}, r.active|1<<n

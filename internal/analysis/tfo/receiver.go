@@ -4,7 +4,6 @@ package tfo
 import (
 	"encoding/binary"
 	"math/bits"
-	"slices"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/media"
@@ -13,12 +12,18 @@ import (
 
 const (
 	frameLen = layers.TFOSamples
+	// syncZeros is how many samples at the start of a frame have a low bit of zero.
+	syncZeros = 8
 	// proof is how many frames in a row make TFO. Plain speech imitates one now and then.
 	proof = 3
 	// A row is 16 samples. Those that have the same place in their rows make a lane.
 	rowLen = 16
+	// batch is how many samples of plain PCM are searched at once. A stream that has had frames is searched with every packet.
+	batch = 6 * frameLen
 	// kept is how many samples stay when the buffer is full: enough for either search to look back.
-	kept, bufferLen = 1024, 2048
+	kept, bufferLen = 832, 3072
+	// huntStep is as far apart as hunts can be, if every run of three frames is to cover the window of one.
+	huntStep = (proof - 1) * frameLen
 
 	lowBits = 0x0101010101010101
 )
@@ -61,7 +66,7 @@ func (f *Frame) Speech() (dissect.Frame, bool) {
 	return frame, f.size > 0 && f.Defects == 0
 }
 
-// packet is where a packet's samples end in the buffer.
+// packet is where a packet's samples end, counting those dropped from the buffer too.
 type packet struct {
 	media.Place
 	end int
@@ -74,6 +79,8 @@ type Receiver struct {
 	Messages []Message
 
 	samples []byte // the latest, with none missing
+	dropped int    // from before those
+	due     int    // how many there must be for the next search
 	packets []packet
 	first   int // the first sample of the packet in hand
 	// locked is the type of the frames that it follows, of which the next starts at next.
@@ -88,44 +95,96 @@ type Receiver struct {
 	listener
 }
 
-// Write takes the samples of a packet. With afterBreak, some are missing before them.
-func (r *Receiver) Write(samples []byte, at media.Place, afterBreak bool) {
+// Write takes the samples of a packet that follows the last without a break.
+func (r *Receiver) Write(samples []byte, at *media.Place) {
 	r.Frames, r.Messages = r.Frames[:0], r.Messages[:0]
-	if afterBreak {
-		r.restart()
+	first, end, n := len(r.samples), len(r.samples)+frameLen, len(r.packets)
+	if len(samples) != frameLen || end > cap(r.samples) || n >= cap(r.packets) {
+		r.writeAny(samples, at)
+		return
 	}
+	// The usual packet is kept without a call, since a call costs as much as the copy does.
+	r.first, r.samples, r.packets = first, r.samples[:end], r.packets[:n+1]
+	r.packets[n] = packet{*at, r.dropped + end}
+	copied := [frameLen]byte(samples)
+	*(*[frameLen]byte)(r.samples[first:end]) = copied
+	if end >= r.due {
+		r.advance()
+	}
+}
+
+// WriteAfter takes the samples of a packet after a break, in which so many are missing.
+func (r *Receiver) WriteAfter(missing int, samples []byte, at *media.Place) {
+	r.Flush()
+	for i := range r.Frames {
+		r.Frames[i].Offset -= missing
+	}
+	r.writeAny(samples, at)
+}
+
+func (r *Receiver) writeAny(samples []byte, at *media.Place) {
 	r.first = len(r.samples)
-	r.packets = append(r.packets, packet{at, r.first + len(samples)})
+	r.packets = append(r.packets, packet{*at, r.dropped + r.first + len(samples)})
 	for len(samples) > 0 {
-		if len(r.samples)+frameLen > cap(r.samples) {
-			r.makeRoom()
-		}
-		n := min(len(samples), frameLen)
+		n := min(len(samples), cap(r.samples)-len(r.samples))
 		r.samples, samples = append(r.samples, samples[:n]...), samples[n:]
-		if r.locked != layers.TFOUnknown {
-			r.follow()
-		}
-		if r.locked == layers.TFOUnknown && len(r.samples)-r.hunted >= frameLen {
-			r.hunt()
-		}
 		if len(r.samples) >= r.due {
-			r.listen()
+			r.advance()
 		}
 	}
 }
 
-// Flush finds what the last samples of a stream hold.
-func (r *Receiver) Flush() { r.Write(nil, media.Place{}, true) }
-
-func (r *Receiver) restart() {
-	r.first = len(r.samples)
-	if r.locked == layers.TFOUnknown {
-		r.hunt()
+// advance searches, and leaves room for the samples until the next search.
+func (r *Receiver) advance() {
+	r.search(r.hadFrames())
+	if len(r.samples)+batch > cap(r.samples) {
+		r.makeRoom()
 	}
+	r.schedule()
+}
+
+func (r *Receiver) hadFrames() bool { return r.layer != nil }
+
+func (r *Receiver) schedule() {
+	r.due = 0
+	if !r.hadFrames() {
+		r.due = min(len(r.samples)+batch, cap(r.samples))
+	}
+}
+
+// search goes through the new samples. Unless it is to be prompt, the last few may wait for more.
+func (r *Receiver) search(prompt bool) {
+	r.listen()
+	if r.locked != layers.TFOUnknown {
+		r.follow()
+	}
+	for r.locked == layers.TFOUnknown && r.hunted < len(r.samples) {
+		from, to := r.hunted+1, min(r.hunted+huntStep, len(r.samples))
+		if to < r.hunted+huntStep && !prompt {
+			return
+		}
+		r.hunted = to
+		if r.resumes != layers.TFOUnknown && r.resume(from, to) {
+			continue
+		}
+		// Every run that ends among these samples covers this window.
+		if window := to - proof*frameLen; window >= 0 {
+			if lanes := syncLanes((*[frameLen]byte)(r.samples[window:])); lanes != 0 {
+				r.hunt(lanes, max(from-proof*frameLen, 0), window)
+			}
+		}
+	}
+}
+
+// Flush finds what the last samples before a break hold, as if a packet began just after them.
+func (r *Receiver) Flush() {
+	r.Frames, r.Messages, r.first = r.Frames[:0], r.Messages[:0], len(r.samples)
+	r.search(true)
 	if r.locked != layers.TFOUnknown {
 		r.resumes = r.locked
 	}
 	r.samples, r.packets, r.locked, r.hunted, r.listener = r.samples[:0], r.packets[:0], layers.TFOUnknown, 0, listener{}
+	r.schedule()
 }
 
 func (r *Receiver) makeRoom() {
@@ -136,72 +195,90 @@ func (r *Receiver) makeRoom() {
 	drop := (len(r.samples) - kept) / rowLen * rowLen // the lanes keep their numbers
 	r.samples = r.samples[:copy(r.samples, r.samples[drop:])]
 	r.first, r.next, r.hunted = r.first-drop, r.next-drop, r.hunted-drop
-	r.due, r.skipped, r.heard = r.due-drop, r.skipped-drop, r.heard-drop
-	gone := 0
-	for i := range r.packets {
-		r.packets[i].end -= drop
-		if r.packets[i].end <= 0 {
-			gone++
+	r.dropped, r.skipped, r.heard = r.dropped+drop, r.skipped-drop, r.heard-drop
+	r.packets = r.packets[:copy(r.packets, r.packets[r.packetOf(0):])]
+}
+
+// packetOf returns the index of the packet with a sample.
+func (r *Receiver) packetOf(sample int) int {
+	i := len(r.packets) - 1
+	for i > 0 && r.packets[i-1].end > r.dropped+sample {
+		i--
+	}
+	return i
+}
+
+func (r *Receiver) placeOf(sample int) media.Place { return r.packets[r.packetOf(sample)].Place }
+
+// resume looks for the first frame after a break, among those that end between two samples.
+func (r *Receiver) resume(from, to int) bool {
+	for start := max(from-frameLen, 0); start < frameLen && start+frameLen <= to; start++ {
+		if layers.SyncTFO(r.samples[start:]) == r.resumes {
+			r.lock(start, r.resumes)
+			return true
 		}
 	}
-	r.packets = r.packets[:copy(r.packets, r.packets[gone:])]
+	if to >= 2*frameLen {
+		r.resumes = layers.TFOUnknown
+	}
+	return false
 }
 
-// placeOf returns that of the packet with a sample.
-func (r *Receiver) placeOf(sample int) media.Place {
-	return r.packets[slices.IndexFunc(r.packets, func(p packet) bool { return p.end > sample })].Place
-}
-
-// hunt tries the frames that end in the samples since the last hunt.
-func (r *Receiver) hunt() {
-	from, to := r.hunted+1, len(r.samples)
-	r.hunted = max(r.hunted, to)
-	if r.resumes != layers.TFOUnknown {
-		for start := max(from-frameLen, 0); start < frameLen && start+frameLen <= to; start++ {
-			if layers.SyncTFO(r.samples[start:]) == r.resumes {
-				r.lock(start, r.resumes)
+// hunt looks for a run that starts between earliest and a window, in whose lanes it has its sync ones.
+func (r *Receiver) hunt(lanes uint16, earliest, window int) {
+	for ; lanes != 0; lanes &= lanes - 1 {
+		first := window + bits.TrailingZeros16(lanes) - syncZeros
+		if first < 0 {
+			first += rowLen
+		}
+		rows := (*[frameLen]byte)(r.samples[first:])
+		for at := 0; at < frameLen-syncZeros; at += rowLen {
+			// A message may overwrite the first of the zeros.
+			if lows(rows[:], at)>>8 == 0 && r.lockRun(first+at, earliest, window) {
 				return
 			}
 		}
-		if to >= 2*frameLen {
-			r.resumes = layers.TFOUnknown
-		}
 	}
-	if to < proof*frameLen {
-		return
-	}
-	// Fewer than two frames' samples are new, so that every run that ends among them covers this window.
-	window := to - proof*frameLen
-	lanes := syncLanes((*[frameLen]byte)(r.samples[window:]))
-	if lanes == 0 {
-		return
-	}
-	for start := max(from-proof*frameLen, 0); start <= window; start++ {
-		if lanes>>((start+8-window)&(rowLen-1))&1 == 0 {
+}
+
+// lockRun looks for a run that has a frame at a sample, and starts between earliest and latest.
+func (r *Receiver) lockRun(at, earliest, latest int) bool {
+	for start := at - huntStep; start <= latest; start += frameLen {
+		if start < earliest {
 			continue
 		}
 		t := layers.SyncTFO(r.samples[start:])
 		if t != layers.TFOUnknown && layers.SyncTFO(r.samples[start+frameLen:]) == t && layers.SyncTFO(r.samples[start+2*frameLen:]) == t {
 			r.lock(start, t)
-			return
+			return true
 		}
 	}
+	return false
+}
+
+// lows returns the low bits of eight samples, one in each octet.
+func lows(samples []byte, at int) uint64 {
+	return binary.LittleEndian.Uint64(samples[at:at+8]) & lowBits
 }
 
 // syncLanes returns a bit for each lane that may be that of a frame's ninth sample. Its low bits are all sync ones,
-// which no message overwrites, and the lane before it has a sync zero.
-func syncLanes(s *[frameLen]byte) uint16 {
-	word := binary.LittleEndian.Uint64
-	left := lowBits & word(s[0:]) & word(s[16:]) & word(s[32:]) & word(s[48:]) & word(s[64:]) &
-		word(s[80:]) & word(s[96:]) & word(s[112:]) & word(s[128:]) & word(s[144:])
-	right := lowBits & word(s[8:]) & word(s[24:]) & word(s[40:]) & word(s[56:]) & word(s[72:]) &
-		word(s[88:]) & word(s[104:]) & word(s[120:]) & word(s[136:]) & word(s[152:])
+// which no message overwrites, and each of the seven lanes before it has a sync zero.
+func syncLanes(window *[frameLen]byte) uint16 {
+	s := window[:]
+	left := lows(s, 0) & lows(s, 16) & lows(s, 32) & lows(s, 48) & lows(s, 64) &
+		lows(s, 80) & lows(s, 96) & lows(s, 112) & lows(s, 128) & lows(s, 144)
+	right := lows(s, 8) & lows(s, 24) & lows(s, 40) & lows(s, 56) & lows(s, 72) &
+		lows(s, 88) & lows(s, 104) & lows(s, 120) & lows(s, 136) & lows(s, 152)
 	if left|right == 0 {
 		return 0
 	}
 	const gather = 0x0102040810204080 // moves the low bits of the octets into the top one
 	ones := uint16(left*gather>>56 | right*gather>>56<<8)
-	return ones &^ bits.RotateLeft16(ones, 1)
+	after := bits.RotateLeft16(ones, 1) // the lanes that follow one of those by 1, and then by up to 2, 4 and 7
+	after |= bits.RotateLeft16(after, 1)
+	after |= bits.RotateLeft16(after, 2)
+	after |= bits.RotateLeft16(after, 3)
+	return ones &^ after
 }
 
 func (r *Receiver) lock(start int, t layers.TFOType) {

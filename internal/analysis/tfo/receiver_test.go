@@ -2,6 +2,8 @@ package tfo_test
 
 import (
 	"bytes"
+	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -18,6 +20,35 @@ func noise(seed byte, n int) []byte {
 	return samples
 }
 
+// sound returns A-law of a level at each sample.
+func sound(n int, level func(i float64) float64) []byte {
+	samples := make([]byte, n)
+	for i := range samples {
+		x, mask := int(level(float64(i)))>>3, byte(0xd5)
+		if x < 0 {
+			x, mask = -x-1, 0x55
+		}
+		segment := max(bits.Len(uint(x))-5, 0)
+		samples[i] = byte(segment<<4|x>>max(segment, 1)&15) ^ mask
+	}
+	return samples
+}
+
+// backgrounds make plain PCM. The low bits of the first are those of loud speech, and the others repeat or lean to one value.
+var backgrounds = []func(seed byte, n int) []byte{
+	noise,
+	func(_ byte, n int) []byte { return bytes.Repeat([]byte{0xd5}, n) },
+	func(_ byte, n int) []byte { return bytes.Repeat([]byte{0x54}, n) },
+	func(seed byte, n int) []byte {
+		random := rand.New(rand.NewPCG(uint64(seed), 0))
+		return sound(n, func(float64) float64 { return 12 * random.NormFloat64() })
+	},
+	func(seed byte, n int) []byte {
+		hertz := [...]float64{425, 1000, 500}[seed%3]
+		return sound(n, func(i float64) float64 { return 8000 * math.Sin(2*math.Pi*hertz*i/8000+float64(seed)) })
+	},
+}
+
 func embed(samples []byte, kind layers.TFOType, start, count int) {
 	for i := range count {
 		synth.EmbedTFO(samples[start+160*i:], &layers.TFO{Type: kind, Frame: noise(byte(i), [...]int{0, 33, 31, 14, 0}[kind])})
@@ -30,7 +61,11 @@ func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, mess
 	var n uint64
 	for packet := range slices.Chunk(samples, size) {
 		if !slices.Contains(lost, n) {
-			r.Write(packet, media.Place{Frame: n}, slices.Contains(lost, n-1))
+			if at := (&media.Place{Frame: n}); slices.Contains(lost, n-1) {
+				r.WriteAfter(size, packet, at)
+			} else {
+				r.Write(packet, at)
+			}
 			frames, messages = append(frames, r.Frames...), append(messages, r.Messages...)
 		}
 		n++
@@ -40,10 +75,10 @@ func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, mess
 }
 
 func TestThreeFramesAreFoundAtAnyPhaseInAnyPackets(t *testing.T) {
-	for start := range 2100 {
+	for start := range 3300 {
 		kind, size := layers.TFOType(1+start%4), [...]int{1, 8, 40, 159, 160, 240, 3000}[start%7]
 		for count, want := range map[int]int{2: 0, 3: 3, 15: 15} {
-			samples := noise(byte(start), start+160*count+start%3*200)
+			samples := backgrounds[start%5](byte(start), start+160*count+start%3*600)
 			embed(samples, kind, start, count)
 			frames, _ := receive(samples, size)
 			if len(frames) != want {
@@ -59,7 +94,11 @@ func TestThreeFramesAreFoundAtAnyPhaseInAnyPackets(t *testing.T) {
 }
 
 func TestPlainPCMHoldsNothing(t *testing.T) {
-	for _, samples := range [][]byte{noise(1, 4<<20), bytes.Repeat([]byte{0xd5}, 8000), make([]byte, 8000), bytes.Repeat([]byte{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1}, 500)} {
+	plain := [][]byte{noise(1, 4<<20), bytes.Repeat([]byte{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1}, 500)}
+	for seed := range byte(30) {
+		plain = append(plain, backgrounds[seed%5](seed, 16000))
+	}
+	for _, samples := range plain {
 		if frames, messages := receive(samples, 160); len(frames)+len(messages) > 0 {
 			t.Errorf("%x…: %v, %v", samples[:16], frames, messages)
 		}
@@ -102,8 +141,8 @@ func say(samples []byte, at int, blocks ...uint32) int {
 }
 
 func TestMessagesAreFoundAtAnyPhase(t *testing.T) {
-	for start := range 2100 {
-		samples := noise(byte(start), start+16*230)
+	for start := range 3400 {
+		samples := backgrounds[start/16%5](byte(start), start+16*230)
 		at := say(samples, start, 0x569a9, 0x05d, 0x5394b, 0x3cc5b, 0x10018)
 		at = say(samples, at, 0x569a9, 0x05d, 0x5394b, 0x3cc7b) // a bad CRC
 		say(samples, at, 0x569a9, 0x0e7, 0x089b8)
@@ -111,6 +150,30 @@ func TestMessagesAreFoundAtAnyPhase(t *testing.T) {
 		if len(m) != 2 || m[0].Name() != "TFO_REQ" || m[0].Codec != layers.TFOEFR || m[0].Signature != 0xf3 || m[1].Name() != "TFO_TRANS" {
 			t.Fatalf("from sample %d: %+v", start, m)
 		}
+	}
+}
+
+func TestALoneMessageIsFoundAtAnyPhase(t *testing.T) {
+	for start := range 3400 {
+		samples := backgrounds[start%5](byte(start), start+16*50+start%7*100)
+		blocks := [...][]uint32{{0x569a9, 0x0e7, 0x044dc}, {0x569a9, 0x0e7, 0x089b8}, {0x569a9, 0x0ba, 0x53948}}[start%3]
+		end := say(samples, start, blocks...) - 16
+		if _, m := receive(samples, 160); len(m) != 1 || m[0].Command != tfo.Command(blocks[1]) || m[0].Frame != uint64(end/160) {
+			t.Fatalf("from sample %d: %+v", start, m)
+		}
+	}
+}
+
+func TestFramesFoundAtABreakKeepTheirPlace(t *testing.T) {
+	samples := noise(5, 4*160)
+	embed(samples, layers.TFOFR, 30, 3)
+	var r tfo.Receiver
+	for packet := range slices.Chunk(samples, 160) {
+		r.Write(packet, new(media.Place))
+	}
+	r.WriteAfter(320, noise(6, 160), new(media.Place))
+	if want := 30 - len(samples) - 320; len(r.Frames) != 3 || r.Frames[0].Offset != want {
+		t.Errorf("%+v, want three from %d", r.Frames, want)
 	}
 }
 

@@ -29,22 +29,25 @@ type tandem struct {
 
 // readTFO takes a PDU of PCM.
 func (s *Stream) readTFO(p *media.PDU) {
-	t := s.tandem
+	t, payload := s.tandem, p.Payload
 	if t == nil {
 		t = new(tandem)
 		s.tandem = t
 	}
-	payload := p.Payload
 	if p.Late || len(payload.Frames) == 0 || payload.Snapped || payload.Defects != 0 || payload.Frames[0].Quality != layers.FQCGood {
 		// An Iu UP control PDU leaves no samples out.
 		t.Frames, t.broken = t.Frames[:0], t.broken || p.Gap > 0 || !p.Late && len(payload.Frames) > 0
 		return
 	}
-	f := &payload.Frames[0]
-	off := int32(p.Timestamp - t.due)
-	afterBreak := t.broken || p.Gap > 0 || p.NoPredecessor || off != 0 && max(off, -off) >= f.Ticks/2
-	t.timestamp, t.due, t.broken = p.Timestamp, p.Timestamp+uint32(f.Ticks), false
-	t.Write(f.Bits.Data[f.Bits.Offset>>3:][:f.Bits.Len>>3], p.Place, afterBreak)
+	f, missing := &payload.Frames[0], int32(p.Timestamp-t.due)
+	samples := f.Bits.Data[f.Bits.Offset>>3:][:f.Bits.Len>>3]
+	t.timestamp, t.due = p.Timestamp, p.Timestamp+uint32(f.Ticks)
+	if t.broken || p.Gap > 0 || p.NoPredecessor || missing != 0 && max(missing, -missing) >= f.Ticks/2 {
+		t.broken = false
+		t.WriteAfter(int(missing), samples, &p.Place)
+	} else {
+		t.Write(samples, &p.Place)
+	}
 	if len(t.Frames)+len(t.Messages) > 0 {
 		s.takeTFO()
 	}
@@ -112,6 +115,7 @@ func (s *Stream) finishTFO() {
 	if t == nil {
 		return
 	}
+	t.timestamp = t.due
 	t.Flush()
 	s.takeTFO()
 	t.Receiver = tfo.Receiver{}
