@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/google/gopacket"
+
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/report"
@@ -193,49 +195,40 @@ func (w *Rewriter) amr(data []byte) []byte {
 		plain = data
 	}
 	copy(out, plain[:min(a.Size, len(plain))])
-	crcAt := 1 + len(a.Frames)
-	if a.Packing.Interleaving {
-		crcAt++
-	}
-	for _, from := range a.Frames {
+	changed := slices.Clone(a.Frames)
+	for i, from := range a.Frames {
 		f := dissect.Frame{Kind: dissect.Speech, Bits: from.Bits}
 		if from.Type == id.SID() {
 			f.Kind = dissect.SID
 		}
 		w.replace(out, f.Bits.Offset, dissect.Other, &f)
-		if a.Packing.CRC && from.Type < layers.FrameTypeSpeechLost && crcAt < len(out) {
-			classA, _, _ := id.ClassBits(from.Type)
-			changed := layers.Bits{Data: out, Offset: f.Bits.Offset, Len: f.Bits.Len}
-			out[crcAt] ^= amrCRC(f.Bits.Slice(0, classA)) ^ amrCRC(changed.Slice(0, classA))
-			crcAt++
-		}
+		changed[i].Bits = layers.Octets(out).Slice(f.Bits.Offset, (f.Bits.Len+7)/8*8) // with its padding
 	}
-	if a.Packing.RobustSorting {
-		sortRobustly(out, a.Frames)
+	if a.Packing.CRC || a.Packing.RobustSorting {
+		repackAMR(out, a, changed)
 	}
 	return out
 }
 
-// amrCRC is that of RFC 4867 §4.4.2.1.
-func amrCRC(classA layers.Bits) (crc byte) {
-	for i := range classA.Len {
-		crc = crc>>1 ^ 0xb8*((crc^byte(classA.Uint(i, 1)))&1)
+// repackAMR sorts the changed frames of an octet-aligned payload as those of a were, and leaves each CRC as far from the right one as it was.
+func repackAMR(out []byte, a *layers.AMR, changed []layers.AMRFrame) {
+	pack := func(frames []layers.AMRFrame) []byte {
+		b := gopacket.NewSerializeBuffer()
+		payload := layers.AMR{Packing: a.Packing, Frames: frames}
+		_ = payload.SerializeTo(b, gopacket.SerializeOptions{ComputeChecksums: true}) // this buffer never fails
+		return b.Bytes()
 	}
-	return crc
-}
-
-// sortRobustly puts the first octet of every frame first, then the second (RFC 4867 §4.4.4).
-func sortRobustly(payload []byte, frames []layers.AMRFrame) {
-	plain, at := bytes.Clone(payload), frames[0].Bits.Offset/8
-	for round, before := 0, -1; at > before; round++ {
-		before = at
-		for _, f := range frames {
-			if 8*round < f.Bits.Len && at < len(payload) {
-				payload[at] = plain[f.Bits.Offset/8+round]
-				at++
-			}
-		}
+	was, is := pack(slices.Clone(a.Frames)), pack(changed)
+	// The two headers differ only in their CRCs.
+	header := len(is)
+	for _, f := range changed {
+		header -= f.Bits.Len / 8
 	}
+	header = min(header, len(out))
+	for i := range header {
+		out[i] ^= was[i] ^ is[i]
+	}
+	copy(out[header:], is[header:])
 }
 
 func (w *Rewriter) redundant(d report.Decoding, data []byte) []byte {

@@ -1,0 +1,34 @@
+package anonymise
+
+import (
+	"bytes"
+	"testing"
+
+	"uplens/dissect"
+	"uplens/internal/dev/synth"
+	"uplens/internal/report"
+	"uplens/layers"
+)
+
+func TestSortedAMRKeepsItsDefectsAndLosesItsSpeech(t *testing.T) {
+	sent := synth.New(synth.Leg{Format: dissect.AMROA, Script: "777", CRC: true, RobustSorting: true, FramesPerPacket: 3}).AB[0].PayloadBytes()
+	packing := layers.AMRPacking{OctetAligned: true, CRC: true, RobustSorting: true}
+	const secondCRC = 5
+	for want, damage := range map[layers.Defects]func([]byte) []byte{
+		0:                         bytes.Clone,
+		layers.DefectPayloadCRC:   synth.Flip(8 * secondCRC),
+		layers.DefectReservedBits: synth.Flip(8*len(sent) - 1),
+	} {
+		data := damage(bytes.Clone(sent))
+		out := New(nil).speech(report.Decoding{Params: dissect.Params{Format: dissect.AMROA, CRC: true, RobustSorting: true}}, data, len(data))
+		was, is := layers.AMR{Packing: packing}, layers.AMR{Packing: packing}
+		if was.DecodeFromBytes(data, nil) != nil || is.DecodeFromBytes(out, nil) != nil || is.Defects != want || len(is.Frames) != 3 {
+			t.Fatalf("%x has the defects %v, want %v", out, is.Defects, want)
+		}
+		for i, f := range is.Frames {
+			if f.Bits.Uint(0, 56) == was.Frames[i].Bits.Uint(0, 56) {
+				t.Errorf("frame %d is as it was", i)
+			}
+		}
+	}
+}
