@@ -81,6 +81,8 @@ func (d *Detector) codec() (Verdict, bool) {
 	need := firmSamples
 	if best.params == d.hint.Expected {
 		need /= 2
+	} else if best.params.Format == GSMHR {
+		need = MaxSamples // extendedHR takes so many
 	}
 	return Verdict{
 		Params: best.params, Evidence: d.evidence(&best), Ambiguous: tied,

@@ -20,6 +20,7 @@ type evsTally struct {
 	tally
 	headerFull int // clean, and so as long as the header says
 	colliding  int // of those, with the length of a compact payload
+	io         int // payloads that begin with a frame of the IO mode
 	paced      int // SIDs that the next follows after 8 frames
 	// Of the compact speech frames: those whose first bits can be judged, and those in which they say what they did in the last.
 	judged, steady int
@@ -37,6 +38,7 @@ func (d *Detector) evs() (Verdict, bool) {
 	t := d.tallyEVS(false)
 	if unpadded := d.tallyEVS(true); unpadded.showsUnpadded(n, expected) {
 		t = unpadded
+		t.params.primary = !named && t.io == 0
 	}
 	framed := t.paced > 0 || t.headerFull >= 2 && 2*(t.headerFull+t.steady) > n
 	proven, promising := t.steady >= firmSamples-2 && 4*t.steady >= 3*t.judged, t.steady >= 3 && t.steady == n-1
@@ -90,6 +92,9 @@ func (d *Detector) tallyEVS(unpadded bool) (t evsTally) {
 			t.addStep(p.Frames, step)
 		}
 		f := &p.Frames[0]
+		if f.Codec != layers.CodecEVS {
+			t.io++
+		}
 		if p.Defects == 0 && f.Kind == SID && stepped && step == evsSIDPeriod {
 			t.paced++
 		}

@@ -315,3 +315,12 @@ func TestEVSThatStartsLikeInterfaceFormat2IsEVS(t *testing.T) {
 		t.Errorf("%+v", v)
 	}
 }
+
+func TestACompactSIDAfterHeaderFullSpeechStaysPrimary(t *testing.T) {
+	speech := synth.New(synth.Leg{Format: dissect.EVS, FramesPerPacket: 2, NoDTX: true}).AB
+	v, sid := settle(samplesOf(speech), dissect.Hint{PayloadType: 96}), []byte{0x39, 1, 2, 3, 4, 5}
+	var p dissect.Payload
+	if p.Decode(v.Params, nil, sid, len(sid)); !v.Params.Unpadded || p.EVS.HeaderFull {
+		t.Errorf("%+v reads it as %+v", v, p.Frames)
+	}
+}

@@ -9,7 +9,8 @@ import (
 
 func decodeEVS(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	e := &p.EVS
-	e.Unpadded = p.params.Unpadded
+	const sidLen = 6 // one compact SID in 128 passes for an IO SID behind its ToC
+	e.Unpadded = p.params.Unpadded && (size != sidLen || !p.params.primary)
 	p.Unreadable = e.DecodeStart(data, size, nil) != nil || e.Size == 0
 	if len(data) > 0 {
 		p.Defects = e.Defects

@@ -104,7 +104,7 @@ var specs = [formatCount]spec{
 }
 
 // ownTests find the formats whose lengths prove too little. They come before every spec's detection.
-var ownTests = []func(*Detector) (Verdict, bool){(*Detector).evs}
+var ownTests = []func(*Detector) (Verdict, bool){(*Detector).evs, (*Detector).extendedHR}
 
 // Formats returns the formats that a stream can have.
 func Formats() []Format {

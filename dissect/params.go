@@ -17,6 +17,8 @@ type Params struct {
 	RequestFirst bool
 	// Extended reads HR as TW-TS-002 says. The header of TW-TS-001 shows by itself.
 	Extended bool
+	// primary is set where Unpadded is only inferred, from a sender in the primary mode of EVS.
+	primary bool
 }
 
 // Carried returns the format of the frames: that of the blocks under RED.

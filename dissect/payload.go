@@ -166,6 +166,9 @@ func decodeAMR(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	}
 }
 
+// extendedStart is a header of TW-TS-001.
+var extendedStart = []byte{0xe0}
+
 func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	g, packing, ticks := &p.GSM, s.packing, s.ticks
 	g.Packing = packing
@@ -201,6 +204,8 @@ func decodeGSM(p *Payload, s *spec, _ *RFCSet, data []byte, size int) {
 	case !p.Snapped:
 	case g.Extended:
 		p.checkSize(want, size)
+	case len(data) == 0 && packing.LooksExtended(extendedStart, size):
+		p.Unreadable = true // only the first octet would tell it from a wrong length
 	case packing == layers.PackingHR && (len(data) == 0 || data[len(g.Frames)-1]&0x80 != 0):
 		p.Unreadable = true // the table of contents goes on beyond the snap length
 	case packing == layers.PackingHR:

@@ -11,14 +11,17 @@ import (
 type OsmuxCounter struct {
 	circuits [256]circuitCount
 	// given is the number that each of the link's sequence numbers last became, and on which circuit.
-	given [256]struct {
-		number  uint16
-		circuit uint8
-	}
+	given    [256]givenNumber
 	sequence uint8 // the link's highest
 	missing  int   // in all, by the link's count
 	// shared is above 0 while more steps speak for one count than for many.
 	shared int
+}
+
+type givenNumber struct {
+	number  uint16
+	circuit uint8
+	set     bool
 }
 
 type circuitCount struct {
@@ -28,6 +31,22 @@ type circuitCount struct {
 	sequence uint8
 	frames   uint8 // of speech, in its last batch
 	begun    bool
+	gap      circuitGap // the last, under one count for the link
+}
+
+// circuitGap is the numbers that a circuit has left free, and the link's sequence numbers on either side of them.
+type circuitGap struct {
+	next, end     uint16
+	after, before uint8
+}
+
+// fill gives a late batch a number, if it belongs in the gap and there is one left.
+func (g *circuitGap) fill(sequence uint8) (uint16, bool) {
+	if g.next == g.end || sequence-g.after >= g.before-g.after {
+		return 0, false
+	}
+	g.next++
+	return g.next - 1, true
 }
 
 const (
@@ -51,12 +70,13 @@ func (c *OsmuxCounter) Restarts(b *Batch, at time.Duration) bool {
 // Forget has a circuit begin afresh.
 func (c *OsmuxCounter) Forget(circuit uint8) { c.circuits[circuit] = circuitCount{} }
 
-// Number returns the batch's place in the sequence of its circuit.
-func (c *OsmuxCounter) Number(b *Batch, at time.Duration) uint16 {
+// Number returns the batch's place in the sequence of its circuit. Under one count for the link, a batch that
+// was overtaken has none if its circuit seemed to owe no batch then.
+func (c *OsmuxCounter) Number(b *Batch, at time.Duration) (number uint16, placed bool) {
 	own := &c.circuits[b.Circuit]
 	step, linkStep := b.Sequence-own.sequence, b.Sequence-c.sequence
 	switch {
-	case !own.begun:
+	case !own.begun, -step < lateBy: // a copy or a late batch shows nothing
 	case step == 1 && linkStep != 1:
 		c.shared = max(c.shared-1, -maxVotes)
 	case step != 1 && linkStep == 1:
@@ -67,26 +87,35 @@ func (c *OsmuxCounter) Number(b *Batch, at time.Duration) uint16 {
 	case !own.begun:
 		own.number = uint16(b.Sequence)
 	case c.shared <= 0 && recent && -step < lateBy:
-		return own.number - uint16(-step)
+		return own.number - uint16(-step), true
 	case c.shared <= 0:
 		own.number += uint16(step)
-	case recent && -linkStep < lateBy && given.circuit == b.Circuit && own.number-given.number < lateBy:
-		return given.number // a copy
+	case recent && -linkStep < lateBy && given.set && given.circuit == b.Circuit && own.number-given.number < lateBy:
+		return given.number, true // a copy
 	case recent && -step < lateBy && -linkStep < lateBy:
-		given.number, given.circuit = own.number-1, b.Circuit
-		return given.number
+		if number, placed = own.gap.fill(b.Sequence); placed {
+			*given = givenNumber{number, b.Circuit, true}
+		}
+		return number, placed
 	default:
-		own.number += 1 + uint16(own.shareOfLoss(c.missing+skipped(linkStep), at))
+		own.number++
+		if lost := uint16(own.shareOfLoss(c.missing+skipped(linkStep), at)); lost > 0 {
+			own.gap = circuitGap{own.number, own.number + lost, own.sequence, b.Sequence}
+			own.number += lost
+		}
 	}
 	if -linkStep >= lateBy || !recent {
+		for back := range skipped(linkStep) {
+			c.given[b.Sequence-1-uint8(back)].set = false
+		}
 		c.sequence, c.missing = b.Sequence, c.missing+skipped(linkStep)
 	}
 	own.at, own.missing, own.sequence, own.frames, own.begun = at, c.missing, b.Sequence, 0, true
 	if b.Speech {
 		own.frames = b.Frames
 	}
-	given.number, given.circuit = own.number, b.Circuit
-	return own.number
+	*given = givenNumber{own.number, b.Circuit, true}
+	return own.number, true
 }
 
 func skipped(step uint8) int {

@@ -20,3 +20,33 @@ func FuzzSplitOsmux(f *testing.F) {
 		}
 	})
 }
+
+func TestACopyDoesNotChangeTheWayOfCounting(t *testing.T) {
+	var counter OsmuxCounter
+	datagram := []Batch{{Circuit: 0, Sequence: 0}, {Circuit: 0, Sequence: 1}, {Circuit: 1, Sequence: 0}}
+	for range 3 {
+		for _, b := range datagram {
+			if number, placed := counter.Number(&b, 0); !placed || number != uint16(b.Sequence) {
+				t.Fatalf("%+v has the number %d, placed %t", b, number, placed)
+			}
+		}
+	}
+}
+
+func TestALateBatchOfASharedCountFillsOnlyAGap(t *testing.T) {
+	for _, speech := range []bool{true, false} {
+		var counter OsmuxCounter
+		number := func(nth int) (uint16, bool) {
+			b := Batch{Circuit: uint8(nth % 2), Sequence: uint8(nth), Frames: 4, Speech: speech}
+			return counter.Number(&b, time.Duration(nth/2)*80*time.Millisecond)
+		}
+		for nth := range 24 {
+			if nth != 20 {
+				number(nth)
+			}
+		}
+		if got, placed := number(20); placed != speech || placed && got != 10 {
+			t.Errorf("speech %t: number %d, placed %t", speech, got, placed)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -22,10 +23,12 @@ type tracer struct {
 	busy []*track.Stream
 	// gone holds the streams that have ended, while a breach further along may still be traced through them.
 	gone []goneStream
-	// awake is the streams of this tick, and onward the stream that carries each on, once that is asked for.
-	awake   []*track.Stream
-	onward  map[*path.Stream]*path.Stream
-	suspect suspect
+	// awake and ended are the streams of this tick. Once asked for, onward has the stream that carries each on, and
+	// circuits has those that share their ends.
+	awake, ended []*track.Stream
+	circuits     map[[2]netip.AddrPort][]*path.Stream
+	onward       map[*path.Stream]*path.Stream
+	suspect      suspect
 }
 
 type goneStream struct {
@@ -35,7 +38,7 @@ type goneStream struct {
 
 // settle gives the breaches that are due their origin, and returns the streams that had any waiting.
 func (t *tracer) settle(awake, ended []*track.Stream, now time.Duration) []*track.Stream {
-	t.awake, t.onward = awake, nil
+	t.awake, t.ended, t.onward, t.circuits = awake, ended, nil, nil
 	t.busy = slices.DeleteFunc(t.busy, func(s *track.Stream) bool { return !judgeOf(&s.Facts.Stream).Busy() })
 	for _, s := range awake {
 		if judgeOf(&s.Facts.Stream).Busy() {
@@ -100,9 +103,48 @@ func (t *tracer) cause(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) 
 	if m.OfWayBack() {
 		return t.causeOfWayBack(s, m)
 	}
+	explain := causeOfFrame
 	if m.OfStretch() {
-		return causeOfStretch(s, m)
+		explain = causeOfStretch
 	}
+	if input, cause := explain(s, m); cause != nil {
+		return input, cause
+	}
+	return t.spoiler(s, m)
+}
+
+// spoiler looks for a breach that made the node lose count: on its input, or on a circuit that shares datagrams with that.
+func (t *tracer) spoiler(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
+	entry, fed := s.EntryOf(m.At)
+	if !fed || entry.Transcoded {
+		return nil, nil
+	}
+	for _, input := range append([]*path.Stream{entry.Stream}, t.sharing(entry.Stream)...) {
+		if cause := judgeOf(input.Facts()).Spoiler(m); cause != nil {
+			return input, cause
+		}
+	}
+	return nil, nil
+}
+
+// sharing returns the circuits between the ends of one. Another kind of stream has none.
+func (t *tracer) sharing(s *path.Stream) []*path.Stream {
+	if !s.Facts().Circuit().Set {
+		return nil
+	}
+	if t.circuits == nil {
+		t.circuits = map[[2]netip.AddrPort][]*path.Stream{}
+		for _, c := range slices.Concat(t.awake, t.ended) {
+			if c.Facts.Circuit().Set {
+				ends := [2]netip.AddrPort{c.Src(), c.Dst()}
+				t.circuits[ends] = append(t.circuits[ends], &c.Relay)
+			}
+		}
+	}
+	return t.circuits[[2]netip.AddrPort{s.Facts().Src(), s.Facts().Dst()}]
+}
+
+func causeOfFrame(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
 	entry, fed := s.EntryOf(m.At)
 	for hops := 0; fed && hops < maxHops; hops++ {
 		// A hole may break no rule on one leg, as that of an onset under Iu framing, and do so on a later one.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,6 +28,7 @@ var framings = [][]dissect.Format{
 	{dissect.GSMFR, dissect.IuUPFR},
 	{dissect.GSMHR, dissect.IuUPHR},
 	{dissect.PCMA, dissect.IuUPPCM},
+	{dissect.EVS, dissect.EVS, dissect.IuUPEVS},
 }
 
 // trial is a random path, and the node that is to be at fault.
@@ -48,10 +50,16 @@ func newTrial(seed uint64) *trial {
 		if !l.Format.IuFramed() && t.IntN(3) == 0 {
 			l.Signalling = synth.SIP
 		}
+		if l.Format == dissect.EVS {
+			l.EVS.HeaderFull = t.IntN(2) == 0
+		}
+		if l.Extended = l.Format.Codec().IsGSM() && !l.Format.IuFramed() && t.IntN(2) == 0; l.Extended {
+			l.Signalling = synth.SIP
+		}
 		t.legs = append(t.legs, l)
 	}
 	t.node = t.IntN(len(t.legs))
-	for t.last = t.node; t.last+1 < len(t.legs) && t.legs[t.last+1].Format == t.legs[t.node].Format && t.IntN(3) > 0; {
+	for t.last = t.node; t.last+1 < len(t.legs) && packsAlike(t.legs[t.last+1], t.legs[t.node]) && t.IntN(3) > 0; {
 		t.last++
 	}
 	if end := len(t.legs) - 1; end > t.last && t.legs[end].Format.PackedAMR() && t.IntN(3) == 0 {
@@ -59,6 +67,10 @@ func newTrial(seed uint64) *trial {
 	}
 	t.omit(0, 0, 0)
 	return t
+}
+
+func packsAlike(a, b synth.Leg) bool {
+	return a.Format == b.Format && a.EVS == b.EVS && a.Extended == b.Extended
 }
 
 // omit builds the call, in which the nodes from one on leave out n slots.
@@ -118,6 +130,11 @@ func (t *trial) markers() (last int) {
 	return last
 }
 
+func isCompactEVS(payload []byte) bool {
+	var e layers.EVS
+	return e.DecodeFromBytes(payload, nil) == nil && !e.HeaderFull
+}
+
 const rest = 1 << 20 // slots
 
 // pathFaults plant a fault at the trial's node, and pass it on as the nodes after it would. They fail on a path that cannot have it.
@@ -139,7 +156,11 @@ var pathFaults = []struct {
 		return t.format().IuFramed() && t.spoil(t.pick(t.sent()), 1+t.IntN(2), func(p *synth.Packet) { p.EditPayload = synth.Flip(bit) })
 	}},
 	{"a short payload", func(t *trial) bool {
-		return t.format().Codec() != layers.CodecPCM && t.spoil(t.inSpeech(1), 1, func(p *synth.Packet) { p.EditPayload = synth.Resize(-3) })
+		slot := t.inSpeech(1)
+		if slot >= 0 && t.format() == dissect.EVS && isCompactEVS(synth.Resize(-3)(t.sent().At(slot).PayloadBytes())) {
+			return false // it is then a sound frame of another rate
+		}
+		return t.format().Codec() != layers.CodecPCM && t.spoil(slot, 1, func(p *synth.Packet) { p.EditPayload = synth.Resize(-3) })
 	}},
 	{"frames dropped", func(t *trial) bool {
 		first := t.pick(t.sent())
@@ -189,7 +210,7 @@ var pathFaults = []struct {
 	}},
 	{"a stall", func(t *trial) bool {
 		const slots = 30
-		t.legs[0].Back = synth.Talk(0, t.legs[0].Slots) // a stall of all who talk is the capture's
+		t.legs[0].Back = strings.Repeat("s", t.legs[0].Slots) // a stall of all who talk is the capture's
 		t.omit(0, 0, 0)
 		first, end := t.inSpeech(slots), len(t.legs)-1
 		t.heard = true
@@ -228,7 +249,12 @@ func TestOneFaultOnAPathNamesExactlyItsNode(t *testing.T) {
 		if seed%5 < 2 && fault.name != "a stall" { // jitter would put the burst after a stall out of order
 			try.jitter()
 		}
-		r, err := engine.Run(t.Context(), try.c.Source(), engine.Options{Workers: 1 + int(seed%2)})
+		var keys string
+		if seed%7 < 2 && !slices.ContainsFunc(try.legs, func(l synth.Leg) bool { return l.Format.IuFramed() }) {
+			try.c.Encrypt(0)
+			keys = checktest.Keys(try.c)
+		}
+		r, err := engine.Run(t.Context(), try.c.Source(), engine.Options{Analysis: checktest.Options(t, keys), Workers: 1 + int(seed%2)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -253,7 +279,7 @@ func (t *trial) jitter() {
 
 func (t *trial) String() (text string) {
 	for _, l := range t.legs {
-		text += fmt.Sprintf("[%v, signalling %d, %d frames]", l.Format, l.Signalling, max(l.FramesPerPacket, 1))
+		text += fmt.Sprintf("[%v, signalling %d, %d frames]", checktest.Variant{Format: l.Format, EVS: l.EVS, Extended: l.Extended}, l.Signalling, max(l.FramesPerPacket, 1))
 	}
 	return text
 }
@@ -282,4 +308,50 @@ func (t *trial) judge(r *report.Report) string {
 		return fmt.Sprintf("the path's origin is %v", origin)
 	}
 	return ""
+}
+
+// osmuxFaults each change the gateways of an Osmux link or what they get, and return the node that is then at fault.
+var osmuxFaults = []struct {
+	name  string
+	plant func(o *synth.Osmux, inSpan func(*synth.Packet) bool) (node int)
+}{
+	{"loss before the link", func(o *synth.Osmux, inSpan func(*synth.Packet) bool) int {
+		o.Loses = func(p *synth.Packet) bool { return p.RTP != nil && inSpan(p) }
+		return 0
+	}},
+	{"loss on the link", func(o *synth.Osmux, inSpan func(*synth.Packet) bool) int {
+		o.Loses = func(p *synth.Packet) bool { return p.RTP == nil && inSpan(p) }
+		return 1
+	}},
+	{"mixed frame types", func(o *synth.Osmux, _ func(*synth.Packet) bool) int {
+		o.Mixes = true
+		return 1
+	}},
+}
+
+func TestOneFaultAroundOsmuxNamesExactlyItsNode(t *testing.T) {
+	for seed := range *pathSeeds / 8 {
+		r, fault := rand.New(rand.NewPCG(seed, 2)), osmuxFaults[seed%uint64(len(osmuxFaults))]
+		// The receiver's timestamps leave out pauses, which is a fault of its own unless its input is spoilt.
+		// So calls have none otherwise, and a hole, which the link may pass on as a pause, is too short to be drift.
+		first, n, o := 100+r.IntN(200), 4+r.IntN(8), synth.Osmux{SharedCount: r.IntN(2) == 0}
+		culprit := synth.Node(fault.plant(&o, func(p *synth.Packet) bool { return first <= p.Slot && p.Slot < first+n }))
+		legs := make([]synth.Leg, 1+r.IntN(4))
+		for i := range legs {
+			legs[i] = synth.Leg{Seed: r.Uint64(), Slots: 500, NoDTX: !o.Mixes}
+			if i > 0 && r.IntN(2) == 0 { // a call that gives the sender nothing to mix
+				legs[i].Script = synth.Talk(7, 500)
+			}
+		}
+		result, named := checktest.Run(t, o.Carry(legs...), ""), false
+		for _, f := range result.Findings {
+			if f.Severity > report.Info && f.Node() != culprit {
+				t.Errorf("seed %d, %s of %d calls, %+v: another node is named:%s", seed, fault.name, len(legs), o, checktest.Describe(f))
+			}
+			named = named || f.Severity > report.Info
+		}
+		if !named {
+			t.Errorf("seed %d, %s: nobody is named", seed, fault.name)
+		}
+	}
 }

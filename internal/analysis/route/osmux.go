@@ -114,9 +114,13 @@ func (r *Router) splitOsmux(trunk *flow, d osmuxDatagram) {
 			r.counts.Refused++
 			continue
 		}
+		number, placed := trunk.osmux.Number(b, d.At)
+		if !placed {
+			continue
+		}
 		d.Entry = uint16(i)
 		in := r.deliver(f, d.Place, b.Data(d.data), d.site)
-		in.Size, in.Carriage, in.Number = int32(b.Size), media.Osmux, trunk.osmux.Number(b, d.At)
+		in.Size, in.Carriage, in.Number = int32(b.Size), media.Osmux, number
 		in.MuxPorts = [2]uint16{trunk.src.Port(), trunk.dst.Port()}
 	}
 }

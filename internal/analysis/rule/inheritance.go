@@ -80,9 +80,6 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	if w.Remote {
 		return h.reach == afterHole && m.isHole() && within(w.Since, w.To)
 	}
-	if slices.Contains(m.rule.Spoils, out.rule.ID) {
-		return !w.Transcoded
-	}
 	switch h.reach {
 	case sameFrame:
 		return (same || listed) && !w.Transcoded && within(w.From, w.To)
@@ -127,6 +124,16 @@ func (l *Ledger) Explain(out *Mark, w Window) (cause *Mark) {
 		covered += m.Length
 		if w.Starved || 3*covered >= 2*out.Length {
 			return cause
+		}
+	}
+	return nil
+}
+
+// Spoiler returns the latest breach of this stream whose rule Spoils that of one further along, or nil.
+func (l *Ledger) Spoiler(out *Mark) *Mark {
+	for i := range slices.Backward(l.marks) {
+		if m := &l.marks[i]; slices.Contains(m.rule.Spoils, out.rule.ID) {
+			return m
 		}
 	}
 	return nil

@@ -37,7 +37,7 @@ type Rule struct {
 	// Resembles lists the rules that its breaches set off too, though what those describe has not happened.
 	Resembles []report.RuleID
 	// Spoils lists the rules that a breach on a node's input explains on its output for as long as it is
-	// remembered, since the node has lost count of the frames.
+	// remembered, since the node has lost count of the frames. On a circuit, that goes for all the circuits between the same ends.
 	Spoils []report.RuleID
 	// Inherits says what on a node's input makes a breach on its output inherited.
 	Inherits Inheritance

@@ -12,7 +12,7 @@ import (
 )
 
 func TestCatalogueIDsAreUnique(t *testing.T) {
-	form := regexp.MustCompile(`^[a-z]+\.[a-z]+(-[a-z]+)*$`)
+	form := regexp.MustCompile(`^[a-z0-9]+\.[a-z]+(-[a-z]+)*$`)
 	seen := map[report.RuleID]bool{}
 	for i, r := range rules.All() {
 		if !form.MatchString(string(r.ID)) || seen[r.ID] {

@@ -17,8 +17,10 @@ var gsmNoData = &rule.Rule{
 		Usual:  "A BTS that sends a packet in every 20 ms, with or without a frame.",
 		Fields: []string{"gsm.hr.ft"},
 	},
-	Applies: func(c *media.Context) bool { return c.Params.Carried() == dissect.GSMHR && c.Circuit() && !c.Extended },
-	On:      media.Facts{media.HasNoData}, Until: media.Facts{media.HasFrames},
+	Applies: func(c *media.Context) bool {
+		return c.Params.Carried() == dissect.GSMHR && c.Circuit() && !c.Extended && !c.Params.Extended
+	},
+	On: media.Facts{media.HasNoData}, Until: media.Facts{media.HasFrames},
 	Check: func(p *rule.Pass, e *media.Event) {
 		for i := range e.Payload.Frames {
 			p.Require(e.Payload.Frames[i].Kind != dissect.NoData, rule.Says("no packet where there is no frame", "a No_Data frame"))

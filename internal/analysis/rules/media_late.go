@@ -22,7 +22,7 @@ var mediaLate = &rule.Rule{
 		Fields: []string{"rtp.timestamp"},
 	},
 	On:       media.Facts{media.LateFrames, media.Played},
-	Inherits: rule.Meanwhile(report.OsmuxSequenceGap, "osmux.length"),
+	Inherits: rule.Meanwhile(report.OsmuxSequenceGap),
 	Check: func(p *rule.Pass, e *media.Event) {
 		h := &e.Heard
 		if e.Fact == media.Played {

@@ -32,7 +32,7 @@ var osmuxLength = &rule.Rule{
 	},
 	Causes: []report.RuleID{"gateway.frame-altered", "gateway.frame-dropped", report.OsmuxSequenceGap},
 	Spoils: []report.RuleID{
-		"gateway.frame-altered", "amr.padding", "amr.mode-jump", "amr.mode-period", "amr.sid-cadence",
-		"rtp.marker-missing", "rtp.marker-unexpected", "rtp.timestamp-drift",
+		"gateway.frame-altered", "gateway.frame-dropped", "amr.padding", "amr.mode-jump", "amr.mode-period", "amr.sid-cadence",
+		"amr.cmr-invalid", "media.late", "rtp.marker-missing", "rtp.marker-unexpected", "rtp.timestamp-drift",
 	},
 }

@@ -40,27 +40,6 @@ func TestEachCircuitIsAStreamOnItsPath(t *testing.T) {
 	}
 }
 
-// With pauses the receiver's timestamps are truly wrong, so only the circuits must be clean.
-func TestCircuitsBearANetwork(t *testing.T) {
-	for seed := range uint64(12) {
-		o := osmuxSenders[seed%2]
-		c := o.Carry(synth.Leg{Seed: seed}, synth.Leg{Seed: seed + 50}, synth.Leg{Seed: seed + 99})
-		n := []synth.Network{{}, {Loss: 0.03}, {Copies: 0.2, Jitter: 8 * time.Millisecond}}[seed%3]
-		n.Seed = seed
-		c.Impair(n)
-		r := checktest.Run(t, c, "")
-		if len(circuits(r)) != 3 {
-			t.Fatalf("seed %d: %d circuits", seed, len(circuits(r)))
-		}
-		for _, f := range r.Findings {
-			onCircuit := slices.ContainsFunc(circuits(r), func(s *report.Stream) bool { return f.Stream != nil && s.ID == *f.Stream })
-			if onCircuit && f.Severity > report.Info && (f.Rule != report.OsmuxSequenceGap || n.Loss == 0) {
-				t.Errorf("seed %d: false alarm:%s", seed, checktest.Describe(f))
-			}
-		}
-	}
-}
-
 func TestRandomUDPIsNoOsmux(t *testing.T) {
 	random := rand.NewChaCha8([32]byte{})
 	flow, c := synth.Osmux{}.Carry(steadyCalls(1)...).BC[0].Flow, new(synth.Capture)

@@ -71,7 +71,7 @@ func TestSRTPBeforeItsKeyIsNoFault(t *testing.T) {
 			for _, p := range c.BA[:5] {
 				src := p.Src
 				p.Src = p.Dst
-				(&synth.Capture{AB: synth.Packets{p}}).Encrypt(0)
+				(&synth.Capture{Packets: synth.Packets{p}}).Encrypt(0)
 				p.Src = src
 			}
 		}

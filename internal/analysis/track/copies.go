@@ -67,7 +67,10 @@ func (n *numbering) landmark() vantage.Landmark { return vantage.Landmark{At: n.
 
 // recall looks for a packet among those that are older than the fingerprints, and returns its lag.
 func (n *numbering) recall(a *arrival, mark fingerprint) (vantage.Lag, bool) {
-	if a.Carriage == media.MuxCompressed {
+	const longestFrame = 320 // ticks
+	// Among so many digests, one now and then is the same by chance.
+	inTurn := a.Number == n.Number+1 && a.Timestamp-n.Timestamp-1 < longestFrame
+	if a.Carriage == media.MuxCompressed && !inTurn {
 		// Its number was completed from one octet, as if it were recent.
 		for _, number := range [...]uint16{a.Number - 256, a.Number - 512} {
 			if lag, passed := n.trail.Since(number, a.At, n.landmark()); passed && n.trail.Holds(number, mark.sum()) {

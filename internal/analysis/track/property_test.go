@@ -59,14 +59,14 @@ func conformantLeg(r *rand.Rand, format dissect.Format) (l synth.Leg, flags stri
 	return l, pick(r, "", "", "--mode-set "+l.Modes.String(), "--transcoder 192.0.2.1")
 }
 
-// fromTheRadio returns a script with what a radio adds to AMR and may rightly be sent on: ONSET, NO_DATA,
+// fromTheRadio returns a script with what a radio adds to AMR or extended GSM and may rightly be sent on: ONSET, NO_DATA,
 // bad frames and breaks in speech.
 func fromTheRadio(r *rand.Rand, l synth.Leg) string {
-	if !l.Format.Codec().IsAMR() || l.Keys != "" || l.FramesPerPacket > 1 || l.Signalling == synth.SIPI {
+	if !l.Format.Codec().IsAMR() && !l.Extended || l.Keys != "" || l.FramesPerPacket > 1 || l.Signalling == synth.SIPI {
 		return ""
 	}
 	sent, script := synth.New(l).AB, bytes.Repeat([]byte{pick[byte](r, '.', '.', 'N')}, l.Slots)
-	onsets := r.IntN(2) == 0 && !l.Format.IuFramed()
+	onsets := r.IntN(2) == 0 && l.Format.PackedAMR()
 	for _, p := range sent.Where(func(p *synth.Packet) bool { return p.Letter != 0 }) {
 		script[p.Slot] = p.Letter
 	}
@@ -110,19 +110,28 @@ func countByDefinition(c *synth.Capture, first *synth.Packet) (n counts) {
 }
 
 func TestImpairmentsNeverBlameTheSender(t *testing.T) {
+	variants := slices.Clone(checktest.Variants)
 	for _, format := range synth.Formats() {
-		if format == dissect.IuUPTransparent { // only RANAP shows it
-			continue
+		if format != dissect.IuUPTransparent { // only RANAP shows it
+			variants = append(variants, checktest.Variant{Format: format})
 		}
+	}
+	for _, v := range variants {
 		for seed := range *seeds {
-			t.Run(fmt.Sprint(format, "/", seed), func(t *testing.T) {
+			t.Run(fmt.Sprint(v, "/", seed), func(t *testing.T) {
 				t.Parallel()
-				r := rand.New(rand.NewPCG(seed, uint64(format)))
-				leg, flags := conformantLeg(r, format)
-				if r.IntN(2) == 0 {
+				r := rand.New(rand.NewPCG(seed, uint64(v.Format)))
+				leg, flags := conformantLeg(r, v.Format)
+				if leg = v.Fit(leg); r.IntN(2) == 0 {
 					leg.Script = fromTheRadio(r, leg)
 				}
 				c, network := synth.New(leg), roughNetwork(r)
+				if v.SRTP {
+					c.Encrypt(pick[uint32](r, 0, 0, 3))
+					if leg.Signalling == synth.NoSignalling || network.LateStart > 0 {
+						flags += checktest.Keys(c)
+					}
+				}
 				c.Impair(network)
 				for i, p := range c.Packets { // a datagram for each, or the snap length would hide some
 					p.Time += time.Duration(i)
@@ -131,19 +140,19 @@ func TestImpairmentsNeverBlameTheSender(t *testing.T) {
 					c.Snap += 5
 				}
 				t.Logf("%s %+v\n%+v, snap %d", flags, leg, network, c.Snap)
-				checkUnblamed(t, c, format, leg.Script != "", checktest.Run(t, c, flags))
+				checkUnblamed(t, c, v, leg.Script != "", checktest.Run(t, c, flags))
 			})
 		}
 	}
 }
 
 // shows reports whether the capture holds what tells the format from all others.
-func shows(c *synth.Capture, sent synth.Packets, format dissect.Format) bool {
+func shows(c *synth.Capture, sent synth.Packets, v checktest.Variant) bool {
 	captured := sent.Where(func(p *synth.Packet) bool { return !p.Lost })
-	if c.Snap != 0 && (c.Snap < 60 || c.Snap < 65 && sent[len(sent)-1].Mux != nil) {
+	if c.Snap != 0 && (v.SRTP || c.Snap < 60 || c.Snap < 65 && sent[len(sent)-1].Mux != nil) {
 		return false
 	}
-	switch format {
+	switch v.Format {
 	case dissect.IuUPEFR: // its speech has the size of AMR 12.2
 		return len(captured.SIDs()) > 0
 	case dissect.IuUPAMRWB: // only the padding tells 6.6 from AMR 6.7
@@ -152,7 +161,7 @@ func shows(c *synth.Capture, sent synth.Packets, format dissect.Format) bool {
 	return true
 }
 
-func checkUnblamed(t *testing.T, c *synth.Capture, format dissect.Format, radio bool, result checktest.Result) {
+func checkUnblamed(t *testing.T, c *synth.Capture, v checktest.Variant, radio bool, result checktest.Result) {
 	for _, f := range result.Findings {
 		switch f.Rule {
 		case "rtp.sequence-gap", "rtp.reordered", "capture.duplicate", "capture.snapped", "capture.dropped":
@@ -178,11 +187,38 @@ func checkUnblamed(t *testing.T, c *synth.Capture, format dissect.Format, radio 
 		if got, want := countsOf(s), countByDefinition(c, sent[0]); got != want {
 			t.Errorf("from %v: counted %+v, want %+v", s.Src, got, want)
 		}
-		if s.Format != format && shows(c, sent, format) {
+		if s.Format != v.Format && shows(c, sent, v) {
 			t.Errorf("from %v: format %v: %s", s.Src, s.Format, s.Detection.Evidence)
 		}
 	}
-	if len(result.Streams) > streams && !format.IuFramed() || len(result.Streams) > 2 {
+	if len(result.Streams) > streams && !v.Format.IuFramed() || len(result.Streams) > 2 {
 		t.Errorf("%d streams", len(result.Streams))
+	}
+}
+
+func TestImpairmentsNeverBlameAnOsmuxSender(t *testing.T) {
+	for seed := range 2 * *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			r := rand.New(rand.NewPCG(seed, uint64(dissect.OsmuxAMR)))
+			sender, legs := synth.Osmux{SharedCount: seed%2 == 1}, make([]synth.Leg, 1+r.IntN(4))
+			for i := range legs {
+				legs[i] = synth.Leg{Seed: r.Uint64(), Slots: 400 + r.IntN(200), NoDTX: r.IntN(4) == 0}
+			}
+			c, network := &synth.Capture{Packets: sender.Carry(legs...).BC}, roughNetwork(r)
+			c.Impair(network)
+			c.Snap = pick(r, 0, 0, 0, 0, 128, 256)
+			t.Logf("%d circuits, %+v\n%+v, snap %d", len(legs), sender, network, c.Snap)
+			result := checktest.Run(t, c, "")
+			for _, f := range result.Findings {
+				lost := f.Rule == report.OsmuxSequenceGap && network.Loss > 0
+				if !lost && f.Severity > report.Info && (f.Rule != "rtp.reordered" || network.Reorder == 0) {
+					t.Errorf("false alarm:%s", checktest.Describe(f))
+				}
+			}
+			if c.Snap == 0 && len(result.Streams) != len(legs) {
+				t.Errorf("%d streams", len(result.Streams))
+			}
+		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/vantage"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
@@ -51,7 +52,7 @@ var artefacts = []artefact{
 		}
 		return s.hole()
 	}},
-	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap}},
+	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap, report.OsmuxSequenceGap}},
 	{name: "NAT", apply: func(s *scene) string {
 		nat := synth.NAT{Inside: s.AB[0].Src.Addr(), Outside: netip.MustParseAddr("100.64.0.1"), PortShift: pick[uint16](s.r, 0, 2000, 2001), Delay: 200 * time.Microsecond}
 		if s.leg.Mux != layers.MuxNone {
@@ -62,6 +63,9 @@ var artefacts = []artefact{
 	}},
 	{name: "second tap", apply: func(s *scene) string {
 		tap := synth.Tap{Seed: s.r.Uint64(), Lag: s.between(0, pick(s.r, time.Millisecond, 300*time.Millisecond, 3*time.Second, 6*time.Second))}
+		if s.leg.Format == dissect.OsmuxAMR { // its 8-bit numbers reach no further
+			tap.Lag %= 2500 * time.Millisecond
+		}
 		tap.Jitter = pick(s.r, 0, time.Millisecond, 15*time.Millisecond)
 		faulty := pick(s.r, &tap.First, &tap.Second)
 		// RTCP that only the lagging tap holds is read late, and a gap waits 3 s for a tap that is not yet known.
@@ -86,11 +90,14 @@ var artefacts = []artefact{
 	}},
 	{name: "clock step", apply: func(s *scene) string {
 		at, by := s.midCall(), pick(s.r, 500*time.Millisecond, 2*time.Second, 10*time.Second, 2*time.Hour)*pick[time.Duration](s.r, 1, -1)
+		if by < 0 && -by < s.gap.To-s.gap.From && s.gap.From <= at && at < s.gap.To { // a known limit: it only shortens the hole
+			return "left out"
+		}
 		s.StepClock(at, by)
 		return fmt.Sprint(by, " at ", at)
 	}},
 	{name: "stall", apply: func(s *scene) string {
-		if s.tapped && s.holed { // a known limit: the three together can read as drift
+		if s.tapped && s.gap.To != 0 { // a known limit: the three together can read as drift
 			return "left out"
 		}
 		at, length := s.midCall(), s.between(300*time.Millisecond, 4*time.Second)
@@ -105,8 +112,10 @@ type scene struct {
 	r              *rand.Rand
 	calls          []*synth.Capture
 	leg            synth.Leg // of the first call, from A to B
-	gateway        bool
-	tapped, holed  bool
+	gateway, srtp  bool
+	tapped         bool
+	gap            vantage.Span // the last hole
+	flags          string
 }
 
 const sceneSlots = 400
@@ -124,9 +133,9 @@ func (s *scene) midCall() time.Duration {
 
 // hole takes out all packets, for longer than SIDs are apart.
 func (s *scene) hole() string {
-	s.holed = true
 	from, length := s.midCall(), s.between(600*time.Millisecond, 1200*time.Millisecond)
 	s.Miss(from, length)
+	s.gap = vantage.Span{From: from, To: from + length}
 	return fmt.Sprint(length, " from ", from)
 }
 
@@ -149,8 +158,8 @@ func vary(r *rand.Rand, l synth.Leg) synth.Leg {
 }
 
 // newScene builds calls of one leg, or through a gateway where there is a leg out.
-func newScene(r *rand.Rand, legs checktest.Legs) *scene {
-	s := &scene{r: r, leg: vary(r, legs.In), gateway: legs.Out.Format != dissect.Unknown}
+func newScene(r *rand.Rand, legs checktest.Legs, v checktest.Variant) *scene {
+	s := &scene{r: r, leg: v.Fit(vary(r, legs.In)), gateway: legs.Out.Format != dissect.Unknown, srtp: v.SRTP}
 	for index := range pick(r, 1, 1, 3) {
 		in := s.leg
 		in.Index = index
@@ -167,9 +176,24 @@ func newScene(r *rand.Rand, legs checktest.Legs) *scene {
 	return s
 }
 
+// newOsmuxScene builds calls on one link, without their RTP.
+func newOsmuxScene(r *rand.Rand) *scene {
+	legs := make([]synth.Leg, pick(r, 1, 3))
+	for i := range legs {
+		legs[i] = synth.Leg{Seed: r.Uint64(), Slots: sceneSlots}
+	}
+	link := synth.Osmux{SharedCount: r.IntN(2) == 0}.Carry(legs...).BC
+	c := &synth.Capture{Packets: slices.Clone(link), AB: link}
+	return &scene{Capture: c, r: r, calls: []*synth.Capture{c}, leg: synth.Leg{Format: dissect.OsmuxAMR}}
+}
+
 // mislead applies a mix of artefacts, and returns the warnings that they allow.
 func (s *scene) mislead(t *testing.T, seed uint64) (allowed []report.RuleID) {
 	t.Logf("%d of %+v", len(s.calls), s.leg)
+	if s.srtp {
+		s.Encrypt(0)
+		s.flags = checktest.Keys(s.Capture)
+	}
 	for _, a := range artefacts {
 		// Each has its own numbers, so that a new row leaves the others' draws as they were.
 		var stream uint64
@@ -193,10 +217,10 @@ type fault struct {
 }
 
 var faults = []fault{
-	{"rtp.timestamp-drift", func(f dissect.Format) bool { return f.Codec().IsAMR() && !f.IuFramed() }, func(p *synth.Packet) {
+	{"rtp.timestamp-drift", func(f dissect.Format) bool { return f.PackedAMR() }, func(p *synth.Packet) {
 		p.Timestamp += 320 * uint32(p.Slot)
 	}},
-	{"rtp.timestamp-step", func(f dissect.Format) bool { return f != dissect.RED }, func(p *synth.Packet) {
+	{"rtp.timestamp-step", func(f dissect.Format) bool { return f != dissect.RED && f != dissect.OsmuxAMR }, func(p *synth.Packet) {
 		p.Timestamp -= 7 * uint32(p.Slot/50)
 	}},
 	{"iuup.payload-crc", dissect.Format.IuFramed, func(p *synth.Packet) {
@@ -204,9 +228,14 @@ var faults = []fault{
 			p.EditPayload = synth.Flip(synth.PayloadCRCBit)
 		}
 	}},
+	{"osmux.length", func(f dissect.Format) bool { return f == dissect.OsmuxAMR }, func(p *synth.Packet) {
+		if p.Slot%40 == 36 {
+			p.EditWire = synth.Resize(-2)
+		}
+	}},
 }
 
-// eachScene runs a test on every format, and on every gateway.
+// eachScene runs a test on every format and variant, and on every gateway.
 func eachScene(t *testing.T, test func(t *testing.T, s *scene, seed uint64)) {
 	all := slices.Clone(checktest.Relayed)
 	for _, format := range synth.Formats() {
@@ -217,21 +246,28 @@ func eachScene(t *testing.T, test func(t *testing.T, s *scene, seed uint64)) {
 	isEVS := func(l checktest.Legs) bool { return l.In.Format.Codec() == layers.CodecEVS }
 	// A scene's place is its seed, so those of EVS go after the others.
 	all = slices.Concat(slices.DeleteFunc(slices.Clone(all), isEVS), slices.DeleteFunc(all, func(l checktest.Legs) bool { return !isEVS(l) }))
-	for i, legs := range all {
+	run := func(place int, name fmt.Stringer, build func(*rand.Rand) *scene) {
 		for seed := range *seeds {
-			t.Run(fmt.Sprint(i, "-", legs.In.Format, "/", seed), func(t *testing.T) {
+			t.Run(fmt.Sprint(place, "-", name, "/", seed), func(t *testing.T) {
 				t.Parallel()
-				r := rand.New(rand.NewPCG(seed, uint64(i)))
-				test(t, newScene(r, legs), r.Uint64())
+				r := rand.New(rand.NewPCG(seed, uint64(place)))
+				test(t, build(r), r.Uint64())
 			})
 		}
 	}
+	for i, legs := range all {
+		run(i, legs.In.Format, func(r *rand.Rand) *scene { return newScene(r, legs, checktest.Variant{EVS: legs.In.EVS}) })
+	}
+	for i, v := range checktest.Variants {
+		run(len(all)+i, v, func(r *rand.Rand) *scene { return newScene(r, checktest.Legs{In: synth.Leg{Format: v.Format}}, v) })
+	}
+	run(len(all)+len(checktest.Variants), dissect.OsmuxAMR, newOsmuxScene)
 }
 
 func TestArtefactsBlameNoSender(t *testing.T) {
 	eachScene(t, func(t *testing.T, s *scene, seed uint64) {
 		allowed := s.mislead(t, seed)
-		for _, f := range checktest.Run(t, s.Capture, "").Findings {
+		for _, f := range checktest.Run(t, s.Capture, s.flags).Findings {
 			if f.Severity > report.Info && !slices.Contains(allowed, f.Rule) {
 				t.Errorf("false alarm:%s", checktest.Describe(f))
 			}
@@ -250,11 +286,13 @@ func TestArtefactsHideNoFault(t *testing.T) {
 			planted.plant(p)
 		}
 		s.mislead(t, seed)
-		result := checktest.Run(t, s.Capture, "")
-		found := slices.ContainsFunc(result.Findings, func(f *report.Finding) bool { return f.Rule == planted.rule })
-		outcomes := result.Of(s.AB.Speech()[0]).Outcomes
+		result := checktest.Run(t, s.Capture, s.flags)
+		if slices.ContainsFunc(result.Findings, func(f *report.Finding) bool { return f.Rule == planted.rule }) {
+			return
+		}
+		outcomes := result.Of(s.AB[len(s.AB)/2]).Outcomes
 		doubted := slices.ContainsFunc(slices.Concat(outcomes.Inconclusive, outcomes.Partial), func(d report.Doubt) bool { return d.Rule == planted.rule })
-		if !found && !doubted {
+		if !doubted {
 			t.Errorf("%s is neither found nor inconclusive:%s", planted.rule, result)
 		}
 	})

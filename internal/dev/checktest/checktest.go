@@ -21,15 +21,27 @@ type Result struct {
 	capture *synth.Capture
 }
 
-// Run analyses a capture. The flags are those of the command line, as in "--profile aoip".
-func Run(t testing.TB, c *synth.Capture, flags string) Result {
+// Options reads flags of the command line.
+func Options(t testing.TB, flags string) (a options.Analysis) {
 	t.Helper()
-	var a options.Analysis
 	for pair := range slices.Chunk(strings.Fields(flags), 2) {
-		if err := a.Add(strings.TrimPrefix(pair[0], "--"), pair[1]); err != nil {
+		var err error
+		if name := strings.TrimPrefix(pair[0], "--"); name == "srtp-key" {
+			err = a.AddKeys(pair[1:], "")
+		} else {
+			err = a.Add(name, pair[1])
+		}
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
+	return a
+}
+
+// Run analyses a capture. The flags are those of the command line, as in "--profile aoip".
+func Run(t testing.TB, c *synth.Capture, flags string) Result {
+	t.Helper()
+	a := Options(t, flags)
 	r, err := engine.Run(t.Context(), c.Source(), engine.Options{Analysis: a, Workers: 1})
 	if err != nil {
 		t.Fatal(err)

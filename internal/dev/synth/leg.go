@@ -54,6 +54,8 @@ type Leg struct {
 	Wrap                             bool // sequence numbers and timestamps wrap in the first second
 
 	EVS EVS
+	// Extended sends FR, EFR or HR as a BTS does under TW-TS-001 or 002, which SDP grants: every slot has its packet.
+	Extended bool
 
 	// The options of Iu framing. A initialises, in mode version 2.
 	CountPDUs   bool // frame numbers count the PDUs, not the slots

@@ -16,6 +16,8 @@ import (
 type Osmux struct {
 	// SharedCount and Mixes are the ways of libosmo-netif 1.2: one count for all circuits, and one header for all frame types.
 	SharedCount, Mixes bool
+	// Loses, if any, picks the packets that never reach the first gateway, and the datagrams that never reach the second.
+	Loses func(*Packet) bool
 }
 
 const (
@@ -35,6 +37,9 @@ func (o Osmux) Carry(legs ...Leg) *Capture {
 		c.AB = append(c.AB, in...)
 		var last *Packet
 		for _, p := range in {
+			if p.Lost = o.Loses != nil && o.Loses(p); p.Lost {
+				continue
+			}
 			n := p.Slot / batchSlots
 			sameType := last != nil && (o.Mixes || last.AMR.Frames[0].Type == p.AMR.Frames[0].Type)
 			if !sameType || p.Marker || last.Slot/batchSlots != n {
@@ -58,8 +63,12 @@ func (o Osmux) Carry(legs ...Leg) *Capture {
 			d.Data = append(d.Data, writeBatch(batch, circuit, *count)...)
 			*count++
 		}
-		if d.Data != nil {
-			c.BC, c.CB = append(c.BC, d), append(c.CB, receive(receivers, d)...)
+		if d.Data == nil {
+			continue
+		}
+		c.BC = append(c.BC, d)
+		if d.Lost = o.Loses != nil && o.Loses(d); !d.Lost {
+			c.CB = append(c.CB, receive(receivers, d)...)
 		}
 	}
 	c.Packets = slices.Concat(c.AB, c.BC, c.CB)

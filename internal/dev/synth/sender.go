@@ -52,6 +52,8 @@ func (s *sender) send(frames []frame) {
 	for slot, presses := 0, 0; slot < len(frames); {
 		n := 1
 		switch f := &frames[slot]; {
+		case f.letter == '.' && s.Extended:
+			s.pack(slot, []frame{{letter: 'N'}})
 		case f.letter == '.':
 		case f.letter == 'd':
 			for slot+n < len(frames) && frames[slot+n].letter == 'd' {
@@ -138,7 +140,8 @@ func (f *frame) amrType(codec layers.Codec) layers.FrameType {
 }
 
 func (s *sender) packGSM(p *Packet, frames []frame) {
-	if first := &frames[0]; first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR {
+	first := &frames[0]
+	if unfit := first.letter == 'x' || first.bits.Len == 0 && s.Format != dissect.GSMHR; unfit && !s.Extended {
 		s.refuse(first)
 	}
 	g := &layers.GSM{Packing: s.codec().GSM.Packing}
@@ -154,7 +157,12 @@ func (s *sender) packGSM(p *Packet, frames []frame) {
 		}
 		g.Frames = append(g.Frames, layers.GSMFrame{Type: ft, Data: f.bits.Data})
 	}
-	p.GSM = g
+	if p.GSM = g; s.Extended {
+		extend(g, first.letter)
+		if p.Slot%24 == 5 || p.Slot%12 == 5 && g.Packing == layers.PackingHR {
+			g.Header |= 1 // the time alignment flag
+		}
+	}
 }
 
 // press sends a key that is held for n slots. Its end goes out three times (RFC 4733 §2.5.1.4).

@@ -50,7 +50,7 @@ func (l *Leg) amrFmtp() string {
 func (l *Leg) sdp(end netip.AddrPort) string {
 	pt, clock := l.PayloadType, 50*l.ticks()
 	types, attributes := fmt.Sprint(pt), lines("a=rtpmap:%d %s\n", pt, l.encoding())
-	if fmtp := voices[l.Format.Codec()].fmtp; fmtp != nil && !l.Format.IuFramed() {
+	if fmtp := voices[l.Format.Codec()].fmtp; fmtp != nil && !l.Format.IuFramed() && fmtp(l) != "" {
 		attributes += lines("a=fmtp:%d %s\n", pt, fmtp(l))
 	}
 	if l.Redundancy > 1 {

@@ -20,7 +20,7 @@ func masterKey(host netip.Addr) []byte {
 // SRTPKey is the inline value of the key with which a host sends after Encrypt.
 func SRTPKey(host netip.Addr) string { return base64.StdEncoding.EncodeToString(masterKey(host)) }
 
-// Encrypt turns a leg's RTP and RTCP into SRTP with AES_CM_128_HMAC_SHA1_80, and puts the keys in its SIP.
+// Encrypt turns all RTP and RTCP into SRTP with AES_CM_128_HMAC_SHA1_80, and puts the keys in its SIP.
 // The sequence numbers have wrapped so many times before. It sets each packet's EditWire.
 func (c *Capture) Encrypt(rollovers uint32) {
 	contexts := map[netip.Addr]*srtp.Context{}
@@ -34,7 +34,11 @@ func (c *Capture) Encrypt(rollovers uint32) {
 		}
 		return contexts[host]
 	}
-	for _, stream := range []Packets{c.AB, c.BA} {
+	streams := map[netip.AddrPort]Packets{}
+	for _, p := range c.Packets.Where(func(p *Packet) bool { return p.RTP != nil }) {
+		streams[p.Src] = append(streams[p.Src], p)
+	}
+	for _, stream := range streams {
 		index := int64(rollovers) << 16
 		for i, p := range stream {
 			if i == 0 {

@@ -21,7 +21,7 @@ type voice struct {
 }
 
 var (
-	gsmVoice = voice{speech: gsmSpeech, sid: gsmSID, pause: gsmPause, pack: (*sender).packGSM}
+	gsmVoice = voice{speech: gsmSpeech, sid: gsmSID, pause: gsmPause, pack: (*sender).packGSM, fmtp: (*Leg).gsmFmtp}
 	pcmVoice = voice{speech: samples, sid: noiseLevel, pack: (*sender).packOctets}
 
 	voices = [...]voice{
