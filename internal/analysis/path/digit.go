@@ -24,8 +24,9 @@ type digits struct {
 	taken  []*media.Press
 	// blind holds the latest stretches in which it may have sent what the capture does not show.
 	blind []stretch
-	// barred is the last time at which it could not have carried an event.
-	barred time.Duration
+	// barred is the last time at which it could not have carried an event; barring is set if that was at its last packet.
+	barred  time.Duration
+	barring bool
 }
 
 type stretch struct{ from, to time.Duration }
@@ -35,7 +36,7 @@ func (s *Stream) watchDigits(p *media.PDU) {
 	d, c := &s.digits, p.Context
 	d.pressed = s.facts.Own().Pressed
 	carriesEvents := c.TakesEvents || !c.Signalled && len(d.pressed) > 0 && !c.AoIP()
-	if !carriesEvents || c.Held {
+	if d.barring = !carriesEvents || c.Held; d.barring {
 		d.barred = p.At
 		return
 	}

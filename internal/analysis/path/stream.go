@@ -126,9 +126,7 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 	if p.Gap > 0 || p.NoPredecessor {
 		s.pending, s.holed = afterHole, p.At
 	}
-	if limit := s.facts.Own().Limit.Requested(); limit != s.limit {
-		s.request(p, limit)
-	}
+	s.followLimit(p)
 	payload, params := p.Payload, p.Context.Params
 	switch {
 	case p.Late:
@@ -140,9 +138,26 @@ func (s *Stream) Add(p *media.PDU, ssrc uint32) {
 	case len(payload.Frames) > 0:
 		s.params, s.frameBits, s.codec = params, payload.Frames[0].Bits.Len, payload.Frames[0].Codec
 	}
-	thorough := p.At < s.watched || s.source != nil || s.sinks > 0
 	for i := s.facts.Repeated; i < len(payload.Frames); i++ {
-		s.addFrame(p, &payload.Frames[i], thorough)
+		s.addFrame(p, &payload.Frames[i], s.inSight())
+	}
+}
+
+// AddSteady stands for Add on a PDU that holds one frame like the last, and follows it at once in the same Context.
+func (s *Stream) AddSteady(p *media.PDU, f *dissect.Frame) {
+	if s.sent = p.At; s.digits.barring {
+		s.digits.barred = p.At
+	}
+	s.followLimit(p)
+	s.addFrame(p, f, s.inSight())
+}
+
+// inSight reports whether the stream is part of a pair, or may soon be.
+func (s *Stream) inSight() bool { return s.sent < s.watched || s.source != nil || s.sinks > 0 }
+
+func (s *Stream) followLimit(p *media.PDU) {
+	if limit := s.facts.Own().Limit.Requested(); limit != s.limit {
+		s.request(p, limit)
 	}
 }
 

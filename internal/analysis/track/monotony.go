@@ -50,11 +50,29 @@ func tone(samples []byte) bool {
 	return false
 }
 
+// innerOctets leaves out those at a frame's edges, which may hold bits of the header or of another frame.
+func innerOctets(bits *layers.Bits) (from, to int) {
+	return (bits.Offset + 7) >> 3, (bits.Offset + bits.Len) >> 3
+}
+
+// varies stands for compareSound on a whole, good frame of a codec that ends no run and begins none.
+func (m *monotony) varies(bits *layers.Bits) bool {
+	from, to := innerOctets(bits)
+	if to-from < 8 || m.length > 0 {
+		return false
+	}
+	tail := binary.LittleEndian.Uint64(bits.Data[to-8 : to])
+	if tail == m.tail {
+		return false
+	}
+	m.tail = tail
+	return true
+}
+
 // compareSound takes the last speech frame of a PDU that holds so much speech.
 func (s *Stream) compareSound(p *media.PDU, f *dissect.Frame, length time.Duration) {
 	m, bits := &s.listener.monotony, &f.Bits
-	// The octets at the edges may hold bits of the header or of another frame.
-	from, to := (bits.Offset+7)/8, (bits.Offset+bits.Len)/8
+	from, to := innerOctets(bits)
 	if to-from < 8 || to > len(bits.Data) || p.Payload.Snapped || f.Quality != layers.FQCGood || p.Context.Held {
 		s.endMonotony(false)
 		return

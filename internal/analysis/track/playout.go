@@ -77,6 +77,17 @@ func (s *Stream) play(p *media.PDU, start uint32, spoken time.Duration) {
 	b.least, b.recent = min(b.least, transit), min(b.recent, transit)
 }
 
+// keepsPace stands for play on a PDU that follows the last after a step, is in time, and stays within the window.
+func (b *playout) keepsPace(at, step, buffer time.Duration) bool {
+	media := b.media + step
+	transit := at - media
+	if delay := transit - b.least; delay > buffer || delay < -buffer/2 || media >= b.turn || !b.set || b.run.Frame != 0 {
+		return false
+	}
+	b.media, b.least, b.recent = media, min(b.least, transit), min(b.recent, transit)
+	return true
+}
+
 // playStraggler takes a PDU that later ones overtook by so much that the stream went on without it.
 func (s *Stream) playStraggler(p *media.PDU) {
 	l, frames := &s.listener, p.Payload.Frames

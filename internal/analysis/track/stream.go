@@ -47,6 +47,7 @@ type Stream struct {
 	refusals *refusals
 
 	muxPorts  [][2]uint16
+	steady    steady
 	formats   formats
 	tally     tally
 	listener  listener
@@ -112,6 +113,12 @@ func (s *Stream) Lost() uint64 { return s.numbering.lost }
 
 // deliver decodes a packet and hands it on. It returns false when the format has to be found first.
 func (s *Stream) deliver(a *arrival) bool {
+	if s.steady.context != nil {
+		if s.deliverSteady(a) {
+			return true
+		}
+		s.steady.context = nil
+	}
 	u := s.formats.useOf(a)
 	if !u.decided {
 		return false
@@ -145,6 +152,9 @@ func (s *Stream) deliver(a *arrival) bool {
 	s.tally.count(a, u)
 	s.listen(p)
 	s.Relay.Add(p, s.sender.SSRC)
+	if s.Facts.Steady() {
+		s.settle(p, u)
+	}
 	return true
 }
 

@@ -63,6 +63,18 @@ func (d *drift) add(s *Stream, p *media.PDU) {
 	}
 }
 
+// keepsPace stands for add on a PDU that is in step and follows no fault of the capture's clock, if that is no news.
+func (d *drift) keepsPace(s *Stream, p *media.PDU) bool {
+	due := d.due + time.Duration(int32(p.Timestamp-d.timestamp))*p.Context.Tick
+	offset, limit := p.At-due, s.Leg.Drift
+	settling := offset < 0 && p.At-d.since < driftSettling
+	if offset > limit || offset < -limit || settling || !d.set || d.beyond != nil || s.Wants(media.InStep) {
+		return false
+	}
+	d.due, d.timestamp, d.last = due, p.Timestamp, p.At
+	return true
+}
+
 // ForgetDrift starts the measure afresh, after a step that is reported as such.
 func (s *Stream) ForgetDrift() { s.drift = drift{} }
 

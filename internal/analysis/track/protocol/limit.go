@@ -43,14 +43,19 @@ type barredFrame struct {
 }
 
 func (s *Stream) readCMR(p *media.PDU) {
-	c, cmr, limit := p.Context, p.Payload.AMR.CMR, &s.own().limit
+	cmr := p.Payload.AMR.CMR
 	if cmr == s.CMR {
 		s.flips = 0
 	} else {
 		s.countFlip(p)
 	}
 	s.CMR, s.HasCMR = cmr, true
-	fact := media.Request
+	s.takeCMR(p)
+}
+
+// takeCMR applies the stream's latest CMR, which the PDU holds.
+func (s *Stream) takeCMR(p *media.PDU) {
+	c, cmr, limit, fact := p.Context, s.CMR, &s.own().limit, media.Request
 	switch {
 	case cmr == layers.FrameTypeNoData:
 		limit.relax(0)

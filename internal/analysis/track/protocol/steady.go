@@ -6,8 +6,8 @@ import (
 	"uplens/layers"
 )
 
-// carriesOn reports whether the PDU is one sound speech frame, due next and in the mode of the last.
-func (s *Stream) carriesOn(p *media.PDU) bool {
+// CarriesOn reports whether the PDU is one sound speech frame, due next and in the mode of the last.
+func (s *Stream) CarriesOn(p *media.PDU) bool {
 	payload := p.Payload
 	sound := p.Flaws == 0 && payload.Defects == 0 && !payload.Snapped
 	if !sound || len(payload.Frames) != 1 || p.Marker || p.Timestamp != s.Clock.End {
@@ -17,16 +17,33 @@ func (s *Stream) carriesOn(p *media.PDU) bool {
 	return f.Kind == dissect.Speech && f.Quality == layers.FQCGood && s.Last.Kind == dissect.Speech && f.Mode == s.Last.Mode
 }
 
-// readSteady stands for readHeader and readContents on a PDU like the last, whose facts nobody wanted.
-// It keeps only what counts, reads the clock or depends on the peer.
-func (s *Stream) readSteady(p *media.PDU) {
-	c, f := p.Context, &p.Payload.Frames[0]
-	if c.IuFramed() {
+// Steady reports whether the last PDU only carried a talkspurt on, and nobody wanted its facts.
+// FollowSteady may then stand for Follow on each next PDU of its size and Context that CarriesOn.
+func (s *Stream) Steady() bool { return s.steady && s.own().stream == s }
+
+// FollowSteady keeps only what counts, reads the clock or depends on the peer. The payload of RFC 4867
+// need not have been decoded, if all but the bits of its frame are those of the last.
+func (s *Stream) FollowSteady(p *media.PDU, f *dissect.Frame, decoded bool) {
+	own, c := s.own(), p.Context
+	s.PDUs++
+	if p.Carriage == media.Plain && own.rtcp == nil {
+		own.carriage, own.plainAt = media.Plain, p.At
+	} else {
+		s.readCarriage(p)
+	}
+	switch {
+	case !decoded:
+		if s.CMR != layers.FrameTypeNoData || len(own.limit.pending) > 0 {
+			s.takeCMR(p)
+		}
+	case c.IuFramed():
 		s.readIu(p)
-	} else if s.readRequest != nil {
+	case s.readRequest != nil:
 		s.readRequest(s, p)
 	}
-	s.drift.add(s, p)
+	if !s.drift.keepsPace(s, p) {
+		s.drift.add(s, p)
+	}
 	if s.Peer().Limit.Barred != 0 && c.Codec.Modes != 0 {
 		s.peer().limit.compare(s, p, f)
 	}

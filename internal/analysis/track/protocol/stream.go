@@ -20,8 +20,7 @@ type Stream struct {
 	context     *media.Context
 	payloadType uint8
 	enforced    bool
-	// steadySize is that of the last PDU, if it only carried a talkspurt on and woke no observer; else 0.
-	steadySize int32
+	steady      bool // see Steady
 	// readRequest is that of the framing of Speech.
 	readRequest func(*Stream, *media.PDU)
 
@@ -62,14 +61,14 @@ func (s *Stream) peer() *end { return &s.leg.ends[s.Side.Other()] }
 func (s *Stream) Follow(p *media.PDU) {
 	c := p.Context
 	if enforced := p.At >= c.EnforceFrom; c != s.context || p.Type != s.payloadType || enforced != s.enforced {
-		s.context, s.payloadType, s.enforced, s.steadySize = c, p.Type, enforced, 0
+		s.context, s.payloadType, s.enforced = c, p.Type, enforced
 		s.Attend()
 		s.Note(media.NewContext, p)
 	}
 	if p.Reordered && c.IuFramed() {
 		s.iu().disordered = true
 	}
-	s.Repeated = 0
+	s.Repeated, s.steady = 0, false
 	if c.Channels > 1 {
 		s.keepFirstChannel(p)
 	}
@@ -84,18 +83,12 @@ func (s *Stream) Follow(p *media.PDU) {
 		return
 	}
 	s.enter(p)
-	carriesOn := s.carriesOn(p)
-	if carriesOn && p.Size == s.steadySize {
-		s.readSteady(p)
-		return
-	}
-	s.Observed, s.steadySize = false, 0
+	carriesOn := s.CarriesOn(p)
+	s.Observed = false
 	if s.readHeader(p) {
 		s.readContents(p)
 	}
-	if carriesOn && !s.Observed && !s.keyed && s.red == nil {
-		s.steadySize = p.Size
-	}
+	s.steady = carriesOn && s.enforced && !s.Observed && !s.keyed && s.red == nil && c.Channels <= 1 && s.flips == 0
 }
 
 func (s *Stream) readContents(p *media.PDU) {
@@ -142,8 +135,13 @@ func (s *Stream) enter(p *media.PDU) {
 	}
 	if p.Carriage.Unheaded() {
 		s.enterUnheaded(p)
-		return
+	} else {
+		s.readCarriage(p)
 	}
+}
+
+func (s *Stream) readCarriage(p *media.PDU) {
+	own := s.own()
 	if p.Carriage != media.Plain && p.Carriage != media.Osmux || own.rtcp != nil {
 		s.readMux(p)
 	}

@@ -1,0 +1,127 @@
+package track
+
+import (
+	"encoding/binary"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/media"
+	"uplens/layers"
+)
+
+// steady is the short cut for most packets of a call: those that are like the last, and carry a talkspurt on.
+// It holds what they have in common. Under rule.Judge.Thorough no stream is steady, so tests can compare the two ways.
+type steady struct {
+	context *media.Context // nil while the stream is not steady
+	length  time.Duration  // of the frame
+	size    int32
+	mode    uint8 // the frame's codec.ModeIndex
+	rfci    layers.RFCI
+	wrapper wrapper
+	frame   dissect.Frame
+}
+
+// wrapper is the bits around the one frame of an RFC 4867 payload: the CMR, the table of contents and the padding.
+// A payload of the same size with the same wrapper decodes alike.
+type wrapper struct {
+	head, headMask uint16 // the mask is 0 where the frame's own bits matter too
+	paddingMask    uint8
+}
+
+func wrapperOf(p *media.PDU) wrapper {
+	params, bits := p.Context.Params, &p.Payload.Frames[0].Bits
+	if !params.Format.PackedAMR() || params.CRC || params.RobustSorting || params.Interleaving {
+		return wrapper{}
+	}
+	mask := uint16(0xffff) << (16 - bits.Offset)
+	return wrapper{binary.BigEndian.Uint16(p.Data) & mask, mask, 1<<(8*len(p.Data)-bits.Offset-bits.Len) - 1}
+}
+
+func (w *wrapper) fits(payload []byte) bool {
+	return w.headMask != 0 && binary.BigEndian.Uint16(payload)&w.headMask == w.head && payload[len(payload)-1]&w.paddingMask == 0
+}
+
+// settle takes a PDU that went the whole way, and after which the protocols are steady.
+func (s *Stream) settle(p *media.PDU, u *use) {
+	f, c := &p.Payload.Frames[0], p.Context
+	length := time.Duration(f.Ticks) * c.Tick
+	timed := length > 0 && length <= lullInSpeech && s.listener.lone.steps == 0
+	if timed && s.tally.tap == nil && !u.provisional && !p.Carriage.Unheaded() && p.Carriage != media.Osmux {
+		t := &s.steady
+		t.context, t.length, t.size, t.mode = c, length, p.Size, codec.ModeIndex(f.Codec, f.Mode)%codec.MaxModes
+		t.rfci, t.wrapper, t.frame = p.Payload.IuUP.RFCI, wrapperOf(p), *f
+	}
+}
+
+// deliverSteady stands for deliver on a PDU like the last. It changes nothing, and returns false, on any other.
+func (s *Stream) deliverSteady(a *arrival) bool {
+	t, p, u, clock := &s.steady, &a.PDU, s.formats.current, &s.tally.clock
+	elapsed := p.At - clock.at
+	alike := p.Size == t.size && len(p.Data) == int(p.Size) && p.Type == u.payloadType && p.Flaws == 0 && !p.Marker
+	next := a.index == s.numbering.next && p.Timestamp == s.Facts.Clock.End && !a.unnumbered && !p.NoPredecessor && !p.Reordered
+	if !alike || !next || elapsed < 0 || elapsed > lullInSpeech {
+		return false
+	}
+	unchanged := u.context == t.context && u.decided && s.source().speaker == s && s.Facts.Steady()
+	if !unchanged || s.Facts.Leg.ClockFaults.Between(clock.at, p.At) {
+		return false
+	}
+	p.Context, p.Payload = t.context, &s.leg.shard.payload
+	f, decoded := &t.frame, !t.wrapper.fits(p.Data)
+	if !decoded {
+		f.Bits.Data = p.Data
+	} else if f = s.decodeSteady(p, u); f == nil {
+		return false
+	}
+	s.numbering.next++
+	s.Facts.FollowSteady(p, f, decoded)
+	if decoded && p.Context.Codec.ID == layers.CodecPCM {
+		s.readTFO(p)
+	}
+	u.packets++
+	s.tally.countSteady(p, t)
+	s.listenSteady(p, f, t.length)
+	s.Relay.AddSteady(p, f)
+	return true
+}
+
+// decodeSteady returns the payload's frame if that is like the last, or else nil.
+func (s *Stream) decodeSteady(p *media.PDU, u *use) *dissect.Frame {
+	t, iu := &s.steady, u.params.Format.IuFramed()
+	if t.wrapper.headMask != 0 || iu && u.table != s.Facts.Leg.Table(s.from) {
+		return nil
+	}
+	p.Payload.Decode(u.params, u.table, p.Data, len(p.Data))
+	if !s.Facts.CarriesOn(p) || iu && p.Payload.IuUP.RFCI != t.rfci {
+		return nil
+	}
+	if f := &p.Payload.Frames[0]; f.Codec == t.frame.Codec && f.Ticks == t.frame.Ticks && f.Bits.Len == t.frame.Bits.Len {
+		return f
+	}
+	return nil
+}
+
+// countSteady stands for count.
+func (t *tally) countSteady(p *media.PDU, like *steady) {
+	c := &t.clock
+	t.frames.Speech++
+	t.modes[like.mode%codec.MaxModes]++
+	t.jitter.Add(p.At-c.at, like.length)
+	c.timestamp, c.at, c.media = p.Timestamp, p.At, c.media+like.length
+}
+
+// listenSteady stands for listen.
+func (s *Stream) listenSteady(p *media.PDU, f *dissect.Frame, length time.Duration) {
+	l := &s.listener
+	l.lulls.last = max(l.lulls.last, p.At)
+	if c := p.Context; c.Codec.Samples || c.Held || !l.monotony.varies(&f.Bits) {
+		s.compareSound(p, f, length)
+	}
+	l.spoken += length
+	l.course.hear(p.At, length, true)
+	if !l.playout.keepsPace(p.At, length, s.hearing().JitterBuffer) {
+		s.play(p, p.Timestamp, length)
+	}
+	l.last.Place, l.last.start, l.last.end, l.last.talking = p.Place, p.Timestamp, p.Timestamp+uint32(f.Ticks), !p.Context.Held
+}
