@@ -39,18 +39,20 @@ type circuitKey struct {
 
 // flow is one direction of a leg or, without a link, of a multiplex.
 type flow struct {
+	// What every packet touches comes first.
+	link *link
+	from media.Side
+	dscp uint8 // of its last plain packet, plus one
+	// site is where its last packet was recorded, and earlier where others were.
+	site    *unwrap.Site
+	pace    vantage.Pace
+	earlier []*unwrap.Site
+
 	src, dst netip.AddrPort
-	link     *link
-	from     media.Side
-	dscp     uint8                // of its last plain packet, plus one
 	last     time.Duration        // of a multiplex
 	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
 	circuit  media.Circuit
 	channel  *channel // of Iu UP without RTP
-	pace     vantage.Pace
-	// site is where its last packet was recorded, and earlier where others were.
-	site    *unwrap.Site
-	earlier []*unwrap.Site
 }
 
 // link is the router's side of a leg.
@@ -73,16 +75,14 @@ type endpoint struct {
 }
 
 type links struct {
-	flows map[key]*flow
-	// recent is a cache in front of flows, by the ports and an IPv4 source address.
-	recent    *[1 << 16]*flow
+	flowTable
 	all       []*link
 	trunks    []*flow
 	endpoints map[netip.AddrPort]*endpoint
 	dialogs   map[signal.DialogID]*dialog
 	tunnels   map[tunnelEnd][]*flow
 	opened    int
-	// circuits holds the flows that flows cannot tell apart, and waysBack the other direction of each, as signalled.
+	// circuits holds the flows that their ends cannot tell apart, and waysBack the other direction of each, as signalled.
 	circuits    map[circuitKey]*flow
 	waysBack    map[circuitKey]wayBack
 	osmuxTrunks int
@@ -90,43 +90,10 @@ type links struct {
 
 func newLinks() links {
 	return links{
-		flows: map[key]*flow{}, tunnels: map[tunnelEnd][]*flow{}, recent: new([1 << 16]*flow),
+		flowTable: newFlowTable(), tunnels: map[tunnelEnd][]*flow{},
 		endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{},
 		circuits: map[circuitKey]*flow{}, waysBack: map[circuitKey]wayBack{},
 	}
-}
-
-func (t *links) slot(src, dst netip.AddrPort) **flow {
-	mixed := uint64(src.Port())<<16 | uint64(dst.Port())
-	if src.Addr().Is4() { // both directions of a leg, and all multiplexes, may have the same ports
-		host := src.Addr().As4()
-		mixed |= uint64(binary.BigEndian.Uint32(host[:])) << 32
-	}
-	return &t.recent[mixed*0x9e3779b97f4a7c15>>48]
-}
-
-// find returns the flow of a direction, or nil.
-func (t *links) find(src, dst netip.AddrPort) *flow {
-	slot := t.slot(src, dst)
-	if f := *slot; f != nil && f.src == src && f.dst == dst {
-		return f
-	}
-	f := t.flows[keyOf(src, dst)]
-	if f != nil {
-		*slot = f
-	}
-	return f
-}
-
-func (t *links) remove(f *flow) {
-	delete(t.flows, keyOf(f.src, f.dst))
-	if slot := t.slot(f.src, f.dst); *slot == f {
-		*slot = nil
-	}
-}
-
-func (t *links) add(f *flow) {
-	t.flows[keyOf(f.src, f.dst)], *t.slot(f.src, f.dst) = f, f
 }
 
 func (t *links) endpoint(at netip.AddrPort) *endpoint {

@@ -67,10 +67,10 @@ func New(shards []*track.Shard, analysis options.Analysis, idle time.Duration) *
 	return r
 }
 
-// Run reads src to its end, or until ctx ends. It takes empty batches from free and sends them
+// Run reads source to its end, or until ctx ends. It takes empty batches from free and sends them
 // on to filled. The last has Last set, also after an error.
-func (r *Router) Run(ctx context.Context, src capture.Source, free <-chan *Batch, filled chan<- *Batch) error {
-	src = vantage.NewLookahead(src, &r.clock, r.sight)
+func (r *Router) Run(ctx context.Context, source capture.Source, free <-chan *Batch, filled chan<- *Batch) error {
+	src := vantage.NewLookahead(source, &r.clock, r.sight)
 	var serial, sendAt uint64
 	take := func() {
 		serial++
@@ -155,16 +155,37 @@ func (r *Router) read(p *capture.Packet) {
 	}
 	before := r.clock.Now
 	at := media.Place{Frame: p.Number, At: r.clock.Read(p)}
+	if p.Dropped > 0 || p.Resumes {
+		r.noteBlindSpots(p, at, before)
+	}
+	ends, payload := r.decoder.Plain(p)
+	if payload == nil {
+		r.readUnusual(p, at)
+		return
+	}
+	r.counts.Datagrams++
+	if known := r.links.findPlain(ends); known != nil && known.link != nil {
+		r.deliverPlain(known, at, payload, len(payload))
+	} else {
+		r.decoder.Describe(ends, payload, &r.datagram)
+		r.readOther(p, at, known)
+	}
+}
+
+func (r *Router) noteBlindSpots(p *capture.Packet, at media.Place, since time.Duration) {
+	r.timeslots.blindAt = at.At
 	if p.Dropped > 0 {
 		r.counts.Placed += p.Dropped
 		r.bare.assembler.NoteDrop()
-		r.timeslots.blindAt = at.At
-		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Count: p.Dropped}})
+		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: since, Drops: media.Drops{Count: p.Dropped}})
 	}
 	if p.Resumes {
-		r.timeslots.blindAt = at.At
-		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: before, Drops: media.Drops{Sign: media.InterfaceDown}})
+		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: since, Drops: media.Drops{Sign: media.InterfaceDown}})
 	}
+}
+
+// readUnusual takes a packet that is not plain UDP over IPv4 and Ethernet.
+func (r *Router) readUnusual(p *capture.Packet, at media.Place) {
 	d := &r.datagram
 	if skip := r.decoder.Decode(p, d); skip != unwrap.Kept {
 		r.counts.Skipped[skip]++
@@ -183,17 +204,23 @@ func (r *Router) read(p *capture.Packet) {
 	if d.Transport == unwrap.UDP {
 		known = r.links.find(d.Src, d.Dst)
 	}
-	voice := false
+	if known != nil && known.link != nil {
+		r.deliverPlain(known, at, d.Payload, d.Length)
+	} else {
+		r.readOther(p, at, known)
+	}
+}
+
+// readOther takes the datagram in hand, which is of a multiplex or else of no known flow.
+func (r *Router) readOther(p *capture.Packet, at media.Place, trunk *flow) {
+	d, voice := &r.datagram, false
 	switch {
-	case known != nil && known.link != nil:
-		voice = true
-		r.deliverPlain(known, at)
-	case known != nil && known.osmux != nil:
-		known.last, voice = at.At, true
-		r.splitOsmux(known, osmuxDatagram{at, d.Payload, d.Length, r.decoder.Site()})
-	case known != nil:
-		known.last = at.At
-		voice = r.demultiplex(at, known)
+	case trunk != nil && trunk.osmux != nil:
+		trunk.last, voice = at.At, true
+		r.splitOsmux(trunk, osmuxDatagram{at, d.Payload, d.Length, r.decoder.Site()})
+	case trunk != nil:
+		trunk.last = at.At
+		voice = r.demultiplex(at, trunk)
 	case d.Transport == unwrap.UDP && tdm.MayStart(d.Payload) && r.timeslots.readUDP(at):
 	case r.readSignalling(p, at):
 		r.counts.Messages++
@@ -208,12 +235,14 @@ func (r *Router) read(p *capture.Packet) {
 	}
 }
 
-// deliverPlain leaves out keep-alives, and other protocols that share the port.
-func (r *Router) deliverPlain(f *flow, at media.Place) {
-	if d := &r.datagram; bearer.LooksLikeRTP(d.Payload) {
-		f.dscp = d.DSCP + 1
-		in := r.deliver(f, at, d.Payload, r.decoder.Site())
-		in.Size = int32(d.Length)
+// deliverPlain takes a datagram of so many octets on the wire. It leaves out keep-alives, and other protocols that share the port.
+func (r *Router) deliverPlain(f *flow, at media.Place, payload []byte, size int) {
+	r.counts.Voice++
+	if bearer.LooksLikeRTP(payload) {
+		site := r.decoder.Site()
+		f.dscp = site.DSCP + 1
+		in := r.deliver(f, at, payload, site)
+		in.Size = int32(size)
 		f.pace.Note(in)
 	}
 }

@@ -2,7 +2,6 @@ package unwrap
 
 import (
 	"encoding/binary"
-	"net/netip"
 
 	"uplens/internal/input/capture"
 	"uplens/internal/input/decrypt"
@@ -46,7 +45,8 @@ func (d *Decoder) Decode(p *capture.Packet, out *Datagram) Skip {
 	d.frames, d.keyed.depth = d.frames[:0], 0
 	if d.Trace != nil {
 		d.Trace.reset(p.Data)
-	} else if p.Link == linkEthernet && d.plainUDP(p, out) {
+	} else if ends, payload := d.Plain(p); payload != nil {
+		d.Describe(ends, payload, out)
 		return Kept
 	}
 	d.number, d.time, d.headers, d.networks = p.Number, p.Time, 0, 0
@@ -61,32 +61,6 @@ func (d *Decoder) Frames() []uint64 { return d.frames }
 
 // Fragments tells what has become of the fragments that are in no datagram.
 func (d *Decoder) Fragments() FragmentCounts { return d.fragments.counts }
-
-// plainUDP is a short cut for a whole Ethernet, IPv4 and UDP packet with at most one VLAN tag.
-func (d *Decoder) plainUDP(p *capture.Packet, out *Datagram) bool {
-	const headers = ethernetLen + ipv4Len + udpLen
-	b, vlan := p.Data, uint16(0)
-	if len(b) >= headers && be16(b[12:]) == etherVLAN {
-		b, vlan = b[4:], be16(b[14:])&vlanMask
-	}
-	if len(b) < headers {
-		return false
-	}
-	h := (*[headers]byte)(b)
-	if be16(h[12:]) != etherIPv4 || h[14] != 0x45 || be16(h[20:])&(moreFragments|offsetMask) != 0 || h[23] != byte(UDP) {
-		return false
-	}
-	src, dst, size := be16(h[34:]), be16(h[36:]), int(be16(h[38:]))-udpLen
-	if size < 0 || size > len(b)-headers || size > int(be16(h[16:]))-ipv4Len-udpLen || isTunnelPort(src) || isTunnelPort(dst) {
-		return false
-	}
-	out.Src = netip.AddrPortFrom(netip.AddrFrom4([4]byte(h[26:])), src)
-	out.Dst = netip.AddrPortFrom(netip.AddrFrom4([4]byte(h[30:])), dst)
-	out.Transport, out.DSCP, out.TCPSeq, out.TCPFlags = UDP, h[15]>>2, 0, 0
-	out.Payload, out.Length = b[headers:headers+size], size
-	d.site.Tags = Tags{Interface: p.Interface, VLAN: vlan, TTL: h[22], DSCP: out.DSCP}
-	return true
-}
 
 // span is the rest of a packet: the octets captured, and how many there were on the wire.
 type span struct {
