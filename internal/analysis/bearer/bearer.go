@@ -3,6 +3,7 @@
 package bearer
 
 import (
+	"encoding/binary"
 	"time"
 
 	"uplens/internal/analysis/media"
@@ -75,6 +76,24 @@ func (r *Reader) Read(s *Sender, in *Input, p *media.PDU) bool {
 		return s.readShortHeader(in, p)
 	}
 	r.readFull(s, in, p)
+	return true
+}
+
+// ReadUsual is a short cut for Read on an input of the sender that has no options, no marker and the payload type of the last.
+// It returns false for any other.
+func (r *Reader) ReadUsual(s *Sender, in *Input, p *media.PDU) bool {
+	if !in.Carriage.FullRTP() {
+		return in.Carriage == media.MuxCompressed && s.form != 0 && r.readCompressed(s, in, p)
+	}
+	if len(in.Data) < RTPHeaderLen || !s.HasSSRC {
+		return false
+	}
+	h := (*[RTPHeaderLen]byte)(in.Data)
+	if h[0] != 0x80 || h[1] != s.lastType || binary.BigEndian.Uint32(h[8:]) != s.SSRC {
+		return false
+	}
+	p.Data, p.Size, p.Type = in.Data[RTPHeaderLen:], in.Size-RTPHeaderLen, s.lastType
+	p.Number, p.Timestamp = s.number(h[:]), binary.BigEndian.Uint32(h[4:])+s.timestampBias
 	return true
 }
 

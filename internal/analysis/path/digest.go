@@ -1,8 +1,11 @@
 package path
 
 import (
+	"encoding/binary"
+
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
+	"uplens/layers"
 )
 
 // A head is short enough to survive damage further on in a frame, and long enough to be rare.
@@ -23,33 +26,43 @@ func mix(sum, word uint64) uint64 {
 // digest sums a frame's bits in a form that is the same in every framing (TS 26.102 §8.2).
 // Unless it is thorough, whole is of no use.
 func digest(format dissect.Format, f *dissect.Frame, thorough bool) (head, whole uint32) {
-	bits, c := f.Bits, codec.Of(format.Codec())
+	bits, c := &f.Bits, codec.Of(format.Codec())
 	if f.Kind == dissect.SID && c.GSM != nil {
 		short := bits.Uint(0, bits.Len)
 		if !format.IuFramed() {
-			short = c.GSM.ShortSID(bits)
+			short = c.GSM.ShortSID(*bits)
 		}
 		sum := uint32(mix(0, short))
 		return sum, sum
 	}
 	if format == dissect.GSMEFR && f.Kind != dissect.NoData {
 		var buffer [31]byte
-		bits = codec.SortEFR(bits, &buffer)
+		sorted := codec.SortEFR(*bits, &buffer)
+		bits = &sorted
 	}
 	at := headBits
 	if f.Kind == dissect.SID {
 		at = sidHeadBits
 	}
-	sum := mix(0, bits.Uint(0, at))
+	sum := mix(0, word(bits, 0, at))
 	if f.Kind == dissect.Data || c.Samples {
 		sum *= 2*uint64(bits.Len) + 1 // a gateway that repacks samples leaves no frames to compare
 		for ; at < sampleHeadBits; at += wordBits {
-			sum = mix(sum, bits.Uint(at, wordBits))
+			sum = mix(sum, word(bits, at, wordBits))
 		}
 	}
 	head = uint32(sum)
 	for ; thorough && at < bits.Len; at += wordBits {
-		sum = mix(sum, bits.Uint(at, wordBits))
+		sum = mix(sum, word(bits, at, wordBits))
 	}
 	return head, uint32(sum)
+}
+
+// word is Bits.Uint, with no call away from the frame's end.
+func word(bits *layers.Bits, from, n int) uint64 {
+	if from+64 > bits.Len {
+		return bits.Uint(from, n)
+	}
+	at := uint(bits.Offset + from)
+	return binary.BigEndian.Uint64(bits.Data[at>>3:]) << (at & 7) >> (uint(64-n) & 63)
 }

@@ -148,7 +148,7 @@ func (r *Router) readBarePDU(c *channel, in *bearer.Input) {
 	if c.breaks != c.trunk.breaks {
 		c.breaks, in.Flaws = c.trunk.breaks, media.CellsMissing
 	}
-	if c.flow != nil && in.At-c.flow.link.last >= reusedAfter {
+	if c.flow != nil && in.At-c.flow.link.last() >= reusedAfter {
 		r.noticeReuse(c, in)
 	}
 	c.last, c.spoke = in.At, c.spoke || len(in.Data) > 0 && layers.PDUType(in.Data[0]>>4) != layers.PDUControl

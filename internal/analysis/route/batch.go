@@ -9,7 +9,6 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
-	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/decrypt"
@@ -23,94 +22,6 @@ const (
 	minItems, maxItems = 1 << 11, 1 << 16
 	octetsPerItem      = 128
 )
-
-type itemKind uint8
-
-const (
-	packetItem itemKind = iota
-	signalItem
-	releaseItem
-	progressItem
-	closeItem
-	refusalItem
-	slotItem
-)
-
-// item is one piece of work for a leg.
-type item struct {
-	input   bearer.Input
-	media   *signal.Media
-	group   int32
-	kind    itemKind
-	refusal uint16 // its index in the batch
-}
-
-// group is the items of one leg.
-type group struct {
-	leg  *track.Leg
-	size int32
-	end  int32 // in the order, once that is made
-}
-
-// work is a shard's part of a batch.
-type work struct {
-	items  []item // in the order of the capture
-	groups []group
-	order  []int32
-	warmth byte // keeps the reads of warm
-}
-
-// Apply does the work of a shard, on the goroutine that has it.
-func (b *Batch) Apply(shard int) {
-	w := &b.work[shard]
-	w.sort()
-	for _, g := range w.groups {
-		order := w.order[g.end-g.size : g.end]
-		w.warm(order)
-		for _, at := range order {
-			switch i := &w.items[at]; i.kind {
-			case packetItem:
-				g.leg.Add(&i.input)
-			case progressItem:
-				g.leg.Progress(i.input.At)
-			case refusalItem:
-				g.leg.Refuse(i.input.From, i.input.Place, b.refusals[i.refusal])
-			case slotItem:
-				i.news(b).apply(g.leg, &i.input)
-			case closeItem:
-				g.leg.Close()
-			default:
-				g.leg.Signal(i.input.From, i.media, i.kind == releaseItem, i.input.At)
-			}
-		}
-	}
-}
-
-func (w *work) sort() {
-	var start int32
-	for i := range w.groups {
-		g := &w.groups[i]
-		g.end, start = start, start+g.size
-	}
-	w.order = slices.Grow(w.order[:0], len(w.items))[:len(w.items)]
-	for i := range w.items {
-		g := &w.groups[w.items[i].group]
-		w.order[g.end] = int32(i)
-		g.end++
-	}
-}
-
-// warm reads a little of each item, so that the processor waits for memory once and not for each.
-func (w *work) warm(order []int32) {
-	var sum byte
-	for _, at := range order {
-		i := &w.items[at]
-		if data := i.input.Data; len(data) > 0 {
-			sum += data[0] + data[len(data)-1] + byte(i.kind) + byte(i.input.Frame)
-		}
-	}
-	w.warmth += sum
-}
 
 // Message is a signalling message, with its place on the capture's clock.
 type Message struct {
@@ -171,9 +82,7 @@ func (b *Batch) Size() int { return b.size }
 
 func (b *Batch) reset(serial uint64, legs int) {
 	for i := range b.work {
-		w := &b.work[i]
-		clear(w.groups)
-		w.items, w.groups = w.items[:0], w.groups[:0]
+		b.work[i].reset()
 	}
 	clear(b.Messages)
 	*b = Batch{
@@ -189,29 +98,66 @@ func (b *Batch) full() bool {
 // keep returns a copy that lasts as long as the batch's work.
 func (b *Batch) keep(data []byte) []byte {
 	start := len(b.arena)
-	if start+len(data) > cap(b.arena) {
-		b.arena = slices.Grow(b.arena, start+len(data))
-	}
-	b.arena = b.arena[:start+len(data)]
-	kept := b.arena[start:]
-	copy(kept, data)
-	return kept
+	b.arena = append(roomFor(b.arena, len(data)), data...)
+	return b.arena[start:]
 }
 
-// add returns a new item, whose fields are stale.
-func (b *Batch) add(l *link, kind itemKind) *item {
-	w := &b.work[l.shard]
-	if l.batch != b.serial {
+// roomFor doubles a slice that lacks room for n more. append grows by less, and leaves more garbage.
+func roomFor[T any](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		return slices.Grow(s, len(s)+n+64)
+	}
+	return s
+}
+
+// groupOf returns the place of a leg's items in the work of its shard.
+func (b *Batch) groupOf(l *link) int32 {
+	if w := &b.work[l.shard]; l.batch != b.serial {
 		l.batch, l.group, w.groups = b.serial, int32(len(w.groups)), append(w.groups, group{leg: l.leg})
 	}
-	w.groups[l.group].size++
+	return l.group
+}
+
+// add returns a new task.
+func (b *Batch) add(l *link, kind taskKind) *task {
+	w := &b.work[l.shard]
+	b.size++
+	w.items = append(roomFor(w.items, 1), item{group: b.groupOf(l), lane: noLane, start: uint32(len(w.tasks))})
+	w.tasks = append(roomFor(w.tasks, 1), task{kind: kind})
+	return &w.tasks[len(w.tasks)-1]
+}
+
+// berth is a flow's lane in one batch.
+type berth struct {
+	batch       uint64 // or 0
+	group, lane int32
+	muxPorts    [2]uint16
+	carriage    media.Carriage
+	shard       uint8
+}
+
+// openLane gives a flow a new berth.
+func (b *Batch) openLane(f *flow, carriage media.Carriage, muxPorts [2]uint16) {
+	w := &b.work[f.link.shard]
+	f.berth = berth{b.serial, b.groupOf(f.link), int32(len(w.lanes)), muxPorts, carriage, f.link.shard}
+	w.lanes = append(w.lanes, lane{f.site, muxPorts, f.from, carriage})
+}
+
+// addPacket takes a whole packet without flaws, of at most 65,535 octets.
+func (b *Batch) addPacket(to *berth, at media.Place, data []byte) {
+	w := &b.work[to.shard]
 	b.size++
 	n := len(w.items)
 	if n == cap(w.items) {
-		w.items = slices.Grow(w.items, n+64) // append grows by less, and leaves more garbage
+		w.items = roomFor(w.items, 1)
 	}
 	w.items = w.items[:n+1]
-	i := &w.items[n]
-	i.group, i.kind = l.group, kind
-	return i
+	i, start := &w.items[n], len(b.arena)
+	i.frame, i.at, i.entry, i.group, i.lane = at.Frame, at.At, at.Entry, to.group, to.lane
+	i.start, i.size = uint32(start), uint16(len(data))
+	if start+len(data) > cap(b.arena) {
+		b.arena = roomFor(b.arena, len(data))
+	}
+	b.arena = b.arena[:start+len(data)]
+	copy(b.arena[start:], data)
 }

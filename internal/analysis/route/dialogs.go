@@ -132,7 +132,7 @@ func (r *Router) announce(d *dialog, m *signal.Media, now time.Duration) {
 	e.media = append(e.media, m)
 	for _, l := range e.links {
 		l.released = false
-		r.tell(l, m.Endpoint, m, signalItem, now)
+		r.tell(l, m.Endpoint, m, signalTask, now)
 	}
 }
 
@@ -140,7 +140,7 @@ func (r *Router) tellProgress(d *dialog, now time.Duration) {
 	for _, end := range d.ends {
 		if e := r.links.endpoints[end]; e != nil {
 			for _, l := range e.links {
-				r.tell(l, end, nil, progressItem, now)
+				r.tell(l, end, nil, progressTask, now)
 			}
 		}
 	}
@@ -160,7 +160,7 @@ func (r *Router) withdraw(dialog signal.DialogID, end netip.AddrPort, now time.D
 	e.media = slices.Delete(e.media, i, i+1)
 	for _, l := range e.links {
 		l.released = !t.signalled(l.flows[0].src) && !t.signalled(l.flows[1].src)
-		r.tell(l, end, m, releaseItem, now)
+		r.tell(l, end, m, releaseTask, now)
 	}
 	t.tidy(end, e)
 }

@@ -40,16 +40,17 @@ type circuitKey struct {
 // flow is one direction of a leg or, without a link, of a multiplex.
 type flow struct {
 	// What every packet touches comes first.
-	link *link
-	from media.Side
-	dscp uint8 // of its last plain packet, plus one
+	link  *link
+	berth berth
+	last  time.Duration // of its last packet
+	from  media.Side
+	dscp  uint8 // of its last plain packet, plus one
 	// site is where its last packet was recorded, and earlier where others were.
 	site    *unwrap.Site
 	pace    vantage.Pace
 	earlier []*unwrap.Site
 
 	src, dst netip.AddrPort
-	last     time.Duration        // of a multiplex
 	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
 	circuit  media.Circuit
 	channel  *channel // of Iu UP without RTP
@@ -58,8 +59,7 @@ type flow struct {
 // link is the router's side of a leg.
 type link struct {
 	leg   *track.Leg
-	shard int
-	last  time.Duration
+	shard uint8
 	// The last batch in which it had work, and its group there.
 	batch uint64
 	group int32
@@ -67,6 +67,9 @@ type link struct {
 	// released is set when the call that had its ports has ended.
 	released bool
 }
+
+// last returns the time of its last packet.
+func (l *link) last() time.Duration { return max(l.flows[0].last, l.flows[1].last) }
 
 // endpoint is an address and port that a leg uses, or that signalling names.
 type endpoint struct {
@@ -125,13 +128,13 @@ func (r *Router) newLink(ends [2]netip.AddrPort, now time.Duration) *link {
 	if len(t.all) == MaxLegs {
 		return nil
 	}
-	l := &link{shard: t.opened % len(r.shards), last: now}
+	l := &link{shard: uint8(t.opened % len(r.shards))}
 	l.leg = r.shards[l.shard].NewLeg(ends)
 	l.leg.FromESP = r.decoder.Decrypted()
 	t.opened++
 	t.all = append(t.all, l)
 	for from := range media.Side(2) {
-		l.flows[from] = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from}
+		l.flows[from] = flow{src: ends[from], dst: ends[from.Other()], link: l, from: from, last: now}
 	}
 	return l
 }
@@ -166,17 +169,17 @@ func (r *Router) open(src, dst netip.AddrPort, now time.Duration) *link {
 		}
 		e.links = append(e.links, l)
 		for _, m := range e.media {
-			r.tell(l, f.src, m, signalItem, now)
+			r.tell(l, f.src, m, signalTask, now)
 		}
 	}
 	return l
 }
 
-func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind itemKind, now time.Duration) {
-	item := r.batch.add(l, kind)
-	item.media, item.input = m, bearer.Input{Place: media.Place{At: now}}
+func (r *Router) tell(l *link, end netip.AddrPort, m *signal.Media, kind taskKind, now time.Duration) {
+	t := r.batch.add(l, kind)
+	t.media, t.input.At = m, now
 	if end != l.flows[0].src {
-		item.input.From = 1
+		t.input.From = 1
 	}
 }
 
@@ -186,7 +189,7 @@ func (r *Router) closeLinks(due func(*link) bool) {
 		if !due(l) {
 			return false
 		}
-		r.batch.add(l, closeItem)
+		r.batch.add(l, closeTask)
 		for i := range l.flows {
 			end := l.flows[i].src
 			if f := &l.flows[i]; l.flows[0].circuit.Set {

@@ -35,12 +35,16 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 	for i, f := range r.entryFlows {
 		e := &entries[i]
 		at.Entry = uint16(i)
+		if f != nil && e.Flaws == 0 && int(e.Size) == len(e.Data) {
+			r.deliverWhole(f, at, e.Data, e.Carriage, ports)
+			voice = true
+			continue
+		}
+		e.Place, e.MuxPorts, e.Site = at, ports, r.decoder.Site()
 		if f != nil {
-			in := r.deliver(f, at, e.Data, r.decoder.Site())
-			in.Size, in.Flaws, in.Carriage, in.MuxPorts, voice = e.Size, e.Flaws, e.Carriage, ports, true
-			f.pace.Note(in)
+			r.deliverInput(f, &e.Input)
+			voice = true
 		} else if e.HasHeader() {
-			e.Place, e.MuxPorts = at, ports
 			src, dst := r.ends(e)
 			voice = r.offer(src, dst, &e.Input, i == 0 && known < 0) || voice
 		}

@@ -144,7 +144,7 @@ func (r *Router) tick() {
 	for _, dialog := range r.batch.Forgotten {
 		r.release(dialog, now)
 	}
-	r.closeLinks(func(l *link) bool { return now-l.last > r.idle || l.released && now-l.last > sweepPeriod })
+	r.closeLinks(func(l *link) bool { return now-l.last() > r.idle || l.released && now-l.last() > sweepPeriod })
 }
 
 func (r *Router) read(p *capture.Packet) {
@@ -233,36 +233,6 @@ func (r *Router) readOther(p *capture.Packet, at media.Place, trunk *flow) {
 	if voice {
 		r.counts.Voice++
 	}
-}
-
-// deliverPlain takes a datagram of so many octets on the wire. It leaves out keep-alives, and other protocols that share the port.
-func (r *Router) deliverPlain(f *flow, at media.Place, payload []byte, size int) {
-	r.counts.Voice++
-	if bearer.LooksLikeRTP(payload) {
-		site := r.decoder.Site()
-		f.dscp = site.DSCP + 1
-		in := r.deliver(f, at, payload, site)
-		in.Size = int32(size)
-		f.pace.Note(in)
-	}
-}
-
-// deliver adds a plain packet to the batch, and returns it for the caller to complete.
-func (r *Router) deliver(f *flow, at media.Place, data []byte, site *unwrap.Site) *bearer.Input {
-	if f.site == nil || !f.site.Equal(site) {
-		r.moveTo(f, site)
-	}
-	in := &r.batch.add(f.link, packetItem).input
-	in.Frame, in.At, in.Entry, in.Data, in.From = at.Frame, at.At, at.Entry, r.batch.keep(data), f.from
-	in.Flaws, in.Carriage, in.MuxPorts, in.Site = 0, media.Plain, [2]uint16{}, f.site
-	f.link.last = at.At
-	return in
-}
-
-func (r *Router) deliverInput(f *flow, from *bearer.Input) {
-	in := r.deliver(f, from.Place, from.Data, from.Site)
-	in.Size, in.Flaws, in.Carriage, in.MuxPorts = from.Size, from.Flaws, from.Carriage, from.MuxPorts
-	f.pace.Note(in)
 }
 
 // unknownFlow takes a UDP datagram of no known flow, and reports whether it is now known to be voice.

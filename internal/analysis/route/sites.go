@@ -34,6 +34,7 @@ func (r *Router) lasting(s *unwrap.Site) *unwrap.Site {
 
 // moveTo makes a site the flow's latest. A site that it has had before keeps its pointer.
 func (r *Router) moveTo(f *flow, s *unwrap.Site) {
+	f.berth.batch = 0
 	if i := slices.IndexFunc(f.earlier, s.Equal); i >= 0 {
 		f.site, f.earlier[i] = f.earlier[i], f.site
 		return
@@ -100,7 +101,7 @@ func (r *Router) refuse(f *flow, at media.Place, refusal unwrap.Refusal) {
 	if len(b.refusals) > math.MaxUint16 {
 		return
 	}
-	i := b.add(f.link, refusalItem)
+	i := b.add(f.link, refusalTask)
 	i.input.Place, i.input.From, i.input.Data, i.refusal = at, f.from, nil, uint16(len(b.refusals))
 	b.refusals = append(b.refusals, media.Refusal{Refusal: refusal, Phase: r.links.phase(f)})
 }

@@ -73,8 +73,8 @@ func (t *timeslots) tell(w *tdm.Wire, slot int, at tdm.Place, news slotNews) {
 		r.counts.Refused++
 		return
 	}
-	f.link.last = max(f.link.last, at.At)
-	i := b.add(f.link, slotItem)
+	f.last = max(f.last, at.At)
+	i := b.add(f.link, slotTask)
 	i.input = bearer.Input{Place: media.Place{Frame: at.Frame, At: at.At, Entry: uint16(slot)}, From: f.from, Data: b.keep(news.block.Samples)}
 	start := len(b.carriers)
 	b.carriers = append(b.carriers, news.block.Packets...)
@@ -93,9 +93,9 @@ func (t *timeslots) flow(src, dst netip.AddrPort, now time.Duration) *flow {
 	return nil
 }
 
-// A slotItem has no use for its input's size, which holds the index of its news and keeps other items small.
-func (i *item) setNews(index int)       { i.input.Size = int32(index) }
-func (i *item) news(b *Batch) *slotNews { return &b.slotNews[i.input.Size] }
+// A slotTask has no use for its input's size, which holds the index of its news and keeps other items small.
+func (i *task) setNews(index int)       { i.input.Size = int32(index) }
+func (i *task) news(b *Batch) *slotNews { return &b.slotNews[i.input.Size] }
 
 func (t *timeslots) Block(w *tdm.Wire, slot int, b *tdm.Block) {
 	t.tell(w, slot, b.Place, slotNews{block: *b})

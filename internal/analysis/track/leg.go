@@ -70,6 +70,10 @@ func (l *Leg) Add(in *bearer.Input) {
 	// Here and on the rest of a packet's way, fields are set one by one: copying a literal stalls the processor.
 	a.PDU = media.PDU{}
 	a.Place, a.Carriage, a.from, a.unnumbered = in.Place, in.Carriage, in.From, false
+	s := d.current
+	if s != nil && s.addNext(in, a) {
+		return
+	}
 	if in.IsRTCP() {
 		if !d.rtcp.holds(in, l.taps) {
 			a.kind, a.stream = rtcpArrival, nil
@@ -78,7 +82,6 @@ func (l *Leg) Add(in *bearer.Input) {
 		}
 		return
 	}
-	s := d.current
 	if in.Carriage.Unheaded() && in.Fault != aal2.NoFault {
 		if s != nil {
 			s.noteFault(in)

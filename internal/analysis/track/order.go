@@ -47,6 +47,10 @@ type fingerprint struct {
 
 const notWhole = 2
 
+func (f *fingerprint) take(a *arrival) {
+	f.timestamp, f.millis, f.number, f.digest = a.Timestamp, uint32(a.At/time.Millisecond), a.Number, digest(a)
+}
+
 func (f *fingerprint) set() bool { return f.digest != 0 }
 
 func (f *fingerprint) matches(g fingerprint) bool {
@@ -97,7 +101,8 @@ func (n *numbering) order(a *arrival) bool {
 	if a.Carriage == media.MuxCompressed && (n.copies != nil || len(n.gaps) > 0) {
 		n.unwrap(a)
 	}
-	mark := fingerprint{a.Timestamp, uint32(a.At / time.Millisecond), a.Number, digest(a)}
+	var mark fingerprint
+	mark.take(a)
 	slot := &n.recent[a.Number%16]
 	step, latestAt, latestTimestamp := a.Number-n.Number, n.At, n.Timestamp
 	switch {
@@ -121,20 +126,25 @@ func (n *numbering) order(a *arrival) bool {
 		n.oldest = mark
 		return false
 	}
-	n.hadPayload = n.hadPayload || a.hasPayload()
 	if !slot.set() || !a.Reordered || a.Number-slot.number < 1<<15 {
 		*slot = mark
 	} else {
 		n.oldest = mark
 	}
-	n.trail.Note(a.Number, mark.sum())
-	if n.trail.Due(n.At) {
-		n.trail.Mark(n.landmark())
-	}
+	n.remember(a, &mark)
 	if n.copies != nil {
 		n.retime(a, latestAt, latestTimestamp)
 	}
 	return true
+}
+
+// remember takes a packet that is new.
+func (n *numbering) remember(a *arrival, mark *fingerprint) {
+	n.hadPayload = n.hadPayload || a.hasPayload()
+	n.trail.Note(a.Number, mark.sum())
+	if n.trail.Due(n.At) {
+		n.trail.Mark(n.landmark())
+	}
 }
 
 // isOldCopy counts a copy that is older than the fingerprints.

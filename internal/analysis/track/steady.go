@@ -2,9 +2,11 @@ package track
 
 import (
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/media"
 	"uplens/layers"
@@ -40,6 +42,29 @@ func wrapperOf(p *media.PDU) wrapper {
 
 func (w *wrapper) fits(payload []byte) bool {
 	return w.headMask != 0 && binary.BigEndian.Uint16(payload)&w.headMask == w.head && payload[len(payload)-1]&w.paddingMask == 0
+}
+
+// addNext stands for the rest of Leg.Add on the next packet in the numbering, with a header like the last
+// and from the same place. It returns false on any other.
+func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
+	l, n := s.leg, &s.numbering
+	quiet := n.stray == nil && n.copies == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
+	if !quiet || in.Site != s.site || in.Carriage != media.Plain && (len(n.gaps) > 0 || !slices.Contains(s.muxPorts, in.MuxPorts)) {
+		return false
+	}
+	if !l.shard.headers.ReadUsual(&s.sender, in, &a.PDU) || a.Number != n.Number+1 {
+		return false
+	}
+	a.kind, a.stream, a.Flaws, a.MuxPort, s.Last = pduArrival, s, in.Flaws, in.MuxPorts[1], in.Place
+	n.packets++
+	n.advance(a, 1)
+	mark := &n.recent[a.Number%16]
+	mark.take(a)
+	n.remember(a, mark)
+	if s.steady.context == nil || len(l.queue) > 0 || !s.deliverSteady(a) {
+		l.submit(a)
+	}
+	return true
 }
 
 // settle takes a PDU that went the whole way, and after which the protocols are steady.

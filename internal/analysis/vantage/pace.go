@@ -25,9 +25,12 @@ type Pace struct {
 	ticks int64 // from since to at
 }
 
+// Wants reports whether Note has any use for a packet at that time.
+func (p *Pace) Wants(at time.Duration) bool { return at >= p.next }
+
 // Note takes each packet of the direction.
 func (p *Pace) Note(in *bearer.Input) {
-	if in.At >= p.next {
+	if p.Wants(in.At) {
 		p.read(in)
 	}
 }
