@@ -72,6 +72,9 @@ type use struct {
 	agreed        dissect.Params // what signalling said when the format was found
 }
 
+// owns is false for a payload type beyond maxUses, which shares the last use and is no sample of its format.
+func (u *use) owns(a *arrival) bool { return a.Type == u.payloadType }
+
 func (f *formats) useOf(a *arrival) *use {
 	if u := f.current; u != nil && u.payloadType == a.Type && !u.retired {
 		return u
@@ -330,7 +333,7 @@ func (f *formats) decode(a *arrival, u *use) bool {
 		return false
 	}
 	misfit := payload.Unreadable && !payload.Snapped && payload.RFCFault == dissect.RFCFits || u.params.Format == dissect.Other
-	if (misfit || u.provisional) && u.packets >= u.recheckAt && !a.Late {
+	if (misfit || u.provisional) && u.packets >= u.recheckAt && !a.Late && u.owns(a) {
 		u.decided = false
 		return false
 	}

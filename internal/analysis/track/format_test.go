@@ -179,3 +179,11 @@ func TestAReinviteTurnsSRTPOnAndOff(t *testing.T) {
 		})
 	}
 }
+
+func TestPayloadTypesBeyondTheLimitAreSurvived(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Script: synth.Talk(0, 120), OneWay: true})
+	for i, p := range c.AB[20:] {
+		p.PayloadType = uint8(20 + i%40)
+	}
+	want(t, "packets", checktest.Run(t, c, "").Of(c.AB[0]).Packets, 120)
+}
