@@ -25,9 +25,11 @@ type Context struct {
 	Params dissect.Params
 	Codec  *codec.Codec // of Params
 	// Looks says what payloads of no known format look like. It is empty where they may be encrypted.
-	Looks     string
-	Profile   dissect.Profile
-	Direction Direction
+	Looks   string
+	Profile dissect.Profile
+	// ProfileStated is set when signalling or the user gave the profile, and not the look of the packets.
+	ProfileStated bool
+	Direction     Direction
 	// Transcoder marks a sender that encodes the speech itself.
 	Transcoder bool
 	// The mode-change-period=2 and mode-change-neighbor=1 of RFC 4867 §8.1.
@@ -63,6 +65,8 @@ type Context struct {
 	LeftOut bool
 	// TakesEvents is set when the receiver's signalling lists telephone events, and the source's does not leave them out.
 	TakesEvents bool
+	// TopEvent is the highest event code that the receiver lists for the payload type, or 0.
+	TopEvent layers.EventCode
 	// Target is where signalling told the source to send, when that is not the stream's destination.
 	Target netip.AddrPort
 	// Listens is where signalling says that the source receives, when that is another port of its address.
@@ -76,6 +80,8 @@ type Context struct {
 	ModeSetLoss signal.ModeSetLoss
 	// Secured marks a known format that has to come as SRTP; Cleartext, one that does not.
 	Secured, Cleartext bool
+	// SRTP marks payloads that come encrypted, as both ends agreed, whether or not a key opens them.
+	SRTP bool
 }
 
 // Circuit reports whether TS 26.102 §9 or §10 binds the payload.

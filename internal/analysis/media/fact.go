@@ -105,6 +105,7 @@ const (
 	IrregularOffer  // an offer that differs from the last, or has reserved values [From, Mux]
 	SecondMuxPort   // an address offers another port on another leg [From, Mux]
 	RTCPMultiplexed // RTCP inside a multiplexed datagram [From]
+	RTCPOnRTPPort   // RTCP between the ports of the RTP [From]
 	RTCPAdaptation  // a rate request in RTCP [From]
 
 	Answered   // an Iu UP request of the stream has its answer [Procedure]
@@ -112,6 +113,7 @@ const (
 	Acked      // the answer to its Initialisation came after the request
 	EarlyData  // a data PDU came before that answer [Length, Unknown]
 	Aligned    // the source accepted a Time Alignment, though it does not transcode [Unknown]
+	Unshifted  // it accepted one, and kept its timing [Length]
 	Disobeyed  // speech above the peer's rate limit, after the time to react [Barred, Unknown]
 	Complied   // such speech has ended, or the stream has [Barred]
 

@@ -70,6 +70,8 @@ const (
 	CellsMissing
 	// Undecrypted marks a PDU that is Hidden because it failed the authentication of SRTP.
 	Undecrypted
+	// NextPorts marks RTCP that came between the ports after those of its leg.
+	NextPorts
 )
 
 // PDU is one stream's share of a packet: in sequence order, once, and decoded.

@@ -30,8 +30,10 @@ const (
 // Refusal is a run of errors about a stream's packets: the first, and the time until the last.
 type Refusal struct {
 	unwrap.Refusal
-	Phase  Phase
-	Length time.Duration
+	Phase Phase
+	// MuxPort is the destination of the multiplex that was refused; 0 for plain RTP.
+	MuxPort uint16
+	Length  time.Duration
 }
 
 // Lasting reports whether it is in mid-call, and too long for a change of ports or tunnels.

@@ -52,6 +52,7 @@ type flow struct {
 
 	src, dst netip.AddrPort
 	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
+	refused  *muxRefusal          // of a multiplex
 	circuit  media.Circuit
 	channel  *channel // of Iu UP without RTP
 }

@@ -49,6 +49,9 @@ func (r *Router) demultiplex(at media.Place, trunk *flow) bool {
 			voice = r.offer(src, dst, &e.Input, i == 0 && known < 0) || voice
 		}
 	}
+	if trunk != nil && trunk.refused != nil {
+		r.refuseEntries(trunk, at.At)
+	}
 	if voice && (fault != 0 || cut) {
 		r.batch.BlindSpots = append(r.batch.BlindSpots, vantage.BlindSpot{Place: at, Since: at.At, Hosts: vantage.Hosts{Src: d.Src.Addr(), Dst: d.Dst.Addr()}})
 	}

@@ -241,6 +241,7 @@ func (r *Router) unknownFlow(at media.Place) bool {
 	in := &bearer.Input{Place: at, Data: d.Payload, Size: int32(d.Length)}
 	if oddPorts := d.Src.Port()&d.Dst.Port()&1 != 0; oddPorts && bearer.LooksLikeRTCP(d.Payload, d.Length) {
 		src, dst := netip.AddrPortFrom(d.Src.Addr(), d.Src.Port()-1), netip.AddrPortFrom(d.Dst.Addr(), d.Dst.Port()-1)
+		in.Flaws = media.NextPorts
 		return r.offer(src, dst, in, true)
 	}
 	if bearer.MayBeOsmux(d.Payload) && r.suspectOsmux(at) {

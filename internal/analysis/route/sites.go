@@ -4,6 +4,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"time"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
@@ -73,15 +74,42 @@ func (t *links) leaveTunnel(f *flow, s *unwrap.Site) {
 	}
 }
 
-// readICMP tells a leg of an error that quotes its RTP.
+// readICMP tells a leg of an error that quotes its RTP, or notes one for the multiplex that it quotes.
 func (r *Router) readICMP(at media.Place) {
 	quoted := &r.datagram
 	refusal, ok := r.decoder.Refused(quoted)
-	if !ok || layers.IsRTCP(quoted.Payload) {
+	if !ok {
 		return
 	}
-	if f := r.links.find(quoted.Src, quoted.Dst); f != nil && f.link != nil {
-		r.refuse(f, at, refusal)
+	switch f := r.links.find(quoted.Src, quoted.Dst); {
+	case f == nil:
+	case f.link != nil && !layers.IsRTCP(quoted.Payload):
+		r.refuse(f, at, media.Refusal{Refusal: refusal})
+	case f.link == nil && !refusal.TooBig(): // which says nothing of the next datagram
+		f.refused = &muxRefusal{at, refusal}
+	}
+}
+
+// muxRefusal is an error about a multiplexed datagram. It quotes too little to name the streams in that, and is taken
+// for those in the datagrams that follow within muxRefusalLife.
+type muxRefusal struct {
+	at media.Place
+	unwrap.Refusal
+}
+
+// muxRefusalLife is longer than from one SID of AMR to the next.
+const muxRefusalLife = 200 * time.Millisecond
+
+// refuseEntries tells the legs of the datagram in hand of its multiplex's last error.
+func (r *Router) refuseEntries(trunk *flow, now time.Duration) {
+	if now-trunk.refused.at.At > muxRefusalLife {
+		trunk.refused = nil
+		return
+	}
+	for _, f := range r.entryFlows {
+		if f != nil {
+			r.refuse(f, trunk.refused.at, media.Refusal{Refusal: trunk.refused.Refusal, MuxPort: trunk.dst.Port()})
+		}
 	}
 }
 
@@ -90,20 +118,21 @@ func (r *Router) readErrorIndication(at media.Place) bool {
 	refusal, ok := unwrap.ErrorIndication(&r.datagram)
 	if ok {
 		for _, f := range r.links.tunnels[tunnelEnd{refusal.By, refusal.TEID}] {
-			r.refuse(f, at, refusal)
+			r.refuse(f, at, media.Refusal{Refusal: refusal})
 		}
 	}
 	return ok
 }
 
-func (r *Router) refuse(f *flow, at media.Place, refusal unwrap.Refusal) {
+func (r *Router) refuse(f *flow, at media.Place, refusal media.Refusal) {
 	b := r.batch
 	if len(b.refusals) > math.MaxUint16 {
 		return
 	}
 	i := b.add(f.link, refusalTask)
 	i.input.Place, i.input.From, i.input.Data, i.refusal = at, f.from, nil, uint16(len(b.refusals))
-	b.refusals = append(b.refusals, media.Refusal{Refusal: refusal, Phase: r.links.phase(f)})
+	refusal.Phase = r.links.phase(f)
+	b.refusals = append(b.refusals, refusal)
 }
 
 // phase returns how far signalling says that a flow's call has come.

@@ -59,6 +59,7 @@ var scopes = func() map[string]scope {
 		"TS 26.102 §8.2.4": {codecs: of(layers.CodecFR), holds: (*media.Context).IuFramed},
 		"TS 26.102 §8.2.5": {codecs: of(layers.CodecHR), holds: (*media.Context).IuFramed},
 		"TS 26.102 §9":     {profiles: circuitRTP},
+		"TS 26.102 §9.8":   {profiles: []dissect.Profile{dissect.ProfileNbSIP}},
 		"TS 26.102 §10":    {profiles: aoip},
 		"TS 26.202":        {codecs: of(layers.CodecAMRWB), holds: (*media.Context).IuFramed},
 		"TS 26.114":        {holds: (*media.Context).IMS},

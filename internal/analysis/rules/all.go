@@ -99,6 +99,7 @@ var Catalogue = rule.NewCatalogue(
 	iuupRateControlIgnored,
 	iuupTimeAlignment,
 	muxLength,
+	muxHeaderSize,
 	muxReservedBit,
 	muxFirstHeaders,
 	muxNotNegotiated,

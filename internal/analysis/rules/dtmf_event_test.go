@@ -8,6 +8,7 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/layers"
 )
 
 var keyed = with(slices.Concat(amrRTP, pcm[:1]), func(l *synth.Leg) { l.Keys = "12" })
@@ -89,5 +90,42 @@ func TestAnEventMayBeHeldForASecondWithNoUpdate(t *testing.T) {
 			delay(c.AB.From(45), 1100*time.Millisecond)
 		}
 		return c
+	})
+}
+
+func recode(c *capture, code layers.EventCode) *capture {
+	for _, p := range c.AB.Events() {
+		p.Event.Event = code
+	}
+	return c
+}
+
+func TestNbHasTheDefaultEventsUnlessItsSDPListsMore(t *testing.T) {
+	type call struct {
+		signalling synth.Signalling
+		list       string
+		code       layers.EventCode
+	}
+	sides[call]{
+		{synth.SIPI, "0-15", 15}: none, {synth.SIPI, "0-15", 16}: warning, {synth.SIPI, "0-11", 15}: none,
+		{synth.SIPI, "32-36,0-15", 36}: none, {synth.SIPI, "32-36,0-15", 37}: warning, {synth.SIP, "0-15", 16}: none,
+	}.try(t, "dtmf.event", "", func(v call) *capture {
+		c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: keys, Signalling: v.signalling})
+		answer := c.Signalling[2].Message
+		answer.Body = strings.Replace(answer.Body, " 0-15", " "+v.list, 1)
+		return recode(c, v.code)
+	})
+	sides[layers.EventCode]{16: none}.try(t, "dtmf.event", nbSIP, func(code layers.EventCode) *capture {
+		return recode(alone(dissect.AMRBE, keys), code)
+	})
+}
+
+func TestOnlyAKeyNeedsUpdatesAndAnEnd(t *testing.T) {
+	codes := sides[layers.EventCode]{15: warning, 16: none}
+	codes.try(t, "dtmf.event", "", func(code layers.EventCode) *capture { return recode(endless(talk(40)), code) })
+	codes.try(t, "dtmf.event", "", func(code layers.EventCode) *capture {
+		c := alone(dissect.PCMA, pause(strings.Repeat("d", 60)))
+		c.AB.Omit(c.AB.Events()[1:55]...)
+		return recode(c, code)
 	})
 }

@@ -11,7 +11,7 @@ import (
 var gatewayEventDropped = &rule.Rule{
 	Info: rule.Info{
 		ID: "gateway.event-dropped", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Risk,
-		Clause: "RFC 4733 §2.5.1",
+		Clause: "RFC 4733 §2.5.1.2",
 		Title:  "A digit enters a node and does not leave it",
 		Checks: "Fires on a digit that enters a relay or a transcoder, and has not left 1 s after its last packet. The outgoing leg must " +
 			"have negotiated events or, without signalling, have carried one, and must not be on hold. Inconclusive where it lost packets " +

@@ -74,19 +74,26 @@ func (r record) icmp(kind, code byte) sighting {
 	return sighting{ethernet(slices.Concat(header, r.ip[16:20], r.ip[12:16], []byte{kind, code, 0, 0, 0, 0, 0, 0}, r.ip[:28])), ms}
 }
 
-// observe analyses a call as the places see it.
+// observe analyses a call as the places see its RTP.
 func observe(t *testing.T, c *capture, places func(record) []sighting) *report.Report {
+	t.Helper()
+	return observeAll(t, c, func(r record) []sighting {
+		if r.rtp {
+			return places(r)
+		}
+		return []sighting{r.routed(0, 0)}
+	})
+}
+
+// observeAll shows the places every packet.
+func observeAll(t *testing.T, c *capture, places func(record) []sighting) *report.Report {
 	t.Helper()
 	var all []records.Packet
 	for src, p := c.Source(), new(records.Packet); !errors.Is(src.Next(p), io.EOF); {
 		r := record{ip: p.Data[wrap.EthernetLen:], at: time.Duration(int64(p.Time)-synth.Epoch.UnixNano()) - synth.MediaDelay}
 		port := binary.BigEndian.Uint16(r.ip[20:])
 		r.forth, r.rtp = port == c.AB[0].Src.Port(), port == c.AB[0].Src.Port() || port == c.AB[0].Dst.Port()
-		seen := []sighting{r.routed(0, 0)}
-		if r.rtp {
-			seen = places(r)
-		}
-		for _, s := range seen {
+		for _, s := range places(r) {
 			all = append(all, records.Packet{Time: p.Time + records.Time(s.after), Link: p.Link, Data: s.frame, Length: len(s.frame)})
 		}
 	}

@@ -20,7 +20,7 @@ var pathUnreachable = &rule.Rule{
 		ID: "path.unreachable", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Silence,
 		Clause: "RFC 792, RFC 4443 §3, TS 29.281 §7.3.1",
 		Title:  "A node refuses the stream's packets",
-		Checks: "Fires on the first of a run of ICMP errors or GTP-U Error Indications about a stream, if it lasts a second or more. " +
+		Checks: "Fires on the first of a run of ICMP errors or GTP-U Error Indications about a stream or its multiplex, if it lasts a second or more. " +
 			"Only info for a shorter run, before the answer, in the stream's first second and after the release; and, without " +
 			"signalling, where the refusing side has just stopped and the sender follows within 2 s.",
 		Heard: "Nothing from this direction, while it lasts.",
@@ -33,7 +33,19 @@ var pathUnreachable = &rule.Rule{
 			breach = rule.Breach{Severity: report.Info, Sender: r.Node()}
 		}
 		p.Record(breach, func() (string, string) {
-			return "packets that are delivered", fmt.Sprintf("%s from %s%s", r.Refusal, r.By, refusalExcuses[r.Phase])
+			return "packets that are delivered", fmt.Sprintf("%s from %s%s%s", r.Refusal, r.By, describeMuxPort(e), refusalExcuses[r.Phase])
 		})
 	},
+}
+
+// describeMuxPort says whether the receiver had offered the port, and so had to listen there (TS 48.103 §5.5.3.2).
+func describeMuxPort(e *media.Event) string {
+	switch port, offer := e.Refusal.MuxPort, e.Stream.Peer().Offer; {
+	case port == 0:
+		return ""
+	case offer != nil && offer.Port == port && (offer.MUX || offer.CP):
+		return fmt.Sprintf(", for the multiplexing port %d that the receiver offered", port)
+	default:
+		return fmt.Sprintf(", for the multiplexing port %d", port)
+	}
 }

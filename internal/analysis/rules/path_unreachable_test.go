@@ -3,12 +3,17 @@ package rules_test
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
+	"net/netip"
+	"slices"
 	"testing"
 	"time"
 
+	"uplens/dissect"
 	"uplens/internal/dev/synth"
 	"uplens/internal/dev/wrap"
 	"uplens/internal/report"
+	"uplens/layers"
 )
 
 func TestARefusalMustLastASecondInMidCall(t *testing.T) {
@@ -60,6 +65,48 @@ func TestARefusalMustLastASecondInMidCall(t *testing.T) {
 		f, s := findingOf(r, "path.unreachable"), forthOf(r, c)
 		if f.Severity != test.want || test.seen != "" && f.Seen != test.seen || *s.MOS < 3.5 != (test.want == warning) || s.Places != nil {
 			t.Errorf("%s: MOS %v, %+v", name, *s.MOS, f)
+		}
+	}
+}
+
+func TestARefusedMultiplexRefusesItsStreams(t *testing.T) {
+	const offered, elsewhere = 2002, 2004
+	const closed, tooBig = 3, 4
+	for name, test := range map[string]struct {
+		port uint16
+		code byte
+		to   time.Duration
+		want report.Severity
+		seen string
+	}{
+		"offered":     {offered, closed, 5000 * ms, warning, "ICMP port unreachable from 192.0.2.2, for the multiplexing port 2002 that the receiver offered"},
+		"not offered": {elsewhere, closed, 5000 * ms, warning, "ICMP port unreachable from 192.0.2.2, for the multiplexing port 2004"},
+		"briefly":     {offered, closed, 2500 * ms, info, ""},
+		"too big":     {offered, tooBig, 5000 * ms, none, ""},
+	} {
+		leg := synth.Leg{Format: dissect.AMRBE, Script: talk(400), Back: talk(400), Mux: layers.MuxCompressed}
+		c := synth.New(leg)
+		leg.Index, leg.Start = 1, 5300*ms // it joins the multiplex once the port is open
+		later := synth.New(leg)
+		c.Packets = append(c.Packets, later.Packets...)
+		for _, p := range inMux(slices.Concat(c.AB, later.AB)) {
+			p.Mux.Dst = netip.AddrPortFrom(p.Mux.Dst.Addr(), test.port)
+		}
+		r := observeAll(t, c, func(r record) []sighting {
+			seen := []sighting{r.routed(0, 0)}
+			fromA := r.ip[15] == 1 && binary.BigEndian.Uint16(r.ip[22:]) == test.port
+			if fromA && r.within(2000*ms, test.to) {
+				return append(seen, r.icmp(3, test.code))
+			}
+			return seen
+		})
+		found := slices.DeleteFunc(r.Findings, func(f *report.Finding) bool { return f.Rule != "path.unreachable" })
+		switch {
+		case len(found) == 0 && test.want == none:
+		case len(found) != 1:
+			t.Errorf("%s: %d findings", name, len(found))
+		case found[0].Severity != test.want || test.seen != "" && found[0].Seen != test.seen || found[0].StreamID() != forthOf(r, c).ID:
+			t.Errorf("%s: %+v", name, found[0])
 		}
 	}
 }

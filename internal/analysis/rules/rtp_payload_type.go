@@ -17,7 +17,8 @@ var rtpPayloadType = &rule.Rule{
 		Title:  "The payload type is not the fixed or negotiated one",
 		Checks: "On aoip, fires when the number is not the one fixed for the format. Elsewhere, fires on a number that the receiver's " +
 			"signalling did not list, and on events in a format that the sender left out of its answer, from 1 s after the signalling last " +
-			"changed. Inconclusive on aoip for a payload in no known format.",
+			"changed. Where signalling or --profile gives aoip, also fires on any other codec under a number that TS 48.103 " +
+			"does not have. Otherwise inconclusive there for a payload in no known format.",
 		Heard:  "Silence, or missed digits where only events have it: receivers discard payload types that they do not know.",
 		Usual:  "A gateway that keeps the other leg's number, or sends with the number of its own SDP and not its peer's.",
 		Fields: []string{"rtp.p_type"},
@@ -52,17 +53,29 @@ var rtpPayloadType = &rule.Rule{
 func checkFixedType(p *rule.Pass, e *media.Event) {
 	const firstDynamic = 96
 	format := e.Context.Params.Format
+	fixed, hasFixed := format.AoIPPayloadType()
+	seen := func() string { return fmt.Sprintf("payload type %d", e.Type) }
 	looksLikeSamples := e.Size == media.BlockOctets && e.Type >= firstDynamic && e.Type != media.BlockType
-	switch fixed, hasFixed := format.AoIPPayloadType(); {
-	case format == dissect.Other && looksLikeSamples:
-		p.Fail(func() (string, string) {
-			return "payload type 0, 8 or 120 for 160 octets of PCM or CSData", fmt.Sprintf("payload type %d", e.Type)
-		})
-	case format == dissect.Other:
-		p.Unsure(media.WhyNoFormat)
+	switch {
 	case hasFixed:
-		p.Require(e.Type == fixed, func() (string, string) {
-			return fmt.Sprintf("payload type %d for %v", fixed, format), fmt.Sprintf("payload type %d", e.Type)
-		})
+		p.Require(e.Type == fixed, func() (string, string) { return fmt.Sprintf("payload type %d for %v", fixed, format), seen() })
+	case format == dissect.Other && looksLikeSamples:
+		p.Fail(func() (string, string) { return "payload type 0, 8 or 120 for 160 octets of PCM or CSData", seen() })
+	case format != dissect.Other && !e.Context.EVSPayload(): // events and comfort noise have rules of their own
+	case e.Context.ProfileStated && !aoipTypes[e.Type]:
+		p.Fail(func() (string, string) { return "a codec of the A interface, with its fixed payload type", seen() })
+	default:
+		p.Unsure(media.WhyNoFormat)
 	}
 }
+
+// aoipTypes holds those of TS 48.103 table 5.4.2.2.1.
+var aoipTypes = func() map[uint8]bool {
+	types := map[uint8]bool{}
+	for _, format := range dissect.Formats() {
+		if fixed, hasFixed := format.AoIPPayloadType(); hasFixed {
+			types[fixed] = true
+		}
+	}
+	return types
+}()

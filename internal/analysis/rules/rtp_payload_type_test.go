@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
 )
@@ -35,9 +36,9 @@ func TestOnlyADynamicTypeOf160OctetsIsTakenForData(t *testing.T) {
 		payloadType uint8
 		octets      int
 	}
-	sides[sent]{{95, 160}: none, {96, 160}: report.Error, {96, 159}: none, {96, 161}: none}.try(t, "rtp.payload-type", aoip, func(s sent) *capture {
-		c := alone(dissect.CSData, talk(60))
-		every(func(p *packet) {
+	sides[sent]{{95, 160}: none, {96, 160}: report.Error, {96, 159}: none, {96, 161}: none}.try(t, "rtp.payload-type", "", func(s sent) *capture {
+		c := alone(dissect.CSData, talk(120))
+		onwards(80, func(p *packet) {
 			p.PayloadType, p.Marker, p.EditPayload = s.payloadType, false, synth.Resize(s.octets-160)
 		})(c)
 		return c
@@ -71,4 +72,19 @@ func TestOnlyAnAnswererIsHeldToItsOwnEvents(t *testing.T) {
 		m.Body = strings.ReplaceAll(m.Body, "telephone-event/8000", e.rtpmap)
 		return c
 	})
+}
+
+func TestAoIPHasNoOtherCodecs(t *testing.T) {
+	for _, format := range []dissect.Format{dissect.Other, dissect.EVS} {
+		sides[uint8]{96: report.Error, 109: report.Error, 112: none, 114: report.Error}.try(t, "rtp.payload-type", aoip, func(number uint8) *capture {
+			return synth.New(synth.Leg{Format: format, PayloadType: number})
+		})
+	}
+}
+
+func TestAnEmptyKeepAliveMayHaveAnyTypeOnAoIP(t *testing.T) {
+	c := alone(dissect.AMRBE, talk(80))
+	p := c.AB.At(40)
+	p.PayloadType, p.AMR = 20, nil
+	checktest.Run(t, c, aoip).Want()
 }

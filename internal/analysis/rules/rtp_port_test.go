@@ -36,3 +36,36 @@ func TestTwoPortsOnTheAInterface(t *testing.T) {
 		checktest.Run(t, c, signalled).Want(checktest.Finding{Rule: "rtp.port", Severity: report.Error, At: c.AB[:1]})
 	}
 }
+
+// rtcpOnRTPPorts is a call in which A sends its reports as RFC 5761 has it.
+func rtcpOnRTPPorts(leg synth.Leg) (*capture, packets) {
+	leg.Format, leg.RTCP, leg.Slots = dissect.AMRBE, true, 400
+	c := synth.New(leg)
+	moved := c.RTCP.Where(func(p *packet) bool { return p.Src.Addr() == c.AB[0].Src.Addr() })
+	for _, p := range moved {
+		p.Flow = c.AB[0].Flow
+	}
+	return c, moved
+}
+
+func TestRTCPHasPortsOfItsOwnOnAoIP(t *testing.T) {
+	c, moved := rtcpOnRTPPorts(synth.Leg{})
+	r := checktest.Run(t, c, aoip)
+	r.Want(checktest.Error("rtp.port", moved[0]))
+	if f := r.Finding("rtp.port"); f.Sender != c.AB[0].Src || f.Seen != "RTCP on the RTP port 10000" {
+		t.Error(checktest.Describe(f))
+	}
+	checktest.Run(t, c, "").Want() // the payload type alone may be chance
+	checktest.Run(t, c, nbSIP).Want()
+	lose(moved...)
+	checktest.Run(t, c, aoip).Want()
+}
+
+func TestRTCPWithoutPortsIsOnNone(t *testing.T) {
+	nowhere := func(host string) netip.AddrPort { return netip.AddrPortFrom(netip.MustParseAddr(host), 0) }
+	c, _ := rtcpOnRTPPorts(synth.Leg{A: nowhere("192.0.2.1"), B: nowhere("192.0.2.2")})
+	r := checktest.Run(t, c, aoip)
+	if r.Want(); len(r.Streams) != 2 {
+		t.Errorf("%d streams", len(r.Streams))
+	}
+}

@@ -3,6 +3,7 @@ package signal
 import (
 	"cmp"
 	"strconv"
+	"strings"
 
 	"uplens/dissect"
 	"uplens/internal/analysis/signal/sdp"
@@ -21,7 +22,7 @@ var (
 	fmtps = map[dissect.Format]fmtp{
 		dissect.AMRBE: amrFmtp, dissect.AMROA: amrFmtp, dissect.AMRWBBE: amrFmtp, dissect.AMRWBOA: amrFmtp,
 		dissect.GSMFR: extendedBy("tw-ts-001"), dissect.GSMEFR: extendedBy("tw-ts-001"), dissect.GSMHR: extendedBy("tw-ts-002"),
-		dissect.EVS: {(*Payload).readEVS, evsFlaw},
+		dissect.EVS: {(*Payload).readEVS, evsFlaw}, dissect.TelephoneEvent: {read: (*Payload).readEvents},
 	}
 )
 
@@ -59,5 +60,13 @@ func (p *Payload) readModes(f sdp.Format, id layers.Codec) {
 	if list, ok := f.Param("mode-set"); ok {
 		modes, _ := layers.ParseModeSet(list) // an unreadable set restricts nothing
 		p.Modes = modes & id.Modes()
+	}
+}
+
+// readEvents reads a list such as 0-15,66 (RFC 4733 §2.4).
+func (p *Payload) readEvents(f sdp.Format) {
+	for number := range strings.FieldsFuncSeq(f.Fmtp, func(r rune) bool { return r < '0' || r > '9' }) {
+		code, _ := strconv.ParseUint(number, 10, 8) // one that is too big gives 255
+		p.TopEvent = max(p.TopEvent, layers.EventCode(code))
 	}
 }

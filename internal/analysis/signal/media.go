@@ -62,6 +62,8 @@ type Payload struct {
 	evs                  evsParameters
 	// Extended grants FR and EFR the payloads of TW-TS-001, and HR those of TW-TS-002.
 	Extended bool
+	// TopEvent is the highest code in the list of a telephone-event, or 0.
+	TopEvent layers.EventCode
 }
 
 // Media is what signalling says of one endpoint. It never changes once issued: new

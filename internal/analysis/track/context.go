@@ -30,7 +30,11 @@ func (s *Stream) bind(u *use) {
 	c.Looks = u.looks
 	b := binder{s, u, c}
 	b.addSignalling()
-	c.Profile, u.whyProfile = b.profile()
+	c.Profile, u.whyProfile = b.statedProfile()
+	c.ProfileStated = u.whyProfile != ""
+	if !c.ProfileStated {
+		c.Profile, u.whyProfile = b.likelyProfile()
+	}
 	c.ModesAgreed = c.Modes != 0
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
 		c.Modes, c.ModesAgreed = modes.Value, false
@@ -60,6 +64,7 @@ func (b binder) addSignalling() {
 	offer := s.offerFor(b.use.payloadType)
 	c.Secured = offer.secured && c.Params.Format != dissect.Other
 	c.Cleartext = c.Secured && s.formats.cleartext
+	c.SRTP = offer.secured && !s.formats.cleartext
 	b.use.signalledSRTP = b.use.signalledSRTP || offer.encrypted
 	if offer.payload != nil && !offer.payload.CodecUnnamed && isSubtype(offer.payload.Encoding) {
 		b.use.encoding = offer.payload.Encoding
@@ -146,7 +151,7 @@ func (b binder) addPayload(m *signal.Media, p *signal.Payload) {
 	if !matches {
 		return
 	}
-	c.Negotiated = true
+	c.Negotiated, c.TopEvent = true, max(c.TopEvent, p.TopEvent)
 	if u.params.Format.PackedAMR() {
 		c.Channels = cmp.Or(c.Channels, p.Channels, 1)
 	}
@@ -177,8 +182,8 @@ func (b binder) addEvents(source []*signal.Media, p *signal.Payload) {
 	}
 }
 
-// profile returns the set of clauses that binds the use, and why.
-func (b binder) profile() (dissect.Profile, string) {
+// statedProfile returns the set of clauses that binds the use, and why. The reason is empty where nobody has named one.
+func (b binder) statedProfile() (dissect.Profile, string) {
 	s, u := b.stream, b.use
 	if s.leg.timeslot {
 		return dissect.ProfileATDM, "it is a timeslot"
@@ -187,13 +192,19 @@ func (b binder) profile() (dissect.Profile, string) {
 		return forced.Value, "set by --profile"
 	}
 	format := u.params.Format
-	signalled := slices.Concat(s.sink().media, s.source().media)
-	for _, m := range signalled {
+	for _, m := range slices.Concat(s.sink().media, s.source().media) {
 		framed := m.Profile == dissect.ProfileIu || m.Profile == dissect.ProfileNb
 		if m.Profile > dissect.ProfileRTP && (framed == format.IuFramed() || format == dissect.IuUPTransparent) {
 			return m.Profile, string(m.Protocol) + " set it up"
 		}
 	}
+	return dissect.ProfileRTP, ""
+}
+
+// likelyProfile goes by the packets.
+func (b binder) likelyProfile() (dissect.Profile, string) {
+	s, u, format := b.stream, b.use, b.use.params.Format
+	signalled := slices.Concat(s.sink().media, s.source().media)
 	switch {
 	case format.IuFramed() && s.sender.NbHeader():
 		return dissect.ProfileNb, "it is multiplexed with the 3-octet headers of Nb"

@@ -76,7 +76,7 @@ func (l *Leg) Add(in *bearer.Input) {
 	}
 	if in.IsRTCP() {
 		if !d.rtcp.holds(in, l.taps) {
-			a.kind, a.stream = rtcpArrival, nil
+			a.kind, a.stream, a.Flaws = rtcpArrival, nil, in.Flaws
 			a.Data, a.Size = l.decryptRTCP(in)
 			l.submit(a)
 		}

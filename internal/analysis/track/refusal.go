@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// refusalPause ends a run of refusals. Hosts limit their ICMP errors, often to one a second (RFC 1812 §4.3.2.8).
+	// refusalPause ends a run of refusals. Nodes limit their ICMP errors (RFC 4443 §2.4), often to one a second.
 	refusalPause = 3 * time.Second
 	// longestRefusal is the length at which a run that goes on is told.
 	longestRefusal = 10 * time.Second

@@ -40,6 +40,9 @@ func (r *recentRTCP) holds(in *bearer.Input, taps vantage.Taps) bool {
 func (l *Leg) readRTCP(a *arrival) {
 	reports := &l.Facts.Sides[a.from].Reports
 	reports.Add(a.At)
+	if a.Carriage == media.Plain && a.Flaws&media.NextPorts == 0 {
+		l.Facts.RaiseRTCP(media.RTCPOnRTPPort, a.from, a.Place, media.MuxUse{})
+	}
 	if bearer.EncryptedRTCP(a.Data, int(a.Size)) {
 		return
 	}

@@ -31,7 +31,7 @@ func TestTheProfileOfBSSMAPOutlastsItsRelease(t *testing.T) {
 	} {
 		l.Signal(0, step.media, step.released, 0)
 		b := binder{stream: &Stream{direction: direction{l, 0}}, use: &use{params: dissect.Params{Format: dissect.AMROA}}}
-		if got, why := b.profile(); got != step.want {
+		if got, why := b.statedProfile(); got != step.want {
 			t.Errorf("after step %d: %v, as %s", i, got, why)
 		}
 	}

@@ -48,6 +48,15 @@ func (r Refusal) Node() netip.AddrPort {
 	return netip.AddrPortFrom(r.By, 0)
 }
 
+// TooBig reports whether the packet was refused for its size: it could not be fragmented, or its fragments did not all arrive.
+func (r Refusal) TooBig() bool {
+	const fragmentationNeeded, reassemblyTime = 4, 1
+	if r.Protocol == ByICMPv6 {
+		return r.Type == icmp6TooBig || r.Type == icmp6TimeExceeded && r.Code == reassemblyTime
+	}
+	return r.Type == icmpUnreachable && r.Code == fragmentationNeeded || r.Type == icmpTimeExceeded && r.Code == reassemblyTime
+}
+
 // String is as in "ICMP port unreachable".
 func (r Refusal) String() string {
 	if r.Protocol == ByGTPU {

@@ -27,3 +27,15 @@ func TestAnICMPv6ErrorNamesTheDatagramThatItQuotes(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyErrorsOfFragmentationAreAboutSize(t *testing.T) {
+	for r, want := range map[Refusal]bool{
+		{Type: 3, Code: 4}: true, {Type: 3, Code: 3}: false, {Type: 11, Code: 1}: true, {Type: 11}: false,
+		{Protocol: ByICMPv6, Type: 2}: true, {Protocol: ByICMPv6, Type: 3, Code: 1}: true,
+		{Protocol: ByICMPv6, Type: 3}: false, {Protocol: ByICMPv6, Type: 1, Code: 4}: false,
+	} {
+		if r.TooBig() != want {
+			t.Errorf("type %d, code %d of protocol %d: want %t", r.Type, r.Code, r.Protocol, want)
+		}
+	}
+}

@@ -31,6 +31,7 @@ type iuEnd struct {
 	sentBeforeAck *Stream
 	// aligned holds the Time Alignments that it accepted.
 	aligned []media.Place
+	shift   *shift // the last that it was asked for, until that is judged
 }
 
 type earlyPDU struct {
@@ -92,6 +93,7 @@ func (n *iuSession) data(s *Stream, p *media.PDU) {
 	}
 	if len(own.aligned) > 0 {
 		n.settleAlignments(s, false)
+		own.followShift(s, p)
 	}
 }
 
@@ -110,8 +112,11 @@ func (n *iuSession) control(s *Stream, p *media.PDU) {
 		n.takeRateControl(s, p)
 	case c.Procedure == layers.ProcedureRateControl:
 		n.answerRateControl(s, p)
+	case c.Procedure == layers.ProcedureTimeAlignment && c.AckNack == layers.Request:
+		n.ends[s.Side.Other()].shift = newShift(s, p)
 	case c.Procedure == layers.ProcedureTimeAlignment && c.AckNack == layers.ACK:
 		hold(&n.ends[s.Side].aligned, p.Place)
+		n.ends[s.Side].shift.accept(p)
 		s.resetTiming() // it may now shift its timestamps
 	}
 }

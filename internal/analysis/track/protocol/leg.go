@@ -63,7 +63,7 @@ func (l *Leg) RaiseRTCP(f media.Fact, from media.Side, at media.Place, use media
 		e := s.At(at)
 		e.From, e.Mux = from, use
 		e.Raise(f)
-	} else if f != media.RTCPAdaptation {
+	} else if f != media.RTCPAdaptation && f != media.RTCPOnRTPPort { // these depend on the profile of the speech
 		hold(&l.orphans, media.Event{Fact: f, From: from, Place: at, Mux: use})
 	}
 }
