@@ -20,12 +20,14 @@ type excerpt struct {
 	report.Occurrence
 	until   capture.Time
 	packets []excerptPacket
+	// wireFrom is the frame from which on it has every packet of a VC or a pseudowire, or 0.
+	wireFrom uint64
 }
 
 // excerptPacket is a packet of an excerpt. One that several legs share is there for each.
 type excerptPacket struct {
 	keptPacket
-	leg  *leg // nil for signalling, and for a fragment that completed nothing
+	leg  *leg // nil for signalling, for a fragment that completed nothing, and on a wire
 	need need
 }
 
@@ -56,14 +58,18 @@ func (r *Recorder) cut(q *request) *excerpt {
 		keep(*d, nil, essential)
 	}
 	for _, l := range q.legs {
+		owner, cutRest := l, r.cutLeg
+		if l.onWire {
+			owner, cutRest = nil, r.cutWire
+		}
 		for kind, s := range l.kept {
 			if kind == opening || kind == heartbeat {
-				keep(s, l, continuity)
+				keep(s, owner, continuity)
 			} else {
-				keep(s, l, essential)
+				keep(s, owner, essential)
 			}
 		}
-		r.cutLeg(c, l, maxExcerpt/len(q.legs))
+		cutRest(c, l, maxExcerpt/len(q.legs))
 	}
 	slices.SortStableFunc(c.packets, func(a, b excerptPacket) int { return cmp.Compare(a.Number, b.Number) })
 	return c
@@ -99,8 +105,12 @@ func (c *excerpt) choose(f extent) (chosen []packet) {
 		if n := len(chosen); n == 0 || chosen[n-1].Number != t.Number {
 			p := t.packet
 			p.Dropped = 0
-			if n > 0 && chosen[n-1].Time >= from {
+			switch {
+			case n == 0:
+			case chosen[n-1].Time >= from && chosen[n-1].Number >= c.wireFrom:
 				p.Dropped = uint64(uint32(t.Dropped) - drops)
+			case c.wireFrom != 0:
+				p.Dropped = t.Number - chosen[n-1].Number - 1
 			}
 			chosen, drops = append(chosen, p), uint32(t.Dropped)
 		}

@@ -8,6 +8,7 @@ import (
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/engine"
 	"uplens/internal/analysis/media"
+	"uplens/internal/input/circuit"
 	"uplens/layers"
 )
 
@@ -74,8 +75,11 @@ func (b *retained) free(all ...keptList) {
 
 // leg is what is remembered of both directions between two endpoints.
 type leg struct {
-	place         uint64 // of its last entry in the index
-	packets       uint64
+	place     uint64 // of its last entry in the index
+	packets   uint64
+	lastFrame uint64
+	// onWire is set for a timeslot or a channel in cells, which cannot be read without the rest of its pseudowire or VC.
+	onWire        bool
 	nextHeartbeat [2]time.Duration // by side
 	kept          [kinds]keptList
 }
@@ -85,10 +89,13 @@ func (r *Recorder) notePacket(key *media.Leg, in *bearer.Input) {
 	l := r.legs[key]
 	if l == nil {
 		l = &leg{nextHeartbeat: [2]time.Duration{in.At + heartbeatEvery, in.At + heartbeatEvery}}
+		l.onWire = circuit.Is(key.Ends[0].Addr()) && in.Carriage != media.Bare
 		r.legs[key] = l
 	}
-	l.place = r.index.add(in.Frame, l.place)
-	l.packets++
+	if in.Frame != l.lastFrame { // a packet may hold several PDUs
+		l.place, l.lastFrame = r.index.add(in.Frame, l.place), in.Frame
+		l.packets++
+	}
 	r.parts.claim(in.Frame)
 	if kind, ok := r.kindToKeep(l, in); ok {
 		r.retained.put(&l.kept[kind], legLimits[kind], in.Frame, l.packets)
