@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/gate"
 	"uplens/internal/report/render"
@@ -26,12 +27,16 @@ type Report struct {
 
 // Stream is one direction of media.
 type Stream struct {
-	ID       int // from 1, in order of first appearance
+	ID int // from 1, in order of first appearance
+	// Src and Dst are not valid on ATM and TDM, unless UDP carries that.
 	Src, Dst netip.AddrPort
-	SSRC     uint32 // 0 when every header was compressed
-	Format   dissect.Format
-	Profile  dissect.Profile
-	Call     int // 0 without signalling
+	// SrcText and DstText are as in the JSON: "192.0.2.1:4000", or such as "port0" and "atm:1/40/8".
+	SrcText, DstText string
+
+	SSRC    uint32 // 0 when every header was compressed
+	Format  dissect.Format
+	Profile dissect.Profile
+	Call    int // 0 without signalling
 
 	Packets, Lost, Duplicates, Reordered uint64
 
@@ -44,14 +49,15 @@ type Stream struct {
 
 // Path is one talker's speech on its way to one listener.
 type Path struct {
-	Call             int // 0 without signalling
-	Talker, Listener netip.AddrPort
-	Streams          []int // from the talker on
+	Call             int            // 0 without signalling
+	Talker, Listener netip.AddrPort // as the Src and Dst of its streams
+	Streams          []int          // from the talker on
 	// Summary says what the listener heard, and where that starts. Its wording may change.
-	Summary string
-	Impact  Impact     // the worst of its warnings and errors
-	Origin  netip.Addr // where what was heard starts, or before which the capture cannot see; not valid on a clear path
-	MOS     float64    // the lowest of its hops, or 0
+	Summary    string
+	Impact     Impact     // the worst of its warnings and errors
+	Origin     netip.Addr // where what was heard starts, or before which the capture cannot see; not valid on a clear path
+	OriginText string     // as in the JSON; set on ATM and TDM too
+	MOS        float64    // the lowest of its hops, or 0
 }
 
 // Impact is what a finding does to the listener.
@@ -77,16 +83,17 @@ const (
 
 // Finding is every breach of one rule in one stream.
 type Finding struct {
-	Rule     string // such as "rtp.marker-missing"
-	Severity Severity
-	Stream   int // 0 for a finding on the capture, or on a call without media
-	Sender   netip.AddrPort
-	Count    uint64
-	Frames   []uint64 // the first 100 frame numbers, as Wireshark counts
-	Clause   string
-	Expected string
-	Seen     string // may quote the wire
-	Waived   string // the reason that the config file gives
+	Rule       string // such as "rtp.marker-missing"
+	Severity   Severity
+	Stream     int            // 0 for a finding on the capture, or on a call without media
+	Sender     netip.AddrPort // not valid where it has no IP address
+	SenderText string         // as in the JSON
+	Count      uint64
+	Frames     []uint64 // the first 100 frame numbers, as Wireshark counts
+	Clause     string
+	Expected   string
+	Seen       string // may quote the wire
+	Waived     string // the reason that the config file gives
 
 	Time   time.Time // of the first breach; zero for a threshold of the config
 	Impact Impact
@@ -114,7 +121,7 @@ func newReport(run *gate.Run) *Report {
 	}
 	for _, f := range full.Findings {
 		r.Findings = append(r.Findings, Finding{
-			Rule: string(f.Rule), Severity: Severity(f.Severity.String()), Stream: int(f.StreamID()), Sender: f.Sender,
+			Rule: string(f.Rule), Severity: Severity(f.Severity.String()), Stream: int(f.StreamID()), Sender: ipEnd(f.Sender), SenderText: circuit.End(f.Sender),
 			Count: f.Count, Frames: f.Frames, Clause: f.Clause, Expected: f.Expected, Seen: f.Seen, Waived: f.Waived,
 			Time: f.Time, Impact: Impact(f.Impact.String()), Extent: millis(f.Extent),
 			InheritedFrom: int(orZero(f.InheritedFrom)), EffectOf: string(f.EffectOf),
@@ -128,8 +135,9 @@ func newReport(run *gate.Run) *Report {
 
 func newPath(p *report.Path) Path {
 	path := Path{
-		Call: int(orZero(p.Call)), Talker: p.Hops[0].Src, Listener: p.Hops[len(p.Hops)-1].Dst,
-		Summary: p.Summary, Impact: Impact(p.Impact.String()), Origin: p.Origin, MOS: orZero(p.MOS),
+		Call: int(orZero(p.Call)), Talker: ipEnd(p.Hops[0].Src), Listener: ipEnd(p.Hops[len(p.Hops)-1].Dst),
+		Summary: p.Summary, Impact: Impact(p.Impact.String()), MOS: orZero(p.MOS),
+		Origin: ipEnd(netip.AddrPortFrom(p.Origin, 0)).Addr(), OriginText: circuit.Host(p.Origin),
 	}
 	for _, h := range p.Hops {
 		for _, id := range h.Streams {
@@ -139,11 +147,20 @@ func newPath(p *report.Path) Path {
 	return path
 }
 
+// ipEnd hides the reserved address of a circuit.
+func ipEnd(e netip.AddrPort) netip.AddrPort {
+	if circuit.Is(e.Addr()) {
+		e, _ = circuit.UDP(e.Addr())
+	}
+	return e
+}
+
 func millis(ms float64) time.Duration { return time.Duration(ms * float64(time.Millisecond)) }
 
 func newStream(s *report.Stream) Stream {
 	return Stream{
-		ID: int(s.ID), Src: s.Src, Dst: s.Dst, SSRC: uint32(orZero(s.SSRC)), Format: s.Format, Profile: s.Profile,
+		ID: int(s.ID), Src: ipEnd(s.Src), Dst: ipEnd(s.Dst), SrcText: circuit.Source(s.Src), DstText: circuit.Destination(s.Dst),
+		SSRC: uint32(orZero(s.SSRC)), Format: s.Format, Profile: s.Profile,
 		Call: int(orZero(s.Call)), Packets: s.Packets, Lost: s.Lost, Duplicates: s.Duplicates, Reordered: s.Reordered,
 		MaxJitter: millis(s.Jitter.Max), MOS: orZero(s.MOS), LongestGap: millis(s.LongestGap), Late: s.Late,
 	}

@@ -9,11 +9,13 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
+	"uplens/internal/dev/tdmtest"
 	"uplens/session"
 )
 
@@ -80,5 +82,24 @@ func TestCancellingEndsAReaderThatStalls(t *testing.T) {
 	}()
 	if r, err := session.Check(ctx, pr, session.Options{}); !errors.Is(err, context.Canceled) || r == nil || r.Passed {
 		t.Fatalf("%+v, %v", r, err)
+	}
+}
+
+func TestCircuitsAreSpelledAndHaveNoInventedAddress(t *testing.T) {
+	packets := slices.Delete(tdmtest.TwoCalls(1), 205, 208)
+	r, err := session.Check(t.Context(), bytes.NewReader(tdmtest.File(t, packets, tdmtest.MPLS)), session.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, f, p := r.Streams[1], r.Findings[0], r.Paths[0]
+	if got := strings.Join([]string{s.SrcText, s.DstText, f.SenderText, p.OriginText}, " "); got != "mpls:1000 ts17 mpls:1000/ts1 mpls:1000" {
+		t.Error(got)
+	}
+	if s.Src.IsValid() || s.Dst.IsValid() || f.Sender.IsValid() || p.Talker.IsValid() || p.Listener.IsValid() || p.Origin.IsValid() {
+		t.Errorf("%+v\n%+v\n%+v", s, f, p)
+	}
+	r, err = session.Check(t.Context(), bytes.NewReader(tdmtest.File(t, packets, tdmtest.UDP)), session.Options{})
+	if err != nil || r.Streams[1].Dst.String() != "192.0.2.2:50002" || r.Paths[0].Origin.String() != "192.0.2.1" {
+		t.Errorf("on UDP: %+v, %v", r, err)
 	}
 }

@@ -14,9 +14,7 @@ import (
 )
 
 // satopLine is a second of E1 with two calls.
-func satopLine() []tdmtest.Packet {
-	return tdmtest.Cut(tdmtest.E1(8000, map[int][]byte{1: tdmtest.Speech(1, 8000), 17: tdmtest.Speech(2, 8000)}), 256, time.Millisecond)
-}
+func satopLine() []tdmtest.Packet { return tdmtest.TwoCalls(1) }
 
 // cesopsnBundle is a second of four timeslots with two calls.
 func cesopsnBundle() []tdmtest.Packet {

@@ -69,6 +69,12 @@ func Cut(line []byte, size int, period time.Duration) (packets []Packet) {
 	return packets
 }
 
+// TwoCalls returns so many seconds of SAToP, with speech in timeslots 1 and 17.
+func TwoCalls(seconds int) []Packet {
+	n := 8000 * seconds
+	return Cut(E1(n, map[int][]byte{1: Speech(1, n), 17: Speech(2, n)}), 256, time.Millisecond)
+}
+
 // MPLS returns an Ethernet frame with the label 1000.
 func MPLS(data []byte) []byte {
 	return append([]byte("\x02\x00\x00\x00\x00\x02\x02\x00\x00\x00\x00\x01\x88\x47\x00\x3e\x81\x40"), data...)
