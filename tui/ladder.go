@@ -66,7 +66,7 @@ func (l *ladder) draw(c canvas.Canvas, of *report.Report, focused bool) {
 	head.Text(4, 0, canvas.Faint, "Time")
 	free := margin
 	for i, host := range l.hosts {
-		name := cmp.Or(of.Names[host], host.String())
+		name := of.Names.ShortHost(host)
 		if room := max((head.W-margin)/len(l.hosts)-1, 2); len([]rune(name)) > room {
 			name = "…" + string([]rune(name)[len([]rune(name))-room+1:])
 		}

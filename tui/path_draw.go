@@ -1,11 +1,11 @@
 package tui
 
 import (
-	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
 
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/words"
@@ -74,7 +74,7 @@ func nodesOf(p *report.Path, known report.Names) (names []string) {
 		if !end.IsValid() {
 			return "its peer"
 		}
-		return cmp.Or(known[end.Addr()], end.Addr().String())
+		return known.ShortHost(end.Addr())
 	}
 	for _, h := range p.Hops {
 		names = append(names, name(h.Src))
@@ -98,7 +98,7 @@ func originNode(p *report.Path) int {
 	case origin == h.Src.Addr():
 		return hop
 	}
-	return slices.Index(nodesOf(p, nil), origin.String())
+	return slices.Index(nodesOf(p, nil), circuit.Host(origin))
 }
 
 // drawChain draws the nodes in a row, as many as fit around the chosen hop.
@@ -123,7 +123,7 @@ func (v *pathView) drawChain(c canvas.Canvas, chosen int) {
 			break
 		}
 		if origin < 0 && v.shown.Origin.IsValid() && i == hopOf(v.shown.Path, leadOf(v.shown.Path)) { // a node within the hop, as on a tunnel
-			c.Text((i-first)*width+width/2, 0, canvas.Grave, originMark+" "+v.shown.Origin.String())
+			c.Text((i-first)*width+width/2, 0, canvas.Grave, originMark+" "+circuit.Host(v.shown.Origin))
 		}
 		line, lineTone := '─', canvas.Faint
 		if i == chosen {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"uplens/internal/analysis/options"
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/diagnosis"
 )
@@ -107,7 +108,7 @@ func mentioning(word string) term {
 	return func(_ *report.Input, f *facts) bool {
 		return slices.ContainsFunc(f.words, has) ||
 			slices.ContainsFunc(f.calls, func(c *report.Call) bool { return c.HasParty(word) || has(c.ReleaseCause) }) ||
-			slices.ContainsFunc(f.ends, func(end netip.AddrPort) bool { return has(end.String()) })
+			slices.ContainsFunc(f.ends, func(end netip.AddrPort) bool { return has(circuit.End(end)) })
 	}
 }
 

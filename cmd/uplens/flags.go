@@ -18,7 +18,8 @@ import (
 
 const maxWorkers = 256
 
-const selectorHelp = `A SELECTOR is an address, a network, address:port, :port, :port-port or pt=N.`
+const selectorHelp = `A SELECTOR is an address, a network, address:port, :port, :port-port or pt=N; or on ATM and
+TDM a name such as port0, mpls:1000, atm:1/40/8 or ts17.`
 
 // analysisFlags are the flags of every command that judges packets.
 type analysisFlags struct {

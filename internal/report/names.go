@@ -1,8 +1,9 @@
 package report
 
 import (
+	"cmp"
+	"encoding/json"
 	"net/netip"
-	"strconv"
 
 	"uplens/internal/input/circuit"
 )
@@ -13,13 +14,16 @@ type Names map[netip.Addr]string
 // Host gives "mgw-2 (192.0.2.2)", or the address alone.
 func (n Names) Host(host netip.Addr) string { return n.beside(host, circuit.Host(host)) }
 
+// ShortHost gives "mgw-2", or the address.
+func (n Names) ShortHost(host netip.Addr) string { return cmp.Or(n[host], circuit.Host(host)) }
+
 // End gives "mgw-2 (192.0.2.2:4000)", or the endpoint alone.
 func (n Names) End(end netip.AddrPort) string { return n.beside(end.Addr(), circuit.End(end)) }
 
 // ShortEnd gives "mgw-2:4000", the endpoint alone, or nothing for none. It is for tables.
 func (n Names) ShortEnd(end netip.AddrPort) string {
 	if name := n[end.Addr()]; name != "" {
-		return name + ":" + strconv.Itoa(int(end.Port()))
+		return circuit.Named(name, end)
 	}
 	return circuit.End(end)
 }
@@ -27,7 +31,7 @@ func (n Names) ShortEnd(end netip.AddrPort) string {
 // Src is ShortEnd for the source of a stream, which on a circuit is its direction.
 func (n Names) Src(end netip.AddrPort) string {
 	if circuit.Is(end.Addr()) {
-		return circuit.Source(end)
+		return cmp.Or(n[end.Addr()], circuit.Source(end))
 	}
 	return n.ShortEnd(end)
 }
@@ -38,6 +42,26 @@ func (n Names) Dst(end netip.AddrPort) string {
 		return circuit.Destination(end)
 	}
 	return n.ShortEnd(end)
+}
+
+// MarshalJSON spells the circuits among the keys.
+func (n Names) MarshalJSON() ([]byte, error) {
+	spelled := make(map[string]string, len(n))
+	for host, name := range n {
+		spelled[circuit.Host(host)] = name
+	}
+	return json.Marshal(spelled)
+}
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (n *Names) UnmarshalJSON(text []byte) error {
+	var spelled map[string]string
+	err := json.Unmarshal(text, &spelled)
+	*n = make(Names, len(spelled))
+	for host, name := range spelled {
+		(*n)[circuit.ParseHost(host)] = name
+	}
+	return err
 }
 
 func (n Names) beside(host netip.Addr, address string) string {

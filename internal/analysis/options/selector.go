@@ -23,7 +23,7 @@ type Selector struct {
 func ParseSelector(text string) (Selector, error) {
 	s := Selector{text: strings.TrimSpace(text)}
 	if !s.parse() {
-		return Selector{}, fmt.Errorf("%q is not a selector: use an address, a network, address:port, :port, :port-port or pt=N", text)
+		return Selector{}, fmt.Errorf("%q is not a selector: use an address, a network, address:port, :port, :port-port, pt=N, or a circuit such as atm:1/40/8 or ts17", text)
 	}
 	return s, nil
 }

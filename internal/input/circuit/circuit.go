@@ -143,6 +143,14 @@ func End(e netip.AddrPort) string {
 	return e.Addr().Zone() + "/" + channelOf(e)
 }
 
+// Named spells an end by the name of its node: "rnc/atm:1/40/8" or "mgw:4000".
+func Named(name string, e netip.AddrPort) string {
+	if !Is(e.Addr()) {
+		return name + ":" + strconv.Itoa(int(e.Port()))
+	}
+	return name + "/" + channelOf(e)
+}
+
 // Source spells the end from which a stream comes. That of a circuit is its direction: "port0".
 func Source(e netip.AddrPort) string {
 	if !Is(e.Addr()) {

@@ -48,8 +48,11 @@ func Parse(text string) (netip.AddrPort, bool) {
 	}
 }
 
-// ParseHost reads a circuit's node as Host spells it. Any text may be the name of one.
+// ParseHost reads a node as Host spells it. Any text that is no IP address may be the name of a circuit's.
 func ParseHost(text string) netip.Addr {
+	if a, err := netip.ParseAddr(text); err == nil {
+		return a
+	}
 	if e, ok := Parse(text + "/0"); ok {
 		return e.Addr()
 	}
@@ -62,12 +65,12 @@ func IsSelector(text string) bool { return selectorText.MatchString(text) }
 
 // Matches reports whether such a selector picks an end.
 func Matches(selector string, e netip.AddrPort) bool {
-	if !Is(e.Addr()) {
-		return false
-	}
-	a := e.Addr()
-	return strings.TrimPrefix(selector, "name:") == a.Zone() ||
-		selector == channelOf(e) || selector == vcOf(a) || selector == Host(a) || selector == End(e)
+	return MatchesHost(selector, e.Addr()) || Is(e.Addr()) && (selector == channelOf(e) || selector == End(e))
+}
+
+// MatchesHost reports whether it picks all the ends of a node.
+func MatchesHost(selector string, a netip.Addr) bool {
+	return Is(a) && (strings.TrimPrefix(selector, "name:") == a.Zone() || selector == vcOf(a) || selector == Host(a))
 }
 
 // SpellJSON spells the circuits in what encoding/json wrote, which has them as addresses.
@@ -120,7 +123,7 @@ func RestoreJSON(text []byte) []byte {
 		if e, ok := Parse(value); ok {
 			return fmt.Appendf(nil, `"%s":"%v"`, key, e)
 		}
-		if _, err := netip.ParseAddr(value); err != nil && key == "host" {
+		if key == "host" && value != "" {
 			return fmt.Appendf(nil, `"host":"%v"`, ParseHost(value))
 		}
 		return member

@@ -88,6 +88,11 @@ func readReport(dec *json.Decoder, outermost bool) (batch []*report.Report, err 
 		return batch, err
 	}
 	slices.SortFunc(r.Streams, func(a, b *report.Stream) int { return cmp.Compare(a.ID, b.ID) })
+	for _, s := range r.Streams {
+		if back := r.Stream(s.Reverse); back != nil && circuit.Is(s.Dst.Addr()) { // its JSON has only the channel
+			s.Dst = back.Src
+		}
+	}
 	for _, f := range r.Findings {
 		if s := r.Stream(f.StreamID()); s != nil {
 			f.Sender = cmp.Or(f.Sender, s.Src)

@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"strconv"
@@ -70,7 +71,7 @@ func (r *Reader) Row(only Only) Row {
 		info = append(info, " (decrypted)"...)
 	}
 	if r.Content != Skipped && r.Content != TDM {
-		row.Source, row.Destination = circuit.Source(d.Src), circuit.Destination(d.Dst)
+		row.Source, row.Destination = circuit.Source(d.Src), cmp.Or(row.Destination, circuit.Destination(d.Dst))
 	}
 	for i := range r.Findings {
 		if o := &r.Findings[i]; only.Has(r.entry(o)) {
@@ -138,6 +139,9 @@ func (r *Reader) appendPDUs(dst []byte, row *Row, only Only) []byte {
 			dst = append(dst, " | "...)
 		} else if row.Protocol = protocolName(u.Format()); u.Stream != nil {
 			row.Stream = u.Stream.ID
+			if u.Bare { // a cell may hold several channels
+				row.Destination = circuit.Destination(u.Stream.Dst)
+			}
 		}
 		dst = r.appendPDU(dst, u)
 	}
