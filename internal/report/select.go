@@ -97,6 +97,7 @@ func (r *Report) Narrow(streams []StreamID, calls []CallID) error {
 			messages[m.Frame] = true
 		}
 	}
+	r.keepShared(keepStream)
 	r.Streams = slices.DeleteFunc(r.Streams, func(s *Stream) bool { return !keepStream[s.ID] })
 	r.Calls = slices.DeleteFunc(r.Calls, func(c *Call) bool { return !keepCall[c.ID] })
 	r.Paths = slices.DeleteFunc(r.Paths, func(p *Path) bool {

@@ -35,7 +35,7 @@ func (r *Reader) readBare(s *Sender, in *Input, p *media.PDU) bool {
 	}
 	c, u := s.bare, &r.iuup
 	p.Data, p.Size, p.Type, p.Number = in.Data, in.Size, unknownType, s.Latest.Number+1
-	p.Flaws, p.AfterDamage = 0, in.Flaws&media.CellsMissing != 0
+	p.Flaws, p.AfterDamage, p.AfterLoss = 0, in.Flaws&media.CellsMissing != 0, in.Flaws&media.CellsLost != 0
 	sound := u.DecodeFromBytes(in.Data, nil) == nil && !u.Defects.Has(layers.DefectHeaderCRC|layers.DefectReservedType)
 	size := int(in.Size) - u.HeaderLen()
 	keepAlive := size == 0 && u.FrameNumber == 0 && c.number != 15

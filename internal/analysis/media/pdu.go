@@ -68,6 +68,8 @@ const (
 	MuxMixedDSCP
 	// CellsMissing marks an input whose VC has had a fault since the last of its channel.
 	CellsMissing
+	// CellsLost goes with it where the fault was the network's, and not the capture's.
+	CellsLost
 	// Undecrypted marks a PDU that is Hidden because it failed the authentication of SRTP.
 	Undecrypted
 	// NextPorts marks RTCP that came between the ports after those of its leg.
@@ -94,6 +96,8 @@ type PDU struct {
 	Reordered, Late bool
 	// Without sequence numbers, PDUs may be missing before one whose frame number skips, or whose bearer had a fault.
 	AfterSkip, AfterDamage bool
+	// AfterLoss is set where that fault was the network's.
+	AfterLoss bool
 
 	Context *Context
 	Payload *dissect.Payload

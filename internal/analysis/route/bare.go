@@ -34,7 +34,7 @@ type channel struct {
 	provenAt time.Duration
 	// named is set where the capture gives dst, and spoke once a data PDU has come.
 	named, spoke bool
-	breaks       uint64 // those of its trunk, at its last PDU
+	breaks       breaks // those of its trunk, at its last PDU
 }
 
 // enoughEvidence is three PDUs with both CRCs, eight with one, or an Initialisation.
@@ -42,10 +42,13 @@ const enoughEvidence = 48
 
 func (c *channel) proven() bool { return c.evidence >= enoughEvidence }
 
+// breaks counts the faults of a VC, and those of them that were not the capture's.
+type breaks struct{ all, inNetwork uint32 }
+
 // trunk is one direction of a VC.
 type trunk struct {
 	channels, legs int
-	breaks         uint64
+	breaks         breaks
 	// witness is the channel that is told of damage, so that one stream has all the findings of a VC.
 	witness *channel
 	// skipped counts its packets while none of its channels is known to be voice.
@@ -137,8 +140,12 @@ func (r *Router) readFault(u *aal2.Unit, in *bearer.Input) {
 	if t == nil {
 		return
 	}
-	t.breaks++
-	if c := t.witness; c != nil && u.Fault != aal2.Unseen && in.At-c.last < reusedAfter {
+	t.breaks.all++
+	if u.Fault == aal2.Unseen {
+		return
+	}
+	t.breaks.inNetwork++
+	if c := t.witness; c != nil && in.At-c.last < reusedAfter {
 		in.Fault = u.Fault
 		r.passBare(c, in)
 	}
@@ -146,7 +153,11 @@ func (r *Router) readFault(u *aal2.Unit, in *bearer.Input) {
 
 func (r *Router) readBarePDU(c *channel, in *bearer.Input) {
 	if c.breaks != c.trunk.breaks {
-		c.breaks, in.Flaws = c.trunk.breaks, media.CellsMissing
+		in.Flaws = media.CellsMissing
+		if c.breaks.inNetwork != c.trunk.breaks.inNetwork {
+			in.Flaws |= media.CellsLost
+		}
+		c.breaks = c.trunk.breaks
 	}
 	if c.flow != nil && in.At-c.flow.link.last() >= reusedAfter {
 		r.noticeReuse(c, in)

@@ -105,6 +105,8 @@ func (t *timeslots) Fault(w *tdm.Wire, slot int, f tdm.Fault) {
 	news := slotNews{fault: &f}
 	if f.Kind == tdm.Missing && t.blindAt > f.Since {
 		news.doubt = "the capture dropped packets at that moment"
+	} else if f.Echo {
+		news.doubt = "the pseudowire had a fault, which is stated on its first busy timeslot"
 	}
 	t.tell(w, slot, f.Place, news)
 }

@@ -8,7 +8,7 @@ import (
 
 var atmCellLoss = &rule.Rule{
 	Info: rule.Info{
-		ID: "atm.cell-loss", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Risk,
+		ID: "atm.cell-loss", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Damage,
 		Clause: "ITU-T I.363.2 §9.2.1",
 		Title:  "ATM cells are missing",
 		Checks: "Fires on a cell whose sequence bit repeats that of the last on its VC. One stream of the VC has the finding for all. " +

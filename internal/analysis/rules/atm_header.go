@@ -8,7 +8,7 @@ import (
 
 var atmHeader = &rule.Rule{
 	Info: rule.Info{
-		ID: "atm.header", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Risk,
+		ID: "atm.header", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Damage,
 		Clause: "ITU-T I.363.2 §9",
 		Title:  "An AAL2 header is damaged",
 		Checks: "Fires on a cell whose start field has bad parity or contradicts the packet in progress, on a packet header with a " +

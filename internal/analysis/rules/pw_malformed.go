@@ -27,9 +27,9 @@ var pwMalformed = &rule.Rule{
 		case e.Fact != media.WireFault:
 			p.OK()
 		case e.Wire.Kind == tdm.Resized:
-			p.Fail(rule.Says(fmt.Sprintf("a payload of %d octets, as before", e.Wire.Due), fmt.Sprint("one of ", e.Wire.Seen)))
+			p.FailIfKnown(rule.Breach{}, rule.Says(fmt.Sprintf("a payload of %d octets, as before", e.Wire.Due), fmt.Sprint("one of ", e.Wire.Seen)))
 		case e.Wire.Kind == tdm.Reserved:
-			p.Record(rule.Breach{Impact: report.Risk}, rule.Says("M and FRG of 0 in SAToP", "one of their bits set"))
+			p.FailIfKnown(rule.Breach{Impact: report.Risk}, rule.Says("M and FRG of 0 in SAToP", "one of their bits set"))
 		}
 	},
 }

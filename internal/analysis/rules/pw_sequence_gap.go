@@ -35,7 +35,7 @@ var pwSequenceGap = &rule.Rule{
 		case tdm.Missing:
 			p.FailIfKnown(rule.Breach{Length: e.Wire.Length}, rule.Says(due, seen+": "+millis(e.Wire.Length)+" of every timeslot is missing"))
 		case tdm.Renumbered:
-			p.Fail(rule.Says(due, seen+": the numbering has restarted"))
+			p.FailIfKnown(rule.Breach{}, rule.Says(due, seen+": the numbering has restarted"))
 		}
 	},
 }

@@ -35,7 +35,7 @@ var tdmAlarm = &rule.Rule{
 		if e.Fact != media.WireFault {
 			p.OK()
 		} else if alarm, ok := alarms[e.Wire.Kind]; ok {
-			p.Record(rule.Breach{Impact: alarm.impact}, rule.Says("no alarm", alarm.seen))
+			p.FailIfKnown(rule.Breach{Impact: alarm.impact}, rule.Says("no alarm", alarm.seen))
 		}
 	},
 }

@@ -28,7 +28,7 @@ var tdmFraming = &rule.Rule{
 		case e.Fact != media.WireFault:
 			p.OK()
 		case e.Wire.Kind == tdm.Unaligned:
-			p.Fail(rule.Says("0011011 in timeslot 0 of every other frame", "three in a row that differ"))
+			p.FailIfKnown(rule.Breach{}, rule.Says("0011011 in timeslot 0 of every other frame", "three in a row that differ"))
 		}
 	},
 }

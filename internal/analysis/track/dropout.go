@@ -31,6 +31,10 @@ func (s *Stream) readSkip(p *media.PDU, start uint32) {
 	if skipped < media.FrameTime/4 {
 		return
 	}
+	if missing := s.lostWithCells(p); missing > 0 {
+		s.countCellLoss(p, missing)
+		return
+	}
 	s.readLeap(p, skipped)
 	// Only what both the timestamps and the clock show is missing: the rest is a wrong timestamp, or delay.
 	length := skipped

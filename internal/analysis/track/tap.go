@@ -68,7 +68,8 @@ func (t *tally) send(a *arrival, mediaTime time.Duration, params dissect.Params,
 		}
 	}
 	if !recovered {
-		packet.Lost, packet.TFO = int(a.Gap), a.stream.tfoFrames(&a.PDU)
+		inCells := a.stream.lostWithCells(&a.PDU)
+		packet.Lost, packet.Missing, packet.TFO = int(a.Gap)+inCells, packet.Missing+inCells, a.stream.tfoFrames(&a.PDU)
 	}
 	if !recovered && !a.Late {
 		packet.Repeated = min(t.facts.Repeated, len(payload.Frames))

@@ -24,7 +24,9 @@ const (
 // Fault is the start of something wrong. One that lasts is stated once.
 type Fault struct {
 	Place
-	Kind      FaultKind
+	Kind FaultKind
+	// Echo is set for each busy timeslot but the first, so that the fault is stated once.
+	Echo      bool
 	Seen, Due int
 	// Length is the speech that missing packets held, and Since when the packet before them came.
 	Length, Since time.Duration

@@ -1,15 +1,12 @@
 package tdm
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // Sink is told what pseudowires carry. A timeslot is its number in SAToP, and its place from 0 in CESoPSN.
 type Sink interface {
 	// Block's slices last only for the call.
 	Block(w *Wire, slot int, b *Block)
-	// Fault names the first busy timeslot, so that a fault is stated once and not for each.
+	// Fault is called for each busy timeslot.
 	Fault(w *Wire, slot int, f Fault)
 	// Release ends the timeslot's stream, at its last packet.
 	Release(w *Wire, slot int, last Place)
@@ -195,9 +192,13 @@ func (w *Wire) watch(kind FaultKind, holds bool) {
 }
 
 func (w *Wire) raise(f Fault) {
-	if slot := slices.IndexFunc(w.slots, func(s slot) bool { return s.busy }); slot >= 0 {
-		w.sink.Fault(w, slot, f)
-	} else if len(w.untold) < maxUntold {
+	for slot := range w.slots {
+		if w.slots[slot].busy {
+			w.sink.Fault(w, slot, f)
+			f.Echo = true
+		}
+	}
+	if told := f.Echo; !told && len(w.untold) < maxUntold {
 		w.untold = append(w.untold, f)
 	}
 }

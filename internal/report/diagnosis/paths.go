@@ -70,6 +70,8 @@ type graph struct {
 	// rank is each finding's place in the report.
 	rank  map[*report.Finding]int
 	calls map[*report.Finding]*report.Call
+	// bySender is made when a shared finding needs it.
+	bySender map[netip.Addr][]*hop
 }
 
 func newGraph(r *report.Report) *graph {
@@ -106,7 +108,15 @@ func newGraph(r *report.Report) *graph {
 	}
 	g.calls = r.CallsOf(r.Findings)
 	for i, f := range r.Findings {
-		if h := g.hopOf(r, f, latest); h != nil {
+		h := g.hopOf(r, f, latest)
+		if h == nil {
+			continue
+		}
+		hit := []*hop{h}
+		if f.Shared() && len(f.Frames) > 0 {
+			hit = g.hitBy(f, h)
+		}
+		for _, h := range hit {
 			h.findings, g.rank[f] = append(h.findings, f), i
 		}
 	}

@@ -191,6 +191,8 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 		return withMOS("over a configured limit, with "+f.Seen, p)
 	case e != nil && (e.Kind != report.Outage || e.Length >= shortestSilence):
 		return during(r, e, f)
+	case of("atm", f) && last != nil:
+		return withMOS(lostCells(last), p)
 	case f.Rule == ssrcOverlap: // of which the MOS knows nothing
 		return "two sources at once from " + words.TimeOfDay(f.Time) + " for " + words.Length(f.Extent)
 	case f.Impact != report.Silence:

@@ -20,6 +20,8 @@ import (
 func eachCapture(t *testing.T, check func(*testing.T, *Session)) {
 	paths, _ := filepath.Glob("../../../samples/*.pcap*")
 	more, _ := filepath.Glob("../../../../shared/captures/*/*.pcap*")
+	cells, _ := filepath.Glob("../../../../shared/captures/*/atm-c[ep]*.erf")
+	more = append(more, cells...)
 	for _, path := range slices.Concat(paths, more) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			file, err := os.ReadFile(path)

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"io"
 	"net/netip"
+	"slices"
 
 	"uplens/internal/analysis/options"
 	"uplens/internal/input/capture"
+	"uplens/internal/input/circuit"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
 	"uplens/internal/report/words"
@@ -39,10 +41,13 @@ func (t *ticket) anonymise(ctx context.Context) error {
 	// The comments quote the packets, so they come from the new ones.
 	return t.browse(ctx, rewritten, func(s *browse.Session) error {
 		_, err := s.Save(ctx, browse.Selection{}, t.path(captureName))
-		if errors.Is(err, browse.ErrNothing) {
-			return errors.New("none of the chosen packets can be anonymised safely")
+		switch {
+		case !errors.Is(err, browse.ErrNothing):
+			return err
+		case slices.ContainsFunc(hostsOf(t.source), circuit.Is):
+			return errors.New("speech on ATM and TDM cannot be anonymised, and nothing else was chosen; a plain ticket would hold it as it is")
 		}
-		return err
+		return errors.New("none of the chosen packets can be anonymised safely")
 	})
 }
 

@@ -64,7 +64,7 @@ func (t *ticket) dropBystanders() error {
 	if t.chosen.all() || others == 0 {
 		return nil
 	}
-	t.note("%s also holds packets of %s in the same multiplex, which the reports pass over.", captureName, words.Count(others, "other stream"))
+	t.note("%s also holds packets of %s in the same multiplex or circuit, which the reports pass over.", captureName, words.Count(others, "other stream"))
 	var calls []report.CallID
 	for _, c := range t.report.Calls {
 		if len(c.Streams) == 0 {
