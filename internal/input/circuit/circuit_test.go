@@ -39,7 +39,7 @@ func TestSelectors(t *testing.T) {
 	end := ATM("port0", VC{1, 40}, 8)
 	for selector, want := range map[string]bool{
 		"port0": true, "name:port0": true, "atm:1/40": true, "atm:1/40/8": true, "port0/atm:1/40/8": true, "port0/atm:1/40": true,
-		"port1": false, "atm:1/4": false, "atm:1/40/9": false, "ts8": false, "port1/atm:1/40/8": false,
+		"port1": false, "atm:1/4": false, "atm:1/40/9": false, "ts8": false, "dump": false, "received": false, "port1/atm:1/40/8": false,
 	} {
 		if !IsSelector(selector) || Matches(selector, end) != want {
 			t.Errorf("%s: want a selector that matches: %v", selector, want)

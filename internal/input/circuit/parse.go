@@ -17,7 +17,7 @@ const (
 
 var (
 	endText      = regexp.MustCompile(`^(?:(.+)/)?` + channelPattern + `$`)
-	selectorText = regexp.MustCompile(`^(?:name:.+|mpls:\d+|port\d|conn\d+|(?:.+/)?(?:` + vcPattern + `|` + channelPattern + `))$`)
+	selectorText = regexp.MustCompile(`^(?:name:.+|dump|sent|received|node|mpls:\d+|port\d|conn\d+|(?:.+/)?(?:` + vcPattern + `|` + channelPattern + `))$`)
 	rawValue     = regexp.MustCompile(`"\[?100:[0-9a-f:]+%[^"]+"`)
 	spelledPair  = regexp.MustCompile(`"src":\s*"([^"]+)",\s*"dst":\s*"([^"]+)"`)
 	spelledValue = regexp.MustCompile(`"(sender|host)":\s*"([^"]+)"`)

@@ -150,7 +150,7 @@ func checkRefused(t *testing.T, pcap []byte) {
 	s, _ := open(t, pcap)
 	dir := t.TempDir()
 	_, err := Save(t.Context(), s, filepath.Join(dir, "ticket.zip"), Options{Anonymise: true})
-	if left := must(os.ReadDir(dir)); err == nil || !strings.Contains(err.Error(), "anonymised safely") || len(left) > 0 {
+	if left := must(os.ReadDir(dir)); err == nil || !strings.Contains(err.Error(), "ATM and TDM cannot be anonymised") || len(left) > 0 {
 		t.Errorf("got %v, and the files %v", err, left)
 	}
 }
