@@ -98,3 +98,11 @@ func TestAProgramThatIsMissingFailsOrIsStopped(t *testing.T) {
 	standIn(t, "mpv", "exec sleep 600")
 	u.press("w").sees("wireshark is not installed").press("P").sees("Playing stream 1 with mpv").press("P").sees("Stopped.")
 }
+
+func TestDecryptedPacketsSaySo(t *testing.T) {
+	t.Parallel()
+	c := synth.New(synth.Leg{Format: dissect.AMROA, Signalling: synth.SIP, Slots: 20, NoDTX: true})
+	c.Encrypt(0)
+	u := setup{w: 200, h: 50}.open(t, c.Source()).press("4 /").write("sip").press("Enter").sees("INVITE", "!decrypted)")
+	u.press("/ Ctrl-U").write("frame.decrypted").press("Enter").sees("40 packets").at("speech").at("(decrypted)").sees("Decrypted SRTP")
+}

@@ -273,3 +273,16 @@ func TestKeysAreNeverWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestEverySuiteShowsAnAlteredPacket(t *testing.T) {
+	const fileHeader, recordHeader = 24, 16
+	c := synth.New(synth.Leg{Format: dissect.AMROA, OneWay: true, NoDTX: true, Slots: 100})
+	for _, s := range espSuites() {
+		pcap, end := s.wrap(c.Pcap(), true), fileHeader
+		for range 50 {
+			end += recordHeader + int(binary.LittleEndian.Uint32(pcap[end+8:]))
+		}
+		pcap[end-1] ^= 1
+		uplens(t, "check", saved(t, "esp.pcap", pcap), "--esp-keys", saved(t, "esp_sa", []byte(s.line()))).want(t, 1, "warning esp.integrity", "10.0.2.1\n", "1, at frame 50")
+	}
+}

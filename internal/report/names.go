@@ -18,7 +18,12 @@ func (n Names) Host(host netip.Addr) string { return n.beside(host, circuit.Host
 func (n Names) ShortHost(host netip.Addr) string { return cmp.Or(n[host], circuit.Host(host)) }
 
 // End gives "mgw-2 (192.0.2.2:4000)", or the endpoint alone.
-func (n Names) End(end netip.AddrPort) string { return n.beside(end.Addr(), circuit.End(end)) }
+func (n Names) End(end netip.AddrPort) string {
+	if end.IsValid() && end.Port() == 0 && !circuit.Is(end.Addr()) { // a sender without ports, as of ESP
+		return n.beside(end.Addr(), circuit.Host(end.Addr()))
+	}
+	return n.beside(end.Addr(), circuit.End(end))
+}
 
 // ShortEnd gives "mgw-2:4000", the endpoint alone, or nothing for none. It is for tables.
 func (n Names) ShortEnd(end netip.AddrPort) string {

@@ -67,6 +67,11 @@ func (c *OsmuxCounter) Restarts(b *Batch, at time.Duration) bool {
 	return own.begun && b.Sequence == 0 && at-own.at > time.Second && !c.Follows(b, 1)
 }
 
+// Last returns when a circuit had its latest batch, if it has had one.
+func (c *OsmuxCounter) Last(circuit uint8) (at time.Duration, heard bool) {
+	return c.circuits[circuit].at, c.circuits[circuit].begun
+}
+
 // Forget has a circuit begin afresh.
 func (c *OsmuxCounter) Forget(circuit uint8) { c.circuits[circuit] = circuitCount{} }
 

@@ -132,6 +132,7 @@ func (b *callBook) read(m *route.Message) *call {
 			}
 		}
 	}
+	c.hasMedia = c.hasMedia || len(m.Circuits) > 0
 	c.addMessage(m)
 	c.identify(&m.Message)
 	if m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {

@@ -183,6 +183,7 @@ func (e *Engine) work(b *route.Batch) {
 	for _, dialog := range b.Forgotten {
 		e.calls.release(dialog, b.Counts.Now)
 	}
+	e.raiseAlterations(b)
 	for _, spot := range b.BlindSpots {
 		e.addBlindSpot(spot)
 	}

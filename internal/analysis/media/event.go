@@ -7,6 +7,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/signal"
 	"uplens/internal/input/tdm"
+	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -27,36 +28,38 @@ type Event struct {
 
 	Frame *dissect.Frame
 	// Distance is how many frames have passed since Stream.Last, or 0 where that is unknown.
-	Distance  int
-	Defect    Defect
-	From      Side
-	Port      uint16
-	Procedure layers.Procedure
-	Length    time.Duration
-	Table     *dissect.RFCSet
-	Damage    string
-	Numbers   Numbers
-	Replaced  Replacement
-	Drift     Drift
-	Keys      Keys
-	TimeBase  TimeBase
-	Digit     RelayedDigit
-	Blocks    BlockLayout
-	Mux       MuxUse
-	Barred    BarredFrame
-	Silence   Silence
-	Rival     Rival
-	SDP       *SDPFlaw
-	RAB       *signal.SpeechRAB
-	Relay     Relay
-	Drops     Drops
-	Wire      *tdm.Fault
-	Heard     Heard
-	Hop       HopLoss
-	Refusal   Refusal
-	Marking   Marking
-	Counts    LossCounts
-	TFO       TFO
+	Distance   int
+	Defect     Defect
+	From       Side
+	Port       uint16
+	Announced  uint8
+	Procedure  layers.Procedure
+	Length     time.Duration
+	Table      *dissect.RFCSet
+	Damage     string
+	Numbers    Numbers
+	Replaced   Replacement
+	Drift      Drift
+	Keys       Keys
+	TimeBase   TimeBase
+	Digit      RelayedDigit
+	Blocks     BlockLayout
+	Mux        MuxUse
+	Barred     BarredFrame
+	Silence    Silence
+	Rival      Rival
+	SDP        *SDPFlaw
+	RAB        *signal.SpeechRAB
+	Relay      Relay
+	Drops      Drops
+	Wire       *tdm.Fault
+	Heard      Heard
+	Hop        HopLoss
+	Refusal    Refusal
+	Marking    Marking
+	Counts     LossCounts
+	TFO        TFO
+	Alteration *unwrap.Alteration
 }
 
 // Raise tells the stream's observer.

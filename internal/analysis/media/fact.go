@@ -156,6 +156,8 @@ const (
 	Marked       // its speech had a DiffServ class [Marking]
 	LossReported // its receiver has counted its loss in RTCP [Counts]
 
+	StrayCircuit // the stream is on another Osmux circuit than its receiver announced [Announced, Length]
+
 	InCells     // the stream comes in ATM cells
 	CellLost    // its VC has lost one
 	CellDamaged // its VC has had one with a bad header [Damage]
@@ -163,6 +165,7 @@ const (
 
 	CaptureDropped // of the capture: it lost packets [Drops]
 	CaptureCut     // of the capture: it ends inside a packet [Damage]
+	ESPAltered     // of the capture: an ESP packet fails its integrity check, between two that pass [Alteration]
 
 	FactCount
 )

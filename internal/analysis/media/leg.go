@@ -22,7 +22,7 @@ type Leg struct {
 	Sides    [2]EndState
 	Ends     [2]netip.AddrPort
 	// Circuits holds what each end sends on. The second is unset where nothing shows the way back.
-	Circuits [2]Circuit
+	Circuits [2]OsmuxCircuit
 	// TapLag is how far the last of several taps is behind the first, or 0.
 	TapLag time.Duration
 	// Original is the same leg on the other side of a NAT, where the capture holds both and that one stands for them.

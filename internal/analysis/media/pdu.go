@@ -40,15 +40,15 @@ func (c Carriage) Unheaded() bool { return c == Bare || c == Cells }
 // FullRTP reports whether the PDU has a whole RTP header.
 func (c Carriage) FullRTP() bool { return c <= MuxFull }
 
-// Circuit tells apart the streams that share their addresses and ports, as the CID of Osmux does.
+// OsmuxCircuit is the CID that tells apart the streams between two ends of an Osmux link.
 // The zero value is a stream that has them to itself.
-type Circuit struct {
+type OsmuxCircuit struct {
 	ID  uint16
 	Set bool
 }
 
 // CircuitOf returns the circuit with a number.
-func CircuitOf(id uint16) Circuit { return Circuit{id, true} }
+func CircuitOf(id uint16) OsmuxCircuit { return OsmuxCircuit{id, true} }
 
 // Flaws is what was wrong with a PDU before its payload was read.
 type Flaws uint16

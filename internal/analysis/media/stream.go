@@ -109,7 +109,7 @@ func (s *Stream) Src() netip.AddrPort { return s.Leg.Ends[s.Side&1] }
 func (s *Stream) Dst() netip.AddrPort { return s.Leg.Ends[s.Side.Other()] }
 
 // Circuit is what it has of its addresses and ports.
-func (s *Stream) Circuit() Circuit { return s.Leg.Circuits[s.Side&1] }
+func (s *Stream) Circuit() OsmuxCircuit { return s.Leg.Circuits[s.Side&1] }
 
 // Own is the state of the stream's source.
 func (s *Stream) Own() *EndState { return &s.Leg.Sides[s.Side&1] }

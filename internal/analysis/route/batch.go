@@ -61,6 +61,7 @@ type Batch struct {
 	ClockFaults []media.ClockFault
 	Counts      Counts
 	LoneRTCP    []LoneRTCP
+	Alterations []unwrap.Alteration
 	// Tick is set when time is to pass after the work; the capture alone decides where. Last ends the capture.
 	Tick, Last bool
 

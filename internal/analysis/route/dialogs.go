@@ -53,7 +53,7 @@ func (r *Router) readSignalling(p *capture.Packet, at media.Place) bool {
 // follow tells the legs what a message has changed, and completes it with its dialog's relation to others.
 func (r *Router) follow(m *Message) {
 	d := r.links.dialogs[m.Dialog]
-	if d == nil && len(m.Media) == 0 && !m.Answered {
+	if d == nil && len(m.Media) == 0 && len(m.Circuits) == 0 && !m.Answered {
 		return
 	}
 	if d == nil {
@@ -172,4 +172,5 @@ func (r *Router) release(dialog signal.DialogID, now time.Duration) {
 		}
 	}
 	delete(r.links.dialogs, dialog)
+	r.links.endAnnouncements(dialog, now)
 }

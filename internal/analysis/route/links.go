@@ -34,7 +34,7 @@ func (k key) reversed() (back key) {
 // circuitKey is a direction of one of the legs that share two endpoints.
 type circuitKey struct {
 	key     key
-	circuit media.Circuit
+	circuit media.OsmuxCircuit
 }
 
 // flow is one direction of a leg or, without a link, of a multiplex.
@@ -53,7 +53,7 @@ type flow struct {
 	src, dst netip.AddrPort
 	osmux    *bearer.OsmuxCounter // of a multiplex that is Osmux
 	refused  *muxRefusal          // of a multiplex
-	circuit  media.Circuit
+	circuit  media.OsmuxCircuit
 	channel  *channel // of Iu UP without RTP
 }
 
@@ -90,13 +90,16 @@ type links struct {
 	circuits    map[circuitKey]*flow
 	waysBack    map[circuitKey]wayBack
 	osmuxTrunks int
+	// announced holds the circuits that each dialog awaits, and unused those that had nothing by its release.
+	announced map[signal.DialogID][]announcement
+	unused    []announcement
 }
 
 func newLinks() links {
 	return links{
 		flowTable: newFlowTable(), tunnels: map[tunnelEnd][]*flow{},
 		endpoints: map[netip.AddrPort]*endpoint{}, dialogs: map[signal.DialogID]*dialog{},
-		circuits: map[circuitKey]*flow{}, waysBack: map[circuitKey]wayBack{},
+		circuits: map[circuitKey]*flow{}, waysBack: map[circuitKey]wayBack{}, announced: map[signal.DialogID][]announcement{},
 	}
 }
 
@@ -141,7 +144,7 @@ func (r *Router) newLink(ends [2]netip.AddrPort, now time.Duration) *link {
 }
 
 // openCircuit makes a leg that shares its ends with others. What signalling says of those ends is not about it.
-func (r *Router) openCircuit(ends [2]netip.AddrPort, circuits [2]media.Circuit, now time.Duration) *link {
+func (r *Router) openCircuit(ends [2]netip.AddrPort, circuits [2]media.OsmuxCircuit, now time.Duration) *link {
 	l := r.newLink(ends, now)
 	if l == nil {
 		return nil

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
@@ -8,7 +9,6 @@ import (
 
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/unwrap"
 )
@@ -151,54 +151,15 @@ func (r *Router) circuitOf(trunk *flow, b *bearer.Batch, now time.Duration) *flo
 	} else if f != nil {
 		return f
 	}
-	ends, circuits := [2]netip.AddrPort{trunk.src, trunk.dst}, [2]media.Circuit{k.circuit, r.links.waysBack[k].circuit}
+	ends, circuits := [2]netip.AddrPort{trunk.src, trunk.dst}, [2]media.OsmuxCircuit{k.circuit, r.links.waysBack[k].circuit}
 	l := r.openCircuit(ends, circuits, now)
 	if l == nil {
 		return nil
 	}
-	l.leg.Dialog = r.links.waysBack[k].sender
+	l.leg.Dialog = cmp.Or(r.links.waysBack[k].sender, r.links.waysBack[k].radio)
 	trunk.osmux.Forget(b.Circuit)
 	if back := r.links.find(trunk.dst, trunk.src); back != nil && back.osmux != nil && circuits[1].Set {
 		back.osmux.Forget(uint8(circuits[1].ID))
 	}
 	return &l.flows[0]
-}
-
-// wayBack is the other direction of a circuit, and the dialog of the gateway that sends on the circuit itself, or 0.
-type wayBack struct {
-	circuit media.Circuit
-	sender  signal.DialogID
-}
-
-// pairCircuits notes which two circuits are one leg, and so which two gateways have one call.
-// Each receiver picks its own number, so only signalling can tell.
-func (r *Router) pairCircuits(m *Message, c signal.Circuits) {
-	t := &r.links
-	out := circuitKey{keyOf(c.Local, c.Remote), media.CircuitOf(uint16(c.Sends))}
-	in := circuitKey{keyOf(c.Remote, c.Local), media.CircuitOf(uint16(c.Receives))}
-	own, far := t.waysBack[out], t.waysBack[in]
-	paired := own.circuit == in.circuit && far.circuit == out.circuit
-	switch {
-	case paired && own.sender == m.Dialog, len(t.waysBack) >= 2*MaxLegs && !paired:
-		return
-	case paired && own.sender == 0:
-		m.Continues = append(m.Continues, far.sender)
-	default:
-		r.freeCircuit(out)
-		r.freeCircuit(in)
-		t.waysBack[in] = wayBack{circuit: out.circuit}
-	}
-	t.waysBack[out] = wayBack{in.circuit, m.Dialog}
-}
-
-// freeCircuit ends what an earlier call had on a circuit.
-func (r *Router) freeCircuit(k circuitKey) {
-	t := &r.links
-	if old, paired := t.waysBack[k]; paired {
-		delete(t.waysBack, circuitKey{k.key.reversed(), old.circuit})
-		delete(t.waysBack, k)
-	}
-	if f := t.circuits[k]; f != nil {
-		r.closeLinks(func(l *link) bool { return l == f.link })
-	}
 }

@@ -109,6 +109,7 @@ func (r *Router) Run(ctx context.Context, source capture.Source, free <-chan *Ba
 		}
 	}
 	r.pairWaiting(r.clock.Now, true)
+	r.findStrays(r.clock.Now, true)
 	r.timeslots.wires.Close()
 	r.closeLinks(func(*link) bool { return true })
 	r.batch.Tick, r.batch.Last = true, true
@@ -125,13 +126,14 @@ func (r *Router) sum(src capture.Source) {
 	r.batch.ClockFaults, r.clock.Faults = r.clock.Faults, nil
 	c.Fragments, c.Signalling, c.Summary, c.Shed = r.decoder.Fragments(), r.signalling.Counters(), src.Summary(), r.candidates.shed
 	c.ESP, c.ESPKeys = r.decoder.ESP(), r.decoder.Keys
-	r.batch.Counts = *c
+	r.batch.Counts, r.batch.Alterations = *c, r.decoder.TakeAlterations()
 }
 
 func (r *Router) tick() {
 	now := r.clock.Now
 	r.batch.Tick, r.nextTick, r.tickedAt = true, now+tickPeriod, r.counts.Packets
 	r.pairWaiting(now, false)
+	r.findStrays(now, false)
 	r.timeslots.wires.Tick(now, r.idle)
 	if now < r.nextSweep {
 		return

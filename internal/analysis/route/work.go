@@ -54,6 +54,7 @@ const (
 	closeTask
 	refusalTask
 	slotTask
+	strayTask
 )
 
 // task is any other piece of work for a leg.
@@ -108,6 +109,8 @@ func (b *Batch) perform(t *task, leg *track.Leg) {
 		leg.Add(&t.input)
 	case progressTask:
 		leg.Progress(t.input.At)
+	case strayTask:
+		leg.NoteStray(t.input.From, uint8(t.input.Number), t.input.At)
 	case refusalTask:
 		leg.Refuse(t.input.From, t.input.Place, b.refusals[t.refusal])
 	case slotTask:

@@ -65,29 +65,53 @@ func TestCircuitsKeepTheirPathsApart(t *testing.T) {
 	}
 }
 
-func TestMGCPJoinsTwoCircuitsIntoALeg(t *testing.T) {
-	c, back := synth.Osmux{}.Carry(steadyCalls(1)...), synth.Osmux{}.Carry(synth.Leg{Script: strings.Repeat("7", 400), Seed: 1})
-	for _, p := range back.BC {
+// osmuxLeg builds a link on which AB has the circuit 0, and BA the circuit 9.
+func osmuxLeg() *capture {
+	forth, back := synth.Osmux{}.Carry(steadyCalls(1)...).BC, synth.Osmux{}.Carry(synth.Leg{Script: strings.Repeat("7", 400), Seed: 1}).BC
+	for _, p := range back {
 		p.Src, p.Dst, p.Data[2] = p.Dst, p.Src, 9
 	}
-	c.Packets = slices.Concat(c.BC, back.BC)
-	if r := checktest.Run(t, c, ""); len(r.Streams) != 2 || r.Streams[0].Reverse != 0 {
+	return &capture{Packets: slices.Concat(forth, back), AB: forth, BA: back}
+}
+
+// overMGCP has the gateway at a node carry out a command. The circuits are those on which it sends and receives.
+func overMGCP(c *capture, at time.Duration, node int, verb string, sends, receives int) {
+	own, far, id := synth.Node(node), synth.Node(3-node), len(c.Packets)
+	command := &packet{Time: at, Message: &synth.Message{Head: fmt.Sprintf("%s %d rtpbridge/1@mgw MGCP 1.0\r\nC: 1\r\n", verb, id)}}
+	answer := &packet{Time: at, Message: &synth.Message{Head: fmt.Sprintf("200 %d OK\r\n", id)}}
+	if verb == "CRCX" {
+		const sdp = "v=0\r\nc=IN IP4 %v\r\nm=audio 1984 RTP/AVP 112\r\na=rtpmap:112 AMR/8000\r\n"
+		command.Message.Head += fmt.Sprintf("M: sendrecv\r\nX-Osmux: %d\r\n", sends)
+		answer.Message.Head += fmt.Sprintf("I: A\r\nX-Osmux: %d\r\n", receives)
+		command.Message.Body, answer.Message.Body = fmt.Sprintf(sdp, far), fmt.Sprintf(sdp, own)
+	}
+	command.Src, command.Dst = netip.AddrPortFrom(synth.Node(7), 2727), netip.AddrPortFrom(own, 2427)
+	answer.Src, answer.Dst = command.Dst, command.Src
+	c.Packets = append(c.Packets, command, answer)
+}
+
+// assignOsmux has BSSMAP name the circuits on which the core and the BSS receive.
+func assignOsmux(c *capture, core, bss int) {
+	sendBSSMAP(c, true, "01", fmt.Sprintf("f1%02x", core))
+	sendBSSMAP(c, false, "02", fmt.Sprintf("f1%02x", bss))
+}
+
+func TestSignallingJoinsTwoCircuitsIntoALeg(t *testing.T) {
+	if r := checktest.Run(t, osmuxLeg(), ""); len(r.Streams) != 2 || r.Streams[0].Reverse != 0 {
 		t.Fatalf("without signalling: %+v", r.Streams)
 	}
-	for i, circuits := range [][2]int{{0, 9}, {9, 0}} {
-		own, far := synth.Node(1+i), synth.Node(2-i)
-		sdp := func(a netip.Addr) string {
-			return fmt.Sprintf("v=0\r\nc=IN IP4 %v\r\nm=audio 1984 RTP/AVP 112\r\na=rtpmap:112 AMR/8000\r\n", a)
+	for _, has := range []struct{ mgcp, bssmap bool }{{true, false}, {false, true}, {true, true}} {
+		c := osmuxLeg()
+		if has.mgcp {
+			overMGCP(c, 0, 1, "CRCX", 0, 9)
+			overMGCP(c, 5*ms, 2, "CRCX", 9, 0)
 		}
-		command := &synth.Packet{Message: &synth.Message{Body: sdp(far),
-			Head: fmt.Sprintf("CRCX %d rtpbridge/1@mgw MGCP 1.0\r\nC: 1\r\nM: sendrecv\r\nX-Osmux: %d\r\n", i+1, circuits[0])}}
-		answer := &synth.Packet{Message: &synth.Message{Body: sdp(own), Head: fmt.Sprintf("200 %d OK\r\nI: A\r\nX-Osmux: %d\r\n", i+1, circuits[1])}}
-		command.Src, command.Dst = netip.AddrPortFrom(synth.Node(7), 2727), netip.AddrPortFrom(own, 2427)
-		answer.Src, answer.Dst = command.Dst, command.Src
-		c.Packets = append(c.Packets, command, answer)
-	}
-	r := checktest.Run(t, c, "")
-	if r.Want(); len(r.Streams) != 2 || r.Streams[0].Reverse != 2 || len(r.Calls) != 1 || len(r.Calls[0].Streams) != 2 {
-		t.Errorf("%d calls, and the streams %+v", len(r.Calls), r.Streams)
+		if has.bssmap {
+			assignOsmux(c, 0, 9)
+		}
+		r := checktest.Run(t, c, "")
+		if r.Want(); len(r.Streams) != 2 || r.Streams[0].Reverse != 2 || len(r.Calls) != 1 || len(r.Calls[0].Streams) != 2 {
+			t.Errorf("%+v: %d calls, and the streams %+v", has, len(r.Calls), r.Streams)
+		}
 	}
 }

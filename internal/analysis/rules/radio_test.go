@@ -71,14 +71,20 @@ func (r rab) request(c *capture) *packet {
 	return overSCTP(c, true, 19, octets("x000200 x%x", counted(octets("x000003 x0007400100 x00034003000017 x000440 x%x", counted(counted(ranap))))))
 }
 
-// assignCSData has BSSMAP choose CSData with the R2 and R3 bits of TS 48.008 §3.2.2.103, in SCCP over M3UA.
-func assignCSData(c *capture, redundancy byte) {
-	send := func(fromCore bool, opc, dpc int, end netip.AddrPort, head, tail string) {
-		bssmap := octets("x%s x7c06 x%x x%04x x%s", head, end.Addr().AsSlice(), end.Port(), tail)
-		sccp := octets("x06%02x0000 x0001 x%x", dpc, counted(octets("x00 x%x", counted(bssmap))))
-		data := octets("x0210%04x x%08x x%08x x03020000 x%x x%x", 16+len(sccp), opc, dpc, sccp, make([]byte, -len(sccp)&3))
-		overSCTP(c, fromCore, 3, octets("x01000101 x%08x x%x", 8+len(data), data))
+// sendBSSMAP adds a message in SCCP over M3UA, with its author's endpoint between its type and its other elements.
+func sendBSSMAP(c *capture, fromCore bool, kind, elements string) {
+	opc, dpc, end := 1, 2, c.AB[0].Src
+	if fromCore {
+		opc, dpc, end = 2, 1, c.AB[0].Dst
 	}
-	send(true, 2, 1, c.AB[0].Dst, "01", "7d034ffdc0")
-	send(false, 1, 2, c.AB[0].Src, "02", fmt.Sprintf("7e034ffd%02x", redundancy))
+	bssmap := octets("x%s x7c06 x%x x%04x x%s", kind, end.Addr().AsSlice(), end.Port(), elements)
+	sccp := octets("x06%02x0000 x0001 x%x", dpc, counted(octets("x00 x%x", counted(bssmap))))
+	data := octets("x0210%04x x%08x x%08x x03020000 x%x x%x", 16+len(sccp), opc, dpc, sccp, make([]byte, -len(sccp)&3))
+	overSCTP(c, fromCore, 3, octets("x01000101 x%08x x%x", 8+len(data), data))
+}
+
+// assignCSData has BSSMAP choose CSData with the R2 and R3 bits of TS 48.008 §3.2.2.103.
+func assignCSData(c *capture, redundancy byte) {
+	sendBSSMAP(c, true, "01", "7d034ffdc0")
+	sendBSSMAP(c, false, "02", fmt.Sprintf("7e034ffd%02x", redundancy))
 }

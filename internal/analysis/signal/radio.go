@@ -32,6 +32,22 @@ func (s bearerState) over(old bearerState) bearerState {
 	return s
 }
 
+// osmuxBearer is the core's end of a BSSMAP bearer in Osmux, and the circuit on which that receives.
+type osmuxBearer struct {
+	core    netip.AddrPort
+	circuit uint8
+}
+
+// take notes a request, and at its outcome appends the circuits as the BSS sees them.
+func (o *osmuxBearer) take(b *ss7.Bearer, all []Circuits) []Circuits {
+	if b.Core.IsValid() {
+		*o = osmuxBearer{b.Core, *b.Circuit}
+	} else if o.core.IsValid() && b.Radio.IsValid() {
+		all = append(all, Circuits{b.Radio, o.core, o.circuit, *b.Circuit})
+	}
+	return all
+}
+
 func hasEndpoint(b ss7.Bearer) bool { return b.Core.IsValid() || b.Radio.IsValid() }
 
 func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
@@ -63,6 +79,9 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 		}
 	}
 	for _, b := range a.Bearers {
+		if b.Circuit != nil {
+			out.Circuits = c.osmux.take(&b, out.Circuits)
+		}
 		t.changeBearer(c, b, a)
 		if rab, ok := speechRAB(b); ok {
 			out.SpeechRABs = append(out.SpeechRABs, rab)
@@ -83,7 +102,7 @@ func (t *radioTracker) advance(c *radioCall, a *ss7.Application) {
 
 func (t *radioTracker) changeBearer(c *radioCall, news ss7.Bearer, a *ss7.Application) {
 	named := func(b *radioBearer) bool { return b.id == news.ID }
-	if news.Released {
+	if news.Released || news.Circuit != nil {
 		c.bearers = slices.DeleteFunc(c.bearers, named)
 		return
 	}

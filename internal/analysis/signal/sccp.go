@@ -35,6 +35,7 @@ type radioCall struct {
 	dialog
 	references []reference // one for each direction that is known
 	bearers    []*radioBearer
+	osmux      osmuxBearer
 	settingUp  bool // call control has begun, and the callee has not answered
 	held       bool
 	mobile     Side

@@ -44,6 +44,7 @@ type Stream struct {
 	// site is where the capture sees it, until that is at several places.
 	site     *unwrap.Site
 	places   *vantage.Places
+	stray    bool // media.StrayCircuit was raised
 	refusals *refusals
 
 	muxPorts  [][2]uint16

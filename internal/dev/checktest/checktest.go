@@ -26,9 +26,12 @@ func Options(t testing.TB, flags string) (a options.Analysis) {
 	t.Helper()
 	for pair := range slices.Chunk(strings.Fields(flags), 2) {
 		var err error
-		if name := strings.TrimPrefix(pair[0], "--"); name == "srtp-key" {
+		switch name := strings.TrimPrefix(pair[0], "--"); name {
+		case "srtp-key":
 			err = a.AddKeys(pair[1:], "")
-		} else {
+		case "esp-keys":
+			err = a.AddKeys(nil, pair[1])
+		default:
 			err = a.Add(name, pair[1])
 		}
 		if err != nil {

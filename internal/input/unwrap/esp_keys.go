@@ -12,9 +12,10 @@ type ESPCounts struct {
 
 // espState is what a decoder needs in order to decrypt.
 type espState struct {
-	opener decrypt.ESPOpener
-	found  []*decrypt.Association
-	counts ESPCounts
+	opener    decrypt.ESPOpener
+	found     []*decrypt.Association
+	counts    ESPCounts
+	integrity integrityLog
 	// plain has a buffer for each ESP header of a packet, of which depth are in use. Gm in VoWiFi has two.
 	plain [4][]byte
 	depth int
@@ -33,8 +34,10 @@ func (d *Decoder) keyedESP(s span, out *Datagram) (Skip, bool) {
 		return Encrypted, false
 	}
 	k.found = d.Keys.Find(k.found[:0], d.src, d.dst, be32(s.b))
+	altered := false
 	for _, a := range k.found {
 		plain, integrity := k.opener.Open(k.plain[k.depth], a, s.b)
+		altered = altered || integrity == decrypt.Altered
 		if len(plain) < espTrailerLen {
 			continue
 		}
@@ -52,6 +55,9 @@ func (d *Decoder) keyedESP(s span, out *Datagram) (Skip, bool) {
 		if integrity == decrypt.Altered {
 			k.counts.Altered++
 		}
+		if integrity != decrypt.Unchecked {
+			d.noteIntegrity(be32(s.b), integrity == decrypt.Authentic)
+		}
 		if d.Trace != nil {
 			d.Trace.enterDecrypted(plain[:size])
 		}
@@ -59,6 +65,9 @@ func (d *Decoder) keyedESP(s span, out *Datagram) (Skip, bool) {
 	}
 	if len(k.found) > 0 {
 		k.counts.WrongKey++
+	}
+	if altered {
+		d.noteIntegrity(be32(s.b), false)
 	}
 	return Encrypted, false
 }

@@ -32,6 +32,8 @@ type Bearer struct {
 	Chosen bool
 	// Extensions holds the bits of TW-TS-003 that a request asks for, or that its outcome grants.
 	Extensions uint8
+	// Circuit is the Osmux circuit on which the author receives, or nil where its speech is in RTP.
+	Circuit *uint8
 	// Mode and Sizes are RANAP's: the user plane mode, and each format's bits over all sub-flows.
 	Mode  UserPlaneMode
 	Sizes []int

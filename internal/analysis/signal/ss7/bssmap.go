@@ -84,7 +84,6 @@ func parseBSSMAP(p []byte) Application {
 	if request || kind == internalHandoverCommand {
 		own = &b.Core
 	}
-	osmux := false
 	a.Damaged = !elements(p[1:], func(tag byte, value []byte) (ok bool) {
 		switch {
 		case tag == tagTransportAddress:
@@ -97,11 +96,10 @@ func parseBSSMAP(p []byte) Application {
 		case tag == 0xf2 && len(value) > 0:
 			b.Extensions = value[0]
 		case tag == 0xf1:
-			osmux = true
+			b.Circuit = new(value[0])
 		}
 		return true
 	})
-	b.Released = osmux // its speech is not in RTP
 	a.Bearers = []Bearer{b}
 	return a
 }
