@@ -46,7 +46,7 @@ func BenchmarkShareOfCheck(b *testing.B) {
 		start = time.Now()
 		receivers := make([]tfo.Receiver, len(streams))
 		for i := range slots * len(streams) {
-			receivers[i%len(streams)].Write(samples[160*i:][:160], &media.Place{})
+			write(&receivers[i%len(streams)], samples[160*i:][:160], &media.Place{})
 		}
 		search += time.Since(start)
 	}

@@ -19,9 +19,9 @@ const (
 	// A row is 16 samples. Those that have the same place in their rows make a lane.
 	rowLen = 16
 	// batch is how many samples of plain PCM are searched at once. A stream that has had frames is searched with every packet.
-	batch = 6 * frameLen
+	batch = 10 * frameLen
 	// kept is how many samples stay when the buffer is full: enough for either search to look back.
-	kept, bufferLen = 832, 3072
+	kept, bufferLen = 832, 4096
 	// huntStep is as far apart as hunts can be, if every run of three frames is to cover the window of one.
 	huntStep = (proof - 1) * frameLen
 
@@ -78,7 +78,8 @@ type Receiver struct {
 	Frames   []Frame
 	Messages []Message
 
-	samples []byte // the latest, with none missing
+	buffer  *[bufferLen]byte
+	samples []byte // in the buffer: the latest, with none missing
 	dropped int    // from before those
 	due     int    // how many there must be for the next search
 	packets []packet
@@ -98,19 +99,46 @@ type Receiver struct {
 // Write takes the samples of a packet that follows the last without a break.
 func (r *Receiver) Write(samples []byte, at *media.Place) {
 	r.Frames, r.Messages = r.Frames[:0], r.Messages[:0]
-	first, end, n := len(r.samples), len(r.samples)+frameLen, len(r.packets)
-	if len(samples) != frameLen || end > cap(r.samples) || n >= cap(r.packets) {
-		r.writeAny(samples, at)
-		return
+	r.write(samples, at)
+}
+
+// Keep is a short cut for Write on a packet of 20 ms: plain PCM pays more for keeping than for searching.
+// It returns false if the packet needs Write. Otherwise Search must follow when that is Due.
+func (r *Receiver) Keep(samples *[frameLen]byte, at *media.Place) bool {
+	first, n := uint(len(r.samples)), len(r.packets)
+	if first > bufferLen-frameLen || n >= cap(r.packets) || r.buffer == nil {
+		return false
 	}
-	// The usual packet is kept without a call, since a call costs as much as the copy does.
-	r.first, r.samples, r.packets = first, r.samples[:end], r.packets[:n+1]
-	r.packets[n] = packet{*at, r.dropped + end}
-	copied := [frameLen]byte(samples)
-	*(*[frameLen]byte)(r.samples[first:end]) = copied
-	if end >= r.due {
-		r.advance()
-	}
+	r.samples, r.packets = r.samples[:first+frameLen], r.packets[:n+1]
+	r.packets[n] = packet{*at, r.dropped + len(r.samples)}
+	copyFrame((*[frameLen]byte)(r.buffer[first:first+frameLen]), samples)
+	return true
+}
+
+// copyFrame goes row by row, which takes half the instructions of copy. Inlined, it would work out each address anew.
+//
+//go:noinline
+func copyFrame(to, from *[frameLen]byte) {
+	type row = [rowLen]byte
+	*(*row)(to[0:]) = row(from[0:])
+	*(*row)(to[16:]) = row(from[16:])
+	*(*row)(to[32:]) = row(from[32:])
+	*(*row)(to[48:]) = row(from[48:])
+	*(*row)(to[64:]) = row(from[64:])
+	*(*row)(to[80:]) = row(from[80:])
+	*(*row)(to[96:]) = row(from[96:])
+	*(*row)(to[112:]) = row(from[112:])
+	*(*row)(to[128:]) = row(from[128:])
+	*(*row)(to[144:]) = row(from[144:])
+}
+
+// Due reports whether enough samples wait for a search.
+func (r *Receiver) Due() bool { return len(r.samples) >= r.due }
+
+// Search ends what Keep began.
+func (r *Receiver) Search() {
+	r.Frames, r.Messages, r.first = r.Frames[:0], r.Messages[:0], len(r.samples)-frameLen
+	r.advance()
 }
 
 // WriteAfter takes the samples of a packet after a break, in which so many are missing.
@@ -119,16 +147,16 @@ func (r *Receiver) WriteAfter(missing int, samples []byte, at *media.Place) {
 	for i := range r.Frames {
 		r.Frames[i].Offset -= missing
 	}
-	r.writeAny(samples, at)
+	r.write(samples, at)
 }
 
-func (r *Receiver) writeAny(samples []byte, at *media.Place) {
+func (r *Receiver) write(samples []byte, at *media.Place) {
 	r.first = len(r.samples)
 	r.packets = append(r.packets, packet{*at, r.dropped + r.first + len(samples)})
 	for len(samples) > 0 {
 		n := min(len(samples), cap(r.samples)-len(r.samples))
 		r.samples, samples = append(r.samples, samples[:n]...), samples[n:]
-		if len(r.samples) >= r.due {
+		if r.Due() {
 			r.advance()
 		}
 	}
@@ -157,6 +185,8 @@ func (r *Receiver) search(prompt bool) {
 	r.listen()
 	if r.locked != layers.TFOUnknown {
 		r.follow()
+	} else if r.resumes == layers.TFOUnknown {
+		r.hunted = passOver(r.samples, r.hunted)
 	}
 	for r.locked == layers.TFOUnknown && r.hunted < len(r.samples) {
 		from, to := r.hunted+1, min(r.hunted+huntStep, len(r.samples))
@@ -176,6 +206,15 @@ func (r *Receiver) search(prompt bool) {
 	}
 }
 
+// passOver returns hunted after the hunts whose windows show nothing, as most do.
+func passOver(samples []byte, hunted int) int {
+	const lag = proof*frameLen - huntStep // of the next window
+	for hunted >= lag && hunted+huntStep <= len(samples) && syncLanes((*[frameLen]byte)(samples[hunted-lag:hunted])) == 0 {
+		hunted += huntStep
+	}
+	return hunted
+}
+
 // Flush finds what the last samples before a break hold, as if a packet began just after them.
 func (r *Receiver) Flush() {
 	r.Frames, r.Messages, r.first = r.Frames[:0], r.Messages[:0], len(r.samples)
@@ -188,8 +227,9 @@ func (r *Receiver) Flush() {
 }
 
 func (r *Receiver) makeRoom() {
-	if r.samples == nil {
-		r.samples = make([]byte, 0, bufferLen)
+	if r.buffer == nil {
+		r.buffer = new([bufferLen]byte)
+		r.samples = r.buffer[:0]
 		return
 	}
 	drop := (len(r.samples) - kept) / rowLen * rowLen // the lanes keep their numbers

@@ -55,6 +55,18 @@ func embed(samples []byte, kind layers.TFOType, start, count int) {
 	}
 }
 
+// write takes the short cut where it can, as the tracker does.
+func write(r *tfo.Receiver, packet []byte, at *media.Place) {
+	switch {
+	case len(packet) != 160 || !r.Keep((*[160]byte)(packet), at):
+		r.Write(packet, at)
+	case r.Due():
+		r.Search()
+	default:
+		r.Frames, r.Messages = r.Frames[:0], r.Messages[:0]
+	}
+}
+
 // receive numbers the packets from 0, and leaves some out.
 func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, messages []tfo.Message) {
 	var r tfo.Receiver
@@ -64,7 +76,7 @@ func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, mess
 			if at := (&media.Place{Frame: n}); slices.Contains(lost, n-1) {
 				r.WriteAfter(size, packet, at)
 			} else {
-				r.Write(packet, at)
+				write(&r, packet, at)
 			}
 			frames, messages = append(frames, r.Frames...), append(messages, r.Messages...)
 		}
@@ -75,7 +87,7 @@ func receive(samples []byte, size int, lost ...uint64) (frames []tfo.Frame, mess
 }
 
 func TestThreeFramesAreFoundAtAnyPhaseInAnyPackets(t *testing.T) {
-	for start := range 3300 {
+	for start := range 4300 {
 		kind, size := layers.TFOType(1+start%4), [...]int{1, 8, 40, 159, 160, 240, 3000}[start%7]
 		for count, want := range map[int]int{2: 0, 3: 3, 15: 15} {
 			samples := backgrounds[start%5](byte(start), start+160*count+start%3*600)
@@ -141,7 +153,7 @@ func say(samples []byte, at int, blocks ...uint32) int {
 }
 
 func TestMessagesAreFoundAtAnyPhase(t *testing.T) {
-	for start := range 3400 {
+	for start := range 4300 {
 		samples := backgrounds[start/16%5](byte(start), start+16*230)
 		at := say(samples, start, 0x569a9, 0x05d, 0x5394b, 0x3cc5b, 0x10018)
 		at = say(samples, at, 0x569a9, 0x05d, 0x5394b, 0x3cc7b) // a bad CRC
@@ -154,7 +166,7 @@ func TestMessagesAreFoundAtAnyPhase(t *testing.T) {
 }
 
 func TestALoneMessageIsFoundAtAnyPhase(t *testing.T) {
-	for start := range 3400 {
+	for start := range 4300 {
 		samples := backgrounds[start%5](byte(start), start+16*50+start%7*100)
 		blocks := [...][]uint32{{0x569a9, 0x0e7, 0x044dc}, {0x569a9, 0x0e7, 0x089b8}, {0x569a9, 0x0ba, 0x53948}}[start%3]
 		end := say(samples, start, blocks...) - 16

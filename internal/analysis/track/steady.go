@@ -102,7 +102,7 @@ func (s *Stream) deliverSteady(a *arrival) bool {
 	s.numbering.next++
 	s.Facts.FollowSteady(p, f, decoded)
 	if decoded && p.Context.Codec.ID == layers.CodecPCM {
-		s.readTFO(p)
+		s.readSteadyTFO(p, f)
 	}
 	u.packets++
 	s.tally.countSteady(p, t)

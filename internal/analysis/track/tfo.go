@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"uplens/dissect"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/tfo"
 	"uplens/internal/report"
@@ -49,6 +50,21 @@ func (s *Stream) readTFO(p *media.PDU) {
 		t.Write(samples, &p.Place)
 	}
 	if len(t.Frames)+len(t.Messages) > 0 {
+		s.takeTFO()
+	}
+}
+
+// readSteadyTFO stands for readTFO on a sound PDU that is next in the numbering.
+func (s *Stream) readSteadyTFO(p *media.PDU, f *dissect.Frame) {
+	t, samples := s.tandem, f.Bits.Data
+	usual := len(samples) == layers.TFOSamples && f.Bits.Len == 8*layers.TFOSamples && p.Timestamp == t.due && !t.broken
+	if !usual || !t.Keep((*[layers.TFOSamples]byte)(samples), &p.Place) {
+		s.readTFO(p)
+		return
+	}
+	t.timestamp, t.due = t.due, t.due+uint32(f.Ticks)
+	if t.Due() {
+		t.Search()
 		s.takeTFO()
 	}
 }
