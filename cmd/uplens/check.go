@@ -127,6 +127,7 @@ func (a *app) check(ctx context.Context, f *checkFlags, args []string) error {
 	if f.report.wants(render.HTML) {
 		c.Plots = map[*report.Report]*series.Collector{}
 	}
+	preferHugePages(f.input.Paths)
 	var results []*gate.Result
 	if f.input.Batch {
 		results = c.Each(ctx, f.input.Inputs)
