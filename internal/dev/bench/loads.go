@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math/rand/v2"
 	"net/netip"
+	"strings"
 	"time"
 
 	"uplens/dissect"
@@ -25,6 +26,8 @@ type load struct {
 	// What each call adds to the report.
 	streams, signalled, gateways int
 	faults                       []report.RuleID
+	// decodeAs is the argument of -d without which tshark would do less than uplens.
+	decodeAs string
 }
 
 func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
@@ -36,10 +39,12 @@ func plain(format dissect.Format) func(synth.Leg) *synth.Capture {
 
 // loads each hold about a million packets, or multiplexed PDUs, at scale 1.
 var loads = []load{
+	{name: makeLoad, calls: 500, slots: 1389, spacing: 40 * time.Microsecond, streams: 2, call: inOneMode},
 	{name: "aoip", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)},
 	{name: "evs", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.EVS)},
 	{name: "iu", calls: 500, slots: 1400, spacing: 37 * time.Microsecond, streams: 2, call: plain(dissect.IuUPAMR)},
-	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed},
+	{name: "mux", calls: 500, slots: 1400, streams: 2, call: multiplexed(layers.MuxFullHeaders), decodeAs: asMultiplex},
+	{name: "mux-compressed", calls: 500, slots: 1400, streams: 2, call: multiplexed(layers.MuxCompressed), decodeAs: asMultiplex},
 	{name: "gateway", calls: 250, slots: 1400, spacing: 4037 * time.Microsecond, streams: 4, signalled: 1, gateways: 2, call: throughGateway},
 	{name: "short-calls", calls: 2500, slots: 250, spacing: 20037 * time.Microsecond, streams: 2, signalled: 1, call: shortCall},
 	{
@@ -50,17 +55,38 @@ var loads = []load{
 	{name: "not-voice", calls: 500, slots: 140, spacing: 50037 * time.Microsecond, streams: 2, call: amongOtherTraffic},
 }
 
+// aoip is the load of the measures that need only one.
+var aoip = loads[1]
+
 // wide has 20,000 streams at once.
 var wide = load{name: "wide", calls: 10000, slots: 300, spacing: 2 * time.Microsecond, streams: 2, call: plain(dissect.AMRBE)}
 
-func multiplexed(leg synth.Leg) *synth.Capture {
-	const callsATrunk = 10
-	trunk := leg.Index / callsATrunk
-	leg.Format, leg.Mux, leg.Start = dissect.AMRBE, layers.MuxCompressed, time.Duration(trunk)*37*time.Microsecond
-	port := uint16(10000 + 2*leg.Index)
-	leg.A = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 18, byte(trunk >> 8), byte(trunk)}), port)
-	leg.B = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 19, byte(trunk >> 8), byte(trunk)}), port)
-	return synth.New(leg)
+// makeLoad names the load that a generator from outside may write instead.
+const makeLoad = "make-load"
+
+// inOneMode is AMR 12.2 that talks for two seconds in every three, each stream in its own phase.
+func inOneMode(leg synth.Leg) *synth.Capture {
+	cycle := synth.Talk(7, 100) + synth.Pause(50)
+	script := func(stream int) string {
+		return strings.Repeat(cycle, leg.Slots/len(cycle)+2)[7*stream%len(cycle):][:leg.Slots]
+	}
+	leg.Script, leg.Back = script(2*leg.Index), script(2*leg.Index+1)
+	return plain(dissect.AMRBE)(leg)
+}
+
+var asMultiplex = fmt.Sprintf("udp.port==%d,nb_rtpmux", synth.MuxPort)
+
+// multiplexed is Nb, ten calls to a pair of gateways.
+func multiplexed(headers layers.MuxSelection) func(synth.Leg) *synth.Capture {
+	return func(leg synth.Leg) *synth.Capture {
+		const callsATrunk = 10
+		trunk := leg.Index / callsATrunk
+		leg.Format, leg.Mux, leg.Start = dissect.IuUPAMR, headers, time.Duration(trunk)*37*time.Microsecond
+		port := uint16(10000 + 2*leg.Index)
+		leg.A = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 18, byte(trunk >> 8), byte(trunk)}), port)
+		leg.B = netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 19, byte(trunk >> 8), byte(trunk)}), port)
+		return synth.New(leg)
+	}
 }
 
 func throughGateway(leg synth.Leg) *synth.Capture {

@@ -33,7 +33,7 @@ func main() {
 	b := bench{table: tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
 	flag.StringVar(&b.dir, "dir", "", "keep the loads in this folder, and reuse them (default: a temporary one)")
 	flag.IntVar(&b.runs, "runs", 3, "take the median of so many runs of tshark, and of three times as many of uplens")
-	flag.StringVar(&b.makeLoad, "make-load", "../shared/captures/make-load", "a generator that takes FILE PACKETS STREAMS; left out where it is absent")
+	flag.StringVar(&b.makeLoad, "make-load", "../shared/captures/make-load", "a generator that takes FILE PACKETS STREAMS; where it is absent, that load is made like the others")
 	flag.StringVar(&b.profile, "profile", "", "compare nothing, and write a CPU profile of the loads to this file")
 	flag.Parse()
 	b.names = flag.Args()
@@ -67,9 +67,6 @@ func (b *bench) run() (err error) {
 		return fmt.Errorf("go build: %w\n%s", err, out)
 	}
 	fmt.Fprintln(b.table, "LOAD\tPACKETS\tUPLENS CPU, WALL, PEAK\tOTHER CPU, WALL, PEAK\tCPU\tWALL\tMEMORY")
-	if err := b.compareMakeLoad(); err != nil {
-		return err
-	}
 	for _, l := range append(slices.Clone(loads), wide) {
 		if b.wants(l.name) {
 			if err := b.compare(l); err != nil {
@@ -122,40 +119,42 @@ func tshark(args ...string) command {
 	return append(command{"tshark", "-n", "-o", "rtp.heuristic_rtp:TRUE"}, args...)
 }
 
-func (b *bench) compareFile(l load, path string) error {
+func (b *bench) compare(l load) error {
+	write := b.file
+	if _, err := os.Stat(b.makeLoad); err == nil && l.name == makeLoad {
+		write = b.fileOfGenerator
+	}
+	path, err := write(l)
+	if err != nil {
+		return err
+	}
 	packets, err := b.verified(l, path)
 	if err != nil {
 		return err
 	}
-	return b.row(l.name, packets, b.check(path), tshark("-q", "-z", "rtp,streams", "-r", path))
+	other := tshark("-q", "-z", "rtp,streams", "-r", path)
+	if l.decodeAs != "" {
+		other = append(other, "-d", l.decodeAs)
+	}
+	return b.row(l.name, packets, b.check(path), other)
 }
 
-func (b *bench) compare(l load) error {
-	path, err := b.file(l)
-	if err != nil {
-		return err
+func (b *bench) fileOfGenerator(l load) (string, error) {
+	path := filepath.Join(b.dir, l.name+".pcap")
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
 	}
-	return b.compareFile(l, path)
-}
-
-func (b *bench) compareMakeLoad() error {
-	if _, err := os.Stat(b.makeLoad); err != nil || !b.wants("make-load") {
-		return nil //nolint:nilerr // the generator is optional
+	if out, err := exec.Command(b.makeLoad, path, "1000000", fmt.Sprint(l.calls*l.streams)).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%s: %w\n%s", b.makeLoad, err, out)
 	}
-	path := filepath.Join(b.dir, "make-load.pcap")
-	if _, err := os.Stat(path); err != nil {
-		if out, err := exec.Command(b.makeLoad, path, "1000000", "1000").CombinedOutput(); err != nil {
-			return fmt.Errorf("%s: %w\n%s", b.makeLoad, err, out)
-		}
-	}
-	return b.compareFile(load{name: "make-load", calls: 500, streams: 2}, path)
+	return path, nil
 }
 
 func (b *bench) compareDump() error {
 	if !b.wants("dump") {
 		return nil
 	}
-	path, err := b.file(loads[0])
+	path, err := b.file(aoip)
 	if err != nil {
 		return err
 	}
@@ -170,7 +169,7 @@ func (b *bench) compareGrowth() error {
 	}
 	var checks [2]command
 	var packets uint64
-	for i, l := range []load{loads[0], loads[0].scaled(10)} {
+	for i, l := range []load{aoip, aoip.scaled(10)} {
 		path, err := b.file(l)
 		if err != nil {
 			return err

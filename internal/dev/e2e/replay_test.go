@@ -15,6 +15,7 @@ import (
 	"uplens/internal/dev/netnstest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/input/capture"
+	"uplens/internal/report"
 )
 
 func readPackets(t *testing.T, path string) (all []capture.Packet) {
@@ -128,4 +129,25 @@ func BenchmarkLiveCapture(b *testing.B) {
 	}
 	b.ReportMetric(float64(sent)/sending.Seconds(), "packets/s")
 	b.ReportMetric(100*float64(sent-got)/float64(sent), "%dropped")
+}
+
+// BenchmarkLiveCost sends 2,000 streams at their own pace, and reports how many times the CPU time
+// of checking them in a file it takes to check them on the interface.
+func BenchmarkLiveCost(b *testing.B) {
+	ns, path := netnstest.New(b), writeCalls(b, 1000, synth.Leg{Format: dissect.AMRBE, Slots: 1000})
+	perPacket := func(c *checker, r *report.Report) float64 {
+		return float64(c.ProcessState.UserTime()+c.ProcessState.SystemTime()) / float64(r.Input.Packets)
+	}
+	var live, stored float64
+	for b.Loop() {
+		c := newChecker(b, "-i", netnstest.Receiver)
+		ns.Start(c.Cmd)
+		ns.AwaitCapture()
+		ns.Replay(path, 1)
+		live += perPacket(c, c.interrupt(b))
+		c = newChecker(b, path)
+		must(b, c.Start())
+		stored += perPacket(c, c.report(b))
+	}
+	b.ReportMetric(live/stored, "live/file")
 }

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	muxPort     = 2002
+	// MuxPort is where both ends take multiplexed datagrams.
+	MuxPort     = 2002
 	ntpUnixGap  = 2208988800 // seconds from 1900 to 1970
 	plainAtMost = 5          // packets before multiplexing starts
 )
@@ -25,7 +26,7 @@ func (s *sender) control(peer *sender) (reports Packets) {
 		p := &Packet{Time: at, Flow: onPorts(s.flow, s.flow.Src.Port()+1, s.flow.Dst.Port()+1), Slot: int((at - s.slotTime(0)) / SlotTime)}
 		p.RTCP = []layers.RTCP{s.report(peer, at), {Type: layers.RTCPSourceDescription, Count: 1, SSRC: s.ssrc, CNAME: []byte(s.flow.Src.Addr().String())}}
 		if s.Mux != layers.MuxNone {
-			offer := layers.RTCPMux{MUX: true, CP: s.Mux == layers.MuxCompressed, Selection: selection, Port: muxPort}
+			offer := layers.RTCPMux{MUX: true, CP: s.Mux == layers.MuxCompressed, Selection: selection, Port: MuxPort}
 			p.RTCP = append(p.RTCP, layers.RTCP{SSRC: s.ssrc, HasMux: true, Mux: offer})
 		}
 		reports = append(reports, p)
@@ -37,7 +38,7 @@ func (s *sender) control(peer *sender) (reports Packets) {
 			muxFrom = s.packets[plainAtMost].Time - 100*time.Microsecond
 			report(muxFrom, s.Mux)
 			for _, p := range s.packets[plainAtMost:] {
-				p.Mux = &Mux{Flow: onPorts(s.flow, muxPort, muxPort), Compressed: s.Mux == layers.MuxCompressed, Nb: s.Format.IuFramed()}
+				p.Mux = &Mux{Flow: onPorts(s.flow, MuxPort, MuxPort), Compressed: s.Mux == layers.MuxCompressed, Nb: s.Format.IuFramed()}
 			}
 		}
 	}
