@@ -100,8 +100,8 @@ func (r *Router) Run(ctx context.Context, source capture.Source, free <-chan *Ba
 		}
 		if r.clock.Now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
 			r.tick()
-		} else if !r.batch.full() && r.counts.Packets < sendAt && src.Ready() {
-			continue
+		} else if !r.batch.full() && r.counts.Packets < sendAt && (r.counts.Summary.Live || src.Ready()) {
+			continue // an interface brings the next tick soon enough, and a tick's packets cost less together
 		}
 		send()
 		if err == nil && ctx.Err() != nil {

@@ -62,6 +62,8 @@ type Summary struct {
 	Unread int64
 	// Untimed counts packets stored without a time. Each takes that of the packet before it.
 	Untimed uint64
+	// Live is set for an interface, whose Next never waits long: see ErrIdle.
+	Live bool
 	// Excerpt is set for a file of NewExcerptWriter.
 	Excerpt bool
 	// Interrupted is set when the user ended the reading of a file or pipe before its end.

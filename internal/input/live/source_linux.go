@@ -38,7 +38,7 @@ func Open(ctx context.Context, o Options) (Source, error) {
 		return nil, err
 	}
 	s := &source{ctx: ctx, reconnect: o.Reconnect, socket: sock, detached: true}
-	s.summary.Container = "interface " + o.Interface
+	s.summary.Container, s.summary.Live = "interface "+o.Interface, true
 	if s.ring, err = newRing(sock.fd, sock.link, o.BufferSize); err != nil {
 		sock.close()
 		return nil, fmt.Errorf("cannot set up the capture ring on %s: %w", o.Interface, err)
