@@ -146,7 +146,7 @@ func Run(ctx context.Context, src capture.Source, opts Options) (*report.Report,
 // Run reads src to its end, or until ctx ends, and leaves it open. The report covers what
 // was read, also beside an error, which is the source's. The caller fills in Input.Name.
 func (e *Engine) Run(ctx context.Context, src capture.Source) (*report.Report, error) {
-	const batches = 3
+	const batches = 2
 	free, filled := make(chan *route.Batch, batches), make(chan *route.Batch, batches)
 	for range batches {
 		free <- route.NewBatch(len(e.shards))

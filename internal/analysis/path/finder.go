@@ -8,6 +8,7 @@ import (
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/report"
+	"uplens/internal/sys/cache"
 )
 
 const (
@@ -45,6 +46,8 @@ type Finder struct {
 	apart    map[legPair]*pair
 	nominees []nominee
 	finished []*report.Gateway
+	heads    []uint32 // the buffer of index
+	warmth   cache.Warmth
 }
 
 type nominee struct{ in, out *Stream }
@@ -117,16 +120,22 @@ func (f *Finder) index(s *Stream) {
 	if s.young() {
 		skip = 1
 	}
+	heads := f.heads[:0]
 	for i := s.read; i < len(s.records); i++ {
-		r := &s.records[i]
 		// A frame of zeros, such as NO_DATA or many a SID_FIRST, and one that repeats the last, are anyone's.
-		if r.head&skip != 0 || r.head == 0 || i > 0 && r.head == s.records[i-1].head {
-			continue
+		if head := s.records[i].head; head&skip == 0 && head != 0 && (i == 0 || head != s.records[i-1].head) {
+			heads = append(heads, head)
 		}
-		bucket := &f.anchors[uint64(r.head)*uint64(len(f.anchors))>>32]
+	}
+	f.heads = heads
+	for _, head := range heads {
+		f.warmth += cache.Warm(f.bucket(head))
+	}
+	for _, head := range heads {
+		bucket := f.bucket(head)
 		keep, carriers := bucketSize-1, 0
 		for j, a := range bucket {
-			if a.head != r.head {
+			if a.head != head {
 				continue
 			}
 			carriers++
@@ -138,8 +147,12 @@ func (f *Finder) index(s *Stream) {
 		}
 		s.crowded = s.crowded || carriers > 1
 		copy(bucket[1:keep+1], bucket[:keep])
-		bucket[0] = anchor{r.head, s.serial}
+		bucket[0] = anchor{head, s.serial}
 	}
+}
+
+func (f *Finder) bucket(head uint32) *[bucketSize]anchor {
+	return &f.anchors[uint64(head)*uint64(len(f.anchors))>>32]
 }
 
 // Nominate has the next Tick test whether either stream carries the other's frames on.

@@ -7,6 +7,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/media"
 	"uplens/internal/report"
+	"uplens/internal/sys/cache"
 	"uplens/layers"
 )
 
@@ -111,6 +112,15 @@ type Stream struct {
 // Init ties the stream to the facts of its tracker.
 func (s *Stream) Init(facts *media.Stream) {
 	s.facts, s.limit, s.born = facts, layers.FrameTypeNoData, -1
+}
+
+// Warm fetches what Add will touch.
+func (s *Stream) Warm() cache.Warmth {
+	w := cache.Warm(s)
+	if n := len(s.records); n < cap(s.records) {
+		w += cache.Warm(&s.records[:n+1][n])
+	}
+	return w
 }
 
 // Add takes each packet after its facts have been raised.

@@ -19,7 +19,7 @@ const (
 	// A batch is worked leg by leg, so that a leg's state is fetched into the cache once for many packets.
 	// It therefore grows with the number of legs.
 	itemsPerLeg        = 24
-	minItems, maxItems = 1 << 11, 1 << 16
+	minItems, maxItems = 1 << 11, tickPackets
 	octetsPerItem      = 128
 )
 

@@ -16,6 +16,7 @@ type flowTable struct {
 	count int
 	// The seeds keep a sender from choosing ports that collide.
 	seeds [2]uint64
+	turns turns
 }
 
 // flowSlot holds the ends of IPv4 whole, so that a search need not visit the flow. Those of IPv6 are folded.
@@ -59,7 +60,13 @@ func (t *flowTable) after(i int) int { return (i + 1) & (len(t.slots) - 1) }
 // findPlain returns the flow between two ends of IPv4, or nil.
 func (t *flowTable) findPlain(ends unwrap.Ends) *flow {
 	for i := t.home(ends.Addrs, ends.Ports); ; i = t.after(i) {
-		if s := &t.slots[i]; s.addrs == ends.Addrs && s.ports == ends.Ports && !s.folded || s.flow == nil {
+		switch s := &t.slots[i]; {
+		case s.flow == nil:
+			return nil
+		case s.addrs == ends.Addrs && s.ports == ends.Ports && !s.folded:
+			if t.count > cachedFlows {
+				t.noteTurn(i)
+			}
 			return s.flow
 		}
 	}

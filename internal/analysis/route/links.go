@@ -44,7 +44,8 @@ type flow struct {
 	berth berth
 	last  time.Duration // of its last packet
 	from  media.Side
-	dscp  uint8 // of its last plain packet, plus one
+	turn  uint32 // its last among the turns
+	dscp  uint8  // of its last plain packet, plus one
 	// site is where its last packet was recorded, and earlier where others were.
 	site    *unwrap.Site
 	pace    vantage.Pace

@@ -36,6 +36,9 @@ type item struct {
 
 const noLane = -1
 
+// cachedLegs is about how many legs of a shard stay in the cache from one batch to the next.
+const cachedLegs = 64
+
 // lane is what the items of one flow have in common.
 type lane struct {
 	site     *unwrap.Site
@@ -85,6 +88,9 @@ func (b *Batch) Apply(shard int) {
 	for _, g := range w.groups {
 		order := w.order[g.end-g.size : g.end]
 		w.warm(order, b.arena)
+		if len(w.groups) > cachedLegs {
+			g.leg.Warm()
+		}
 		for _, at := range order {
 			if i := &w.items[at]; i.lane != noLane {
 				g.leg.Add(w.expand(i, b.arena))

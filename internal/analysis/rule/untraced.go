@@ -19,6 +19,8 @@ const (
 	fewMarks = 64
 	// maxUntraced bounds the breaches that wait, and the marks, where the capture's clock stands still.
 	maxUntraced = 4096
+	// fewUntraced is how many a ledger keeps room for while none waits.
+	fewUntraced = 8
 
 	unstamped time.Duration = -1
 )
@@ -86,8 +88,9 @@ func (l *Ledger) Settle(now time.Duration, t Tracer) {
 	for i := len(l.marks) - 1; i >= 0 && l.marks[i].raised == unstamped; i-- {
 		l.marks[i].raised = now
 	}
-	for ; len(l.untraced) > 0; l.untraced = l.untraced[1:] {
-		b := &l.untraced[0]
+	settled := 0
+	for ; settled < len(l.untraced); settled++ {
+		b := &l.untraced[settled]
 		if now < b.due() && t.Awaits(b.mark()) {
 			break
 		}
@@ -97,8 +100,13 @@ func (l *Ledger) Settle(now time.Duration, t Tracer) {
 		}
 		l.enter(&b.Breach, nil)
 	}
-	if len(l.untraced) == 0 {
+	switch {
+	case settled < len(l.untraced):
+		l.untraced = l.untraced[settled:]
+	case cap(l.untraced) > fewUntraced:
 		l.untraced = nil
+	default:
+		l.untraced = l.untraced[:0]
 	}
 	for len(l.marks) > fewMarks && now-l.marks[0].raised > MarkLife {
 		l.marks = l.marks[1:]

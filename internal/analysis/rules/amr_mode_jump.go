@@ -70,7 +70,8 @@ type modesUsed struct {
 }
 
 type modeJump struct {
-	rule.Breach
+	media.Place
+	severity report.Severity
 	from, to layers.FrameType
 }
 
@@ -88,9 +89,9 @@ func (m *modesUsed) add(p *rule.Pass, e *media.Event) {
 
 func (m *modesUsed) checkChange(p *rule.Pass, e *media.Event) {
 	c, s := e.Context, e.Stream
-	j := modeJump{rule.Breach{Place: e.Place, Severity: errorIf(c.Transcoder)}, s.Last.Mode, e.Frame.Mode}
+	j := modeJump{e.Place, errorIf(c.Transcoder), s.Last.Mode, e.Frame.Mode}
 	if c.PacketSwitched() && !c.Neighbor {
-		j.Severity = report.Info
+		j.severity = report.Info
 	}
 	skipped, active := between(j.from, j.to), c.Modes
 	if c.IuFramed() {
@@ -112,7 +113,7 @@ func (m *modesUsed) checkChange(p *rule.Pass, e *media.Event) {
 
 func (j *modeJump) fail(p *rule.Pass, e *media.Event, skipped layers.ModeSet) bool {
 	if skipped != 0 {
-		p.Record(j.Breach, func() (string, string) {
+		p.Record(rule.Breach{Place: j.Place, Severity: j.severity}, func() (string, string) {
 			id := e.Frame.Codec
 			return "a change to a neighbouring mode of the active set", fmt.Sprintf("%s to %s, past %s", id.FrameName(j.from), id.FrameName(j.to), skipped.Names(id))
 		})

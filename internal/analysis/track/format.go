@@ -126,24 +126,31 @@ func (f *formats) detect(u *use, held []*arrival, must bool) bool {
 		u.basis, u.evidence = report.Detected, "its datagrams are whole Osmux batches"
 		return true
 	}
+	u.tryAt = max(u.tryAt, 4)
+	if u.cipher.suspected {
+		u.tryAt = turnSamples
+	}
+	isSample := func(a *arrival) bool { return a.stream == held[0].stream && a.Type == u.payloadType && a.readable() }
+	lacking := u.tryAt
+	for _, a := range held {
+		if isSample(a) {
+			lacking--
+		}
+	}
+	if !must && lacking > 0 {
+		u.lookAt = len(held) + lacking
+		return false
+	}
 	h := f.leg.shard
 	samples := h.samples[:0]
 	var first, last *arrival
 	for _, a := range held {
-		if a.stream == held[0].stream && a.Type == u.payloadType && a.readable() && len(samples) < dissect.MaxSamples {
+		if isSample(a) && len(samples) < dissect.MaxSamples {
 			samples = append(samples, dissect.Sample{SequenceNumber: a.Number, Timestamp: a.Timestamp, Payload: a.Data, Size: int(a.Size)})
 			first, last = cmp.Or(first, a), a
 		}
 	}
 	h.samples = samples
-	u.tryAt = max(u.tryAt, 4)
-	if u.cipher.suspected {
-		u.tryAt = turnSamples
-	}
-	if !must && len(samples) < u.tryAt {
-		u.lookAt = len(held) + u.tryAt - len(samples)
-		return false
-	}
 	offer := f.offerOn(u.payloadType)
 	if offer.secured && offer.encrypted && len(f.decodings) == 0 {
 		if !must && len(samples) < turnSamples {

@@ -11,6 +11,7 @@ import (
 	"uplens/internal/analysis/track/protocol"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/aal2"
+	"uplens/internal/sys/cache"
 )
 
 // MaxSSRCs is how many streams one direction of a leg may have at a time.
@@ -116,6 +117,17 @@ func (l *Leg) Add(in *bearer.Input) {
 	if fresh {
 		l.submit(a)
 	}
+}
+
+// Warm fetches what its next packets will touch.
+func (l *Leg) Warm() {
+	w := cache.Warm(l)
+	for i := range l.sides {
+		if s := l.sides[i].current; s != nil {
+			w += s.warm()
+		}
+	}
+	l.shard.warmth += w
 }
 
 func (l *Leg) wake(now time.Duration) {

@@ -11,6 +11,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/internal/input/decrypt"
+	"uplens/internal/sys/cache"
 	"uplens/layers"
 )
 
@@ -62,6 +63,7 @@ type Shard struct {
 	detector dissect.Detector
 	samples  []dissect.Sample
 	spare    []*arrival
+	warmth   cache.Warmth
 	// The buffers of decryption.
 	decrypted  bearer.Input
 	bareHeader [bearer.RTPHeaderLen]byte

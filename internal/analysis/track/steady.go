@@ -48,19 +48,26 @@ func (w *wrapper) fits(payload []byte) bool {
 // and from the same place. It returns false on any other.
 func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
 	l, n := s.leg, &s.numbering
-	quiet := n.stray == nil && n.copies == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
-	if !quiet || in.Site != s.site || in.Carriage != media.Plain && (len(n.gaps) > 0 || !slices.Contains(s.muxPorts, in.MuxPorts)) {
+	quiet := n.stray == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
+	if !quiet || in.Site != s.site {
+		return false
+	}
+	if in.Carriage != media.Plain && (n.copies != nil || len(n.gaps) > 0 || !slices.Contains(s.muxPorts, in.MuxPorts)) {
 		return false
 	}
 	if !l.shard.headers.ReadUsual(&s.sender, in, &a.PDU) || a.Number != n.Number+1 {
 		return false
 	}
 	a.kind, a.stream, a.Flaws, a.MuxPort, s.Last = pduArrival, s, in.Flaws, in.MuxPorts[1], in.Place
+	latestAt, latestTimestamp := n.At, n.Timestamp
 	n.packets++
 	n.advance(a, 1)
 	mark := &n.recent[a.Number%16]
 	mark.take(a)
 	n.remember(a, mark)
+	if n.copies != nil {
+		n.retime(a, latestAt, latestTimestamp)
+	}
 	if s.steady.context == nil || len(l.queue) > 0 || !s.deliverSteady(a) {
 		l.submit(a)
 	}
@@ -72,10 +79,13 @@ func (s *Stream) settle(p *media.PDU, u *use) {
 	f, c := &p.Payload.Frames[0], p.Context
 	length := time.Duration(f.Ticks) * c.Tick
 	timed := length > 0 && length <= lullInSpeech && s.listener.lone.steps == 0
-	if timed && s.tally.tap == nil && !u.provisional && !p.Carriage.Unheaded() && p.Carriage != media.Osmux {
+	if timed && !u.provisional && !p.Carriage.Unheaded() && p.Carriage != media.Osmux {
 		t := &s.steady
 		t.context, t.length, t.size, t.mode = c, length, p.Size, codec.ModeIndex(f.Codec, f.Mode)%codec.MaxModes
-		t.rfci, t.wrapper, t.frame = p.Payload.IuUP.RFCI, wrapperOf(p), *f
+		t.rfci, t.wrapper, t.frame = p.Payload.IuUP.RFCI, wrapper{}, *f
+		if s.tally.tap == nil { // which needs each payload decoded
+			t.wrapper = wrapperOf(p)
+		}
 	}
 }
 
@@ -106,6 +116,9 @@ func (s *Stream) deliverSteady(a *arrival) bool {
 	}
 	u.packets++
 	s.tally.countSteady(p, t)
+	if s.tally.tap != nil {
+		s.tally.send(a, clock.media, u.params, p.Payload, false)
+	}
 	s.listenSteady(p, f, t.length)
 	s.Relay.AddSteady(p, f)
 	return true

@@ -14,6 +14,7 @@ import (
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
+	"uplens/internal/sys/cache"
 	"uplens/layers"
 )
 
@@ -83,6 +84,19 @@ func newStream(l *Leg, from media.Side, at media.Place) *Stream {
 	s.Relay.Init(&s.Facts.Stream)
 	s.expectSRTP()
 	return s
+}
+
+func (s *Stream) warm() cache.Warmth {
+	n := &s.numbering
+	w := cache.Warm(&s.sender) + cache.Warm(&s.steady) + cache.Warm(&s.formats) + cache.Warm(&s.tally) + cache.Warm(&s.listener)
+	w += cache.Warm(&n.Latest) + cache.Warm(&n.recent) + cache.Warm(&n.copies) + n.trail.Warm(n.Number) + cache.Warm(&s.Facts) + s.Relay.Warm()
+	if u := s.formats.current; u != nil && u.context != nil {
+		w += cache.Warm(&u.context.Params)
+	}
+	if c := s.listener.course.stretches; len(c) > 0 {
+		w += cache.Warm(&c[len(c)-1])
+	}
+	return w
 }
 
 // history is the stream as a bearer.Tracker.

@@ -1,6 +1,10 @@
 package vantage
 
-import "time"
+import (
+	"time"
+
+	"uplens/internal/sys/cache"
+)
 
 const (
 	trailPackets = 512
@@ -16,9 +20,11 @@ const (
 // Trail is the little that a stream keeps in order to know a packet that comes again seconds later:
 // a digest of each packet, and the time of one now and then.
 type Trail struct {
-	due     time.Duration // of the next landmark
-	count   uint
-	marks   [landmarks]Landmark
+	due   time.Duration // of the next landmark
+	count uint
+	// The landmarks, in two arrays so that they need no padding.
+	times   [landmarks]time.Duration
+	numbers [landmarks]uint16
 	digests [trailPackets]uint16
 }
 
@@ -30,6 +36,11 @@ type Landmark struct {
 
 // Note takes a packet that is new.
 func (t *Trail) Note(number, digest uint16) { t.digests[number%trailPackets] = digest }
+
+// Warm fetches what the packets after a number will touch.
+func (t *Trail) Warm(number uint16) cache.Warmth {
+	return cache.Warm(&t.digests[(number+1)%trailPackets])
+}
 
 // Holds reports whether the last packet of that number had that digest.
 func (t *Trail) Holds(number, digest uint16) bool { return t.digests[number%trailPackets] == digest }
@@ -52,14 +63,16 @@ func (t *Trail) Due(at time.Duration) bool { return at >= t.due }
 
 // Mark adds a landmark. They must come in the order of the numbering, with one on each side of a restart.
 func (t *Trail) Mark(m Landmark) {
-	t.marks[t.count%landmarks], t.count, t.due = m, t.count+1, m.At+landmarkEvery
+	i := t.count % landmarks
+	t.times[i], t.numbers[i], t.count, t.due = m.At, m.Number, t.count+1, m.At+landmarkEvery
 }
 
 // Since returns how long ago a number was passed, by the landmarks around it and the stream's latest packet.
 func (t *Trail) Since(number uint16, now time.Duration, latest Landmark) (Lag, bool) {
 	after := latest
 	for i := range min(t.count, landmarks) {
-		before := t.marks[(t.count-1-i)%landmarks]
+		at := (t.count - 1 - i) % landmarks
+		before := Landmark{t.times[at], t.numbers[at]}
 		switch stride := after.Number - before.Number; {
 		case now-after.At > MaxLag+TapJitter:
 			return Lag{}, false
