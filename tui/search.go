@@ -35,24 +35,7 @@ type span struct{ start, end report.Seconds }
 // distance is 0 for two spans that overlap.
 func (s span) distance(o span) report.Seconds { return max(s.start-o.end, o.start-s.end, 0) }
 
-var (
-	toTheMinute = regexp.MustCompile(`(^|[T ])\d\d?:\d\d($|[^:])`)
-	toTheSecond = regexp.MustCompile(`:\d\d($|[^.])`)
-	telephone   = regexp.MustCompile(`^[-+() 0-9]+$`)
-)
-
-// spanNamed takes a time of day for all of the minute or the second that it names.
-func spanNamed(m report.Moment, in *report.Input) span {
-	const instant = 1e-6
-	at := m.In(in)
-	switch text := m.String(); {
-	case toTheMinute.MatchString(text):
-		return span{at, at + 60 - instant}
-	case toTheSecond.MatchString(text) && !strings.Contains(text, "."):
-		return span{at, at + 1 - instant}
-	}
-	return span{at, at}
-}
+var telephone = regexp.MustCompile(`^[-+() 0-9]+$`)
 
 // parseSearch reads times, hosts and any other words.
 func parseSearch(text string) search {
@@ -88,7 +71,8 @@ func during(m report.Moment) term {
 	var placedIn *report.Input
 	return func(in *report.Input, f *facts) bool {
 		if in != placedIn {
-			wanted, placedIn = spanNamed(m, in), in
+			wanted.start, wanted.end = m.Span(in)
+			placedIn = in
 		}
 		return slices.ContainsFunc(f.spans, func(s span) bool { return s.distance(wanted) == 0 })
 	}

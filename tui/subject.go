@@ -79,7 +79,8 @@ func (u *ui) askPlace() {
 			u.packets.goTo(frame)
 			return nil
 		case notFrame != nil && notTime == nil:
-			return u.goToTime(spanNamed(moment, &u.report.Input))
+			first, last := moment.Span(&u.report.Input)
+			return u.goToTime(span{first, last})
 		}
 		return errors.New("give a frame number from " + words.Number(first) + " to " + words.Number(last) + ", a time of day such as 14:05:30, or seconds such as 12.5")
 	})

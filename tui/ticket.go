@@ -21,7 +21,7 @@ func (u *ui) ticketKeys(c *report.Call, s *report.Stream) []binding {
 	default:
 		return nil
 	}
-	return []binding{bind("t", "ticket", "write all that a vendor needs for the "+noun+" as a zip file; Tab there anonymises it", func() {
+	return []binding{bind("t", "ticket", "zip the "+noun+" for a vendor; Tab there anonymises it", func() {
 		if !u.state.Done && !u.live() { // until then, calls may be numbered anew
 			u.showMessage("The capture is still being read. A ticket needs all of it.")
 			return
@@ -39,9 +39,6 @@ func (u *ui) askTicket(opts ticket.Options, noun string, id int) {
 	}
 	p := u.askPath(label(), fmt.Sprintf("ticket-%s-%d.zip", noun, id), func(path string) (string, error) {
 		result, err := ticket.Save(u.ctx, u.session, path, opts)
-		if opts.Anonymise {
-			path += ", anonymised"
-		}
 		return strings.TrimSpace(fmt.Sprintf("Wrote %s: %v. %s", path, result, strings.Join(result.Notes, " "))), err
 	})
 	p.more = func() []binding {

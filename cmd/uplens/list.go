@@ -61,7 +61,7 @@ do not change the exit status, which is 3 if there is neither a call nor a strea
 
 ` + selectorHelp,
 		Example: `  uplens calls trunk.pcapng
-  uplens calls --party 5550107 --since 22:10 --until 22:15 trunk.pcapng
+  uplens calls --party 5550107 --at 22:13 trunk.pcapng
   uplens calls -v --call 2 trunk.pcapng`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			r, err := a.list(cmd.Context(), f, args, render.Calls)

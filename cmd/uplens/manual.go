@@ -83,7 +83,7 @@ There are findings.
 .IP %d
 Wrong usage, or unreadable input.
 .IP %d
-No RTP stream was found, so nothing was checked.
+No RTP stream was found.
 .SH FILES
 .TP
 .I /usr/share/doc/uplens

@@ -34,14 +34,15 @@ func (f *selectionFlags) add(cmd *cobra.Command) {
 		f.query.Host, err = options.ParseSelector(text)
 		return err
 	})
-	fs.Func("since", "only the calls in progress at or after this `TIME`: 22:13:54 (UTC), RFC 3339, or seconds from the start", func(text string) (err error) {
-		f.query.Since, err = report.ParseMoment(text)
-		return err
-	})
-	fs.Func("until", "only the calls in progress at or before this `TIME`", func(text string) (err error) {
-		f.query.Until, err = report.ParseMoment(text)
-		return err
-	})
+	moment := func(m *report.Moment) func(string) error {
+		return func(text string) (err error) {
+			*m, err = report.ParseMoment(text)
+			return err
+		}
+	}
+	fs.Func("at", "only the calls in progress in the minute or the second of this `TIME`, such as 10:02 (UTC) or 11:02+01:00", moment(&f.query.At))
+	fs.Func("since", "only the calls in progress at or after this `TIME`: 22:13:54 (UTC), RFC 3339, or seconds from the start", moment(&f.query.Since))
+	fs.Func("until", "only the calls in progress at or before this `TIME`", moment(&f.query.Until))
 }
 
 func (f *selectionFlags) given() bool { return f.namesIDs() || !f.query.IsZero() }
@@ -99,6 +100,7 @@ func (f *selectionFlags) String() string {
 	add(len(f.calls) > 0, "--call %s", strings.Join(names(f.calls), ","))
 	add(q.Party != "", "--party %q", q.Party)
 	add(q.Host != nil, "--host %v", q.Host)
+	add(!q.At.IsZero(), "--at %v", q.At)
 	add(!q.Since.IsZero(), "--since %v", q.Since)
 	add(!q.Until.IsZero(), "--until %v", q.Until)
 	return strings.Join(flags, " ")

@@ -39,6 +39,7 @@ func TestFindingCalls(t *testing.T) {
 		"--party 303-555-0101": {2}, "--party 0000772": {3}, "--party 1202": {1, 2, 3}, "--party 1202 --call 1,3": {1, 3},
 		"--since 10.5": {2, 3}, "--since 12": {3}, "--until 9.9": {1}, "--until 10": {1, 2}, "--host :10002": {2},
 		"--since " + second.StartTime.Format(time.TimeOnly) + " --until " + second.StartTime.Format(time.RFC3339Nano): {2},
+		"--at 10.5": {2}, "--at " + second.StartTime.Format(time.TimeOnly): {2}, "--at " + second.StartTime.Format("15:04"): {1, 2, 3},
 	} {
 		var got []report.CallID
 		out := uplens(t, strings.Fields("calls --format json trunk.pcap "+flags)...).want(t, exitClean).stdout
@@ -60,6 +61,7 @@ func TestEveryCommandTakesAQuery(t *testing.T) {
 			t.Errorf("%s: --party gives\n%s\nand --call\n%s", command, byParty.stdout, byID.stdout)
 		}
 		run("--party 5550101 --until 5").want(t, exitTrouble, `nothing in trunk.pcap matches --party "5550101" --until 5: it has 3 calls`)
+		run("--at 03:04").want(t, exitTrouble, "nothing in trunk.pcap matches --at 03:04")
 		run("--since noon").want(t, exitTrouble, "write a time of day")
 	}
 }

@@ -14,6 +14,8 @@ type Query struct {
 	Host  HostSelector // or nil
 	// Since and Until find what was in progress at any time between them.
 	Since, Until Moment
+	// At finds what was in progress in the minute or the second that it names.
+	At Moment
 }
 
 // HostSelector picks endpoints and streams, as options.Selector does.
@@ -24,7 +26,7 @@ type HostSelector interface {
 
 // IsZero reports whether the query asks nothing.
 func (q Query) IsZero() bool {
-	return q.Party == "" && q.Host == nil && q.Since.IsZero() && q.Until.IsZero()
+	return q.Party == "" && q.Host == nil && q.Since.IsZero() && q.Until.IsZero() && q.At.IsZero()
 }
 
 // MatchesCall reports whether the query finds a call of r, by its signalling or its media.
@@ -75,6 +77,11 @@ func (q Query) hasMediaOnHost(r *Report, c *Call) bool {
 }
 
 func (q Query) overlaps(in *Input, start, end Seconds) bool {
+	if !q.At.IsZero() {
+		if first, last := q.At.Span(in); end < first || start > last {
+			return false
+		}
+	}
 	return (q.Since.IsZero() || end >= q.Since.In(in)) && (q.Until.IsZero() || start <= q.Until.In(in))
 }
 

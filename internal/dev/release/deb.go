@@ -76,6 +76,7 @@ func (r *release) installed(program []byte) ([]file, error) {
 }
 
 // writeDeb writes the format of deb(5): an ar archive of a version, the control files and the data.
+// nfpm could replace just this function, and would bring some 40 modules into every "go test ./...".
 func (r *release) writeDeb(w io.Writer, arch string, program []byte) error {
 	files, err := r.installed(program)
 	if err != nil {

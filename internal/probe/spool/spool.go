@@ -56,6 +56,8 @@ func (s *Spool) open() (err error) {
 	if err = os.MkdirAll(s.dir, 0o700); err != nil {
 		return err
 	}
+	// Every release locks the cursor itself, so that an old and a new monitor exclude each other. On Windows only the
+	// handle that holds a lock may use the file, which rules out a library that keeps its handle, as gofrs/flock does.
 	if s.cursor, err = openAlone(filepath.Join(s.dir, "cursor")); err != nil {
 		return err
 	}

@@ -86,11 +86,14 @@ func (c *callRow) legs() []string {
 }
 
 func (c *callRow) state() string {
+	hidesAnswer := slices.Equal(c.Protocols, []string{"RSL"}) // it sets up a channel, and knows nothing of the call
 	switch {
-	case c.Answered && c.Released:
+	case c.Released && (c.Answered || hidesAnswer):
 		return "ended"
 	case c.Answered:
 		return "answered"
+	case hidesAnswer:
+		return "set up"
 	}
 	return "unanswered"
 }

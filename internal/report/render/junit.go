@@ -143,7 +143,7 @@ func captureCases(res *gate.Result, level gate.FailOn) []testCase {
 	if res.Err != nil {
 		cases = []testCase{{name: "readable", state: caseError, message: res.Err.Error()}}
 	} else if res.Tally.Verdict == gate.NoVoice {
-		cases[1].state, cases[1].message = caseError, "no RTP stream was found, so nothing was checked"
+		cases[1].state, cases[1].message = caseError, describeNoVoice(res.Tally)
 	}
 	if lines := verdictLines(res.Report); len(lines) > 0 {
 		cases = slices.Insert(cases, 0, testCase{name: "what was heard", state: caseNoted, lines: lines})

@@ -81,11 +81,19 @@ func Verdict(run *gate.Run) string {
 	return verdictOf(run).word + ": " + describeRun(run)
 }
 
+// describeNoVoice allows for the findings that need no stream, such as those on a call.
+func describeNoVoice(t gate.Tally) string {
+	if found := describeTally(t); found != "" {
+		return found + ", and no RTP stream was found"
+	}
+	return "no RTP stream was found, so nothing was checked"
+}
+
 func describeRun(run *gate.Run) string {
 	s := run.Summary
 	text := cmp.Or(describeTally(s.Tally), "no findings") + " in " + words.Count(s.Streams, "stream")
 	if s.Streams == 0 {
-		text = "no RTP stream was found, so nothing was checked"
+		text = describeNoVoice(s.Tally)
 	}
 	if n := undecoded(run); n > 0 {
 		text += fmt.Sprintf("; the payload of %d was not checked", n)

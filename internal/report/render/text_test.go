@@ -72,6 +72,26 @@ func TestACaptureWithoutVoiceSaysWhatItHolds(t *testing.T) {
 	inOrder(t, check(t, Text, single(r), Options{}), "10 signalling", "20 skipped: encrypted", "What to try", "no media", "NO VOICE")
 }
 
+func TestAFindingWithoutAStreamIsInTheVerdict(t *testing.T) {
+	r := &report.Report{}
+	inOrder(t, Verdict(single(r)), "NO VOICE", "nothing was checked")
+	r.Findings = []*report.Finding{{Rule: "call.no-media", Severity: report.Warning}}
+	if got, want := Verdict(single(r)), "NO VOICE: 1 warning, and no RTP stream was found"; got != want {
+		t.Errorf("%q, want %q", got, want)
+	}
+}
+
+func TestACallOfRSLAloneIsNotUnanswered(t *testing.T) {
+	r := fixture("alice")
+	c := r.Calls[0]
+	c.Protocols = []string{"RSL"}
+	inOrder(t, listing(t, Calls, Text, r), "RSL alice set up")
+	c.Released = true
+	inOrder(t, listing(t, Calls, Text, r), "RSL alice ended")
+	c.Protocols = []string{"BSSMAP", "RSL"}
+	inOrder(t, listing(t, Calls, Text, r), "RSL alice unanswered")
+}
+
 func TestABatchEndsInOneSummary(t *testing.T) {
 	inOrder(t, check(t, Text, batch("x"), Options{}), "unreadable: x", "Inputs", "x 700 2 FAIL", "x 0 0 UNREADABLE", "NO VOICE",
 		"error rtp.marker-missing 192.0.2.2 1 1 2", "Unused waivers x:3: amr.length from :4000", "not seen again amr.length from ::1",
