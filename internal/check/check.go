@@ -73,12 +73,13 @@ func (c *Checker) Each(ctx context.Context, from Inputs) []*gate.Result {
 
 // judge takes one of a run's inputs, which share the room for plots.
 func (c *Checker) judge(ctx context.Context, in *Input, opts engine.Options, p *progress, inputs int) *gate.Result {
+	var e *engine.Engine
 	var plots *series.Collector
 	if c.Plots != nil {
-		plots = series.NewCollector(render.PlotsFor(inputs))
+		plots = series.NewCollector(render.PlotsFor(inputs), func() int { return e.Progress().Streams })
 		opts.NewTap = plots.NewTap
 	}
-	e := engine.New(opts)
+	e = engine.New(opts)
 	defer p.watch(e)()
 	// The source ends itself with ctx, after handing over the packets that it holds.
 	r, err := e.Run(context.WithoutCancel(ctx), in.Source)

@@ -17,8 +17,10 @@ import (
 )
 
 const (
-	maxSamples = 320
-	firstStep  = 40 * time.Millisecond // two frames, so that jitter leaves no holes
+	// A series has up to maxSamples, and fewer once the streams that run at one time would have over allSamples together.
+	minSamples, maxSamples = 32, 320
+	allSamples             = 2000 * maxSamples
+	firstStep              = 40 * time.Millisecond // two frames, so that jitter leaves no holes
 )
 
 // Marks is the set of things that a stream carried during one step.
@@ -148,7 +150,7 @@ func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload)
 }
 
 func (s *Series) at(elapsed time.Duration) *Sample {
-	for elapsed/s.Step >= maxSamples {
+	for s.outgrows(int(elapsed / s.Step)) {
 		for i, sample := range s.Samples {
 			if i%2 == 0 {
 				s.Samples[i/2] = sample
@@ -165,6 +167,14 @@ func (s *Series) at(elapsed time.Duration) *Sample {
 	return &s.Samples[i]
 }
 
+// outgrows reports whether the series has no room for the sample with an index.
+func (s *Series) outgrows(index int) bool {
+	if index < max(cap(s.Samples), minSamples) {
+		return index >= maxSamples
+	}
+	return index >= min(allSamples/max(s.owner.running(), 1), maxSamples)
+}
+
 // End offers the series to its collector.
 func (s *Series) End(stream *report.Stream) {
 	s.key, s.jitter = keyOf(stream), stream.Jitter.Max
@@ -179,12 +189,15 @@ func (s *Series) End(stream *report.Stream) {
 
 // Collector keeps the series of the worst streams of one analysis.
 type Collector struct {
-	limit int
-	kept  []*Series // worst first
+	limit   int
+	running func() int
+	kept    []*Series // worst first
 }
 
-// NewCollector returns a collector for at most limit streams.
-func NewCollector(limit int) *Collector { return &Collector{limit: limit} }
+// NewCollector returns a collector for at most limit streams. Any goroutine may ask running how many have begun and not ended.
+func NewCollector(limit int, running func() int) *Collector {
+	return &Collector{limit: limit, running: running}
+}
 
 // NewTap is for engine.Options.
 func (c *Collector) NewTap(firstFrame uint64) engine.Tap {

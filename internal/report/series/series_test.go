@@ -23,7 +23,7 @@ func speech(n int, mode, cmr layers.FrameType) *engine.Packet {
 }
 
 func TestAnHourKeepsItsOneOddPacketInBoundedSpace(t *testing.T) {
-	c, stream := NewCollector(1), &report.Stream{FirstFrame: 10}
+	c, stream := NewCollector(1, alone), &report.Stream{FirstFrame: 10}
 	tap := c.NewTap(10)
 	const odd = 100_000
 	for n := range 180_000 {
@@ -55,7 +55,7 @@ func TestAnHourKeepsItsOneOddPacketInBoundedSpace(t *testing.T) {
 }
 
 func TestAClockThatJumps(t *testing.T) {
-	s := NewCollector(1).NewTap(10).(*Series)
+	s := NewCollector(1, alone).NewTap(10).(*Series)
 	for _, arrival := range []time.Duration{time.Hour, 0, 1 << 62} {
 		p := speech(0, 7, 7)
 		p.Arrival = arrival
@@ -73,7 +73,7 @@ func TestTheWorstAreKeptInWhateverOrderTheyEnd(t *testing.T) {
 	}
 	streams[17].Outcomes.Failed, streams[12].Jitter.Max = []report.RuleID{"gate.loss"}, 5
 	for seed := range uint64(5) {
-		c := NewCollector(3)
+		c := NewCollector(3, alone)
 		for _, i := range rand.New(rand.NewPCG(seed, 0)).Perm(len(streams)) {
 			tap := c.NewTap(uint64(i))
 			tap.Packet(speech(0, 7, 7))
@@ -87,6 +87,22 @@ func TestTheWorstAreKeptInWhateverOrderTheyEnd(t *testing.T) {
 		}
 		if !slices.Equal(kept, []int{0, 12, 17}) {
 			t.Fatal(kept)
+		}
+	}
+}
+
+func alone() int { return 1 }
+
+func TestManyStreamsAtOnceShareTheRoomForSamples(t *testing.T) {
+	for running, most := range map[int]int{2000: maxSamples, 5000: 128, 20_000: minSamples, 250_000: minSamples} {
+		s := NewCollector(1, func() int { return running }).NewTap(10).(*Series)
+		longest := 0
+		for n := range 3000 {
+			s.Packet(speech(n, 7, 7))
+			longest = max(longest, len(s.Samples))
+		}
+		if longest != most {
+			t.Errorf("one of %d streams has up to %d samples, want %d", running, longest, most)
 		}
 	}
 }
