@@ -161,7 +161,16 @@ func (e *Engine) Run(ctx context.Context, src capture.Source) (*report.Report, e
 		free <- b
 	}
 	err := <-done
+	e.releaseStreams()
 	return e.Snapshot(), err
+}
+
+// releaseStreams lets go of the state of the streams, which have all ended, so that the report can have their memory.
+func (e *Engine) releaseStreams() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.shards, e.relayed, e.awake, e.tracer = nil, nil, awakeList{}, tracer{}
+	e.finder, e.sources, e.nat = path.NewFinder(), newSourceWatch(), natWatch{}
 }
 
 func (e *Engine) work(b *route.Batch) {

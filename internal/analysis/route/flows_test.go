@@ -20,7 +20,7 @@ func TestFlowTableAgreesWithAMap(t *testing.T) {
 	table.seeds = [2]uint64{random.Uint64(), random.Uint64()}
 	for step := range 50_000 {
 		pair := hosts[random.IntN(len(hosts))]
-		f := &flow{src: netip.AddrPortFrom(pair[0], uint16(random.IntN(16))), dst: netip.AddrPortFrom(pair[1], uint16(random.IntN(16)))}
+		f := &flow{src: netip.AddrPortFrom(pair[0], uint16(random.IntN(40))), dst: netip.AddrPortFrom(pair[1], uint16(random.IntN(40)))}
 		k := keyOf(f.src, f.dst)
 		if got := table.find(f.src, f.dst); got != want[k] {
 			t.Fatalf("step %d: %v to %v has the flow %p, want %p", step, f.src, f.dst, got, want[k])

@@ -78,6 +78,9 @@ type group struct {
 func (w *work) reset() {
 	clear(w.groups)
 	clear(w.tasks)
+	if cap(w.tasks) > max(4*len(w.tasks), minItems) { // a rush of new legs has passed
+		w.tasks = nil
+	}
 	w.items, w.lanes, w.tasks, w.groups = w.items[:0], w.lanes[:0], w.tasks[:0], w.groups[:0]
 }
 
