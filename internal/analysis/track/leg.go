@@ -72,7 +72,7 @@ func (l *Leg) Add(in *bearer.Input) {
 	a.PDU = media.PDU{}
 	a.Place, a.Carriage, a.from, a.unnumbered = in.Place, in.Carriage, in.From, false
 	s := d.current
-	if s != nil && s.addNext(in, a) {
+	if s != nil && s.steady.context != nil && s.addNext(in, a) {
 		return
 	}
 	if in.IsRTCP() {

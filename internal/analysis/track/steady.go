@@ -44,8 +44,8 @@ func (w *wrapper) fits(payload []byte) bool {
 	return w.headMask != 0 && binary.BigEndian.Uint16(payload)&w.headMask == w.head && payload[len(payload)-1]&w.paddingMask == 0
 }
 
-// addNext stands for the rest of Leg.Add on the next packet in the numbering, with a header like the last
-// and from the same place. It returns false on any other.
+// addNext stands for the rest of Leg.Add on a steady stream's next packet in the numbering, with a header like
+// the last and from the same place. It returns false on any other.
 func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
 	l, n := s.leg, &s.numbering
 	quiet := n.stray == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
@@ -68,7 +68,7 @@ func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
 	if n.copies != nil {
 		n.retime(a, latestAt, latestTimestamp)
 	}
-	if s.steady.context == nil || len(l.queue) > 0 || !s.deliverSteady(a) {
+	if len(l.queue) > 0 || !s.deliverSteady(a) {
 		l.submit(a)
 	}
 	return true

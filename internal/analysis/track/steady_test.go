@@ -1,0 +1,77 @@
+package track_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"uplens/dissect"
+	"uplens/internal/dev/checktest"
+	"uplens/internal/dev/synth"
+	"uplens/layers"
+)
+
+var steadySeeds = flag.Int("steady-seeds", 200, "how many calls TestTheShortCutMissesNothing disturbs")
+
+// disturbances each change a stream at one packet, or from there on.
+var disturbances = []func(random *rand.Rand, c *synth.Capture, rest synth.Packets){
+	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) {
+		rest[0].EditWire = synth.Flip(r.IntN(8 * 18))
+	},
+	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) {
+		rest[0].EditWire = synth.Flip(-1 - r.IntN(8))
+	},
+	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) {
+		rest[0].EditPayload = synth.Resize(r.IntN(3) - 1)
+	},
+	func(_ *rand.Rand, _ *synth.Capture, rest synth.Packets) { rest[0].Lost = true },
+	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) { rest[0].Time += upTo(r, 300) },
+	func(r *rand.Rand, c *synth.Capture, rest synth.Packets) { c.Repeat(rest[0], upTo(r, 100)) },
+	func(r *rand.Rand, c *synth.Capture, rest synth.Packets) {
+		c.StepClock(rest[0].Time, upTo(r, 400)-upTo(r, 400))
+	},
+	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) { // a slow or a fast sender
+		each := upTo(r, 30) - 10*time.Millisecond
+		for i, p := range rest {
+			p.Time += time.Duration(min(i, 100)) * each
+		}
+	},
+	func(_ *rand.Rand, _ *synth.Capture, rest synth.Packets) { // a queue that fills and drains
+		for i, p := range rest[:min(len(rest), 40)] {
+			p.Time += time.Duration(20-max(i-20, 20-i)) * 15 * time.Millisecond
+		}
+	},
+	func(_ *rand.Rand, _ *synth.Capture, rest synth.Packets) { // one frame, again and again
+		for _, p := range rest[1:] {
+			p.AMR, p.EVS, p.GSM, p.Data = rest[0].AMR, rest[0].EVS, rest[0].GSM, rest[0].Data
+		}
+	},
+}
+
+func upTo(r *rand.Rand, millis int) time.Duration {
+	return time.Duration(r.IntN(millis)) * time.Millisecond
+}
+
+// checktest.Run fails if the report differs from that of a run with no short cut.
+func TestTheShortCutMissesNothing(t *testing.T) {
+	formats := []dissect.Format{dissect.AMRBE, dissect.AMROA, dissect.AMRWBBE, dissect.IuUPAMR, dissect.EVS, dissect.GSMFR, dissect.PCMA}
+	muxes := []layers.MuxSelection{layers.MuxNone, layers.MuxNone, layers.MuxFullHeaders, layers.MuxCompressed}
+	for seed := range uint64(*steadySeeds) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		leg := synth.Leg{Format: formats[random.IntN(len(formats))], Seed: seed, Slots: 400, NoDTX: random.IntN(2) == 0, Mux: muxes[random.IntN(len(muxes))]}
+		if leg.Format == dissect.AMRBE || leg.Format == dissect.IuUPAMR {
+			leg.Requests = []synth.Request{{At: 50 + random.IntN(200), Mode: 2}}
+		}
+		c := synth.New(leg)
+		if leg.Format == dissect.AMROA {
+			c = synth.Gateway(leg, synth.Leg{Format: dissect.IuUPAMR})
+		}
+		for range 4 {
+			stream := [...]synth.Packets{c.AB, c.BA}[random.IntN(2)]
+			disturbances[random.IntN(len(disturbances))](random, c, stream[10+random.IntN(len(stream)-10):])
+		}
+		t.Run(fmt.Sprint(seed, " ", leg.Format), func(t *testing.T) { checktest.Run(t, c, "") })
+	}
+}
