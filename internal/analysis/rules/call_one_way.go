@@ -15,8 +15,8 @@ var callOneWay = &rule.Rule{
 		ID: "call.one-way", Severity: report.Warning, Cause: report.CauseNetwork, Impact: report.Silence,
 		Clause: "RFC 3264 §6.1",
 		Title:  "Media flows in one direction only",
-		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s; for 30 s if " +
-			"its sender suppresses silence, or its codec has no SIDs and it returns with no packets missing. " +
+		Checks: "In an answered call that agreed on both directions, fires when one flows and the other is silent for 5 s. That is 30 s if " +
+			"the silent sender suppresses silence, or if its codec has no SIDs and it resumes with no packets missing. " +
 			"At the end of a stream 2.5 s is enough, or 1 s if nothing ever came back. The finding " +
 			"names the silent side and the likely cause. Inconclusive where RTCP reports on a way back that the capture lacks. " +
 			"Without signalling, fires when a direction stops for good in mid-speech, and the other goes on for 5 s.",

@@ -16,8 +16,8 @@ var captureDropped = &rule.Rule{
 		Checks: "Fires when the kernel or the capturing tool reports drops, or a live interface was down; when the receivers' RTCP " +
 			"denies the loss of two streams; or when most streams, from at least 4 flows, miss the same 20 ms and their receivers do " +
 			"not confirm it. Fewer flows suffice if all streams miss it, one of them 5 packets or more, and two have neither sender nor " +
-			"path in common. Those gaps are inconclusive, and count in neither the MOS nor loss_percent. After a hole, so are the " +
-			"rules on negotiated terms, until signalling names them again.",
+			"path in common. Those gaps are inconclusive, and count in neither the MOS nor loss_percent. After a hole, the " +
+			"rules on what was negotiated are inconclusive too, until signalling names the leg again.",
 		Heard: "Nothing, unless the common gap was a real outage of the link.",
 		Usual: "A capture buffer that is too small, a slow disk or an overloaded mirror port.",
 	},

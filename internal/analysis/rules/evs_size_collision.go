@@ -14,7 +14,7 @@ var evsSizeCollision = &rule.Rule{
 		Clause: "TS 26.445 §A.2.2.1.4.2",
 		Title:  "A header-full payload has the length of a compact one",
 		Checks: "Without hf-only=1 in the answer, fires on a header-full payload that lacks the zero octets that would keep it off the " +
-			"length of a compact one. It is judged under cmr=1, or where most of the first payloads are such.",
+			"length of a compact one. It is judged under cmr=1, or where most of the first payloads have this fault.",
 		Heard:  "Noise or silence: the receiver takes the header for speech bits of another rate.",
 		Usual:  "A sender that leaves out the padding, or acts on an hf-only that was not agreed.",
 		Fields: []string{"rtp.payload"},

@@ -15,9 +15,9 @@ var gatewayFrameDropped = &rule.Rule{
 		Clause: "RFC 3550 §7.1, TS 26.102 §8.2.1, §8.2.4, §8.2.5",
 		Title:  "Frames enter a gateway and do not leave it",
 		Checks: "Fires on a good speech or SID frame that enters a gateway and does not leave it. Frames that came out of order, or " +
-			"during a hold, are exempt. Inconclusive where the outgoing leg lost packets or carried an event. A gateway that stops for good, or " +
-			"never forwards one direction, must be sent speech for 2 s while the listener is there; for 5 s if both directions stop and " +
-			"there is no signalling. Not before the answer, after the release, or when the frames leave on another leg. " +
+			"during a hold, are exempt. Inconclusive where the outgoing leg lost packets or carried an event. Also fires on a gateway that " +
+			"stops for good, or never forwards one direction, once it has been sent speech for 2 s while the listener is there; for 5 s " +
+			"if both directions stop and there is no signalling. Not before the answer, after the release, or when the frames leave on another leg. " +
 			"Info for frames that come before the outgoing leg is initialised.",
 		Heard:  "Concealed frames, or dead pauses if it is the SIDs that are dropped. Silence, from half a second on.",
 		Usual:  "A mode or a SID that has no RFCI on the other leg, a jitter buffer that overflows, or overload. A relay that stops may have locked on to an SSRC.",

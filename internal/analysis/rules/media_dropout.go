@@ -14,8 +14,8 @@ var mediaDropout = &rule.Rule{
 		Clause: "TS 26.093 §5, TS 26.193 §5, RFC 4867 §4.1",
 		Title:  "Speech breaks off",
 		Checks: "Fires on the last packet before AMR, EVS or Iu-framed speech breaks off for 500 ms (the dropout threshold), by both " +
-			"timestamps and clock, with no SID, digit, hold or loss. Info before the answer; and, unless the sender's input is seen " +
-			"to go on, where both directions pause together or speech resumes with the marker.",
+			"timestamps and clock, with no SID, digit, hold or loss. Info before the answer. Also info where both directions pause " +
+			"together or speech resumes with the marker, unless the sender's input is seen to go on.",
 		Heard:  "Silence in the middle of a word.",
 		Usual:  "A radio link that fades, a handover, or a gateway that stops forwarding while it is reconfigured.",
 		Fields: []string{"rtp.timestamp"},

@@ -16,7 +16,7 @@ var mediaSilence = &rule.Rule{
 		Checks: "Fires on a stream of 5 s (the silence threshold) or more whose speech is digital silence, or one frame again and " +
 			"again, from start to end. Info for such a stretch in a stream that has other sound. A steady tone in PCM is sound, " +
 			"and a stream on hold is exempt.",
-		Heard: "Nothing, or a steady buzz.",
+		Heard: "Silence, or a steady buzz.",
 		Usual: "A gateway whose other side is not connected, or a transcoder without input. For a stretch, a muted phone.",
 	},
 	On:       media.Facts{media.Monotone, media.Played},

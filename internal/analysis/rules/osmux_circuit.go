@@ -14,8 +14,8 @@ var osmuxCircuit = &rule.Rule{
 		Clause: "Osmocom's Osmux",
 		Title:  "Speech is sent on a circuit that the receiver did not announce",
 		Checks: "Fires on a circuit that its receiver names in neither MGCP nor BSSMAP, if it began after a call was set up on its link and ended within " +
-			"500 ms of that call's release, and the call had speech only on the way back. Any other may be a call that is older than the capture.",
-		Heard:  "Nothing from this direction.",
+			"500 ms of that call's release, and the call had speech only on the way back. Other unnamed circuits pass: they may be older than the capture.",
+		Heard:  "Silence in this direction.",
 		Usual:  "A gateway that sends with the CID on which it receives, or with that of an earlier call.",
 		Fields: []string{"osmux.circuit_id"},
 	},

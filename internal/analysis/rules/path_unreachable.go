@@ -23,7 +23,7 @@ var pathUnreachable = &rule.Rule{
 		Checks: "Fires on the first of a run of ICMP errors or GTP-U Error Indications about a stream or its multiplex, if it lasts a second or more. " +
 			"Only info for a shorter run, before the answer, in the stream's first second and after the release; and, without " +
 			"signalling, where the refusing side has just stopped and the sender follows within 2 s.",
-		Heard: "Nothing from this direction, while it lasts.",
+		Heard: "Silence in this direction, while it lasts.",
 		Usual: "A port that is closed or was never opened, a firewall, or a tunnel that one end has released and the other still uses.",
 	},
 	On: media.Facts{media.Refused},

@@ -15,7 +15,7 @@ var rtpLoop = &rule.Rule{
 		Title:  "A relay sends packets to itself, again and again",
 		Checks: "Fires on a packet from an address to itself that comes for the eighth time, at most 10 ms after the last. " +
 			"Each packet counts once, however often it goes round.",
-		Heard:  "Nothing: the speech never leaves the relay, whose load may harm its other calls.",
+		Heard:  "Silence: the speech never leaves the relay, whose load may harm its other calls.",
 		Usual:  "An SDP that passed the relay twice, so that it took its own port for the far end.",
 		Fields: []string{"rtp.seq"},
 	},

@@ -18,7 +18,7 @@ var rtpPayloadType = &rule.Rule{
 		Checks: "On aoip, fires when the number is not the one fixed for the format. Elsewhere, fires on a number that the receiver's " +
 			"signalling did not list, and on events in a format that the sender left out of its answer, from 1 s after the signalling last " +
 			"changed. Where signalling or --profile gives aoip, also fires on any other codec under a number that TS 48.103 " +
-			"does not have. Otherwise inconclusive there for a payload in no known format.",
+			"does not have. Where aoip was only detected, a payload in no known format is inconclusive.",
 		Heard:  "Silence, or missed digits where only events have it: receivers discard payload types that they do not know.",
 		Usual:  "A gateway that keeps the other leg's number, or sends with the number of its own SDP and not its peer's.",
 		Fields: []string{"rtp.p_type"},

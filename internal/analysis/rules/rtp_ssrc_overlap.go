@@ -13,7 +13,7 @@ var rtpSSRCOverlap = &rule.Rule{
 		ID: "rtp.ssrc-overlap", Severity: report.Warning, Cause: report.CauseSender, Impact: report.Damage,
 		Clause: "RFC 3550 §5.2",
 		Title:  "Two sources speak to one port at once",
-		Checks: "Fires for each second in which two SSRCs both carry speech to one port: on the later, unless signalling has given the " +
+		Checks: "Fires for each second in which two SSRCs both carry speech to one port. The later has the finding, unless signalling has given the " +
 			"port to its sender. Not on a port that serves several calls. Info before the answer, as for the early media of a fork. " +
 			"The clause allows several sources in a session: the warning is about what a phone makes of them.",
 		Heard:  "Garbled or chopped speech, or only one of the two: a phone does not mix.",

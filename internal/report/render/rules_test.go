@@ -37,7 +37,9 @@ const rulesIntro = `# Rules
 <!-- Generated from internal/analysis/rules by "go generate ./internal/report/render". -->
 
 ` + "`uplens rules ID`" + ` prints any entry of this page. A rule's id is stable: reports, [waivers](config.md#waivers) and display
-filters use it. The severity below is the usual one; an entry says where it differs.
+filters use it. The severity below is the usual one; an entry says where it differs. "On aoip", "on rtp" and the like name a
+stream's [profile](detection.md#profiles), and a "threshold" is a key of [the config file](config.md#thresholds). *Heard* is what a breach
+sounds like: "nothing" there means that it cannot be heard.
 
 | Severity | Meaning |
 |---|---|
