@@ -101,6 +101,14 @@ func TestASearchNarrowsEveryList(t *testing.T) {
 	u.press("a").sees("9 calls", "!of 9").find("rtp.p_type == 3 || sip").sees("Packets", "rtp.p_type == 3 || sip", "INVITE")
 }
 
+func TestACallWithoutMediaHasATicketInEveryView(t *testing.T) {
+	t.Parallel()
+	u := setup{}.trunk(t).find("15550100004").sees("Call 5")
+	for _, view := range []string{"v", "7", "2", "6"} {
+		u.press(view + " t").sees("Ticket for call 5").press("Esc").sees("!Ticket for call 5")
+	}
+}
+
 func TestChangingTheViewKeepsTheCall(t *testing.T) {
 	t.Parallel()
 	u := setup{w: 140, h: 40}.trunk(t).press("6 :").write("09:01:41").press("Enter").at("15550100005")

@@ -230,6 +230,9 @@ func (v *findingsView) keys() []binding {
 			v.arrange()
 		}),
 		v.tab(2), findingKeys("finding", v.step), v.sortFindingsKey("O"))
+	if f.Stream == nil {
+		return append(keys, v.ticketKeys(v.callOfFinding[f], nil)...)
+	}
 	return append(keys, v.fileKeys(v.report.Stream(f.StreamID()))...)
 }
 

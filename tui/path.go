@@ -146,5 +146,8 @@ func (v *pathView) keys() []binding {
 		bindPair("] [", "[ ]", "path", "the path before and after, as the verdict lists them", func(by int) {
 			v.follow(itemAt(v.paths, max(v.placeOf[v.shown.key]+by, 0)))
 		}))
+	if row.stream == nil {
+		return append(keys, v.ticketKeys(v.shown.call.Call, nil)...)
+	}
 	return append(keys, v.fileKeys(row.stream)...)
 }

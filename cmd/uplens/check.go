@@ -91,7 +91,7 @@ standard input. Several files are judged one by one, with one summary, unless --
 ` + selectorHelp + `
 
 Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage or unreadable input;
-3 no RTP stream was found, so nothing was checked.`,
+3 no RTP stream was found.`,
 		Example: `  uplens check call.pcap
   uplens check -v --stream 2 call.pcap
   uplens check --profile aoip@10.1.0.0/16 --mode-set 0,2,4,7 call.pcap

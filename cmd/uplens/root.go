@@ -23,13 +23,16 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "uplens [FILE]",
 		Short: "Dissect and check the voice user plane of mobile networks",
-		Long: `uplens finds the voice streams in a capture (Iu UP, Nb UP, AoIP, AMR, AMR-WB, GSM FR, EFR and HR,
-PCM, CSData) and holds them to TS 26.102, TS 48.103 and the RFCs. An ordinary capture needs no flag.
+		Long: `uplens says what the listener heard, and which box caused it. It finds the voice streams in a capture
+(Iu UP, Nb UP, AoIP, Abis, Osmux, AMR, AMR-WB, EVS, GSM FR, EFR and HR, PCM, CSData) and holds them
+to TS 26.102, TS 48.103 and the RFCs. An ordinary capture needs no flag.
 
 With a file or an interface it opens the terminal UI. Without a terminal it prints the check report.
 With a flag of tshark's, such as -Y, -V, -T, -t, -n, -q, -d or -z, it is "uplens dump".`,
 		Example: `  uplens call.pcap                             browse a capture
   uplens check call.pcap                       print what is wrong with it
+  uplens calls trunk.pcap --at 10:02           say what was heard in that minute (UTC)
+  uplens ticket trunk.pcap --call 7 -o 7.zip   pack that call for a vendor
   uplens -r call.pcap -q -z rtp,streams        as in tshark
   uplens -i eth0 -f udp                        watch an interface
   ssh host tcpdump -U -w - udp | uplens -      watch another host`,

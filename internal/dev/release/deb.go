@@ -24,8 +24,8 @@ Section: net
 Priority: optional
 Description: dissector and conformance checker for mobile voice
  uplens finds the voice streams in a capture or on an interface (Iu UP, Nb UP,
- AoIP, AMR, AMR-WB, GSM FR, EFR and HR, PCM, CSData) and holds them to
- TS 26.102, TS 48.103 and the RFCs.
+ AoIP, Abis, Osmux, AMR, AMR-WB, EVS, GSM FR, EFR and HR, PCM, CSData) and holds
+ them to TS 26.102, TS 48.103 and the RFCs.
 `
 
 // The package enables no monitor. Those that run are restarted by an upgrade, and stopped by a removal.
