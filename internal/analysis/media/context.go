@@ -113,8 +113,10 @@ func (c *Context) MarksPauses() bool {
 	return c.IuFramed() || c.Codec.DTX != codec.NoDTX && c.Codec.DTX != codec.GSMDTX
 }
 
-// HasQuality reports whether frames can be marked as bad.
-func (c *Context) HasQuality() bool { return c.IuFramed() || c.Codec.QualityBit }
+// HasQuality reports whether the frames of a format can be marked as bad.
+func HasQuality(params dissect.Params) bool {
+	return params.Format.IuFramed() || codec.Of(params.Codec()).QualityBit
+}
 
 // DataBlocks reports whether the stream is CSData on the A interface (TS 48.103 §5.6).
 func (c *Context) DataBlocks() bool { return c.Codec.ID == layers.CodecCSData && c.AoIP() }

@@ -54,10 +54,6 @@ func (p *pair) compareForwarded(in, out *record) {
 	p.compareQuality(in, out)
 }
 
-func hasQuality(params dissect.Params) bool {
-	return params.Format.IuFramed() || codec.Of(params.Codec()).QualityBit
-}
-
 // compareQuality applies tables 6-4 and 6-5 of TS 26.102.
 func (p *pair) compareQuality(in, out *record) {
 	if p.in.carrier != nil {
@@ -65,13 +61,13 @@ func (p *pair) compareQuality(in, out *record) {
 		return
 	}
 	from, to := p.in.params, p.out.params
-	if !hasQuality(from) && !hasQuality(to) || in.quality == layers.FQCReserved {
+	if !media.HasQuality(from) && !media.HasQuality(to) || in.quality == layers.FQCReserved {
 		return
 	}
 	p.note(media.QualityMapped, "")
 	want, wantNoData := in.quality, false
 	if from.Format.IuFramed() && !to.Format.IuFramed() && in.quality != layers.FQCGood {
-		want, wantNoData = layers.FQCBad, in.quality == layers.FQCBad || !hasQuality(to)
+		want, wantNoData = layers.FQCBad, in.quality == layers.FQCBad || !media.HasQuality(to)
 	}
 	gotNoData := out.kind == dissect.NoData
 	if gotNoData == wantNoData && (gotNoData || out.quality == want) || gotNoData && from.Format.IuFramed() == to.Format.IuFramed() {

@@ -20,7 +20,7 @@ var amrBadFrame = &rule.Rule{
 		Usual:  "A poor radio link. If nearly all are bad, a sender that inverts the bit or never sets it.",
 		Fields: []string{"amr.toc.q", "iuup.fqc"},
 	},
-	Applies: (*media.Context).HasQuality,
+	Applies: func(c *media.Context) bool { return media.HasQuality(c.Params) },
 	On:      media.Facts{media.BadFrame, media.End}, Until: media.Facts{media.GoodFrame},
 	Check: func(p *rule.Pass, e *media.Event) {
 		speech := e.Stream.SpeechFrames
