@@ -49,6 +49,7 @@ linters:
             - uplens/internal/input/
             - uplens/internal/report$
             - uplens/internal/report/diagnosis # a snapshot has its paths
+            - uplens/internal/report/words # findings are worded as the reports are
             - uplens/internal/sys/
             - uplens/layers
             - uplens/stats

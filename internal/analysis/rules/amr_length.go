@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -23,7 +24,7 @@ var amrLength = &rule.Rule{
 	On:      media.Facts{media.DefectPayload}, Until: media.Facts{media.SoundPayload},
 	Check: func(p *rule.Pass, e *media.Event) {
 		checkDefect(p, e, media.BadLength, func() (string, string) {
-			a, seen := &e.Payload.AMR, plural(int(e.Size), "octet")
+			a, seen := &e.Payload.AMR, words.Count(int(e.Size), "octet")
 			if a.Size == 0 {
 				return "a whole table of contents", seen
 			}

@@ -7,6 +7,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var amrModePeriod = &rule.Rule{
@@ -41,7 +42,7 @@ var amrModePeriod = &rule.Rule{
 			p.OK()
 		default:
 			p.FailAs(errorIf(c.Transcoder || c.EvenPeriod), func() (string, string) {
-				return "mode changes an even number of frames apart", fmt.Sprintf("a change %s after the last", plural(int(frames), "frame"))
+				return "mode changes an even number of frames apart", fmt.Sprintf("a change %s after the last", words.Count(int(frames), "frame"))
 			})
 		}
 		*last = lastModeChange{true, timestamp}

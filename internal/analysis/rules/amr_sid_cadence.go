@@ -8,6 +8,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -126,7 +127,7 @@ func (c *sidCadence) failEarly(p *rule.Pass) {
 func (c *sidCadence) checkPauseStart(p *rule.Pass, e *media.Event) {
 	p.OK()
 	text := func() (string, string) {
-		return "SID_FIRST after speech", fmt.Sprintf("SID_UPDATE %s after speech", plural(e.Distance, "frame"))
+		return "SID_FIRST after speech", fmt.Sprintf("SID_UPDATE %s after speech", words.Count(e.Distance, "frame"))
 	}
 	switch {
 	case e.Frame.SID == dissect.SIDFirst:
@@ -152,7 +153,7 @@ func (c *sidCadence) checkPause(p *rule.Pass, e *media.Event, slip int) {
 		due = firstUpdate
 	}
 	text := func() (string, string) {
-		return fmt.Sprintf("SID_UPDATE %d frames after %v", due, last.SID), fmt.Sprintf("%s %s after it", f.Name(e.Context.Codec.ID), plural(e.Distance, "frame"))
+		return fmt.Sprintf("SID_UPDATE %d frames after %v", due, last.SID), fmt.Sprintf("%s %s after it", f.Name(e.Context.Codec.ID), words.Count(e.Distance, "frame"))
 	}
 	speech, update, late := f.Kind == dissect.Speech, f.SID == dissect.SIDUpdate, e.Distance-due
 	lostUpdates := late > 0 && late <= maxLostUpdates*updatePeriod && (speech || update && late%updatePeriod == 0)

@@ -60,13 +60,6 @@ func millis(d time.Duration) string {
 	return strconv.FormatFloat(float64(d.Round(time.Microsecond))/float64(time.Millisecond), 'f', -1, 64) + " ms"
 }
 
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // describeMark names a frame's quality as its framing writes it.
 func describeMark(params dissect.Params, q layers.FQC) string {
 	switch {

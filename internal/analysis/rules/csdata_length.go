@@ -5,6 +5,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var csdataLength = &rule.Rule{
@@ -20,7 +21,7 @@ var csdataLength = &rule.Rule{
 	Applies: func(c *media.Context) bool { return c.DataBlocks() && c.Params.Format != dissect.RED },
 	On:      media.Facts{media.Missized}, Until: media.Facts{media.Sized},
 	Check: func(p *rule.Pass, e *media.Event) {
-		p.Require(e.Fact == media.Sized, func() (string, string) { return "a block of 160 octets", plural(int(e.Size), "octet") })
+		p.Require(e.Fact == media.Sized, func() (string, string) { return "a block of 160 octets", words.Count(int(e.Size), "octet") })
 	},
 	Inherits: rule.SameFrame(),
 }

@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var evsLength = &rule.Rule{
@@ -23,11 +24,11 @@ var evsLength = &rule.Rule{
 	On:      media.Facts{media.DefectPayload}, Until: media.Facts{media.SoundPayload},
 	Check: func(p *rule.Pass, e *media.Event) {
 		checkDefect(p, e, media.BadLength, func() (string, string) {
-			payload, seen := &e.Payload.EVS, plural(int(e.Size), "octet")
+			payload, seen := &e.Payload.EVS, words.Count(int(e.Size), "octet")
 			if payload.Size == 0 {
 				return "at most one CMR octet, and then a table of contents with a last entry", seen + " without that"
 			}
-			return fmt.Sprintf("%d octets for %s", payload.Size, plural(len(payload.Frames), "frame")), seen
+			return fmt.Sprintf("%d octets for %s", payload.Size, words.Count(len(payload.Frames), "frame")), seen
 		})
 	},
 	Inherits: rule.SameFrame(),

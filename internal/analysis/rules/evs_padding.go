@@ -4,6 +4,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var evsPadding = &rule.Rule{
@@ -23,7 +24,7 @@ var evsPadding = &rule.Rule{
 	Check: func(p *rule.Pass, e *media.Event) {
 		checkTailDefect(p, e, media.ReservedBits, func() (string, string) {
 			if after := int(e.Size) - e.Payload.EVS.Size; after > 0 {
-				return "zeros in padding and unused bits, and no more padding than is needed", plural(after, "octet") + " after the last frame"
+				return "zeros in padding and unused bits, and no more padding than is needed", words.Count(after, "octet") + " after the last frame"
 			}
 			return "zeros in padding and unused bits", "bits that are set"
 		})

@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -41,7 +42,7 @@ const longestSIDPeriod = 100
 func checkEVSPause(p *rule.Pass, e *media.Event) {
 	inPause, sid := e.Stream.Last.Kind == dissect.SID, e.Frame.Kind == dissect.SID
 	seen := func(after string) string {
-		return e.Frame.Name(layers.CodecEVS) + " " + plural(e.Distance, "frame") + " after " + after
+		return e.Frame.Name(layers.CodecEVS) + " " + words.Count(e.Distance, "frame") + " after " + after
 	}
 	switch {
 	case inPause && (e.Distance == updatePeriod || !sid && e.Distance < updatePeriod), !inPause && sid && e.Distance == 1:

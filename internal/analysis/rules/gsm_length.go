@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -31,7 +32,7 @@ var gsmLength = &rule.Rule{
 			if packing == layers.PackingHR {
 				expected += ", each with 1 more for the table of contents"
 			}
-			return expected, plural(int(e.Size), "octet")
+			return expected, words.Count(int(e.Size), "octet")
 		})
 	},
 	Inherits: rule.SameFrame(),

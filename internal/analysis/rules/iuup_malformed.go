@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -27,7 +28,7 @@ var iuupMalformed = &rule.Rule{
 			p.Fail(func() (string, string) {
 				switch {
 				case !e.Payload.Defects.Has(layers.DefectReservedType):
-					return "a whole PDU", "a PDU that is cut short at " + plural(int(e.Size), "octet")
+					return "a whole PDU", "a PDU that is cut short at " + words.Count(int(e.Size), "octet")
 				case u.Type != layers.PDUControl:
 					return "PDU type 0, 1 or 14", fmt.Sprintf("PDU type %d", u.Type)
 				}

@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var iuupPayloadLength = &rule.Rule{
@@ -31,8 +32,8 @@ var iuupPayloadLength = &rule.Rule{
 		default:
 			if frame, bits, known := table.Lookup(u.RFCI); known {
 				p.Fail(func() (string, string) {
-					return fmt.Sprintf("%s for RFCI %d (%s, %d bits)", plural((bits+7)/8, "octet"), u.RFCI, frame.Name(table.Format().Codec()), bits),
-						plural(int(e.Size)-u.HeaderLen(), "octet")
+					return fmt.Sprintf("%s for RFCI %d (%s, %d bits)", words.Count((bits+7)/8, "octet"), u.RFCI, frame.Name(table.Format().Codec()), bits),
+						words.Count(int(e.Size)-u.HeaderLen(), "octet")
 				})
 			}
 		}

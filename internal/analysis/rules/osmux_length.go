@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -25,9 +26,9 @@ var osmuxLength = &rule.Rule{
 	Check: func(p *rule.Pass, e *media.Event) {
 		checkDefect(p, e, media.BadLength, func() (string, string) {
 			o := &e.Payload.Osmux
-			frames := plural(int(o.Frames), layers.CodecAMR.FrameName(o.FrameType)+" frame")
+			frames := words.Count(int(o.Frames), layers.CodecAMR.FrameName(o.FrameType)+" frame")
 			return fmt.Sprintf("%d octets for %s", o.Size()-layers.OsmuxHeaderLen, frames),
-				plural(int(e.Size)-layers.OsmuxHeaderLen, "octet") + " to the end of the datagram, with no batch after it"
+				words.Count(int(e.Size)-layers.OsmuxHeaderLen, "octet") + " to the end of the datagram, with no batch after it"
 		})
 	},
 	Causes: []report.RuleID{"gateway.frame-altered", "gateway.frame-dropped", report.OsmuxSequenceGap},

@@ -7,6 +7,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 )
 
 var redLevel = &rule.Rule{
@@ -41,10 +42,10 @@ var redLevel = &rule.Rule{
 		}
 		switch {
 		case level > media.MaxLevel:
-			p.Fail(rule.Says("a redundancy level of 3 at most", plural(level, "block")+" in a packet"))
+			p.Fail(rule.Says("a redundancy level of 3 at most", words.Count(level, "block")+" in a packet"))
 		case e.Blocks.Before != 0:
 			p.Once()
-			p.Fail(rule.Says(plural(e.Blocks.Before, "block")+", as before: the level changes only at the start and the stop", plural(level, "block")+" in a packet"))
+			p.Fail(rule.Says(words.Count(e.Blocks.Before, "block")+", as before: the level changes only at the start and the stop", words.Count(level, "block")+" in a packet"))
 		case e.Blocks.Settled && expected != 0 && expected != level && p.Once():
 			p.Fail(rule.Says(fmt.Sprintf("redundancy level %d, %s", expected, source), fmt.Sprintf("level %d", level)))
 		case e.Blocks.Settled && level == 1 && p.Once():

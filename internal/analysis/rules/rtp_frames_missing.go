@@ -7,6 +7,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -47,7 +48,7 @@ var rtpFramesMissing = &rule.Rule{
 		}
 		*rule.Memory[time.Duration](p) = length
 		p.Record(rule.Breach{Length: length}, func() (string, string) {
-			return "a frame every 20 ms of a talkspurt", plural(e.Distance-1, "frame") + " skipped, with no SID and no sequence gap"
+			return "a frame every 20 ms of a talkspurt", words.Count(e.Distance-1, "frame") + " skipped, with no SID and no sequence gap"
 		})
 	},
 	Inherits: rule.AfterHole(outOfTurn...),

@@ -6,6 +6,7 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/report"
+	"uplens/internal/report/words"
 	"uplens/layers"
 )
 
@@ -30,7 +31,7 @@ var twtsHeader = &rule.Rule{
 			p.Fail(rule.Says("BFI with no-data", "no-data alone"))
 		default:
 			checkDefect(p, e, media.BadLength, func() (string, string) {
-				return "the length that the first octet calls for", fmt.Sprintf("%s that start with 0x%02x", plural(int(e.Size), "octet"), g.Header)
+				return "the length that the first octet calls for", fmt.Sprintf("%s that start with 0x%02x", words.Count(int(e.Size), "octet"), g.Header)
 			})
 		}
 	},
