@@ -62,13 +62,13 @@ func (j *Judge) Observe(e *media.Event) {
 // setAside stops the rules that have nothing to judge on the stream's bearer.
 func (j *Judge) setAside(e *media.Event) {
 	src := e.Stream.Src()
-	noIP := circuit.Is(src.Addr())
+	noIP := e.Carriage.Unheaded() || circuit.Is(src.Addr())
 	noRTP := e.Carriage.Unheaded() || noIP && !circuit.IsTrace(src)
-	if !noIP && !noRTP {
+	if !noIP {
 		return
 	}
 	for i, r := range j.catalogue.Rules {
-		if r.Addressing || r.ofFamily("path") || noRTP && (r.ofFamily("rtp") || r.ofFamily("mux")) {
+		if r.Addressing || r.Needs == IP || r.Needs == RTP && noRTP {
 			j.states[i] |= foreign
 		}
 	}

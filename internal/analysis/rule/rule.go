@@ -3,7 +3,6 @@ package rule
 
 import (
 	"slices"
-	"strings"
 
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
@@ -50,7 +49,9 @@ type Rule struct {
 	// OnTerms says whether a breach at this event rests on what signalling negotiated. Such a breach
 	// waits a few seconds, and is only a doubt if the capture has a hole since that signalling. Nil is never.
 	OnTerms func(*media.Event) bool
-	// Addressing marks a rule that judges addresses or ports.
+	// Needs names the header that it judges. It is not applicable to a stream without one.
+	Needs Header
+	// Addressing marks a rule that judges addresses or ports. It needs IP too, and a NAT withdraws its breaches.
 	Addressing bool
 
 	// A rule of the gate has one of these in place of Check. Limit judges a finished stream, if the config
@@ -66,6 +67,15 @@ type Rule struct {
 	leavesMarks bool
 }
 
+// Header is one that some bearers lack. The zero value is none.
+type Header uint8
+
+// The headers.
+const (
+	IP Header = iota + 1
+	RTP
+)
+
 // Measured is a finished stream, with the pairs in which it left a gateway.
 type Measured struct {
 	*report.Stream
@@ -77,8 +87,6 @@ type Finished func(report.StreamID) Measured
 
 // ofStreams reports whether a stream's outcomes list the rule.
 func (r *Rule) ofStreams() bool { return r.Check != nil && r.Cause != report.CauseCapture }
-
-func (r *Rule) ofFamily(name string) bool { return strings.HasPrefix(string(r.ID), name+".") }
 
 // Catalogue is the rules in the order of a report, and who wakes on which fact.
 type Catalogue struct {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/rules"
 	"uplens/internal/report"
 	"uplens/internal/view/inspect"
@@ -41,6 +42,17 @@ func TestCatalogueNamesKnownFields(t *testing.T) {
 			if _, err := inspect.Fields.Find(name); err != nil {
 				t.Errorf("%s: %v", r.ID, err)
 			}
+		}
+	}
+}
+
+// A rule that forgot its header would raise false alarms on ATM and TDM.
+func TestRulesOnAHeaderNeedIt(t *testing.T) {
+	headers := map[string]rule.Header{"rtp": rule.RTP, "mux": rule.RTP, "path": rule.IP}
+	for _, r := range rules.Catalogue.Rules {
+		family, _, _ := strings.Cut(string(r.ID), ".")
+		if want, ok := headers[family]; ok && r.Needs != want {
+			t.Errorf("%s needs header %d, want %d", r.ID, r.Needs, want)
 		}
 	}
 }

@@ -17,7 +17,8 @@ var muxDSCP = &rule.Rule{
 		Usual:  "A multiplexer that groups packets by destination address alone.",
 		Fields: []string{"ip.dsfield.dscp", "ipv6.tclass.dscp"},
 	},
-	On: media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
+	Needs: rule.RTP,
+	On:    media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Flaws&media.MuxMixedDSCP == 0,
 			rule.Says("one DiffServ class for all the PDUs of a datagram", "a stream that used another class before it was multiplexed"))

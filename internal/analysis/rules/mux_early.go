@@ -19,7 +19,8 @@ var muxEarly = &rule.Rule{
 		Usual:  "Multiplexing that is set by configuration, or remembered from an earlier call to that address.",
 		Fields: []string{"nb_rtpmux.compressed"},
 	},
-	On: media.Facts{media.Unoffered}, Until: media.Facts{media.OfferKnown},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Unoffered}, Until: media.Facts{media.OfferKnown},
 	Check: func(p *rule.Pass, e *media.Event) {
 		const tapsApart = time.Second // the two directions may be stamped by different clocks
 		s, ahead := e.Stream, rule.Recall[time.Duration](p)

@@ -19,6 +19,7 @@ var muxFirstHeaders = &rule.Rule{
 		Usual:  "Compression that is switched on for a whole trunk, and not for each session.",
 		Fields: []string{"nb_rtpmux.compressed"},
 	},
+	Needs: rule.RTP,
 	Until: media.Facts{media.Multiplexed, media.MuxFlawed},
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch s := e.Stream; {

@@ -20,6 +20,7 @@ var muxHeaderSize = &rule.Rule{
 		Usual:  "A gateway that uses the compressed header of Nb on the A interface.",
 		Fields: []string{"nb_rtpmux.length"},
 	},
+	Needs: rule.RTP,
 	// The receiver takes the payload's first octet for the marker and the payload type.
 	Causes: []report.RuleID{
 		"rtp.payload-type", "rtp.marker-unexpected", "rtp.packet-time", "call.format-mismatch", "csdata.length",

@@ -17,7 +17,8 @@ var muxLength = &rule.Rule{
 		Usual:  "A length that counts the multiplex header, or that assumes the wrong size of compressed header.",
 		Fields: []string{"nb_rtpmux.length"},
 	},
-	On: media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
+	Needs: rule.RTP,
+	On:    media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Flaws&(media.MuxOverrun|media.MuxStub) == 0, func() (string, string) {
 			const expected = "length indicators that add up to the datagram"

@@ -20,7 +20,8 @@ var muxNegotiation = &rule.Rule{
 		Usual:  "Selection bits that are never updated, or a switch to a standby board with other settings.",
 		Fields: []string{"rtcp.app.mux.selection"},
 	},
-	On: media.Facts{media.SelectionUntrue, media.IrregularOffer}, Until: media.Facts{media.SelectionMade},
+	Needs: rule.RTP,
+	On:    media.Facts{media.SelectionUntrue, media.IrregularOffer}, Until: media.Facts{media.SelectionMade},
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch m := &e.Mux; {
 		case e.Fact == media.SelectionMade:

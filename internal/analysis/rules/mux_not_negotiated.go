@@ -18,7 +18,8 @@ var muxNotNegotiated = &rule.Rule{
 		Usual:  "Multiplexing that is set by configuration, or a sender that reads MUX and ignores CP.",
 		Fields: []string{"nb_rtpmux.compressed"},
 	},
-	On: media.Facts{media.Unoffered}, Until: media.Facts{media.OfferKnown},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Unoffered}, Until: media.Facts{media.OfferKnown},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.OfferKnown {
 			p.OK()

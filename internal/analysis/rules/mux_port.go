@@ -19,7 +19,8 @@ var muxPort = &rule.Rule{
 		Usual:  "A port fixed by configuration, or an announced value that was not halved or not doubled.",
 		Fields: []string{"rtcp.app.mux.muxport", "udp.dstport"},
 	},
-	On: media.Facts{media.MuxElsewhere, media.SecondMuxPort}, Until: media.Facts{media.MuxAgreed},
+	Needs: rule.RTP,
+	On:    media.Facts{media.MuxElsewhere, media.SecondMuxPort}, Until: media.Facts{media.MuxAgreed},
 	Addressing: true,
 	Check: func(p *rule.Pass, e *media.Event) {
 		if m := &e.Mux; e.Fact == media.SecondMuxPort {

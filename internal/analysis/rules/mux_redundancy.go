@@ -17,7 +17,8 @@ var muxRedundancy = &rule.Rule{
 		Usual:  "Multiplexing that is offered on every connection, whatever it carries.",
 		Fields: []string{"rtcp.app.mux.mux", "nb_rtpmux.compressed"},
 	},
-	On: media.Facts{media.Blocks},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Blocks},
 	Check: func(p *rule.Pass, e *media.Event) {
 		const expected = "no multiplexing for a stream with redundancy"
 		switch offer := e.Stream.Own().Offer; {

@@ -16,7 +16,8 @@ var muxReservedBit = &rule.Rule{
 		Usual:  "A header that is not cleared, or a vendor's own use of the bit.",
 		Fields: []string{"nb_rtpmux.r_bit", "nb_rtpmux.srcport"},
 	},
-	On: media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
+	Needs: rule.RTP,
+	On:    media.Facts{media.MuxFlawed}, Until: media.Facts{media.Multiplexed},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Flaws&media.MuxR == 0, rule.Says("R = 0", "R = 1"))
 	},

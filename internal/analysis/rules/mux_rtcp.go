@@ -16,7 +16,8 @@ var muxRTCP = &rule.Rule{
 		Usual:  "A multiplexer that takes every packet for the peer's address.",
 		Fields: []string{"nb_rtpmux.length"},
 	},
-	On: media.Facts{media.RTCPMultiplexed}, Until: media.Facts{media.Multiplexed, media.MuxFlawed},
+	Needs: rule.RTP,
+	On:    media.Facts{media.RTCPMultiplexed}, Until: media.Facts{media.Multiplexed, media.MuxFlawed},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.RTCPMultiplexed {
 			p.Record(byRTCPSender(e), rule.Says("RTCP in a datagram of its own", "RTCP inside a multiplexed datagram"))

@@ -19,7 +19,8 @@ var pathDSCP = &rule.Rule{
 		Usual:  "A sender without a QoS setting, a tunnel that does not copy the mark outwards, or a border that resets it.",
 		Fields: []string{"ip.dsfield.dscp", "ipv6.tclass.dscp"},
 	},
-	On: media.Facts{media.Marked},
+	Needs: rule.IP,
+	On:    media.Facts{media.Marked},
 	Check: func(p *rule.Pass, e *media.Event) {
 		switch m := e.Marking; {
 		case m.Class != m.Next:

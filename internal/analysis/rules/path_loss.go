@@ -20,7 +20,8 @@ var pathLoss = &rule.Rule{
 		Usual:  "A policer or a full queue in the node between the two places, or a bearer that it has lost.",
 		Fields: []string{"rtp.seq"},
 	},
-	On: media.Facts{media.LostOnHop, media.SeenAtPlaces},
+	Needs: rule.IP,
+	On:    media.Facts{media.LostOnHop, media.SeenAtPlaces},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.SeenAtPlaces {
 			p.OK()

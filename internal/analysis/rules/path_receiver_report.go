@@ -21,7 +21,8 @@ var pathReceiverReport = &rule.Rule{
 		Heard: "If the receiver is right, its loss and not the capture's.",
 		Usual: "More loss: a link after the capture point, such as the radio. Less: a mirror port that drops packets, or a receiver that does not count.",
 	},
-	On: media.Facts{media.LossReported},
+	Needs: rule.IP,
+	On:    media.Facts{media.LossReported},
 	Check: func(p *rule.Pass, e *media.Event) {
 		c := e.Counts
 		c.Reported = max(c.Reported, 0) // duplicates count against loss

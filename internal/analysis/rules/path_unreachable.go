@@ -26,7 +26,8 @@ var pathUnreachable = &rule.Rule{
 		Heard: "Silence in this direction, while it lasts.",
 		Usual: "A port that is closed or was never opened, a firewall, or a tunnel that one end has released and the other still uses.",
 	},
-	On: media.Facts{media.Refused},
+	Needs: rule.IP,
+	On:    media.Facts{media.Refused},
 	Check: func(p *rule.Pass, e *media.Event) {
 		r, breach := e.Refusal, rule.Breach{Length: e.Refusal.Length, Sender: e.Refusal.Node()}
 		if !r.Lasting() {

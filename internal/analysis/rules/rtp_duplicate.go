@@ -19,7 +19,8 @@ var rtpDuplicate = &rule.Rule{
 		Usual:  "A forwarding loop, or a sender that keeps separate counters for speech and for events or control PDUs.",
 		Fields: []string{"rtp.seq"},
 	},
-	On: media.Facts{media.Resent, media.NumberReused}, Until: media.Facts{media.Start},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Resent, media.NumberReused}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Start, func() (string, string) {
 			const expected = "each sequence number once"

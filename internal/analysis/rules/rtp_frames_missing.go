@@ -24,6 +24,7 @@ var rtpFramesMissing = &rule.Rule{
 		Usual:  "Frames lost on the radio, stolen for signalling (FACCH) or cut by a handover; or loss on an earlier leg.",
 		Fields: []string{"rtp.timestamp"},
 	},
+	Needs:   rule.RTP,
 	Applies: func(c *media.Context) bool { return c.Codec.ID != layers.CodecPCM && !c.Osmux() },
 	On:      media.Facts{media.Transition, media.Dropout}, Until: media.Facts{media.SteadyFrame},
 	Check: func(p *rule.Pass, e *media.Event) {

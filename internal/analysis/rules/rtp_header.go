@@ -18,6 +18,7 @@ var rtpHeader = &rule.Rule{
 		Usual:  "A general-purpose RTP stack or a conference mixer behind the A interface.",
 		Fields: []string{"rtp.padding"},
 	},
+	Needs:   rule.RTP,
 	Applies: (*media.Context).AoIP,
 	On:      media.Facts{media.FlawedHeader}, Until: media.Facts{media.HasPayload},
 	Check: func(p *rule.Pass, e *media.Event) {

@@ -19,6 +19,7 @@ var rtpLoop = &rule.Rule{
 		Usual:  "An SDP that passed the relay twice, so that it took its own port for the far end.",
 		Fields: []string{"rtp.seq"},
 	},
+	Needs:  rule.RTP,
 	Causes: []report.RuleID{"rtp.duplicate", "rtp.reordered"},
 	On:     media.Facts{media.Looped},
 	Check: func(p *rule.Pass, e *media.Event) {

@@ -17,7 +17,8 @@ var rtpMalformed = &rule.Rule{
 		Usual:  "A relay that strips an extension or padding and leaves its bit set.",
 		Fields: []string{"rtp.cc"},
 	},
-	On: media.Facts{media.FlawedHeader}, Until: media.Facts{media.SoundHeader},
+	Needs: rule.RTP,
+	On:    media.Facts{media.FlawedHeader}, Until: media.Facts{media.SoundHeader},
 	Check: func(p *rule.Pass, e *media.Event) {
 		cutByMultiplex := e.Flaws&(media.MuxOverrun|media.MuxStub) != 0
 		p.Require(!e.HeaderBroken() || cutByMultiplex, func() (string, string) {

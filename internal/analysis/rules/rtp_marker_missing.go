@@ -21,6 +21,7 @@ var rtpMarkerMissing = &rule.Rule{
 		Usual:  "A gateway that repacks Iu frames, which have no marker, or that marks the ONSET and not the speech after it.",
 		Fields: []string{"rtp.marker"},
 	},
+	Needs:   rule.RTP,
 	Applies: func(c *media.Context) bool { return !c.IuFramed() },
 	On:      media.Facts{media.TalkspurtEdge, media.EdgeHidden},
 	Check: func(p *rule.Pass, e *media.Event) {

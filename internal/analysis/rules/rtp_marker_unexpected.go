@@ -21,7 +21,8 @@ var rtpMarkerUnexpected = &rule.Rule{
 		Usual:  "A sender that sets the marker after every gap in the timestamps, or on every packet.",
 		Fields: []string{"rtp.marker"},
 	},
-	On: media.Facts{media.TalkspurtEdge}, Until: media.Facts{media.InTalkspurt},
+	Needs: rule.RTP,
+	On:    media.Facts{media.TalkspurtEdge}, Until: media.Facts{media.InTalkspurt},
 	Check: func(p *rule.Pass, e *media.Event) {
 		f, onset := &e.Payload.Frames[0], &e.Stream.Onset
 		if f.Kind != dissect.Speech && onset.Precedes(e.PDU) {

@@ -18,6 +18,7 @@ var rtpPacketTime = &rule.Rule{
 		Usual:  "A ptime that was set for a VoIP trunk, and carried through to this leg.",
 		Fields: []string{"rtp.payload"},
 	},
+	Needs:   rule.RTP,
 	Applies: func(c *media.Context) bool { return (c.Circuit() || c.MaxPtime != 0) && !c.DataBlocks() },
 	On:      media.Facts{media.Missized}, Until: media.Facts{media.Sized},
 	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() || e.Context.AllowsPacketTime(e.Length) },

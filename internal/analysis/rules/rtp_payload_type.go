@@ -23,6 +23,7 @@ var rtpPayloadType = &rule.Rule{
 		Usual:  "A gateway that keeps the other leg's number, or sends with the number of its own SDP and not its peer's.",
 		Fields: []string{"rtp.p_type"},
 	},
+	Needs:   rule.RTP,
 	Applies: func(c *media.Context) bool { return c.AoIP() || c.Signalled },
 	Until:   media.Facts{media.HasPayload},
 	OnTerms: func(e *media.Event) bool { return !e.Context.AoIP() },

@@ -20,6 +20,7 @@ var rtpPort = &rule.Rule{
 		Usual:  "A sending socket that is not bound to the announced port, a port range that starts on an odd number, a NAT, or rtcp-mux.",
 		Fields: []string{"udp.srcport"},
 	},
+	Needs:   rule.RTP,
 	Applies: (*media.Context).AoIP,
 	On:      media.Facts{media.AnsweredElsewhere, media.RTCPOnRTPPort, media.End}, Until: media.Facts{media.HasPayload},
 	Addressing: true,

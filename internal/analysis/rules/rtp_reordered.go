@@ -22,7 +22,8 @@ var rtpReordered = &rule.Rule{
 		Usual:  "Load sharing by packet over unequal paths, a route change, or a capture merged from several queues.",
 		Fields: []string{"rtp.seq"},
 	},
-	On: media.Facts{media.Reordered}, Until: media.Facts{media.Start},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Reordered}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Start, func() (string, string) {
 			return "packets in the order of their numbers", fmt.Sprintf("packet %d after packet %d", e.Numbers.Seen, e.Numbers.Other)

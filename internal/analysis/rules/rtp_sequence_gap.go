@@ -19,7 +19,8 @@ var rtpSequenceGap = &rule.Rule{
 		Usual:  "Congestion, a policer or a faulty link between the sender and the capture point; or an overloaded mirror port.",
 		Fields: []string{"rtp.seq"},
 	},
-	On: media.Facts{media.Gap}, Until: media.Facts{media.Start},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Gap}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if !e.Stream.Circuit().Set {
 			checkGap(p, e)

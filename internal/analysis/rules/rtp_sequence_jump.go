@@ -19,7 +19,8 @@ var rtpSequenceJump = &rule.Rule{
 		Usual:  "A gateway switched the source, as from an announcement to the call, and kept the SSRC.",
 		Fields: []string{"rtp.seq"},
 	},
-	On: media.Facts{media.NumberJump}, Until: media.Facts{media.Start},
+	Needs: rule.RTP,
+	On:    media.Facts{media.NumberJump}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Start, func() (string, string) {
 			return fmt.Sprintf("sequence number %d, or a new SSRC", e.Numbers.Other), fmt.Sprintf("sequence number %d", e.Numbers.Seen)

@@ -17,7 +17,8 @@ var rtpSSRCChange = &rule.Rule{
 		Usual:  "A handover, an announcement, a transfer, or a gateway's switch to its standby board.",
 		Fields: []string{"rtp.ssrc"},
 	},
-	On: media.Facts{media.NewSSRC}, Until: media.Facts{media.Start},
+	Needs: rule.RTP,
+	On:    media.Facts{media.NewSSRC}, Until: media.Facts{media.Start},
 	OnTerms: func(e *media.Event) bool { return e.Stream.Speech != nil && e.Stream.Speech.Signalled },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.Start {

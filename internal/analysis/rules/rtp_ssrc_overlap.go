@@ -20,6 +20,7 @@ var rtpSSRCOverlap = &rule.Rule{
 		Usual:  "A tone, an announcement or the old leg of a transfer that was never switched off.",
 		Fields: []string{"rtp.ssrc"},
 	},
+	Needs:    rule.RTP,
 	Inherits: rule.WhileRelayed(),
 	On:       media.Facts{media.Overlap}, Until: media.Facts{media.Start},
 	Check: func(p *rule.Pass, e *media.Event) {

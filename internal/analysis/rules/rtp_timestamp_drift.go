@@ -20,7 +20,8 @@ var rtpTimestampDrift = &rule.Rule{
 		Usual:  "Timestamps that count packets, and so stop in a pause; or the wrong clock rate.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On: media.Facts{media.Drifted}, Until: media.Facts{media.InStep},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Drifted}, Until: media.Facts{media.InStep},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.InStep {
 			p.OK()

@@ -22,7 +22,8 @@ var rtpTimestampStep = &rule.Rule{
 		Usual:  "A change of source without a new SSRC, timestamps read from the system clock, or the 8 kHz step on a 16 kHz clock.",
 		Fields: []string{"rtp.timestamp"},
 	},
-	On: media.Facts{media.Misstep, media.Leapt}, Until: media.Facts{media.OnTime, media.Pause},
+	Needs: rule.RTP,
+	On:    media.Facts{media.Misstep, media.Leapt}, Until: media.Facts{media.OnTime, media.Pause},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact == media.Leapt {
 			p.FailAs(report.Warning, func() (string, string) {
