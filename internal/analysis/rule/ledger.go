@@ -32,9 +32,12 @@ type Breach struct {
 	Expected, Seen string
 	// origin is the stream in which it began, or 0 for its own.
 	origin report.StreamID
-	// missing counts the packets of a gap.
+	// missing counts the packets that a Loss lacks.
 	missing int
 }
+
+// Loss is the breach of so many missing packets. If it is inherited, they count as the stream's InheritedLoss.
+func Loss(packets int, length time.Duration) Breach { return Breach{missing: packets, Length: length} }
 
 // entry is the breaches of one rule at one severity, or all those that it inherited.
 type entry struct {

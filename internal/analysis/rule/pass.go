@@ -72,9 +72,6 @@ func (p *Pass) FailIfKnown(b Breach, text Text) {
 func (p *Pass) Record(b Breach, text Text) {
 	p.remarked = true
 	b.rule, b.Severity = p.rule, cmp.Or(b.Severity, p.rule.Severity)
-	if p.event.Fact == media.Gap {
-		b.missing = p.event.Numbers.Missing
-	}
 	if b.Frame == 0 {
 		b.Place = p.event.Place
 	}

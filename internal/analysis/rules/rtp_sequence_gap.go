@@ -34,7 +34,7 @@ func checkGap(p *rule.Pass, e *media.Event) {
 		p.OK()
 		return
 	}
-	breach := rule.Breach{Length: e.Heard.Length}
+	breach := rule.Loss(e.Numbers.Missing, e.Heard.Length)
 	if e.Heard.Long {
 		breach.Impact = report.Silence
 	}
