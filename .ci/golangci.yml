@@ -48,7 +48,7 @@ linters:
             - uplens/internal/analysis/
             - uplens/internal/input/
             - uplens/internal/report$
-            - uplens/internal/report/diagnosis # a snapshot has its paths
+            - uplens/internal/report/diagnosis # for MarkEffects, which comes before the gate
             - uplens/internal/report/words # findings are worded as the reports are
             - uplens/internal/sys/
             - uplens/layers

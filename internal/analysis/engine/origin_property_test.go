@@ -14,6 +14,7 @@ import (
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/layers"
 )
 
@@ -258,6 +259,7 @@ func TestOneFaultOnAPathNamesExactlyItsNode(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		diagnosis.Explain(r)
 		if wrong := try.judge(r); wrong != "" {
 			t.Errorf("seed %d, %s at %v of %s: %s%v", seed, fault.name, synth.Node(try.node), try, wrong, checktest.Result{Report: r})
 		}

@@ -10,6 +10,7 @@ import (
 
 // Snapshot returns the report so far, which the caller owns. It is safe on any goroutine but
 // that of a hook, and waits for the packets in hand. After Run it is the final report.
+// It lacks the paths, which depend on how the gate grades the findings: see diagnosis.Explain.
 func (e *Engine) Snapshot() *report.Report {
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -51,7 +52,6 @@ func (e *Engine) Snapshot() *report.Report {
 	r.Findings = append(r.Findings, e.findings(judgeOf(&e.capture), nil, nil)...)
 	diagnosis.MarkEffects(r)
 	report.SortFindings(r.Findings)
-	diagnosis.Explain(r)
 	return r
 }
 

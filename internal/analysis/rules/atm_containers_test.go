@@ -17,6 +17,7 @@ import (
 	"uplens/internal/input/aal2"
 	files "uplens/internal/input/capture"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 )
 
 var bigEndian = binary.BigEndian
@@ -155,6 +156,7 @@ func checkFile(t testing.TB, file []byte) *report.Report {
 		t.Skip(err)
 	}
 	r, _ := engine.Run(t.Context(), src, engine.Options{Workers: 1})
+	diagnosis.Explain(r)
 	return r
 }
 

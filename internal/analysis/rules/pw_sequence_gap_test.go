@@ -9,6 +9,7 @@ import (
 	"uplens/internal/analysis/engine"
 	"uplens/internal/dev/tdmtest"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 )
 
 func TestPWSequenceGap(t *testing.T) {
@@ -44,7 +45,7 @@ func TestAPseudowiresFaultHitsTheTimeslotsThatWereBusy(t *testing.T) {
 	line := tdmtest.E1(8000, map[int][]byte{1: tdmtest.Speech(1, 8000), 17: tdmtest.Speech(2, 8000), 20: later})
 	packets := slices.Delete(tdmtest.Cut(line, 256, time.Millisecond), 205, 208)
 	r, err := engine.Run(t.Context(), tdmtest.Source(t, packets, tdmtest.MPLS), engine.Options{})
-	if err != nil || len(r.Paths) != 3 || len(r.Findings) != 1 {
+	if diagnosis.Explain(r); err != nil || len(r.Paths) != 3 || len(r.Findings) != 1 {
 		t.Fatalf("%q, %v", verdictOf(r), err)
 	}
 	for _, p := range r.Paths {

@@ -12,6 +12,7 @@ import (
 	"uplens/internal/analysis/options"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 )
 
 // Result is the report on a capture.
@@ -53,6 +54,7 @@ func Run(t testing.TB, c *synth.Capture, flags string) Result {
 	if !reflect.DeepEqual(r, thorough) {
 		t.Errorf("the short cut for steady packets changes the report:%v\nin full:%v", Result{r, t, c}, Result{thorough, t, c})
 	}
+	diagnosis.Explain(r)
 	return Result{r, t, c}
 }
 

@@ -42,7 +42,7 @@ func New(cfg *config.Config, baseline *Baseline) *Gate {
 }
 
 // Apply adds the findings of the thresholds and expectations to a report, grades every finding,
-// names its nodes, and sorts and explains the findings again. Call it once for a report.
+// names its nodes, sorts the findings, and explains them in paths. Call it once for a report.
 func (g *Gate) Apply(r *report.Report) {
 	g.ApplyAmong(r, streamsOf(r))
 	g.Name(r)

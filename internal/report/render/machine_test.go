@@ -17,6 +17,7 @@ import (
 	"uplens/internal/analysis/engine"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/gate"
 )
 
@@ -40,7 +41,9 @@ func TestReportsFitTheSchema(t *testing.T) {
 	runs := map[string]*gate.Run{"single": single(fixture("x")), "batch": batch("x"), "nothing": conclude(gate.Never)}
 	for _, path := range must(filepath.Glob("../../../samples/*.pcap*")) {
 		src := must(capture.Open(path))
-		runs[path] = single(must(engine.Run(t.Context(), src, engine.Options{})))
+		r := must(engine.Run(t.Context(), src, engine.Options{}))
+		diagnosis.Explain(r)
+		runs[path] = single(r)
 		src.Close()
 	}
 	for name, run := range runs {

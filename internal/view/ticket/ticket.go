@@ -12,6 +12,7 @@ import (
 
 	"uplens/internal/report"
 	"uplens/internal/report/config"
+	"uplens/internal/report/diagnosis"
 	"uplens/internal/report/words"
 	"uplens/internal/sys/safefile"
 	"uplens/internal/view/anonymise"
@@ -53,7 +54,9 @@ const private = 0o600
 // Save writes a ticket from the packets that the session holds by now. The file appears only when it is whole.
 func Save(ctx context.Context, s *browse.Session, path string, opts Options) (Result, error) {
 	state := s.State()
-	chosen, err := choose(state.Report, opts.Streams, opts.Calls)
+	source := new(*state.Report)
+	diagnosis.Explain(source) // the choice follows its paths
+	chosen, err := choose(source, opts.Streams, opts.Calls)
 	if err != nil {
 		return Result{}, err
 	}
@@ -62,7 +65,7 @@ func Save(ctx context.Context, s *browse.Session, path string, opts Options) (Re
 		return Result{}, fmt.Errorf("cannot make a temporary folder: %w", err)
 	}
 	defer os.RemoveAll(dir)
-	t := &ticket{Options: opts, dir: dir, source: state.Report, chosen: chosen, config: *cmp.Or(opts.Config, &config.Config{})}
+	t := &ticket{Options: opts, dir: dir, source: source, chosen: chosen, config: *cmp.Or(opts.Config, &config.Config{})}
 	t.config.Analysis = state.Analysis
 	if err := t.gather(ctx, s); err != nil {
 		return Result{}, err
