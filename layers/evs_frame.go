@@ -67,8 +67,8 @@ func DecodeEVSCoding(ft FrameType, frame *Bits) EVSCoding {
 // partialCopyOffsets are how many frames back a partial copy may reach.
 var partialCopyOffsets = [4]int{2, 3, 5, 7}
 
-// PartialCopy returns how many frames back the copy in a whole channel-aware frame reaches, or false where it holds none.
-func PartialCopy(frame Bits) (offset int, ok bool) {
+// EVSPartialCopy returns how many frames back the copy in a whole channel-aware frame reaches, or false where it holds none.
+func EVSPartialCopy(frame Bits) (offset int, ok bool) {
 	tail := frame.Uint(int(evsFrames.bits[evs13200])-5, 5)
 	return partialCopyOffsets[tail>>3], tail&7 != 0
 }

@@ -40,7 +40,7 @@ var evsChannelAware = &rule.Rule{
 }
 
 func checkFirstCopy(p *rule.Pass, f *dissect.Frame, asked int) {
-	offset, holds := layers.PartialCopy(f.Bits)
+	offset, holds := layers.EVSPartialCopy(f.Bits)
 	if !holds {
 		p.Wake()
 		return

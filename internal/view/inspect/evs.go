@@ -111,7 +111,7 @@ func (c *cursor) evsFrame(codec layers.Codec, ft layers.FrameType) {
 	if coding := layers.DecodeEVSCoding(ft, &bits); coding.Bandwidth != 0 {
 		c.number(evsBandwidth, int64(coding.Bandwidth))
 		c.flag(evsChannelAware, coding.ChannelAware)
-		if offset, holds := layers.PartialCopy(bits); coding.ChannelAware && holds {
+		if offset, holds := layers.EVSPartialCopy(bits); coding.ChannelAware && holds {
 			c.number(evsCopyOffset, int64(offset))
 		}
 	}
