@@ -3,7 +3,6 @@ package main
 import (
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -35,7 +34,7 @@ would hear, and the usual cause. With a family such as amr, list its rules.`,
 				list = rules.All()
 			}
 			for _, id := range args {
-				family := slices.DeleteFunc(rules.All(), func(r rule.Info) bool { return !strings.HasPrefix(string(r.ID), id+".") })
+				family := slices.DeleteFunc(rules.All(), func(r rule.Info) bool { return string(r.ID.Family()) != id })
 				if len(family) == 0 {
 					rule, err := config.FindRule(id)
 					if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"uplens/dissect"
@@ -23,6 +24,30 @@ const (
 	LeftOneWay       RuleID = "call.left-one-way"
 	GateExpectation  RuleID = "gate.expectation"
 )
+
+// IsSequenceGap reports whether the rule is the one on lost packets, of whichever bearer.
+func (id RuleID) IsSequenceGap() bool { return id == SequenceGap || id == OsmuxSequenceGap }
+
+// Family is the part of a rule's id before the dot.
+type Family string
+
+// The families whose findings other parts treat in a way of their own.
+const (
+	ATMRules        Family = "atm"
+	DTMFRules       Family = "dtmf"
+	GateRules       Family = "gate"
+	GatewayRules    Family = "gateway"
+	MediaRules      Family = "media"
+	PseudowireRules Family = "pw"
+	SDPRules        Family = "sdp"
+	TDMRules        Family = "tdm"
+)
+
+// Family returns "rtp" for "rtp.marker-missing".
+func (id RuleID) Family() Family {
+	family, _, _ := strings.Cut(string(id), ".")
+	return Family(family)
+}
 
 // Severity grades a finding.
 type Severity uint8
@@ -180,6 +205,3 @@ type Doubt struct {
 	Reason string `json:"reason"` // the first, where there were several
 	Count  uint64 `json:"count"`
 }
-
-// IsSequenceGap reports whether the rule is the one on lost packets, of whichever bearer.
-func (id RuleID) IsSequenceGap() bool { return id == SequenceGap || id == OsmuxSequenceGap }

@@ -2,13 +2,12 @@ package report
 
 import (
 	"slices"
-	"strings"
 )
 
 // Shared reports whether the finding is about a VC or a pseudowire. One of its streams has it for all.
 func (f *Finding) Shared() bool {
-	family, _, _ := strings.Cut(string(f.Rule), ".")
-	return family == "atm" || family == "pw" || family == "tdm"
+	family := f.Rule.Family()
+	return family == ATMRules || family == PseudowireRules || family == TDMRules
 }
 
 // keepShared moves the shared findings of streams that are not kept to the first kept one that they hit.

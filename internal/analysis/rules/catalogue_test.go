@@ -48,10 +48,9 @@ func TestCatalogueNamesKnownFields(t *testing.T) {
 
 // A rule that forgot its header would raise false alarms on ATM and TDM.
 func TestRulesOnAHeaderNeedIt(t *testing.T) {
-	headers := map[string]rule.Header{"rtp": rule.RTP, "mux": rule.RTP, "path": rule.IP}
+	headers := map[report.Family]rule.Header{"rtp": rule.RTP, "mux": rule.RTP, "path": rule.IP}
 	for _, r := range rules.Catalogue.Rules {
-		family, _, _ := strings.Cut(string(r.ID), ".")
-		if want, ok := headers[family]; ok && r.Needs != want {
+		if want, ok := headers[r.ID.Family()]; ok && r.Needs != want {
 			t.Errorf("%s needs header %d, want %d", r.ID, r.Needs, want)
 		}
 	}

@@ -62,7 +62,7 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "It starts at NODE or before it", otherLeg
 	case f.Rule == badFrame && !fed:
 		return "It starts at NODE or before it, as on a radio link", ""
-	case fed && of("gateway", f) && len(deeds(h.gateway)) > 0:
+	case fed && f.Rule.Family() == report.GatewayRules && len(deeds(h.gateway)) > 0:
 		return blame(deeds(h.gateway), f.Rule)
 	case fed && slices.ContainsFunc(h.input.findings, func(in *report.Finding) bool { return in.Rule == f.Rule }):
 		return "NODE has it on its input too, so cannot tell how much is its own", ""
@@ -72,7 +72,7 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "It starts at NODE, whose input does not show it", ""
 	case f.Cause == report.CauseNetwork:
 		return "It starts at NODE or on the way from it", "To tell which, capture at NODE."
-	case sends && of("media", f):
+	case sends && f.Rule.Family() == report.MediaRules:
 		return "It starts at NODE or before it", otherLeg
 	}
 	return "It starts at NODE", ""

@@ -135,7 +135,7 @@ func (g *graph) hopOf(r *report.Report, f *report.Finding, latest map[hopKey]*ho
 	switch {
 	case f.Cause == report.CauseCapture:
 		return nil
-	case h == nil && of("sdp", f):
+	case h == nil && f.Rule.Family() == report.SDPRules:
 		return g.hopOfSDP(f)
 	case h == nil:
 		if c := g.calls[f]; c != nil && f.Impact == report.Silence {

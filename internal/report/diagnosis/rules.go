@@ -1,8 +1,6 @@
 package diagnosis
 
 import (
-	"strings"
-
 	"uplens/internal/report"
 )
 
@@ -54,16 +52,10 @@ var provisos = map[report.RuleID]string{
 	wrongEndpoint:  ", unless the receiver also listens where it did not say",
 }
 
-// of reports whether a finding's rule is of a family, such as "gateway".
-func of(family string, f *report.Finding) bool {
-	name, _, _ := strings.Cut(string(f.Rule), ".")
-	return name == family
-}
-
 // isLimit reports whether a finding is a threshold of the gate, which measures a whole stream and names no cause.
-func isLimit(f *report.Finding) bool { return of("gate", f) }
+func isLimit(f *report.Finding) bool { return f.Rule.Family() == report.GateRules }
 
 // IsHabit reports whether a finding comes of how its sender is built, and not of what befell one call.
 func IsHabit(f *report.Finding) bool {
-	return f.Cause == report.CauseSender && !of("media", f) && !isLimit(f) && f.Rule != frameDropped && f.Rule != framesMissing
+	return f.Cause == report.CauseSender && f.Rule.Family() != report.MediaRules && !isLimit(f) && f.Rule != frameDropped && f.Rule != framesMissing
 }

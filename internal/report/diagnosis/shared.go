@@ -21,7 +21,7 @@ func (g *graph) hitBy(f *report.Finding, own *hop) (hit []*hop) {
 		during := func(frame uint64) bool { return s.FirstFrame <= frame && frame <= s.LastFrame }
 		// Only the first breaches are listed.
 		unlisted := f.Count > uint64(len(f.Frames)) && s.LastFrame > f.Frames[len(f.Frames)-1] && s.FirstFrame < own.streams[len(own.streams)-1].LastFrame
-		return (unlisted || slices.ContainsFunc(f.Frames, during)) && (!of("atm", f) || s.Lost > s.LostByCapture)
+		return (unlisted || slices.ContainsFunc(f.Frames, during)) && (f.Rule.Family() != report.ATMRules || s.Lost > s.LostByCapture)
 	}
 	for _, h := range g.bySender[own.src.Addr()] {
 		if slices.ContainsFunc(h.streams, suffers) {

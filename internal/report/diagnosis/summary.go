@@ -165,7 +165,7 @@ func reservation(names report.Names, f *report.Finding) string {
 	switch {
 	case f.Rule == eventDropped:
 		return fmt.Sprintf(", but %v drops %s (%s)", names.Host(f.Node()), words.Count(f.Count, "digit"), f.Rule)
-	case of("dtmf", f):
+	case f.Rule.Family() == report.DTMFRules:
 		return fmt.Sprintf(", but digits from %v may be missed or doubled (%s)", names.Host(f.Node()), f.Rule)
 	}
 	return fmt.Sprintf(", if the receiver tolerates %s from %v", f.Rule, names.Host(f.Node()))
@@ -191,7 +191,7 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 		return withMOS("over a configured limit, with "+f.Seen, p)
 	case e != nil && (e.Kind != report.Outage || e.Length >= shortestSilence):
 		return during(r, e, f)
-	case of("atm", f) && last != nil:
+	case f.Rule.Family() == report.ATMRules && last != nil:
 		return withMOS(lostCells(last), p)
 	case f.Rule == ssrcOverlap: // of which the MOS knows nothing
 		return "two sources at once from " + words.TimeOfDay(f.Time) + " for " + words.Length(f.Extent)

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"uplens/internal/check"
 	"uplens/internal/report"
@@ -84,7 +83,7 @@ type fault struct {
 func faultsOf(r *report.Report, endsOf func(*report.Stream) ends) map[fault]uint64 {
 	faults := map[fault]uint64{}
 	for _, f := range r.Findings {
-		if f.Cause == report.CauseCapture || strings.HasPrefix(string(f.Rule), "gate.") {
+		if f.Cause == report.CauseCapture || f.Rule.Family() == report.GateRules {
 			continue
 		}
 		key := fault{rule: f.Rule}
