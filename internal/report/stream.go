@@ -128,9 +128,12 @@ func (s *Stream) LatePercent() float64 {
 	return 100 * float64(s.Late) / float64(max(s.Frames.Playable(), 1))
 }
 
+// NetworkLost is Lost without what only the capture lost.
+func (s *Stream) NetworkLost() uint64 { return s.Lost - s.LostByCapture }
+
 // NetworkLossPercent is LossPercent without what only the capture lost.
 func (s *Stream) NetworkLossPercent() float64 {
-	return 100 * float64(s.Lost-s.LostByCapture) / float64(max(s.Sent(), 1))
+	return 100 * float64(s.NetworkLost()) / float64(max(s.Sent(), 1))
 }
 
 // InheritedLoss is packets that were missing from a node's input already, and the stream in which the first was lost.

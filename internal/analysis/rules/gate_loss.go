@@ -23,7 +23,7 @@ var gateLoss = &rule.Rule{
 		if l.MaxLoss == nil || loss <= *l.MaxLoss {
 			return l.MaxLoss != nil, nil
 		}
-		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.Lost-s.LostByCapture, s.Sent()))
+		return true, rule.Says(fmt.Sprintf("loss of at most %g%%", *l.MaxLoss), fmt.Sprintf("%.3g%%: %d of %d packets", loss, s.NetworkLost(), s.Sent()))
 	},
 	LimitOrigin: func(l *options.Limits, s rule.Measured, _ rule.Finished) report.StreamID {
 		inherited := 100 * float64(s.InheritedLoss.Packets) / float64(s.Sent())

@@ -21,7 +21,7 @@ func (g *graph) hitBy(f *report.Finding, own *hop) (hit []*hop) {
 		during := func(frame uint64) bool { return s.FirstFrame <= frame && frame <= s.LastFrame }
 		// Only the first breaches are listed.
 		unlisted := f.Count > uint64(len(f.Frames)) && s.LastFrame > f.Frames[len(f.Frames)-1] && s.FirstFrame < own.streams[len(own.streams)-1].LastFrame
-		return (unlisted || slices.ContainsFunc(f.Frames, during)) && (f.Rule.Family() != report.ATMRules || s.Lost > s.LostByCapture)
+		return (unlisted || slices.ContainsFunc(f.Frames, during)) && (f.Rule.Family() != report.ATMRules || s.NetworkLost() > 0)
 	}
 	for _, h := range g.bySender[own.src.Addr()] {
 		if slices.ContainsFunc(h.streams, suffers) {
@@ -36,8 +36,8 @@ func (g *graph) hitBy(f *report.Finding, own *hop) (hit []*hop) {
 
 // lostCells words what a channel has suffered from the faults of its VC.
 func lostCells(s *report.Stream) string {
-	if s.Lost == s.LostByCapture {
+	if s.NetworkLost() == 0 {
 		return "cells of its VC were lost, which may have held its speech"
 	}
-	return words.Count(s.Lost-s.LostByCapture, "PDU") + " of speech lost with cells of its VC"
+	return words.Count(s.NetworkLost(), "PDU") + " of speech lost with cells of its VC"
 }

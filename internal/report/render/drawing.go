@@ -160,7 +160,7 @@ func shownAt(p *report.Path, f *report.Finding) netip.AddrPort {
 
 func measures(s *report.Stream) string {
 	phrases := []string{"no loss", fmt.Sprintf("jitter %.1f ms", s.Jitter.Max)}
-	if lost := s.Lost - s.LostByCapture; lost > 0 {
+	if lost := s.NetworkLost(); lost > 0 {
 		phrases[0] = fmt.Sprintf("%d lost (%.1f%%)", lost, s.NetworkLossPercent())
 	} else if slices.ContainsFunc(s.Places, func(p report.Place) bool { return p.Lost > 0 }) {
 		phrases = phrases[1:] // the place has the count
