@@ -24,15 +24,12 @@ func (r *Report) Call(id CallID) *Call {
 	return r.Calls[i]
 }
 
-// CallOf returns the call that a finding is about, or nil. For many findings, CallsOf is quicker.
-func (r *Report) CallOf(f *Finding) *Call { return r.CallsOf([]*Finding{f})[f] }
-
 // CallsOf returns the call of each finding that has one. A stored report may tie the two by a message alone.
 func (r *Report) CallsOf(findings []*Finding) map[*Finding]*Call {
 	calls, citing := map[*Finding]*Call{}, map[uint64][]*Finding{}
 	tie := func(f *Finding, id CallID) {
-		if i, ok := slices.BinarySearchFunc(r.Calls, id, func(c *Call, id CallID) int { return cmp.Compare(c.ID, id) }); ok {
-			calls[f] = r.Calls[i]
+		if c := r.Call(id); c != nil {
+			calls[f] = c
 		}
 	}
 	for _, f := range findings {

@@ -96,7 +96,7 @@ func TestEachCallAndSenderHasItsFinding(t *testing.T) {
 	if got := blamed(r, "sdp.answer"); !slices.Equal(got, []netip.AddrPort{first.BA[0].Src, second.BA[0].Src}) {
 		t.Fatalf("blamed: %v", got)
 	}
-	if err := r.Narrow(nil, []report.CallID{2}); err != nil || r.CallOf(r.Finding("sdp.answer")).ID != 2 {
+	if err := r.Narrow(nil, []report.CallID{2}); err != nil || r.CallsOf(r.Findings)[r.Finding("sdp.answer")].ID != 2 {
 		t.Errorf("call 2 has:%v, %v", r, err)
 	}
 }

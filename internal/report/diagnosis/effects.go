@@ -21,7 +21,7 @@ func MarkEffects(r *report.Report) {
 func markDetours(r *report.Report) {
 	for _, f := range r.Findings {
 		s := r.Stream(f.StreamID())
-		if f.Rule != wrongEndpoint || !IsFault(f) || s == nil || s.Call == nil {
+		if f.Rule != wrongEndpoint || !isFault(f) || s == nil || s.Call == nil {
 			continue
 		}
 		for _, id := range r.Call(*s.Call).Streams {
@@ -57,13 +57,13 @@ func markOneWay(r *report.Report) {
 		return scope{call: calls[f]}
 	}
 	for _, f := range r.Findings {
-		if f.Rule != oneWay && IsFault(f) {
+		if f.Rule != oneWay && isFault(f) {
 			suspects[scopeOf(f)] = append(suspects[scopeOf(f)], f)
 		}
 	}
 	for _, effect := range r.Findings {
 		flowing := r.Stream(effect.StreamID())
-		if effect.Rule != oneWay || !IsFault(effect) || flowing == nil {
+		if effect.Rule != oneWay || !isFault(effect) || flowing == nil {
 			continue
 		}
 		for _, cause := range suspects[scopeOf(effect)] {

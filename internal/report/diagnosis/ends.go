@@ -6,9 +6,9 @@ import (
 	"uplens/internal/report"
 )
 
-// Ends names the talker and the listener: by number, or else by address, whose ports tell two calls between
+// describeEnds names the talker and the listener: by number, or else by address, whose ports tell two calls between
 // the same hosts apart.
-func Ends(r *report.Report, p *report.Path) string {
+func describeEnds(r *report.Report, p *report.Path) string {
 	first, last := p.Hops[0], p.Hops[len(p.Hops)-1]
 	talker, listener := r.Names.End(first.Src), r.Names.End(last.Dst)
 	from, to := parties(r, p)

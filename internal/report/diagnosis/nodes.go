@@ -48,7 +48,7 @@ func Nodes(r *report.Report) (nodes []*Node) {
 		at(s.Dst.Addr()).Received++
 	}
 	for _, c := range Causes(r) {
-		if c.Node.IsValid() && IsFault(c.Findings[0]) {
+		if c.Node.IsValid() && isFault(c.Findings[0]) {
 			at(c.Node).blame(c)
 		}
 	}
@@ -65,8 +65,8 @@ func Nodes(r *report.Report) (nodes []*Node) {
 	return nodes
 }
 
-// IsFault reports whether a finding is a warning or an error that begins at its node.
-func IsFault(f *report.Finding) bool {
+// isFault reports whether a finding is a warning or an error that begins at its node.
+func isFault(f *report.Finding) bool {
 	return f.Severity > report.Info && f.InheritedFrom == nil && f.Cause != report.CauseCapture
 }
 

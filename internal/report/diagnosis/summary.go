@@ -68,12 +68,12 @@ func Lead(p *report.Path) *report.Finding {
 func describe(r *report.Report, g *graph, p *report.Path) {
 	last, f := lastStream(r, p), Lead(p)
 	if f == nil {
-		p.Summary = Ends(r, p) + ": " + untilShut(r.Names, p, last) + "."
+		p.Summary = describeEnds(r, p) + ": " + untilShut(r.Names, p, last) + "."
 		return
 	}
 	var where string
 	p.Origin, where = origin(r, g, p, f)
-	p.Summary = Ends(r, p) + ": " + harmed(r, p, f, last) + provisos[f.Rule] + ". " + where
+	p.Summary = describeEnds(r, p) + ": " + harmed(r, p, f, last) + provisos[f.Rule] + ". " + where
 }
 
 // MainStream returns a hop's longest stream, or nil where none was sent.

@@ -133,8 +133,7 @@ func (r *Recorder) wav(ctx context.Context, name string, channels ...[]*report.S
 	return []File{f}, nil
 }
 
-// ErrSilent is returned by ExportStream for a stream that has no file.
-var ErrSilent = errors.New("the stream holds no readable speech or data")
+var errSilent = errors.New("the stream holds no readable speech or data")
 
 // ExportStream analyses src, which it leaves open, and writes one stream to a folder. The stream is from
 // an earlier analysis with the same options, and gives the files its ID. The packets must have the
@@ -168,7 +167,7 @@ func ExportStream(ctx context.Context, src capture.Source, with options.Analysis
 		paths = append(paths, f.Path)
 	}
 	if err == nil && len(paths) == 0 {
-		err = ErrSilent
+		err = errSilent
 	}
 	return paths, err
 }

@@ -41,13 +41,13 @@ func (f *Field) Append(dst []byte, v Value) []byte {
 	case f.Worded:
 		return append(dst, f.Names[v.Num]...)
 	case f.Digits > 0:
-		return AppendPadded(append(dst, "0x"...), uint64(v.Num), 16, f.Digits)
+		return appendPadded(append(dst, "0x"...), uint64(v.Num), 16, f.Digits)
 	}
 	return strconv.AppendInt(dst, v.Num, 10)
 }
 
-// AppendPadded writes n with zeros in front, up to the given number of digits.
-func AppendPadded(dst []byte, n uint64, base, digits int) []byte {
+// appendPadded writes n with zeros in front, up to the given number of digits.
+func appendPadded(dst []byte, n uint64, base, digits int) []byte {
 	var room [20]byte
 	text := strconv.AppendUint(room[:0], n, base)
 	for range digits - len(text) {
@@ -62,7 +62,7 @@ func AppendSeconds(dst []byte, nanoseconds int64, decimals int) []byte {
 	if nanoseconds < 0 {
 		dst, n = append(dst, '-'), -n
 	}
-	dst = AppendPadded(append(strconv.AppendUint(dst, n/1e9, 10), '.'), n%1e9, 10, 9)
+	dst = appendPadded(append(strconv.AppendUint(dst, n/1e9, 10), '.'), n%1e9, 10, 9)
 	return dst[:len(dst)-9+decimals]
 }
 
