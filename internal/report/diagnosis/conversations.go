@@ -1,7 +1,6 @@
 package diagnosis
 
 import (
-	"cmp"
 	"net/netip"
 	"slices"
 
@@ -24,6 +23,7 @@ func Conversations(r *report.Report) (all []*Conversation) {
 	}
 	// awaited has the conversations that lack their way back, by the streams that it may hold.
 	awaited := map[report.StreamID]*Conversation{}
+	// unanswered has those with a hop on which nothing was sent, by the ends of that hop.
 	unanswered := map[[2]netip.AddrPort]*Conversation{}
 	for _, p := range r.Paths {
 		var c *Conversation
@@ -41,10 +41,6 @@ func Conversations(r *report.Report) (all []*Conversation) {
 	}
 	slices.SortStableFunc(all, func(a, b *Conversation) int { return compareHearings(a.Hearing, b.Hearing) })
 	return all
-}
-
-func compareHearings(a, b Hearing) int {
-	return cmp.Compare(slices.Index(Hearings, a), slices.Index(Hearings, b))
 }
 
 // unsignalled returns the conversation of a path's way back, or a new one. Ports are used again by later calls,

@@ -65,11 +65,6 @@ func Nodes(r *report.Report) (nodes []*Node) {
 	return nodes
 }
 
-// isFault reports whether a finding is a warning or an error that begins at its node.
-func isFault(f *report.Finding) bool {
-	return f.Severity > report.Info && f.InheritedFrom == nil && f.Cause != report.CauseCapture
-}
-
 func (n *Node) blame(c *Cause) {
 	n.Faults, n.Findings = append(n.Faults, c), n.Findings+len(c.Findings)
 	for _, f := range c.Findings {
@@ -134,31 +129,4 @@ func compareNodes(a, b *Node) int {
 	}
 	return cmp.Or(cmp.Compare(b.Harm, a.Harm), report.CompareHarm(worst(a), worst(b)), cmp.Compare(b.LossPercent, a.LossPercent),
 		cmp.Compare(len(b.Streams), len(a.Streams)), a.Address.Compare(b.Address))
-}
-
-// Own tells the part of a stream's loss and lateness that begins at its sender.
-type Own struct{ lateBefore map[report.StreamID]bool }
-
-// OwnOf reads from a report's findings what its streams inherit.
-func OwnOf(r *report.Report) Own {
-	own := Own{map[report.StreamID]bool{}}
-	for _, f := range r.Findings {
-		if f.Rule == late && f.InheritedFrom != nil {
-			own.lateBefore[f.StreamID()] = true
-		}
-	}
-	return own
-}
-
-// Lost counts the packets that the sender had, and the capture did not just miss.
-func (Own) Lost(s *report.Stream) uint64 {
-	return s.Lost - min(s.Lost, s.LostByCapture+s.InheritedLoss.Packets)
-}
-
-// Late counts the late frames, unless they reached the sender late.
-func (o Own) Late(s *report.Stream) uint64 {
-	if o.lateBefore[s.ID] {
-		return 0
-	}
-	return s.Late
 }

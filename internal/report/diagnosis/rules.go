@@ -59,3 +59,14 @@ func isLimit(f *report.Finding) bool { return f.Rule.Family() == report.GateRule
 func IsHabit(f *report.Finding) bool {
 	return f.Cause == report.CauseSender && f.Rule.Family() != report.MediaRules && !isLimit(f) && f.Rule != frameDropped && f.Rule != framesMissing
 }
+
+// isFault reports whether a finding is a warning or an error that begins at its node.
+func isFault(f *report.Finding) bool {
+	return f.Severity > report.Info && f.InheritedFrom == nil && f.Cause != report.CauseCapture
+}
+
+// isShut reports whether a finding says that the SDP has shut its direction.
+func isShut(f *report.Finding) bool { return f.Rule == report.LeftOneWay }
+
+// harms reports whether a finding is a warning or an error that is heard, or may be.
+func harms(f *report.Finding) bool { return f.Severity > report.Info && f.Impact > report.NoImpact }

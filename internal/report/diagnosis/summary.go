@@ -18,52 +18,6 @@ const (
 	shortestSilence = 300
 )
 
-// Hearing is a path's summary in a word.
-type Hearing string
-
-// The hearings.
-const (
-	Silent  Hearing = "silent" // for a time, or throughout
-	Damaged Hearing = "damaged"
-	Unknown Hearing = "unknown"
-	Clear   Hearing = "clear"
-	Shut    Hearing = "shut" // by the SDP, so that nothing was due
-)
-
-// Hearings lists them, worst first.
-var Hearings = []Hearing{Silent, Damaged, Unknown, Clear, Shut}
-
-// HearingOf says in a word what a path's listener heard.
-func HearingOf(r *report.Report, p *report.Path) Hearing {
-	switch f := Lead(p); {
-	case f != nil && f.Impact == report.Silence:
-		return Silent
-	case f != nil:
-		return Damaged
-	case lastStream(r, p) == nil && slices.ContainsFunc(p.Findings, isShut):
-		return Shut
-	case obstacle(lastStream(r, p)) != "":
-		return Unknown
-	}
-	return Clear
-}
-
-// Lead returns the finding that accounts for the worst of what a path's listener heard, or nil. It may be info of
-// some length: bad frames from the radio are nobody's fault, and a config that lowers a severity mends nothing.
-func Lead(p *report.Path) *report.Finding {
-	var standIn *report.Finding
-	for _, f := range p.Findings {
-		switch {
-		case !f.Impact.Heard(), f.Severity == report.Info && f.Extent < shortestSilence:
-		case f.InheritedFrom == nil && !isLimit(f):
-			return f
-		case standIn == nil:
-			standIn = f
-		}
-	}
-	return standIn
-}
-
 // describe fills in a path's summary and origin.
 func describe(r *report.Report, g *graph, p *report.Path) {
 	last, f := lastStream(r, p), Lead(p)
@@ -74,20 +28,6 @@ func describe(r *report.Report, g *graph, p *report.Path) {
 	var where string
 	p.Origin, where = origin(r, g, p, f)
 	p.Summary = describeEnds(r, p) + ": " + harmed(r, p, f, last) + provisos[f.Rule] + ". " + where
-}
-
-// MainStream returns a hop's longest stream, or nil where none was sent.
-func MainStream(r *report.Report, h report.Hop) (main *report.Stream) {
-	for _, id := range h.Streams {
-		if s := r.Stream(id); s != nil && (main == nil || s.Packets > main.Packets) {
-			main = s
-		}
-	}
-	return main
-}
-
-func lastStream(r *report.Report, p *report.Path) *report.Stream {
-	return MainStream(r, p.Hops[len(p.Hops)-1])
 }
 
 var sideNames = map[dissect.Profile]string{dissect.ProfileIu: "Iu", dissect.ProfileNb: "Nb", dissect.ProfileNbSIP: "Nb", dissect.ProfileAoIP: "A", dissect.ProfileAbis: "Abis"}
@@ -125,7 +65,7 @@ func obstacle(s *report.Stream) string {
 	return "the payload is encrypted, or in a format that is not decoded"
 }
 
-// untilShut is unharmed, for a direction that the SDP may have shut.
+// untilShut words a path as unharmed does, and adds when the SDP made the call one-way, if it did.
 func untilShut(names report.Names, p *report.Path, last *report.Stream) string {
 	i := slices.IndexFunc(p.Findings, isShut)
 	switch {
