@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
 	"uplens/internal/report"
@@ -56,7 +55,7 @@ func inputsOf(s *track.Stream, awake []*track.Stream) []*track.Stream {
 
 // ringsAt reports whether SIP shows that the call was not yet answered at a time.
 func (c *call) ringsAt(at time.Duration) bool {
-	return c != nil && slices.Contains(c.Protocols, string(signal.SIP)) && (!c.sipAnswered || at < c.answer.At)
+	return c != nil && c.usesSIP() && (!c.sipAnswered || at < c.answer.At)
 }
 
 // nameReinvites marks the episodes that came just after one.

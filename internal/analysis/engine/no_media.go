@@ -14,7 +14,7 @@ import (
 
 const (
 	noMediaLimit = 2 * time.Second
-	maxPaths     = 1 << 18
+	maxHostPairs = 1 << 18
 )
 
 // deadLeg is a leg of an answered call that has no stream.
@@ -28,16 +28,16 @@ func hostsOf(a, b netip.AddrPort) vantage.Hosts {
 	return vantage.Hosts{Src: a.Addr(), Dst: b.Addr()}.Sorted()
 }
 
-func (b *callBook) notePath(hosts vantage.Hosts) {
-	if len(b.paths) == maxPaths {
-		clear(b.paths)
+func (b *callBook) noteTalking(hosts vantage.Hosts) {
+	if len(b.talking) == maxHostPairs {
+		clear(b.talking)
 	}
-	b.paths[hosts.Sorted()] = true
+	b.talking[hosts.Sorted()] = true
 }
 
 // noteRTCP takes a packet of a leg that has no RTP.
 func (b *callBook) noteRTCP(r route.LoneRTCP) {
-	b.notePath(hostsOf(r.Src, r.Dst))
+	b.noteTalking(hostsOf(r.Src, r.Dst))
 	d := b.dialogs[r.Dialog]
 	if d == nil {
 		return
@@ -54,7 +54,7 @@ func (b *callBook) noteRTCP(r route.LoneRTCP) {
 
 // captured reports whether the capture would hold a leg's media. Signalling and media often take different
 // ways, and so do the two legs of a relay: only other media or RTCP between the same hosts shows it.
-func (b *callBook) captured(leg media.Silence) bool { return b.paths[hostsOf(leg.Src, leg.Dst)] }
+func (b *callBook) captured(leg media.Silence) bool { return b.talking[hostsOf(leg.Src, leg.Dst)] }
 
 func (e *Engine) judgeNoMedia(c *call, now time.Duration) {
 	var legs []deadLeg

@@ -65,7 +65,7 @@ func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
 
 // twoWay returns since when, and until when, an endpoint and its peer have agreed on media in both directions.
 func (c *call) twoWay(end netip.AddrPort) (agreed vantage.Span, peer netip.AddrPort, ok bool) {
-	if !c.Answered || !c.sipAnswered && slices.Contains(c.Protocols, string(signal.SIP)) {
+	if !c.Answered || !c.sipAnswered && c.usesSIP() {
 		return agreed, peer, false
 	}
 	agreed = vantage.Span{From: c.answer.At, To: cmp.Or(c.releasedAt, never)}

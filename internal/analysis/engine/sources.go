@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"uplens/internal/analysis/media"
-	"uplens/internal/analysis/signal"
 	"uplens/internal/analysis/track"
 	"uplens/internal/analysis/vantage"
 )
@@ -121,7 +120,7 @@ func (e *Engine) raiseOverlap(r *rivalry) {
 	at, early := intruder.First, false
 	if c := e.streams.live[intruder].root(); c != nil {
 		// A fork that has lost the call needs a moment to learn of it.
-		early = slices.Contains(c.Protocols, string(signal.SIP)) && (!c.sipAnswered || r.together < c.answer.At+2*overlapLimit && at.At < c.answer.At)
+		early = c.usesSIP() && (!c.sipAnswered || r.together < c.answer.At+2*overlapLimit && at.At < c.answer.At)
 		given := func(p party) bool { return p.Endpoint == intruder.Dst() && p.Peer == intruder.Src() && p.until == 0 }
 		if rightful.Src() != intruder.Src() && slices.ContainsFunc(c.parties, given) {
 			rightful, intruder, at = intruder, rightful, rightful.Last

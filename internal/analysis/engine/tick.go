@@ -107,7 +107,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 	r := &e.streams
 	for _, s := range news.Begun {
 		r.live[s] = nil
-		e.calls.notePath(vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
+		e.calls.noteTalking(vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
 		e.nat.add(s)
 	}
 	if r.waiting = append(r.waiting, news.Begun...); len(news.Begun) > 0 {
