@@ -14,6 +14,7 @@ import (
 // A longer one is a tone or an announcement.
 const maxAlteredRun = 25
 
+// class is the bit for the frame's mode, or for a SID, in a pair's forwards and drops.
 func (r *record) class() uint32 {
 	if r.kind == dissect.SID {
 		return 1 << 31
@@ -70,7 +71,9 @@ func (p *pair) compareQuality(in, out *record) {
 		want, wantNoData = layers.FQCBad, in.quality == layers.FQCBad || !media.HasQuality(to)
 	}
 	gotNoData := out.kind == dissect.NoData
-	if gotNoData == wantNoData && (gotNoData || out.quality == want) || gotNoData && from.Format.IuFramed() == to.Format.IuFramed() {
+	asWanted := gotNoData == wantNoData && (gotNoData || out.quality == want)
+	sameFraming := from.Format.IuFramed() == to.Format.IuFramed()
+	if asWanted || gotNoData && sameFraming {
 		return
 	}
 	p.result.Remarked++
@@ -96,12 +99,7 @@ func (p *pair) compareStretch(ins, outs []record) {
 	if !holedOut && p.compareOutage(ins, outs) {
 		return
 	}
-	foreign := 0
-	for _, r := range outs {
-		if hasBits(r) {
-			foreign++
-		}
-	}
+	foreign := count(outs, hasBits)
 	if foreign > maxAlteredRun && !p.mirrors(ins, outs) {
 		p.result.Inserted += uint64(foreign)
 		p.note(media.Altered, "for a while the gateway sent frames of its own")
@@ -141,7 +139,7 @@ func (p *pair) compareReplaced(in, out *record, holed bool) {
 	case holed:
 		p.note(media.Altered, "packets were lost on both legs")
 	case hasBits(*out):
-		forwards := p.forwards
+		forwards := p.forwards // a frame with other bits does not show that its mode gets through
 		p.compareForwarded(in, out)
 		p.forwards = forwards
 	case in.quality == layers.FQCGood:
