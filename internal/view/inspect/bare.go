@@ -33,7 +33,7 @@ func (r *Reader) assemble(b *unwrap.Bare) Content {
 		if unit.Fault != aal2.NoFault {
 			continue
 		}
-		f := r.Guide.flows[path{unit.Src, unit.Dst}]
+		f := r.Guide.flows[direction{unit.Src, unit.Dst}]
 		u := PDU{Stream: r.Guide.stream(f, r.Number, nil), HasHeader: true, Bare: true, Payload: unit.Data, Size: unit.Length, end: len(unit.Data)}
 		if u.Stream != nil {
 			u.Decoding, _ = u.Stream.DecodingAt(r.Number, 0, true)

@@ -21,7 +21,7 @@ func (r *Reader) decryptSRTP() {
 		return
 	}
 	var plain []byte
-	p := path{d.Src, d.Dst}
+	p := direction{d.Src, d.Dst}
 	if layers.IsRTCP(d.Payload) {
 		plain = r.opener.RTCP(d.Payload, r.Guide.rtcpKeys(p, r.Number)...)
 	} else if s := r.Guide.stream(r.Guide.flows[p], r.Number, ssrcOf(d.Payload)); s != nil {
@@ -32,9 +32,9 @@ func (r *Reader) decryptSRTP() {
 	}
 }
 
-// rtcpKeys lists the keys of the streams that RTCP on a path may go with.
-func (g *Guide) rtcpKeys(p path, frame uint64) (keys []decrypt.SRTPKey) {
-	for _, p := range [...]path{p, p.withPorts(p.src.Port()-1, p.dst.Port()-1)} {
+// rtcpKeys lists the keys of the streams that RTCP in a direction may go with.
+func (g *Guide) rtcpKeys(p direction, frame uint64) (keys []decrypt.SRTPKey) {
+	for _, p := range [...]direction{p, p.withPorts(p.src.Port()-1, p.dst.Port()-1)} {
 		f := g.flows[p]
 		if f == nil || len(f.streams) == 0 {
 			continue

@@ -15,14 +15,15 @@ import (
 // Findings appends the breaches at a frame to dst.
 type Findings func(dst []report.Occurrence, frame uint64) []report.Occurrence
 
-type path struct{ src, dst netip.AddrPort }
+// direction is the way from one endpoint to another.
+type direction struct{ src, dst netip.AddrPort }
 
-// flow is the streams of one path, each list by first frame.
+// flow is the streams of one direction, each list by first frame.
 type flow struct {
 	streams  []*report.Stream
 	bySSRC   map[report.SSRC][]*report.Stream // only where there are many
-	circuits map[uint16]*flow                 // the path carries Osmux
-	muxed    bool                             // the path carries multiplexed datagrams
+	circuits map[uint16]*flow                 // the direction carries Osmux
+	muxed    bool                             // the direction carries multiplexed datagrams
 }
 
 const manyStreams = 8
@@ -31,7 +32,7 @@ const manyStreams = 8
 type Guide struct {
 	start    capture.Time
 	final    bool
-	flows    map[path]*flow
+	flows    map[direction]*flow
 	calls    map[uint64][]report.CallID // by the frame of a message
 	findings Findings
 	wires    map[wireEnds]wire
@@ -41,23 +42,26 @@ type Guide struct {
 
 // NewGuide arranges a report. In one that is not final, streams are taken to go on past their last frame.
 func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
-	g := &Guide{r.Input.Start, final, make(map[path]*flow, len(r.Streams)), map[uint64][]report.CallID{}, findings, nil, r.Input.ESPKeys, false}
+	g := &Guide{
+		start: r.Input.Start, final: final, findings: findings, espKeys: r.Input.ESPKeys,
+		flows: make(map[direction]*flow, len(r.Streams)), calls: map[uint64][]report.CallID{},
+	}
 	streams := slices.Clone(r.Streams)
 	slices.SortStableFunc(streams, func(a, b *report.Stream) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
 	for _, s := range streams {
-		f := g.flow(path{s.Src, s.Dst})
+		f := g.flow(direction{s.Src, s.Dst})
 		if s.Circuit != nil {
 			f.addCircuit(s)
 			continue
 		}
 		f.streams, g.hasSRTP = append(f.streams, s), g.hasSRTP || len(s.Epochs) > 0
 		if circuit.Is(s.Src.Addr()) { // its packets may not name their receiver
-			from := g.flow(path{src: s.Src})
+			from := g.flow(direction{src: s.Src})
 			from.streams = append(from.streams, s)
 		}
 		g.addTimeslot(s, f)
 		for _, ports := range s.MuxPorts {
-			g.flow(path{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
+			g.flow(direction{s.Src, s.Dst}.withPorts(ports[0], ports[1])).muxed = true
 		}
 	}
 	for _, f := range g.flows {
@@ -73,11 +77,11 @@ func NewGuide(r *report.Report, final bool, findings Findings) *Guide {
 	return g
 }
 
-func (p path) withPorts(src, dst uint16) path {
-	return path{netip.AddrPortFrom(p.src.Addr(), src), netip.AddrPortFrom(p.dst.Addr(), dst)}
+func (p direction) withPorts(src, dst uint16) direction {
+	return direction{netip.AddrPortFrom(p.src.Addr(), src), netip.AddrPortFrom(p.dst.Addr(), dst)}
 }
 
-func (g *Guide) flow(p path) *flow {
+func (g *Guide) flow(p direction) *flow {
 	if g.flows[p] == nil {
 		g.flows[p] = new(flow)
 	}
@@ -134,14 +138,14 @@ func (g *Guide) stream(f *flow, frame uint64, ssrc *report.SSRC) (found *report.
 	return found
 }
 
-// leg finds the stream, in either direction, that RTCP or a keep-alive on a path goes with. RTCP may
+// leg finds the stream, on p or on its way back, that RTCP or a keep-alive goes with. RTCP may
 // use the next ports (RFC 3550 §11) or the same (RFC 5761), and may come before or after the media.
-func (g *Guide) leg(p path, frame uint64) (found *report.Stream) {
+func (g *Guide) leg(p direction, frame uint64) (found *report.Stream) {
 	below := p.withPorts(p.src.Port()-1, p.dst.Port()-1)
 	distance := func(s *report.Stream) uint64 {
 		return max(frame, s.FirstFrame) - min(frame, s.LastFrame)
 	}
-	for _, p := range [...]path{p, {p.dst, p.src}, below, {below.dst, below.src}} {
+	for _, p := range [...]direction{p, {p.dst, p.src}, below, {below.dst, below.src}} {
 		f := g.flows[p]
 		if f == nil {
 			continue

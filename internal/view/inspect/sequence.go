@@ -17,8 +17,8 @@ const maxUDPStreams = 1 << 20
 // sequence is what only a reader that starts at the first packet can know.
 type sequence struct {
 	fromStart   bool
-	udpStreams  map[path]int64 // nil unless they are wanted
-	displayed   bool           // some packet was
+	udpStreams  map[direction]int64 // nil unless they are wanted
+	displayed   bool                // some packet was
 	displayedAt capture.Time
 	sinceShown  int64 // frame.time_delta_displayed of the packet in hand
 }
@@ -33,7 +33,7 @@ func (r *Reader) FromStart(sets ...*field.Set) {
 		r.extended = map[report.StreamID]int64{}
 	}
 	if wanted(udpStream) {
-		r.udpStreams = map[path]int64{}
+		r.udpStreams = map[direction]int64{}
 	}
 }
 
@@ -70,8 +70,8 @@ func (r *Reader) networkBefore(i int) []byte {
 	return nil
 }
 
-// conversation is the path of an IP and a UDP header, the same in both directions.
-func conversation(network, transport []byte) path {
+// conversation gives the ends of an IP and a UDP header, the lower first.
+func conversation(network, transport []byte) direction {
 	var src, dst netip.Addr
 	switch {
 	case len(network) >= fixedSizes[unwrap.KindIPv6] && network[0]>>4 == 6:
@@ -79,9 +79,9 @@ func conversation(network, transport []byte) path {
 	case len(network) >= fixedSizes[unwrap.KindIPv4]:
 		src, dst = netip.AddrFrom4([4]byte(network[12:])), netip.AddrFrom4([4]byte(network[16:]))
 	}
-	p := path{netip.AddrPortFrom(src, binary.BigEndian.Uint16(transport)), netip.AddrPortFrom(dst, binary.BigEndian.Uint16(transport[2:]))}
+	p := direction{netip.AddrPortFrom(src, binary.BigEndian.Uint16(transport)), netip.AddrPortFrom(dst, binary.BigEndian.Uint16(transport[2:]))}
 	if p.src.Compare(p.dst) > 0 {
-		return path{p.dst, p.src}
+		return direction{p.dst, p.src}
 	}
 	return p
 }
