@@ -69,6 +69,9 @@ func (s Seconds) Duration() time.Duration {
 	return time.Duration(math.Round(float64(s) * float64(time.Second)))
 }
 
+// FrameMillis is the length of a frame, in ms.
+const FrameMillis = 20
+
 // Millis is a duration as a report gives it: in milliseconds, to the microsecond.
 func Millis(d time.Duration) float64 {
 	return float64(d.Round(time.Microsecond)/time.Microsecond) / 1000

@@ -161,11 +161,10 @@ func (s *sample) addStreams(r *report.Report, traced bool) {
 
 // stalls counts the separate places of a stream's late frames: its runs, and the frames outside them.
 func stalls(s *report.Stream) float64 {
-	const frameLength = 20 // ms
 	runs, lone := 0.0, float64(s.Late)
 	for _, e := range s.Heard {
 		if e.Kind == report.LateFrames {
-			runs, lone = runs+1, lone-e.Length/frameLength
+			runs, lone = runs+1, lone-e.Length/report.FrameMillis
 		}
 	}
 	return max(runs+max(lone, 0), 1)

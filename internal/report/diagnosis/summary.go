@@ -11,7 +11,6 @@ import (
 )
 
 const (
-	frameLength = 20 // ms
 	// throughout is the share of a stream that a silence must cover for the listener to hear nothing.
 	throughout = 0.7
 	// shortestSilence is the gap, in ms, from which a receiver has stopped concealing.
@@ -158,7 +157,7 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 
 // covers reports whether a finding holds from a stream's start on, and for most of its speech.
 func covers(f *report.Finding, s *report.Stream) bool {
-	speech := min(1000*float64(s.End-s.Start), frameLength*float64(s.Packets))
+	speech := min(1000*float64(s.End-s.Start), report.FrameMillis*float64(s.Packets))
 	return 1000*float64(f.Start-s.Start) < shortestSilence && f.Extent >= throughout*speech
 }
 
@@ -219,7 +218,7 @@ func during(r *report.Report, e *report.Episode, f *report.Finding) string {
 	if e.After != "" {
 		text += ", just after " + e.After
 	}
-	if whole := words.Length(f.Extent); f.Extent > e.Length+frameLength && whole != words.Length(e.Length) {
+	if whole := words.Length(f.Extent); f.Extent > e.Length+report.FrameMillis && whole != words.Length(e.Length) {
 		text += ", and for " + whole + " in all"
 	}
 	return text

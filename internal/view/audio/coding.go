@@ -7,11 +7,11 @@ import (
 
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
 const (
-	frameTime  = 20 * time.Millisecond
 	sampleTime = time.Second / narrowRate
 	narrowRate = 8000
 	wideRate   = 16000
@@ -36,10 +36,10 @@ var (
 	// frSilence is what the encoder of TS 46.010 makes of samples that are all zero.
 	frSilence = slices.Concat([]byte{0xd8, 0x20, 0xa2, 0xe1, 0x5a}, bytes.Repeat([]byte{0x50, 0, 0x49, 0x24, 0x92, 0x49, 0x24}, 4))
 
-	amr   = &coding{extension: "amr", header: "#!AMR\n", unit: frameTime, silence: noData, rate: narrowRate, soxType: "amr-nb"}
-	amrWB = &coding{extension: "awb", header: "#!AMR-WB\n", unit: frameTime, silence: noData, rate: wideRate, soxType: "amr-wb"}
-	fr    = &coding{extension: "gsm", unit: frameTime, silence: frSilence, rate: narrowRate, soxType: "gsm"}
-	hr    = &coding{extension: "hr", unit: frameTime, silence: make([]byte, layers.PackingHRBare.FrameLen())}
+	amr   = &coding{extension: "amr", header: "#!AMR\n", unit: media.FrameTime, silence: noData, rate: narrowRate, soxType: "amr-nb"}
+	amrWB = &coding{extension: "awb", header: "#!AMR-WB\n", unit: media.FrameTime, silence: noData, rate: wideRate, soxType: "amr-wb"}
+	fr    = &coding{extension: "gsm", unit: media.FrameTime, silence: frSilence, rate: narrowRate, soxType: "gsm"}
+	hr    = &coding{extension: "hr", unit: media.FrameTime, silence: make([]byte, layers.PackingHRBare.FrameLen())}
 	aLaw  = &coding{extension: "alaw", unit: sampleTime, silence: []byte{0xd5}, rate: narrowRate, soxType: "al", linear: fromALaw}
 	uLaw  = &coding{extension: "ulaw", unit: sampleTime, silence: []byte{0xff}, rate: narrowRate, soxType: "ul", linear: fromULaw}
 	// csData idles with ones, as V.110 does.

@@ -2,12 +2,13 @@ package audio
 
 import (
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
 // evs is the storage format of TS 26.445 A.2.6, with one channel.
 var evs = &coding{
-	extension: "evs", header: "#!EVS_MC1.0\n\x00\x00\x00\x01", unit: frameTime,
+	extension: "evs", header: "#!EVS_MC1.0\n\x00\x00\x00\x01", unit: media.FrameTime,
 	newFiller: func() concealer { return new(evsFiller) }, lost: lostEVS,
 }
 

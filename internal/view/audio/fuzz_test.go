@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"uplens/internal/analysis/media"
 )
 
 // FuzzTimeline reads four octets as a packet: its step in time, its frame count, its stride and its frames' first octet.
@@ -17,7 +19,7 @@ func FuzzTimeline(f *testing.F) {
 		line := newTimeline(hr, out, WAV)
 		var p packet
 		for b := range slices.Chunk(data[:len(data)&^3], 4) {
-			p.media += time.Duration(int8(b[0])) * frameTime / 4
+			p.media += time.Duration(int8(b[0])) * media.FrameTime / 4
 			p.stride, p.frames = int64(b[2]%16)+1, slices.Repeat([][]byte{bytes.Repeat(b[3:], len(hr.silence))}, int(b[1])+1)
 			if err := line.add(&p, nil); err != nil {
 				t.Fatal(err)

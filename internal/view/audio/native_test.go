@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/options"
 	"uplens/internal/dev/synth"
 	"uplens/internal/input/capture"
@@ -227,7 +228,7 @@ func TestAStreamThatChangesCodecHasAFileForEach(t *testing.T) {
 	}
 	recorder, r := record(t, c.Source())
 	files, err := recorder.Stream(t.Context(), r.Streams[0], Native)
-	if err != nil || len(files) != 2 || !strings.HasSuffix(files[1].Path, "stream-1.ulaw") || files[1].Duration != 40*frameTime {
+	if err != nil || len(files) != 2 || !strings.HasSuffix(files[1].Path, "stream-1.ulaw") || files[1].Duration != 40*media.FrameTime {
 		t.Errorf("files %v, error %v", files, err)
 	}
 	if got := len(export(t, c.Source(), WAV)); got != wavHeaderSize+100*160*sampleSize {

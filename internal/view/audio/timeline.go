@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"slices"
 	"time"
+
+	"uplens/internal/analysis/media"
 )
 
 const (
@@ -144,7 +146,7 @@ func (l *timeline) advance(p *packet) int64 {
 	span := time.Duration(l.end-l.place) * l.unit
 	wanted := int64((p.media - l.origin).Round(l.unit) / l.unit)
 	place := max(wanted, l.end)
-	if late := p.media - l.media - span; !p.afterLoss && late < min(span, frameTime)*9/10 {
+	if late := p.media - l.media - span; !p.afterLoss && late < min(span, media.FrameTime)*9/10 {
 		place = l.end // a timestamp that wanders tears no hole in the speech
 	}
 	latest := int64((p.arrival + p.arrival/100 + maxLead) / l.unit)

@@ -9,6 +9,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/codec"
 	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/media"
 	"uplens/internal/report"
 	"uplens/layers"
 )
@@ -60,7 +61,6 @@ type Cell struct {
 }
 
 const (
-	frameTime = 20 * time.Millisecond
 	// maxSkew is how far timestamps may part from the arrivals before the arrivals win.
 	maxSkew = 500 * time.Millisecond
 	// lookBack is how many cells back a cell's place is looked for.
@@ -85,7 +85,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 		if !b.placed || !p.Late && (b.origin+p.Media-arrival).Abs() > maxSkew {
 			b.origin, b.placed = arrival-p.Media, true
 		}
-		c.Time, c.Duration = b.origin+p.Media, frameTime
+		c.Time, c.Duration = b.origin+p.Media, media.FrameTime
 	}
 	insert := b.insert
 	if p.Late {
@@ -103,7 +103,7 @@ func (b *laneBuilder) add(p *engine.Packet, arrival time.Duration) {
 	for i, f := range p.Payload.Frames[p.Repeated:] {
 		frame := c
 		frame.Kind, frame.SID, frame.Mode, frame.Bad = cellKinds[f.Kind], f.SID, f.Mode, f.Quality != layers.FQCGood
-		frame.Time, frame.Duration = c.Time+ticks(f.Offset), cmp.Or(ticks(f.Ticks), frameTime)
+		frame.Time, frame.Duration = c.Time+ticks(f.Offset), cmp.Or(ticks(f.Ticks), media.FrameTime)
 		frame.Codec, frame.Marker = f.Codec, c.Marker && i == 0
 		insert(frame)
 	}
@@ -136,10 +136,10 @@ func (b *laneBuilder) setLoss(lost int, next Cell) {
 		}
 	}
 	missing := time.Duration(lost - b.lost)
-	each, jitter := frameTime, time.Duration(0)
+	each, jitter := media.FrameTime, time.Duration(0)
 	if n := len(b.cells); n > 0 && missing > 0 {
 		last := &b.cells[n-1]
-		each, jitter = min(cmp.Or(last.Duration, frameTime), max(next.Time-last.Time-last.Duration, 0)/missing), last.Jitter
+		each, jitter = min(cmp.Or(last.Duration, media.FrameTime), max(next.Time-last.Time-last.Duration, 0)/missing), last.Jitter
 	}
 	for b.lost = lost; missing > 0; missing-- {
 		b.insert(Cell{
@@ -152,7 +152,7 @@ func (b *laneBuilder) setLoss(lost int, next Cell) {
 // unmark removes the Lost cell that stood for a late packet of a Time: that at its place, or the
 // next, since a gap's cells are drawn at the end of a pause.
 func (b *laneBuilder) unmark(t time.Duration) {
-	at := b.after(t - frameTime/2)
+	at := b.after(t - media.FrameTime/2)
 	isLost := func(i int) bool { return i >= 0 && i < len(b.cells) && b.cells[i].Kind == Lost }
 	if !isLost(at) && isLost(at-1) {
 		at--

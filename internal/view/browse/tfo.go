@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/media"
 	"uplens/layers"
 )
 
@@ -28,8 +29,8 @@ func (b *laneBuilder) markTFO(p *engine.Packet, at time.Duration) {
 		case f.Class != layers.GSMSpeech:
 			kind = TFOSID
 		}
-		start := at + time.Duration(f.Offset)*frameTime/layers.TFOSamples
-		for j := b.after(start - 1); j < len(b.cells) && b.cells[j].Time < start+frameTime; j++ {
+		start := at + time.Duration(f.Offset)*media.FrameTime/layers.TFOSamples
+		for j := b.after(start - 1); j < len(b.cells) && b.cells[j].Time < start+media.FrameTime; j++ {
 			b.cells[j].TFO = kind
 		}
 	}
