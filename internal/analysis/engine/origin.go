@@ -146,9 +146,11 @@ func (t *tracer) sharing(s *path.Stream) []*path.Stream {
 
 func causeOfFrame(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
 	entry, fed := s.EntryOf(m.At)
+	overOsmux := fed && entry.Stream.Facts().Circuit().Set
 	for hops := 0; fed && hops < maxHops; hops++ {
 		// A hole may break no rule on one leg, as that of an onset under Iu framing, and do so on a later one.
 		window := rule.Window{Since: entry.Since, From: entry.From, To: entry.To, Transcoded: entry.Transcoded, Remote: hops > 0}
+		window.Starved, window.BeforeOsmux = hops == 0 && s.Starved(m.At-m.Length, m.Length), hops > 0 && overOsmux
 		if cause := judgeOf(entry.Stream.Facts()).Explain(m, window); cause != nil {
 			return entry.Stream, cause
 		}

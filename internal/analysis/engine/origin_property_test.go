@@ -333,27 +333,41 @@ var osmuxFaults = []struct {
 
 func TestOneFaultAroundOsmuxNamesExactlyItsNode(t *testing.T) {
 	for seed := range *pathSeeds / 8 {
-		r, fault := rand.New(rand.NewPCG(seed, 2)), osmuxFaults[seed%uint64(len(osmuxFaults))]
-		// The receiver's timestamps leave out pauses, which is a fault of its own unless its input is spoilt.
-		// So calls have none otherwise, and a hole, which the link may pass on as a pause, is too short to be drift.
-		first, n, o := 100+r.IntN(200), 4+r.IntN(8), synth.Osmux{SharedCount: r.IntN(2) == 0}
-		culprit := synth.Node(fault.plant(&o, func(p *synth.Packet) bool { return first <= p.Slot && p.Slot < first+n }))
-		legs := make([]synth.Leg, 1+r.IntN(4))
-		for i := range legs {
-			legs[i] = synth.Leg{Seed: r.Uint64(), Slots: 500, NoDTX: !o.Mixes}
-			if i > 0 && r.IntN(2) == 0 { // a call that gives the sender nothing to mix
-				legs[i].Script = synth.Talk(7, 500)
-			}
+		tryOsmux(t, seed)
+	}
+}
+
+func TestRareFaultsAroundOsmuxNameTheirNode(t *testing.T) {
+	for name, seed := range map[string]uint64{
+		"a hole that delays the link's frames by about a jitter buffer": 54,
+		"a mixed batch whose datagram adds up by chance":                113,
+		"a receiver that gives up on a datagram sooner than the check":  581,
+	} {
+		t.Run(name, func(t *testing.T) { tryOsmux(t, seed) })
+	}
+}
+
+func tryOsmux(t *testing.T, seed uint64) {
+	r, fault := rand.New(rand.NewPCG(seed, 2)), osmuxFaults[seed%uint64(len(osmuxFaults))]
+	// The receiver's timestamps leave out pauses, which is a fault of its own unless its input is spoilt.
+	// So calls have none otherwise.
+	first, n, o := 100+r.IntN(200), 4+r.IntN(80), synth.Osmux{SharedCount: r.IntN(2) == 0}
+	culprit := synth.Node(fault.plant(&o, func(p *synth.Packet) bool { return first <= p.Slot && p.Slot < first+n }))
+	legs := make([]synth.Leg, 1+r.IntN(4))
+	for i := range legs {
+		legs[i] = synth.Leg{Seed: r.Uint64(), Slots: 500, NoDTX: !o.Mixes}
+		if i > 0 && r.IntN(2) == 0 { // a call that gives the sender nothing to mix
+			legs[i].Script = synth.Talk(7, 500)
 		}
-		result, named := checktest.Run(t, o.Carry(legs...), ""), false
-		for _, f := range result.Findings {
-			if f.Severity > report.Info && f.Node() != culprit {
-				t.Errorf("seed %d, %s of %d calls, %+v: another node is named:%s", seed, fault.name, len(legs), o, checktest.Describe(f))
-			}
-			named = named || f.Severity > report.Info
+	}
+	result, named := checktest.Run(t, o.Carry(legs...), ""), false
+	for _, f := range result.Findings {
+		if f.Severity > report.Info && f.Node() != culprit {
+			t.Errorf("seed %d, %s of %d calls, %+v: another node is named:%s", seed, fault.name, len(legs), o, checktest.Describe(f))
 		}
-		if !named {
-			t.Errorf("seed %d, %s: nobody is named", seed, fault.name)
-		}
+		named = named || f.Severity > report.Info
+	}
+	if !named {
+		t.Errorf("seed %d, %s: nobody is named", seed, fault.name)
 	}
 }

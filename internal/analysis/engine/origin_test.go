@@ -127,3 +127,21 @@ func TestARelayPassesOnAFormatThatWasNotNegotiated(t *testing.T) {
 		t.Errorf("found:%v", r)
 	}
 }
+
+func TestAnOutageOverAPauseExplainsAllTheFramesThatAreMissing(t *testing.T) {
+	script := synth.Talk(0, 100) + synth.Pause(40) + synth.Talk(0, 100)
+	legs := []synth.Leg{{Format: dissect.AMRWBOA, Script: script}, {Format: dissect.IuUPAMRWB}, {Format: dissect.IuUPAMRWB}}
+	missing := func(slot int) bool { return 96 <= slot && slot < 144 }
+	c, hops := synth.Path(legs, func(node, slot int) bool { return node > 0 && missing(slot) })
+	for _, p := range hops[0].Forth {
+		p.Lost = p.Letter != 0 && missing(p.Slot)
+	}
+	r := checktest.Run(t, c, "")
+	for _, h := range hops[1:] {
+		for _, rule := range []report.RuleID{"media.dropout", "rtp.frames-missing"} {
+			if f := findingOn(r, rule, h.Forth.At(50)); f.InheritedFrom == nil || *f.InheritedFrom != r.Of(hops[0].Forth.At(50)).ID {
+				t.Errorf("%s from %v did not begin at the talker:%s", rule, h.Forth[0].Src, r)
+			}
+		}
+	}
+}

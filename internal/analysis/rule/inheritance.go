@@ -55,6 +55,8 @@ type Window struct {
 	Transcoded      bool
 	// Remote is set where the window is that of a hole, at a node further up the path.
 	Remote bool
+	// BeforeOsmux is set where that hole lies before an Osmux link, which passes it on with no gap in its numbers.
+	BeforeOsmux bool
 	// Starved is set where the node had nothing to send. The breaches of its input then explain all of a stretch.
 	Starved bool
 }
@@ -78,7 +80,8 @@ func (m *Mark) explains(out *Mark, w Window) bool {
 	same, listed := m.rule == out.rule, slices.Contains(h.others, m.rule.ID)
 	within := func(from, to time.Duration) bool { return from <= m.At && m.At <= to }
 	if w.Remote {
-		return h.reach == afterHole && m.isHole() && within(w.Since, w.To)
+		asGapOfLink := w.BeforeOsmux && slices.Contains(h.others, report.OsmuxSequenceGap)
+		return (h.reach == afterHole || asGapOfLink) && m.isHole() && within(w.Since, w.To)
 	}
 	switch h.reach {
 	case sameFrame:

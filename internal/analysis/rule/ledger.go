@@ -30,6 +30,8 @@ type Breach struct {
 	Impact         report.Impact
 	Length         time.Duration
 	Expected, Seen string
+	// Spoilable has a breach of a rule that inherits nothing wait for one on the input that Spoils it.
+	Spoilable bool
 	// origin is the stream in which it began, or 0 for its own.
 	origin report.StreamID
 	// missing counts the packets that a Loss lacks.

@@ -55,7 +55,7 @@ func (p *Pass) Foresee() { p.judge.leaveMark(&Breach{rule: p.rule, Place: p.even
 // record takes a breach from its rule.
 func (l *Ledger) record(b *Breach, text Text) {
 	l.leaveMark(b)
-	if b.rule.Inherits.reach == 0 {
+	if b.rule.Inherits.reach == 0 && !b.Spoilable {
 		l.enter(b, text)
 		return
 	}

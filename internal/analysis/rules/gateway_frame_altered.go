@@ -26,7 +26,7 @@ var gatewayFrameAltered = &rule.Rule{
 			p.OK()
 			return
 		}
-		p.FailIfKnown(rule.Breach{}, func() (string, string) {
+		p.FailIfKnown(rule.Breach{Spoilable: fromOsmux(e)}, func() (string, string) {
 			r, seen := &e.Relay, "other bits"
 			if (r.In.Kind == dissect.SID) != (r.Out.Kind == dissect.SID) || r.In.Mode != r.Out.Mode {
 				seen = frameName(r.Out)

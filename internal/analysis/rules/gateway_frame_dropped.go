@@ -39,11 +39,15 @@ var gatewayFrameDropped = &rule.Rule{
 		case media.Uninitialised:
 			b.Severity, b.Impact = report.Info, report.NoImpact
 		}
+		b.Spoilable = fromOsmux(e)
 		p.FailIfKnown(b, func() (string, string) {
 			return fmt.Sprintf("every frame of stream %d passed on", e.Relay.InStream), describeDrop(e)
 		})
 	},
 }
+
+// fromOsmux reports whether the frames entered in datagrams that their gateway may have split otherwise than the check did.
+func fromOsmux(e *media.Event) bool { return e.Relay.In.Params.Format == dissect.OsmuxAMR }
 
 func describeDrop(e *media.Event) string {
 	switch r := &e.Relay; r.Outage {
