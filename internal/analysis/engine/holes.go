@@ -43,7 +43,10 @@ func (e *Engine) judgeGaps(fresh []track.Gap, awake []*track.Stream, now time.Du
 	}
 	e.gaps = slices.DeleteFunc(e.gaps, func(g track.Gap) bool {
 		outline, word := g.Outline(), g.Testimony()
-		if !g.Stream.Ended && !e.holes.Ripe(outline, word, now) {
+		if g.Recovered() {
+			return true
+		}
+		if young := now-g.Stream.First.At < vantage.TapPatience; !g.Stream.Ended && (young || !e.holes.Ripe(outline, word, now)) {
 			return false
 		}
 		verdict := e.holes.Judge(outline, word)

@@ -15,7 +15,7 @@ var rtpTimestampDrift = &rule.Rule{
 		Title:  "Timestamps do not follow the clock",
 		Checks: "Fires when the timestamps stay more than 300 ms (the drift threshold), plus 100 ppm, from the capture's clock for a " +
 			"second. A step that was already reported is not counted. Inconclusive if the stream ends within 400 ms of crossing the " +
-			"threshold, or where the capture's own clock may have stepped.",
+			"threshold, or where the capture's own clock may have stepped or stalled.",
 		Heard:  "Delay that grows, or clipped talkspurts and regular gaps as the jitter buffer corrects itself.",
 		Usual:  "Timestamps that count packets, and so stop in a pause; or the wrong clock rate.",
 		Fields: []string{"rtp.timestamp"},

@@ -38,7 +38,7 @@ type repeats struct {
 type suspicion uint8
 
 const (
-	// mirrored is a copy within vantage.CopyWindow, which is kept only as evidence of its tap.
+	// mirrored is a copy within vantage.CopyWindow or by a known tap, which is kept only as evidence of its tap.
 	mirrored suspicion = iota
 	// repeated is a tap's copy, or else was sent again.
 	repeated
@@ -54,6 +54,13 @@ type suspect struct {
 	kind           suspicion
 	// copies counts the records of the packet after its first.
 	copies uint8
+	// straggler is set where an overtaken packet came too late to be played.
+	straggler *straggler
+}
+
+type straggler struct {
+	stream *Stream
+	run    lateRun
 }
 
 func (n *numbering) keepCopies() *copies {
@@ -130,14 +137,21 @@ func (n *numbering) countCopy(a *arrival, lag vantage.Lag) {
 	if explained || s.kind == mirrored {
 		n.facts.At(a.Place).Raise(media.Copied)
 	}
-	if explained {
+	// The last tap may lag by more than it seemed to, as when it was first seen in a burst.
+	if explained && lag.Least <= n.taps.Longest()+vantage.TapJitter {
 		return
+	}
+	if explained {
+		s.kind = mirrored
 	}
 	n.suspect(s)
 	if !lag.Exact() {
 		return
 	}
 	if evidence := c.repeatsAt(lag.Least); evidence.Steady() {
+		if explained {
+			n.taps.DropLast()
+		}
 		n.addTap(lag.Least)
 	}
 }
@@ -148,6 +162,18 @@ func (n *numbering) noteReordered(a *arrival, overtakenAt time.Duration) {
 	s := suspect{Place: a.Place, lag: vantage.Lag{Least: a.At - overtakenAt, Most: vantage.MaxLag}, number: a.Number, latest: n.Number, kind: overtaken}
 	n.keepCopies()
 	n.suspect(s)
+}
+
+// suspectLate takes a packet that came too late to be played. It was in time if only a lagging tap has it, so it shares its suspect's verdict.
+func (s *Stream) suspectLate(number uint16, run lateRun) {
+	suspects := s.numbering.keepCopies().suspects
+	for i := len(suspects) - 1; i >= 0; i-- {
+		if held := &suspects[i]; held.kind == overtaken && held.number == number {
+			held.straggler = &straggler{s, run}
+			return
+		}
+	}
+	s.countLate(run)
 }
 
 func (n *numbering) suspect(s suspect) {
@@ -205,6 +231,9 @@ func (n *numbering) settleSuspects(due func(*suspect) bool) {
 		case !n.explains(s):
 			n.reordered++
 			n.raise(media.Reordered, s.Place, s.number, s.latest)
+			if late := s.straggler; late != nil {
+				late.stream.countLate(late.run)
+			}
 		}
 	}
 	n.copies.suspects = waiting

@@ -12,6 +12,8 @@ const (
 	// gapWait is how long missing packets have to turn up.
 	gapWait = 3 * time.Second
 	maxGaps = 256
+	// firstIndex is that of the first packet to arrive.
+	firstIndex = 1
 )
 
 // Gap is a run of sequence numbers that never came.
@@ -22,9 +24,8 @@ type Gap struct {
 	Missing     int
 	index       int64 // of the packet after it
 	number      uint16
-	// early is how much sooner the packet after it came than its timestamp calls for.
-	early           time.Duration
-	timestampBefore uint32
+	// The timestamps of the packets on either side.
+	timestampBefore, timestampAfter uint32
 	// length is the speech that a timeslot lacks, which is no whole number of blocks.
 	length time.Duration
 }
@@ -49,7 +50,7 @@ func (n *numbering) skip(a *arrival, step uint16) {
 	since, timestamp := n.At, n.Timestamp
 	n.advance(a, step)
 	n.addGap(Gap{Place: a.Place, Stream: a.stream, Since: since, Missing: int(step - 1), index: a.index, number: a.Number,
-		early: -a.lateness(since, timestamp), timestampBefore: timestamp,
+		timestampBefore: timestamp, timestampAfter: a.Timestamp,
 	})
 }
 
@@ -76,10 +77,8 @@ func (n *numbering) fill(a *arrival, back uint16) {
 		overtakenAt = a.At - lag.Least
 	}
 	n.noteReordered(a, overtakenAt)
+	a.outrun = a.index < firstIndex && a.lateness(n.At, n.Timestamp) >= reorderWait
 	if a.index < n.lowest {
-		if !n.delivered {
-			n.setLead(a.stream, a.lateness(n.At, n.Timestamp), n.lowest)
-		}
 		if missing := n.lowest - a.index - 1; missing > 0 {
 			n.addGap(Gap{Place: a.stream.First, Stream: a.stream, Since: a.At, Missing: int(missing), index: n.lowest, number: a.Number + uint16(missing) + 1})
 		}
@@ -105,6 +104,20 @@ func (n *numbering) publishGaps(now time.Duration) {
 		}
 		return due
 	})
+}
+
+// Recovered reports whether a tap that lags has brought all the packets since they were given up.
+func (g *Gap) Recovered() bool {
+	n := &g.Stream.numbering
+	if n.taps.Longest() < reorderWait || !n.trail.Reaches(n.Number-g.number+uint16(g.Missing)) {
+		return false
+	}
+	for back := range uint16(g.Missing) {
+		if n.trail.Lacks(g.number - back - 1) {
+			return false
+		}
+	}
+	return true
 }
 
 // Outline is the gap as the model of the capture sees it.

@@ -269,4 +269,6 @@ func (n *numbering) raise(f media.Fact, at media.Place, seen, other uint16) {
 func (n *numbering) waits(a *arrival) bool { return a.index > n.next && n.delivered && !a.unnumbered }
 
 // passed reports whether the rules have gone on without this packet.
-func (n *numbering) passed(a *arrival) bool { return a.index < n.next && n.delivered && !a.unnumbered }
+func (n *numbering) passed(a *arrival) bool {
+	return a.Reordered && a.outrun || a.index < n.next && n.delivered && !a.unnumbered
+}

@@ -48,8 +48,9 @@ func (b *playout) restart() { b.set, b.run = false, lateRun{} }
 // play takes a PDU whose new frames begin at a timestamp, and hold so much speech.
 func (s *Stream) play(p *media.PDU, start uint32, spoken time.Duration) {
 	b, last, buffer := &s.listener.playout, &s.listener.last, s.hearing().JitterBuffer
-	if p.Context.Osmux() {
-		buffer += longestBatch // its frames may have waited for so long in the sender, unseen
+	if p.Context.Osmux() && b.run.Frame == 0 {
+		// Its frames may have waited for so long in the sender, unseen. One that waited less does not show that a delay is over.
+		buffer += longestBatch
 	}
 	step := time.Duration(int32(start-last.start)) * p.Context.Tick
 	b.media += step
@@ -96,7 +97,7 @@ func (s *Stream) playStraggler(p *media.PDU) {
 	}
 	due := l.playout.least + l.playout.media + time.Duration(int32(p.Timestamp-l.last.start))*p.Context.Tick
 	if delay := p.At - due; delay > s.hearing().JitterBuffer && delay < gapWait {
-		s.countLate(lateRun{p.Place, p.At, l.packetTime, delay, true})
+		s.suspectLate(p.Number, lateRun{p.Place, p.At, l.packetTime, delay, true})
 	}
 }
 

@@ -34,9 +34,11 @@ type arrival struct {
 	from   media.Side
 	// unnumbered marks a packet that takes no place in the numbering.
 	unnumbered bool
-	released   bool
-	signalled  *signal.Media
-	buffer     []byte
+	// outrun marks one from well before the stream's first, as a tap that lags holds. It is too late even while the first is held.
+	outrun    bool
+	released  bool
+	signalled *signal.Media
+	buffer    []byte
 }
 
 // hasPayload tells a packet from a keep-alive.

@@ -32,8 +32,12 @@ func (n *numbering) predatesStream(a *arrival) bool {
 // followLead takes a packet that fills a gap. If it is on time, and the one after the gap was far too
 // early, that one is from a tap that leads and has only now begun.
 func (n *numbering) followLead(a *arrival, g *Gap) {
-	if a.lateness(g.Since, g.timestampBefore).Abs() <= vantage.TapJitter {
-		n.setLead(a.stream, g.early, g.index)
+	s := a.stream
+	// Until the format is known, only a packet that is on time for long shows that the unit is right.
+	unitHolds := s.tally.clock.tick != 0 || a.At-g.Since >= minShift
+	if unitHolds && a.lateness(g.Since, g.timestampBefore).Abs() <= vantage.TapJitter {
+		due := g.Since + time.Duration(int32(g.timestampAfter-g.timestampBefore))*s.unit()
+		n.setLead(s, due-g.At, g.index)
 	}
 }
 

@@ -13,6 +13,8 @@ const (
 	GapPatience = 4 * time.Second
 	// rtcpPatience outlasts the usual interval between reports: 5 s, randomised (RFC 3550 §6.3.1).
 	rtcpPatience = 7500 * time.Millisecond
+	// TapPatience is how long after a stream's start a tap that lags has to show itself, before the stream's gaps are judged.
+	TapPatience = rtcpPatience
 	// lossMemory is how long a moment's loss, a denial and a blind spot are remembered.
 	lossMemory = 30 * time.Second
 	// dropSlack allows for a kernel that reports its drops a little before or after their place.

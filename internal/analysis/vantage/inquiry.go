@@ -41,6 +41,8 @@ type witness struct {
 	resumes bool
 	// settled is set once lag is final; steady, if the packet after that kept to it.
 	settled, steady bool
+	// tapped is set if older packets come between its new ones, as from a tap that lags. Its first may then have been a copy.
+	tapped bool
 }
 
 // independent reports whether two flows have different senders. On loopback, only the two directions of a leg surely do.
@@ -50,6 +52,7 @@ func (w *witness) independent(of *witness) bool {
 
 func (w *witness) follow(beat bearer.Beat, at time.Duration) {
 	due, known := w.pace.due(beat)
+	w.tapped = w.tapped || !known && beat != w.pace.beat
 	if !known || due <= w.pace.at || w.settled {
 		return
 	}
@@ -144,7 +147,9 @@ func (q *inquiry) step() (by time.Duration, doubtful bool) {
 // stalled reports whether the packets of two senders were held, besides any step.
 func (q *inquiry) stalled(step time.Duration) bool {
 	// A packet that was due before the break, while others were still captured, was held by the network.
-	held := func(w *witness) bool { return w.firstLag-step >= minHeld && w.firstDue >= q.before-tolerance }
+	held := func(w *witness) bool {
+		return w.firstLag-step >= minHeld && (w.firstDue >= q.before-tolerance || w.tapped)
+	}
 	caughtUp := func(w *witness) bool { return w.firstLag-w.lag > tolerance }
 	a, _ := q.pair(func(a, b *witness) bool {
 		return a.independent(b) && held(a) && held(b) && (caughtUp(a) || caughtUp(b))

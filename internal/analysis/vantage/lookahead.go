@@ -142,7 +142,7 @@ func (l *Lookahead) hear(q *inquiry) (heard int, whole bool) {
 		}
 		e := &l.ahead[heard]
 		at := l.at(&e.Packet)
-		if !e.timed() || at-q.after > hearing && at-q.before > hearing {
+		if setBack := at < q.after-maxDisorder; !e.timed() || setBack || at-q.after > hearing && at-q.before > hearing {
 			break
 		}
 		for _, s := range l.sight(&e.Packet) {

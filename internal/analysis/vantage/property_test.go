@@ -17,7 +17,10 @@ import (
 	"uplens/layers"
 )
 
-var seeds = flag.Uint64("seeds", 4, "how many captures of each format and gateway the property test tries")
+var (
+	seeds     = flag.Uint64("seeds", 4, "how many captures of each format and gateway the property test tries")
+	firstSeed = flag.Uint64("first", 0, "the seed that it begins with")
+)
 
 // artefact is something that a capture does to sound calls.
 type artefact struct {
@@ -44,13 +47,18 @@ var artefacts = []artefact{
 		// Less than this cannot be told from an ACK that is really slow.
 		by := s.between(350*time.Millisecond, 3*time.Second) * pick[time.Duration](s.r, 1, -1)
 		s.Skew(s.AB[0].Dst.Addr(), by)
+		s.skew = by.Abs()
 		return by.String()
 	}, allows: []report.RuleID{"media.late"}}, // a stall may then fall where only one direction sends
 	{name: "hole", apply: func(s *scene) string {
 		if len(s.calls) == 1 || s.leg.Mux != layers.MuxNone { // one path, or one multiplex: it might be an outage
 			return "left out"
 		}
-		return s.hole()
+		how := s.hole()
+		if s.gap.From < s.skew+time.Second { // until the other direction has begun, there is one path too
+			s.allowed = append(s.allowed, report.SequenceGap)
+		}
+		return how
 	}},
 	{name: "hole or outage", apply: (*scene).hole, allows: []report.RuleID{report.SequenceGap, report.OsmuxSequenceGap}},
 	{name: "NAT", apply: func(s *scene) string {
@@ -68,8 +76,7 @@ var artefacts = []artefact{
 		}
 		tap.Jitter = pick(s.r, 0, time.Millisecond, 15*time.Millisecond)
 		faulty := pick(s.r, &tap.First, &tap.Second)
-		// RTCP that only the lagging tap holds is read late, and a gap waits 3 s for a tap that is not yet known.
-		if s.leg.Mux != layers.MuxNone || tap.Lag > 2500*time.Millisecond {
+		if s.leg.Mux == layers.MuxCompressed && tap.Lag > 2*time.Second { // 8-bit numbers cannot place what only the lagging tap holds
 			faulty = &tap.Second
 		}
 		switch s.r.IntN(4) {
@@ -81,7 +88,6 @@ var artefacts = []artefact{
 			faulty.After = s.between(5*time.Second, 8*time.Second)
 		}
 		s.AddTap(tap)
-		s.tapped = true
 		return fmt.Sprintf("%+v", tap)
 	}},
 	{name: "mirror port", apply: func(s *scene) string {
@@ -90,16 +96,10 @@ var artefacts = []artefact{
 	}},
 	{name: "clock step", apply: func(s *scene) string {
 		at, by := s.midCall(), pick(s.r, 500*time.Millisecond, 2*time.Second, 10*time.Second, 2*time.Hour)*pick[time.Duration](s.r, 1, -1)
-		if by < 0 && -by < s.gap.To-s.gap.From && s.gap.From <= at && at < s.gap.To { // a known limit: it only shortens the hole
-			return "left out"
-		}
 		s.StepClock(at, by)
 		return fmt.Sprint(by, " at ", at)
 	}},
 	{name: "stall", apply: func(s *scene) string {
-		if s.tapped && s.gap.To != 0 { // a known limit: the three together can read as drift
-			return "left out"
-		}
 		at, length := s.midCall(), s.between(300*time.Millisecond, 4*time.Second)
 		s.Stall(at, length)
 		return fmt.Sprint(length, " at ", at)
@@ -113,7 +113,8 @@ type scene struct {
 	calls          []*synth.Capture
 	leg            synth.Leg // of the first call, from A to B
 	gateway, srtp  bool
-	tapped         bool
+	skew           time.Duration
+	allowed        []report.RuleID
 	gap            vantage.Span // the last hole
 	flags          string
 }
@@ -188,7 +189,7 @@ func newOsmuxScene(r *rand.Rand) *scene {
 }
 
 // mislead applies a mix of artefacts, and returns the warnings that they allow.
-func (s *scene) mislead(t *testing.T, seed uint64) (allowed []report.RuleID) {
+func (s *scene) mislead(t *testing.T, seed uint64) []report.RuleID {
 	t.Logf("%d of %+v", len(s.calls), s.leg)
 	if s.srtp {
 		s.Encrypt(0)
@@ -203,10 +204,10 @@ func (s *scene) mislead(t *testing.T, seed uint64) (allowed []report.RuleID) {
 		s.r = rand.New(rand.NewPCG(seed, stream))
 		if s.r.IntN(3) == 0 {
 			t.Log(a.name, a.apply(s))
-			allowed = append(allowed, a.allows...)
+			s.allowed = append(s.allowed, a.allows...)
 		}
 	}
-	return allowed
+	return s.allowed
 }
 
 // fault is planted all through what A sends in the first call, so that no artefact hides the whole of it.
@@ -247,7 +248,7 @@ func eachScene(t *testing.T, test func(t *testing.T, s *scene, seed uint64)) {
 	// A scene's place is its seed, so those of EVS go after the others.
 	all = slices.Concat(slices.DeleteFunc(slices.Clone(all), isEVS), slices.DeleteFunc(all, func(l checktest.Legs) bool { return !isEVS(l) }))
 	run := func(place int, name fmt.Stringer, build func(*rand.Rand) *scene) {
-		for seed := range *seeds {
+		for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 			t.Run(fmt.Sprint(place, "-", name, "/", seed), func(t *testing.T) {
 				t.Parallel()
 				r := rand.New(rand.NewPCG(seed, uint64(place)))
@@ -293,7 +294,7 @@ func TestArtefactsHideNoFault(t *testing.T) {
 		outcomes := result.Of(s.AB[len(s.AB)/2]).Outcomes
 		doubted := slices.ContainsFunc(slices.Concat(outcomes.Inconclusive, outcomes.Partial), func(d report.Doubt) bool { return d.Rule == planted.rule })
 		if !doubted {
-			t.Errorf("%s is neither found nor inconclusive:%s", planted.rule, result)
+			t.Errorf("%s is neither found nor inconclusive in %v:%s", planted.rule, result.Of(s.AB[len(s.AB)/2]).Format, result)
 		}
 	})
 }

@@ -1,6 +1,9 @@
 package vantage
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 const (
 	// CopyWindow is how soon a packet must come again to be the capture's doing with no other evidence.
@@ -59,6 +62,13 @@ func (t Taps) Longest() (longest time.Duration) {
 func (t *Taps) Add(lag time.Duration) {
 	if len(*t) < maxTaps {
 		*t = append(*t, lag)
+	}
+}
+
+// DropLast forgets the tap that lags most.
+func (t *Taps) DropLast() {
+	if i := slices.Index(*t, t.Longest()); i >= 0 {
+		*t = slices.Delete(*t, i, i+1)
 	}
 }
 

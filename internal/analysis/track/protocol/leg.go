@@ -24,6 +24,7 @@ type end struct {
 	stream   *Stream        // that sent last
 	carriage media.Carriage // of its last PDU
 	plainAt  time.Duration  // when that was last Plain, or its stream began
+	leap     leap           // the last of its timestamps against the clock
 	began    moment         // its first PDU that was not delayed
 	limit    rateLimit
 	rtcp     *rtcpState

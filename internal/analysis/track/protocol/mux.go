@@ -118,6 +118,9 @@ func (r *rtcpState) dispute(s *Stream, p *media.PDU) {
 		r.against++
 	case p.At-r.offer.At >= selectionLag:
 		r.disputed = false
+		if r.offer.Selection == layers.MuxNone && r.offer.At-s.own().plainAt <= crossing+s.Leg.TapLag {
+			return // it was true when it was sent, and only a tap that lags holds it
+		}
 		e := s.At(r.offer.Place)
 		e.Mux = media.MuxUse{Carriage: p.Carriage, Offer: r.offer.RTCPMux}
 		e.Raise(media.SelectionUntrue)
