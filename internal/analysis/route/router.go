@@ -100,8 +100,8 @@ func (r *Router) Run(ctx context.Context, source capture.Source, free <-chan *Ba
 		}
 		if r.clock.Now >= r.nextTick || r.counts.Packets-r.tickedAt >= tickPackets {
 			r.tick()
-		} else if !r.batch.full() && r.counts.Packets < sendAt && (r.counts.Summary.Live || src.Ready()) {
-			continue // an interface brings the next tick soon enough, and a tick's packets cost less together
+		} else if !r.batch.full() && r.counts.Packets < sendAt && (r.tickIsNear() || src.Ready()) {
+			continue // a tick's packets cost less together
 		}
 		send()
 		if err == nil && ctx.Err() != nil {
@@ -119,6 +119,9 @@ func (r *Router) Run(ctx context.Context, source capture.Source, free <-chan *Ba
 	}
 	return err
 }
+
+// tickIsNear reports whether the next tick will come with or without packets, as on an interface once it has had one.
+func (r *Router) tickIsNear() bool { return r.counts.Summary.Live && r.clock.Started }
 
 func (r *Router) sum(src capture.Source) {
 	c := &r.counts
