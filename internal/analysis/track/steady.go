@@ -31,6 +31,10 @@ type wrapper struct {
 	paddingMask    uint8
 }
 
+// undecoded is the Payload of a PDU whose wrapper fits: sound, and without details. The shard's own may still hold
+// the faults of another stream. Nothing writes to it.
+var undecoded dissect.Payload
+
 func wrapperOf(p *media.PDU) wrapper {
 	params, bits := p.Context.Params, &p.Payload.Frames[0].Bits
 	if !params.Format.PackedAMR() || params.CRC || params.RobustSorting || params.Interleaving {
@@ -102,7 +106,7 @@ func (s *Stream) deliverSteady(a *arrival) bool {
 	if !unchanged || s.Facts.Leg.ClockFaults.Between(clock.at, p.At) {
 		return false
 	}
-	p.Context, p.Payload = t.context, &s.leg.shard.payload
+	p.Context, p.Payload = t.context, &undecoded
 	f, decoded := &t.frame, !t.wrapper.fits(p.Data)
 	if !decoded {
 		f.Bits.Data = p.Data
@@ -130,6 +134,7 @@ func (s *Stream) decodeSteady(p *media.PDU, u *use) *dissect.Frame {
 	if t.wrapper.headMask != 0 || iu && u.table != s.Facts.Leg.Table(s.from) {
 		return nil
 	}
+	p.Payload = &s.leg.shard.payload
 	p.Payload.Decode(u.params, u.table, p.Data, len(p.Data))
 	if !s.Facts.CarriesOn(p) || iu && p.Payload.IuUP.RFCI != t.rfci {
 		return nil

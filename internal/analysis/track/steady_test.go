@@ -75,3 +75,18 @@ func TestTheShortCutMissesNothing(t *testing.T) {
 		t.Run(fmt.Sprint(seed, " ", leg.Format), func(t *testing.T) { checktest.Run(t, c, "") })
 	}
 }
+
+// The short cut does not decode a payload of AMR, and the shard's buffer then holds that of another stream.
+func TestAnotherStreamsSnappedPayloadEndsNoSilence(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, Slots: 400, NoDTX: true})
+	for _, p := range c.AB[1:] {
+		p.AMR = c.AB[0].AMR
+	}
+	for _, p := range c.BA {
+		p.PayloadType, p.AMR, p.Data = 8, nil, make([]byte, 160)
+	}
+	c.Snap = 128
+	if r := checktest.Run(t, c, ""); r.Finding("media.silence") == nil {
+		t.Errorf("the silence is missed:%v", r)
+	}
+}
