@@ -7,8 +7,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// preferHugePages asks for them for as much heap as large captures are likely to need. Many streams
-// are then checked a tenth sooner, where the kernel gives huge pages only to those who ask.
+// preferHugePages asks the kernel to back with huge pages as much heap as large captures are likely to need.
+// Where it gives them only on request, many streams are then checked a tenth sooner.
 func preferHugePages(paths []string) {
 	const least, most = 16 << 20, 256 << 20
 	var size int64

@@ -58,7 +58,7 @@ func digest(format dissect.Format, f *dissect.Frame, thorough bool) (head, whole
 	return head, uint32(sum)
 }
 
-// word is Bits.Uint, with no call away from the frame's end.
+// word is Bits.Uint, but quicker where 64 bits of the frame remain.
 func word(bits *layers.Bits, from, n int) uint64 {
 	if from+64 > bits.Len {
 		return bits.Uint(from, n)

@@ -114,7 +114,7 @@ func (s *Stream) Init(facts *media.Stream) {
 	s.facts, s.limit, s.born = facts, layers.FrameTypeNoData, -1
 }
 
-// Warm fetches what Add will touch.
+// Warm fetches into the processor's cache what Add will touch.
 func (s *Stream) Warm() cache.Warmth {
 	w := cache.Warm(s)
 	if n := len(s.records); n < cap(s.records) {

@@ -128,9 +128,9 @@ func (b *Batch) add(l *link, kind taskKind) *task {
 	return &w.tasks[len(w.tasks)-1]
 }
 
-// berth is a flow's lane in one batch.
+// berth is where a flow's packets go in one batch: the shard, the leg's group there, and the flow's lane.
 type berth struct {
-	batch       uint64 // or 0
+	batch       uint64 // its serial; 0 when the flow needs a new berth
 	group, lane int32
 	muxPorts    [2]uint16
 	carriage    media.Carriage

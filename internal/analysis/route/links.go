@@ -44,7 +44,7 @@ type flow struct {
 	berth berth
 	last  time.Duration // of its last packet
 	from  media.Side
-	turn  uint32 // its last among the turns
+	turn  uint32 // turns.count at its last packet
 	dscp  uint8  // of its last plain packet, plus one
 	// site is where its last packet was recorded, and earlier where others were.
 	site    *unwrap.Site

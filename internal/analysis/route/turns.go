@@ -17,7 +17,7 @@ type turns struct {
 	warmth cache.Warmth
 }
 
-// noteTurn takes the place of a flow that has just sent.
+// noteTurn takes the index of a flow that has just sent. Now and then it fetches those that followed it last time.
 func (t *flowTable) noteTurn(place int) {
 	o, mask := &t.turns, uint32(len(t.slots)-1)
 	if len(o.places) != len(t.slots) {

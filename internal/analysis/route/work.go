@@ -2,8 +2,8 @@ package route
 
 import (
 	"slices"
-
 	"time"
+
 	"uplens/internal/analysis/bearer"
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/signal"
@@ -19,7 +19,7 @@ type work struct {
 	groups []group
 	order  []int32
 	input  bearer.Input // of the item in hand
-	warmth byte         // keeps the reads of warm
+	warmth byte         // takes what warm reads, so that the compiler cannot leave the reads out
 }
 
 // item is a whole packet without flaws, or else stands for a task. It is small and holds no pointer, since
@@ -72,7 +72,7 @@ type task struct {
 type group struct {
 	leg  *track.Leg
 	size int32
-	end  int32 // in the order
+	end  int32 // of its items in work.order
 }
 
 func (w *work) reset() {
@@ -131,6 +131,7 @@ func (b *Batch) perform(t *task, leg *track.Leg) {
 	}
 }
 
+// sort fills order with the indices of the items, leg by leg.
 func (w *work) sort() {
 	items, groups := w.items, w.groups
 	for i := range items {

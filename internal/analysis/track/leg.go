@@ -119,7 +119,7 @@ func (l *Leg) Add(in *bearer.Input) {
 	}
 }
 
-// Warm fetches what its next packets will touch.
+// Warm fetches into the processor's cache what the leg's next packets will touch.
 func (l *Leg) Warm() {
 	w := cache.Warm(l)
 	for i := range l.sides {

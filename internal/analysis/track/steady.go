@@ -13,7 +13,8 @@ import (
 )
 
 // steady is the short cut for most packets of a call: those that are like the last, and carry a talkspurt on.
-// It holds what they have in common. Under rule.Judge.Thorough no stream is steady, so tests can compare the two ways.
+// It holds what they have in common. A function that "stands for" another must leave the same state and raise the same facts.
+// Under rule.Judge.Thorough no stream is steady, so tests can compare the two ways.
 type steady struct {
 	context *media.Context // nil while the stream is not steady
 	length  time.Duration  // of the frame
@@ -52,8 +53,8 @@ func (w *wrapper) fits(payload []byte) bool {
 // the last and from the same place. It returns false on any other.
 func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
 	l, n := s.leg, &s.numbering
-	quiet := n.stray == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
-	if !quiet || in.Site != s.site {
+	ordinary := n.stray == nil && s.formats.decryption == nil && in.At-s.Last.At < betweenCalls
+	if !ordinary || in.Site != s.site {
 		return false
 	}
 	if in.Carriage != media.Plain && (n.copies != nil || len(n.gaps) > 0 || !slices.Contains(s.muxPorts, in.MuxPorts)) {
@@ -78,16 +79,16 @@ func (s *Stream) addNext(in *bearer.Input, a *arrival) bool {
 	return true
 }
 
-// settle takes a PDU that went the whole way, and after which the protocols are steady.
-func (s *Stream) settle(p *media.PDU, u *use) {
+// beginSteady opens the short cut for PDUs like this one, which took the full path and woke no rule.
+func (s *Stream) beginSteady(p *media.PDU, u *use) {
 	f, c := &p.Payload.Frames[0], p.Context
 	length := time.Duration(f.Ticks) * c.Tick
-	timed := length > 0 && length <= lullInSpeech && s.listener.lone.steps == 0
-	if timed && !u.provisional && !p.Carriage.Unheaded() && p.Carriage != media.Osmux {
+	continuous := length > 0 && length <= lullInSpeech && s.listener.lone.steps == 0
+	if continuous && !u.provisional && !p.Carriage.Unheaded() && p.Carriage != media.Osmux {
 		t := &s.steady
 		t.context, t.length, t.size, t.mode = c, length, p.Size, codec.ModeIndex(f.Codec, f.Mode)%codec.MaxModes
 		t.rfci, t.wrapper, t.frame = p.Payload.IuUP.RFCI, wrapper{}, *f
-		if s.tally.tap == nil { // which needs each payload decoded
+		if s.tally.tap == nil { // a tap needs each payload decoded
 			t.wrapper = wrapperOf(p)
 		}
 	}

@@ -168,7 +168,7 @@ func (s *Stream) deliver(a *arrival) bool {
 	s.listen(p)
 	s.Relay.Add(p, s.sender.SSRC)
 	if s.Facts.Steady() {
-		s.settle(p, u)
+		s.beginSteady(p, u)
 	}
 	return true
 }

@@ -99,7 +99,8 @@ func (d *drift) add(s *Stream, p *media.PDU) {
 	}
 }
 
-// keepsPace stands for add on a PDU that is in step and follows no fault of the capture's clock, if that is no news.
+// keepsPace stands for add on a PDU that follows no fault of the capture's clock. It changes nothing, and
+// returns false, if the PDU is out of step or a rule wants to hear that it is in step.
 func (d *drift) keepsPace(s *Stream, p *media.PDU) bool {
 	due := d.due + time.Duration(int32(p.Timestamp-d.timestamp))*p.Context.Tick
 	offset, limit := p.At-due, s.Leg.Drift
