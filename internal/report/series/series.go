@@ -150,7 +150,7 @@ func (s *Series) read(sample *Sample, params dissect.Params, p *dissect.Payload)
 }
 
 func (s *Series) at(elapsed time.Duration) *Sample {
-	for s.outgrows(int(elapsed / s.Step)) {
+	for s.outgrows(int(min(elapsed/s.Step, maxSamples))) {
 		for i, sample := range s.Samples {
 			if i%2 == 0 {
 				s.Samples[i/2] = sample
