@@ -30,7 +30,7 @@ var disturbances = []func(random *rand.Rand, c *synth.Capture, rest synth.Packet
 	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) { rest[0].Time += upTo(r, 300) },
 	func(r *rand.Rand, c *synth.Capture, rest synth.Packets) { c.Repeat(rest[0], upTo(r, 100)) },
 	func(r *rand.Rand, c *synth.Capture, rest synth.Packets) {
-		c.StepClock(rest[0].Time, upTo(r, 400)-upTo(r, 400))
+		c.StepClock(rest[0].Time, upTo(r, 800)-400*time.Millisecond)
 	},
 	func(r *rand.Rand, _ *synth.Capture, rest synth.Packets) { // a slow or a fast sender
 		each := upTo(r, 30) - 10*time.Millisecond
