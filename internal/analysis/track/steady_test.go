@@ -90,3 +90,14 @@ func TestAnotherStreamsSnappedPayloadEndsNoSilence(t *testing.T) {
 		t.Errorf("the silence is missed:%v", r)
 	}
 }
+
+func TestASteadyFrameMayBeSentAgain(t *testing.T) {
+	for _, format := range []dissect.Format{dissect.AMROA, dissect.AMRWBOA, dissect.EVS} {
+		c := synth.New(synth.Leg{Format: format, Slots: 200, NoDTX: true})
+		again := c.Repeat(c.AB[100], 5*time.Millisecond)
+		for _, p := range append(synth.Packets{again}, c.AB[101:]...) {
+			p.SequenceNumber++
+		}
+		checktest.Run(t, c, "").Want()
+	}
+}

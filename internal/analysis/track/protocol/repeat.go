@@ -31,18 +31,20 @@ type sentFrame struct {
 	mode            layers.FrameType
 }
 
-func sentFrameOf(p *media.PDU, f *dissect.Frame) sentFrame {
+// take keeps a sum of the frame's first and last 32 bits.
+func (s *sentFrame) take(p *media.PDU, f *dissect.Frame) {
 	const ends = 32
-	sent := sentFrame{timestamp: p.Timestamp + uint32(f.Offset), kind: f.Kind, mode: f.Mode}
+	s.timestamp, s.kind, s.mode = p.Timestamp+uint32(f.Offset), f.Kind, f.Mode
 	switch b := &f.Bits; {
 	case p.Payload.Snapped || b.Len < ends:
-	case (b.Offset|b.Len)&7 == 0: // a short cut for whole octets
-		octets := b.Data[b.Offset>>3:][:b.Len>>3]
-		sent.bits = binary.BigEndian.Uint32(octets) ^ binary.BigEndian.Uint32(octets[len(octets)-ends/8:])
+		s.bits = 0
+	case b.Len >= 64: // a short cut for speech
+		from, to := uint(b.Offset), uint(b.Offset+b.Len)
+		octets := b.Data[from>>3 : (to+7)>>3]
+		s.bits = uint32(binary.BigEndian.Uint64(octets)<<(from&7)>>ends ^ binary.BigEndian.Uint64(octets[len(octets)-8:])>>(-to&7))
 	default:
-		sent.bits = uint32(b.Uint(0, ends) ^ b.Uint(b.Len-ends, ends))
+		s.bits = uint32(b.Uint(0, ends) ^ b.Uint(b.Len-ends, ends))
 	}
-	return sent
 }
 
 func mayRepeat(c *media.Context) bool {
@@ -68,7 +70,8 @@ func (s *Stream) countRepeats(p *media.PDU, skipped int32) int {
 func (r *repeats) holdsAll(p *media.PDU, sinceNew time.Duration) bool {
 	same, unproven := 0, 0
 	for i := range p.Payload.Frames {
-		now := sentFrameOf(p, &p.Payload.Frames[i])
+		var now sentFrame
+		now.take(p, &p.Payload.Frames[i])
 		switch was := r.at(now.timestamp); {
 		case now.kind == dissect.NoData:
 		case was == nil, was.kind == now.kind && (was.mode != now.mode || p.Payload.Snapped):
@@ -80,6 +83,11 @@ func (r *repeats) holdsAll(p *media.PDU, sinceNew time.Duration) bool {
 		}
 	}
 	return r.shown || same > 0 && unproven == 0 && sinceNew <= repeatWait
+}
+
+func (r *repeats) add(p *media.PDU, f *dissect.Frame) {
+	r.sent[r.next%repeatDepth].take(p, f)
+	r.next++
 }
 
 func (r *repeats) at(timestamp uint32) *sentFrame {
@@ -106,8 +114,7 @@ func (s *Stream) remember(p *media.PDU) {
 	r.shown = r.shown || s.Repeated > 0
 	for i := s.Repeated; i < len(frames); i++ {
 		if frames[i].Kind != dissect.NoData {
-			r.sent[r.next%repeatDepth] = sentFrameOf(p, &frames[i])
-			r.next++
+			r.add(p, &frames[i])
 		}
 	}
 }

@@ -41,6 +41,9 @@ func (s *Stream) FollowSteady(p *media.PDU, f *dissect.Frame, decoded bool) {
 	case s.readRequest != nil:
 		s.readRequest(s, p)
 	}
+	if s.remembered {
+		s.repeats.add(p, f)
+	}
 	if !s.drift.keepsPace(s, p) {
 		s.drift.add(s, p)
 	}

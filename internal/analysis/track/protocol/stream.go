@@ -21,6 +21,7 @@ type Stream struct {
 	payloadType uint8
 	enforced    bool
 	steady      bool // see Steady
+	remembered  bool // the last PDU's frames are among the repeats
 	// readRequest is that of the framing of Speech.
 	readRequest func(*Stream, *media.PDU)
 

@@ -27,7 +27,8 @@ func (s *Stream) readTimestamp(p *media.PDU, exact bool) {
 	empty := len(frames) == 1 && last.Kind == dissect.NoData
 	end, skipped := p.Timestamp+uint32(last.Offset+last.Ticks), int32(p.Timestamp-c.End)
 	s.Repeated = s.countRepeats(p, skipped)
-	if mayRepeat(p.Context) && (len(frames) > 1 || !p.Context.Circuit()) {
+	s.remembered = mayRepeat(p.Context) && (len(frames) > 1 || !p.Context.Circuit())
+	if s.remembered {
 		s.remember(p)
 	}
 	if s.Repeated == len(frames) {
