@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/path"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/track"
@@ -16,6 +17,9 @@ const maxHops = 32
 
 // pairedWithin is the age at which a stream has shown its input, even where both held their first packets back.
 const pairedWithin = numberAfter + time.Second
+
+// batchTime is the most speech in a batch of Osmux. The first after a hole may be short, so that its effect shows only in the next.
+const batchTime = 8 * media.FrameTime
 
 // tracer finds the stream in which each breach began.
 type tracer struct {
@@ -153,6 +157,9 @@ func causeOfFrame(s *path.Stream, m *rule.Mark) (*path.Stream, *rule.Mark) {
 		window.Starved, window.BeforeOsmux = hops == 0 && s.Starved(m.At-m.Length, m.Length), hops > 0 && overOsmux
 		if cause := judgeOf(entry.Stream.Facts()).Explain(m, window); cause != nil {
 			return entry.Stream, cause
+		}
+		if overOsmux && hops == 0 {
+			entry.From -= batchTime
 		}
 		entry, fed = entry.Stream.HoleWithin(entry.From, entry.To)
 	}

@@ -340,6 +340,7 @@ func TestOneFaultAroundOsmuxNamesExactlyItsNode(t *testing.T) {
 func TestRareFaultsAroundOsmuxNameTheirNode(t *testing.T) {
 	for name, seed := range map[string]uint64{
 		"a hole that delays the link's frames by about a jitter buffer": 54,
+		"a hole whose drift shows only in the second batch after it":    87,
 		"a mixed batch whose datagram adds up by chance":                113,
 		"a receiver that gives up on a datagram sooner than the check":  581,
 	} {
