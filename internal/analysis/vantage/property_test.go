@@ -102,6 +102,9 @@ var artefacts = []artefact{
 	{name: "stall", apply: func(s *scene) string {
 		at, length := s.midCall(), s.between(300*time.Millisecond, 4*time.Second)
 		s.Stall(at, length)
+		if s.leg.Format == dissect.OsmuxAMR { // its one sender may have stalled itself
+			s.allowed = append(s.allowed, "media.late")
+		}
 		return fmt.Sprint(length, " at ", at)
 	}},
 }
@@ -219,7 +222,11 @@ type fault struct {
 
 var faults = []fault{
 	{"rtp.timestamp-drift", func(f dissect.Format) bool { return f.PackedAMR() }, func(p *synth.Packet) {
-		p.Timestamp += 320 * uint32(p.Slot)
+		frame := uint32(160) // twice the rate: three times would be taken for another codec
+		if p.AMR != nil && p.AMR.Packing.Codec() == layers.CodecAMRWB {
+			frame = 320
+		}
+		p.Timestamp += frame * uint32(p.Slot)
 	}},
 	{"rtp.timestamp-step", func(f dissect.Format) bool { return f != dissect.RED && f != dissect.OsmuxAMR }, func(p *synth.Packet) {
 		p.Timestamp -= 7 * uint32(p.Slot/50)
