@@ -37,7 +37,7 @@ type item struct {
 const noLane = -1
 
 // cachedLegs is about how many legs of a shard stay in the cache from one batch to the next.
-const cachedLegs = 64
+const cachedLegs = 1024
 
 // lane is what the items of one flow have in common.
 type lane struct {
