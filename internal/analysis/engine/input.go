@@ -77,6 +77,7 @@ func (e *Engine) input() report.Input {
 	}
 	note(c.ESP.WrongKey, "ESP packets with a wrong key in --esp-keys, which does not open them")
 	note(c.ESP.Altered, "ESP packets that were decrypted but fail their integrity check, by damage or a wrong authentication key")
+	note(c.Fragments.GivenUp(), "IP fragments that were given up, since the rest of their datagram did not come in time or did not fit")
 	note(c.Signalling.Damaged, "Signalling messages that were damaged, snapped or partly missing")
 	note(c.Signalling.Shed, "Signalling messages, dialogs and connections that were dropped at a limit")
 	note(c.Refused, "Packets not checked, beyond the limit of %d legs at a time", route.MaxLegs)
