@@ -22,12 +22,15 @@ const (
 
 var shortTitles = strings.NewReplacer("Timeline", "Time", "Packets", "Pkts")
 
+// tooSmall reports that the last picture had no room for a view.
+func (u *ui) tooSmall() bool { return u.picture.W < minWidth || u.picture.H < minHeight }
+
 // draw draws the tabs, the view, the status line and the key bar.
 func (u *ui) draw(screen tcell.Screen) {
 	c := canvas.New(screen)
 	u.picture, u.drawn, u.waiting = c, time.Now(), false
 	screen.HideCursor()
-	if c.W < minWidth || c.H < minHeight {
+	if u.tooSmall() {
 		notice(c, "The window is too small. q quits.")
 		return
 	}

@@ -68,6 +68,9 @@ func findingKeys(what string, step func(by int)) binding {
 
 // keys lists what works now. Of two bindings of a key, the first counts.
 func (u *ui) keys() []binding {
+	if u.tooSmall() {
+		return []binding{u.quitKey()}
+	}
 	if u.overlay != nil {
 		return u.overlay.keys()
 	}
@@ -119,8 +122,10 @@ func (u *ui) commonKeys() []binding {
 	if len(u.trail) > 1 {
 		keys = append(keys, alwaysShown(bind("Esc", "back", "back to where you came from", u.back)))
 	}
-	return append(keys, alwaysShown(bind("?", "help", "this help", u.showHelp)), alwaysShown(bind("q", "quit", "quit; also Ctrl-C", u.leave)))
+	return append(keys, alwaysShown(bind("?", "help", "this help", u.showHelp)), u.quitKey())
 }
+
+func (u *ui) quitKey() binding { return alwaysShown(bind("q", "quit", "quit; also Ctrl-C", u.leave)) }
 
 func alwaysShown(b binding) binding {
 	b.alwaysShown = true

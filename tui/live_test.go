@@ -4,10 +4,15 @@ import (
 	"io"
 	"sync"
 	"testing"
+	"time"
+
+	"github.com/gdamore/tcell/v2"
 
 	"uplens/dissect"
 	"uplens/internal/dev/synth"
 	"uplens/internal/input/capture"
+	"uplens/internal/report/config"
+	"uplens/internal/report/gate"
 )
 
 // wire is a source whose packets come as a test lets them.
@@ -76,6 +81,36 @@ func TestKeysWorkWhileTheCaptureIsStillRead(t *testing.T) {
 	u.sees("2 streams", "reading").press("4 j").sees("Frame 2 ")
 	w.allow(len(all.Packets) - 400 + 1) // and the end
 	u.sees("Frame 2 ", "!reading")
+}
+
+func TestKeysActOnTheReportThatIsDrawn(t *testing.T) {
+	t.Parallel()
+	first, next := setup{}.sample(t, "mgw-iu-amr.pcap"), setup{}.sample(t, "aoip-clean.pcap")
+	u := newUI(t.Context(), first.session, Options{Gate: gate.New(new(config.Config), nil)})
+	screen := tcell.NewSimulationScreen("")
+	if err := screen.Init(); err != nil {
+		t.Fatal(err)
+	}
+	defer screen.Fini()
+	u.show(u.path)
+	u.draw(screen)
+	drawn := len(u.path.rows)
+
+	news := next.session.State()
+	shorter := newDigest(&news, u.opts.Gate)
+	u.drawn = time.Now().Add(time.Hour) // no picture is due
+	u.update(news, shorter)
+	if u.press(tcell.NewEventKey(tcell.KeyEnd, 0, 0)); u.path.list.At != drawn-1 {
+		t.Errorf("the cursor is on row %d of the %d drawn, want the last", u.path.list.At, drawn)
+	}
+
+	u.drawn = time.Time{}
+	if !u.update(news, shorter) {
+		t.Fatal("the new report calls for no picture")
+	}
+	if u.draw(screen); len(u.path.rows) >= drawn {
+		t.Errorf("the new picture has %d rows, want fewer than %d", len(u.path.rows), drawn)
+	}
 }
 
 func TestTheVerdictFollowsALiveCapture(t *testing.T) {

@@ -68,6 +68,12 @@ func TestTheEndOfTheContextEndsTheUI(t *testing.T) {
 	u.quits()
 }
 
+func TestAWindowThatIsTooSmallTakesOnlyQuit(t *testing.T) {
+	t.Parallel()
+	u := setup{verdict: true}.sample(t, "mgw-iu-amr.pcap").press("Enter").sees("Path 1 of 2")
+	u.resize(20, 5).sees("too small").press("] G : q").quits() // G would go past the rows of the second path
+}
+
 func TestRandomKeysAtAnySizeDoNoHarm(t *testing.T) {
 	t.Parallel()
 	keys := strings.Fields("v 1 2 3 3 4 4 5 6 7 8 c d m M y o Enter Enter Enter Esc Esc Tab Backtab j j j k h l g G PgDn PgUp n n N r a o O f p [ ] + + - 0 / : ? Space")
@@ -88,7 +94,7 @@ func TestRandomKeysAtAnySizeDoNoHarm(t *testing.T) {
 				}
 				u.press("Esc")
 			}
-			u.resize(20, 5).sees("too small").resize(80, 24).press("1").sees("Source")
+			u.resize(20, 5).sees("too small").resize(80, 24).press("Esc 1").sees("Source")
 		})
 	}
 }

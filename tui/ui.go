@@ -97,17 +97,21 @@ func (u *ui) update(st browse.State, d *digest) bool {
 	if u.state = st; st.Done {
 		u.paused = false
 	}
-	if !u.paused && d != u.whole {
-		u.whole = d
-		u.rearrange()
-	}
+	outdated := !u.paused && d != u.whole
+	busy := outdated || u.waiting || u.drawn.Sub(u.changed) < settleTime
+	redraw := ended || busy && time.Since(u.drawn) >= busyEvery
 	select {
 	case take := <-u.results:
 		take()
-		return true
+		redraw = true
 	default:
 	}
-	return ended || (u.waiting || u.drawn.Sub(u.changed) < settleTime) && time.Since(u.drawn) >= busyEvery
+	// Keys and clicks act on the rows as drawn, so a new report waits for its picture.
+	if outdated && redraw {
+		u.whole = d
+		u.rearrange()
+	}
+	return redraw
 }
 
 // background runs a job, whose result goes to the status line.
@@ -192,7 +196,7 @@ func (u *ui) press(ev *tcell.EventKey) {
 			return
 		}
 	}
-	if p, ok := u.overlay.(*prompt); ok {
+	if p, ok := u.overlay.(*prompt); ok && !u.tooSmall() {
 		p.edit(ev)
 	}
 }
