@@ -25,11 +25,14 @@ type steady struct {
 	frame   dissect.Frame
 }
 
-// wrapper is the bits around the one frame of an RFC 4867 payload: the CMR, the table of contents and the padding.
-// A payload of the same size with the same wrapper decodes alike.
+// wrapper is the bits around a payload's one frame: the CMR, the table of contents and the padding of RFC 4867,
+// or none in compact EVS. A payload of the same size with the same wrapper decodes alike.
 type wrapper struct {
-	head, headMask uint16 // the mask is 0 where the frame's own bits matter too
+	known          bool // false where each payload must be decoded
+	head, headMask uint16
 	paddingMask    uint8
+	// coding is all that the rules read in the frame itself.
+	coding layers.EVSCoding
 }
 
 // undecoded is the Payload of a PDU whose wrapper fits: sound, and without details. The shard's own may still hold
@@ -37,16 +40,31 @@ type wrapper struct {
 var undecoded dissect.Payload
 
 func wrapperOf(p *media.PDU) wrapper {
-	params, bits := p.Context.Params, &p.Payload.Frames[0].Bits
+	params, f := p.Context.Params, &p.Payload.Frames[0]
+	if isBareEVS(p) {
+		return wrapper{known: true, coding: f.Coding()}
+	}
 	if !params.Format.PackedAMR() || params.CRC || params.RobustSorting || params.Interleaving {
 		return wrapper{}
 	}
-	mask := uint16(0xffff) << (16 - bits.Offset)
-	return wrapper{binary.BigEndian.Uint16(p.Data) & mask, mask, 1<<(8*len(p.Data)-bits.Offset-bits.Len) - 1}
+	mask, padding := uint16(0xffff)<<(16-f.Bits.Offset), 8*len(p.Data)-f.Bits.Offset-f.Bits.Len
+	return wrapper{known: true, head: binary.BigEndian.Uint16(p.Data) & mask, headMask: mask, paddingMask: 1<<padding - 1}
 }
 
-func (w *wrapper) fits(payload []byte) bool {
-	return w.headMask != 0 && binary.BigEndian.Uint16(payload)&w.headMask == w.head && payload[len(payload)-1]&w.paddingMask == 0
+// isBareEVS reports whether a payload's size makes it a primary frame (TS 26.445 A.2.1). An IO SID has the size of
+// 2.8 kbit/s, but its first bit gives it another coding.
+func isBareEVS(p *media.PDU) bool {
+	params, f := p.Context.Params, &p.Payload.Frames[0]
+	return params.Format == dissect.EVS && !params.Unpadded && !p.Payload.EVS.HeaderFull && f.Codec == layers.CodecEVS
+}
+
+// fits takes a frame that has the whole payload for its Data.
+func (w *wrapper) fits(f *dissect.Frame) bool {
+	payload := f.Bits.Data
+	if !w.known || binary.BigEndian.Uint16(payload)&w.headMask != w.head || payload[len(payload)-1]&w.paddingMask != 0 {
+		return false
+	}
+	return f.Codec != layers.CodecEVS || layers.DecodeEVSCoding(f.Mode, &f.Bits) == w.coding
 }
 
 // addNext stands for the rest of Leg.Add on a steady stream's next packet in the numbering, with a header like
@@ -108,11 +126,13 @@ func (s *Stream) deliverSteady(a *arrival) bool {
 		return false
 	}
 	p.Context, p.Payload = t.context, &undecoded
-	f, decoded := &t.frame, !t.wrapper.fits(p.Data)
-	if !decoded {
-		f.Bits.Data = p.Data
-	} else if f = s.decodeSteady(p, u); f == nil {
-		return false
+	f := &t.frame
+	f.Bits.Data = p.Data
+	decoded := !t.wrapper.fits(f)
+	if decoded {
+		if f = s.decodeSteady(p, u); f == nil {
+			return false
+		}
 	}
 	s.numbering.next++
 	s.Facts.FollowSteady(p, f, decoded)
@@ -132,7 +152,7 @@ func (s *Stream) deliverSteady(a *arrival) bool {
 // decodeSteady returns the payload's frame if that is like the last, or else nil.
 func (s *Stream) decodeSteady(p *media.PDU, u *use) *dissect.Frame {
 	t, iu := &s.steady, u.params.Format.IuFramed()
-	if t.wrapper.headMask != 0 || iu && u.table != s.Facts.Leg.Table(s.from) {
+	if t.wrapper.known || iu && u.table != s.Facts.Leg.Table(s.from) {
 		return nil
 	}
 	p.Payload = &s.leg.shard.payload

@@ -61,7 +61,7 @@ func TestTheShortCutMissesNothing(t *testing.T) {
 	for seed := range uint64(*steadySeeds) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		leg := synth.Leg{Format: formats[random.IntN(len(formats))], Seed: seed, Slots: 400, NoDTX: random.IntN(2) == 0, Mux: muxes[random.IntN(len(muxes))]}
-		if leg.Format == dissect.AMRBE || leg.Format == dissect.IuUPAMR {
+		if leg.Format == dissect.AMRBE || leg.Format == dissect.IuUPAMR || leg.Format == dissect.EVS {
 			leg.Requests = []synth.Request{{At: 50 + random.IntN(200), Mode: 2}}
 		}
 		c := synth.New(leg)
@@ -100,4 +100,39 @@ func TestASteadyFrameMayBeSentAgain(t *testing.T) {
 		}
 		checktest.Run(t, c, "").Want()
 	}
+}
+
+func TestASteadyEVSStreamMayChangeItsPackingAtOneSize(t *testing.T) {
+	const mode2800, mode13200, io1265, ioSID = 0, 4, 2, 9
+	io := func(ft layers.FrameType, cmr layers.EVSRequest, slot int) *layers.EVS {
+		n, _ := layers.CodecAMRWB.FrameBits(ft)
+		bits := layers.Octets(append([]byte{byte(slot)}, make([]byte, 40)...)).Slice(0, n)
+		return &layers.EVS{HeaderFull: true, Unpadded: true, CMR: cmr, Frames: []layers.EVSFrame{{IO: true, Q: true, Type: ft, Bits: bits}}}
+	}
+	// Each primary frame starts like the header that then takes its place.
+	like := func(c *synth.Capture, first byte) {
+		for _, p := range c.AB {
+			p.EVS.Frames[0].Bits.Data[0] = first
+		}
+	}
+	t.Run("2.8 kbit/s and an IO SID", func(t *testing.T) {
+		c := synth.New(synth.Leg{Format: dissect.EVS, Script: synth.Talk(mode2800, 200), OneWay: true, Signalling: synth.SIP})
+		like(c, 0x7f)
+		c.AB[199].EVS = io(ioSID, layers.EVSNoRequest, 199)
+		if got := checktest.Run(t, c, "").Streams[0].Frames.SID; got != 1 {
+			t.Errorf("%d SIDs, want 1", got)
+		}
+	})
+	t.Run("13.2 kbit/s and unpadded IO 12.65", func(t *testing.T) {
+		c := synth.New(synth.Leg{Format: dissect.EVS, Script: synth.Talk(mode13200, 200), OneWay: true})
+		like(c, 0x33)
+		for i, p := range c.AB {
+			if i < 100 || i >= 150 {
+				p.EVS = io(io1265, 0, i)
+			}
+		}
+		if got := checktest.Run(t, c, "").Streams[0].Modes; got["12.65"] != 150 || got["13.2"] != 50 {
+			t.Errorf("modes %v, want 150 of 12.65 and 50 of 13.2", got)
+		}
+	})
 }

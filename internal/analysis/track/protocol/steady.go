@@ -21,7 +21,7 @@ func (s *Stream) CarriesOn(p *media.PDU) bool {
 // FollowSteady may then stand for Follow on each next PDU of its size and Context that CarriesOn.
 func (s *Stream) Steady() bool { return s.steady && s.own().stream == s }
 
-// FollowSteady keeps only what counts, reads the clock or depends on the peer. The payload of RFC 4867
+// FollowSteady keeps only what counts, reads the clock or depends on the peer. A payload of RFC 4867 or compact EVS
 // need not have been decoded, if all but the bits of its frame are those of the last.
 func (s *Stream) FollowSteady(p *media.PDU, f *dissect.Frame, decoded bool) {
 	own, c := s.own(), p.Context
@@ -32,6 +32,10 @@ func (s *Stream) FollowSteady(p *media.PDU, f *dissect.Frame, decoded bool) {
 		s.readCarriage(p)
 	}
 	switch {
+	case !decoded && f.Codec == layers.CodecEVS: // it has no CMR, so the last request stands
+		if len(own.limit.pending) > 0 {
+			own.limit.confirm(p.At)
+		}
 	case !decoded:
 		if s.CMR != layers.FrameTypeNoData || len(own.limit.pending) > 0 {
 			s.takeCMR(p)
