@@ -84,8 +84,8 @@ type Context struct {
 	SRTP bool
 }
 
-// Circuit reports whether TS 26.102 §9 or §10 binds the payload.
-func (c *Context) Circuit() bool {
+// OnAoIPOrNb reports whether TS 26.102 §9 or §10 binds the payload.
+func (c *Context) OnAoIPOrNb() bool {
 	return (c.Profile == dissect.ProfileAoIP || c.Profile == dissect.ProfileNbSIP) && !c.Params.Format.IuFramed()
 }
 
@@ -130,12 +130,12 @@ const (
 
 // AllowsPacketTime reports whether TS 26.102 §9 or §10 lets a packet hold so much speech.
 func (c *Context) AllowsPacketTime(length time.Duration) bool {
-	return length == FrameTime || !c.Circuit() || length == FrameTime/4 && c.ShortPackets()
+	return length == FrameTime || !c.OnAoIPOrNb() || length == FrameTime/4 && c.ShortPackets()
 }
 
 // DefiesPtime reports whether PCM on Nb has one of its two packet times, and SDP chose the other (TS 26.102 §9.7).
 func (c *Context) DefiesPtime(length time.Duration) bool {
-	return c.ShortPackets() && c.AgreedPtime != length && c.AllowsPacketTime(c.AgreedPtime) && c.AllowsPacketTime(length) && c.Circuit()
+	return c.ShortPackets() && c.AgreedPtime != length && c.AllowsPacketTime(c.AgreedPtime) && c.AllowsPacketTime(length) && c.OnAoIPOrNb()
 }
 
 // ShortPackets reports whether packets of 5 ms are allowed too, as for PCM on Nb.

@@ -75,8 +75,8 @@ func (s *Stream) shows(from, to time.Duration) bool {
 	return s.born <= from && s.sent >= to && s.unbrokenSince(from)
 }
 
-// circuit reports whether TS 26.102 §9 or §10 binds the stream's speech.
-func (s *Stream) circuit() bool { return s.facts.Speech != nil && s.facts.Speech.Circuit() }
+// onAoIPOrNb reports whether TS 26.102 §9 or §10 binds the stream's speech.
+func (s *Stream) onAoIPOrNb() bool { return s.facts.Speech != nil && s.facts.Speech.OnAoIPOrNb() }
 
 // passingTime is how long a gateway may take over a request. That rides on the next packet, which in a pause is a SID.
 func (p *pair) passingTime() time.Duration { return p.in.facts.Leg.Reaction + 200*time.Millisecond }
@@ -86,10 +86,10 @@ func (p *pair) compareRequests(now time.Duration) {
 	in, out := p.in, p.out
 	fromIu := in.params.Format.IuFramed()
 	inBand := in.params.Format == dissect.IuUPEVS || out.params.Format == dissect.IuUPEVS // its CMR, which is not followed
-	if fromIu == out.params.Format.IuFramed() && !out.circuit() || !codec.Of(in.codec).Requests || inBand {
+	if fromIu == out.params.Format.IuFramed() && !out.onAoIPOrNb() || !codec.Of(in.codec).Requests || inBand {
 		return
 	}
-	if out.circuit() {
+	if out.onAoIPOrNb() {
 		p.compareLifts(now)
 	}
 	for i, r := range in.requests {

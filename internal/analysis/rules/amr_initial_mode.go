@@ -20,7 +20,7 @@ var amrInitialMode = &rule.Rule{
 		Usual:  "An encoder that starts at its top rate, or a BSS that was configured with a start mode of its own.",
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
-	Applies: func(c *media.Context) bool { return c.Modes != 0 && c.Circuit() && c.Codec.ID.IsAMR() },
+	Applies: func(c *media.Context) bool { return c.Modes != 0 && c.OnAoIPOrNb() && c.Codec.ID.IsAMR() },
 	On:      media.Facts{media.FirstSpeech},
 	Check: func(p *rule.Pass, e *media.Event) {
 		c, s, modes := e.Context, e.Stream, e.Context.Modes.List()

@@ -24,7 +24,7 @@ var amrModePeriod = &rule.Rule{
 	},
 	Applies: func(c *media.Context) bool { return c.Codec.HasAMRFrames() },
 	On:      media.Facts{media.Transition},
-	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() },
+	OnTerms: func(e *media.Event) bool { return !e.Context.OnAoIPOrNb() },
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Frame.Kind != dissect.Speech {
 			return
@@ -37,7 +37,7 @@ var amrModePeriod = &rule.Rule{
 		}
 		c, last, timestamp := e.Context, rule.Memory[lastModeChange](p), e.Timestamp+uint32(e.Frame.Offset)
 		switch frames := int32(timestamp-last.timestamp) / e.Frame.Ticks; {
-		case !last.set || !c.Circuit() && !c.EvenPeriod:
+		case !last.set || !c.OnAoIPOrNb() && !c.EvenPeriod:
 		case frames%2 == 0:
 			p.OK()
 		default:

@@ -19,7 +19,7 @@ var amrNoData = &rule.Rule{
 		Fields: []string{"amr.nb.toc.ft", "amr.wb.toc.ft", "iuup.rfci"},
 	},
 	Applies: func(c *media.Context) bool {
-		return c.AMRPayload() && c.Circuit() && (!c.AoIP() || c.Direction != media.Uplink)
+		return c.AMRPayload() && c.OnAoIPOrNb() && (!c.AoIP() || c.Direction != media.Uplink)
 	},
 	On: media.Facts{media.HasNoData}, Until: media.Facts{media.HasFrames},
 	Check: func(p *rule.Pass, e *media.Event) {

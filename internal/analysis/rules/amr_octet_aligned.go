@@ -17,7 +17,7 @@ var amrOctetAligned = &rule.Rule{
 		Usual:  "A BTS whose native packing is octet-aligned, with no conversion in the gateway behind it.",
 		Fields: []string{"rtp.payload"},
 	},
-	Applies: func(c *media.Context) bool { return c.AMRPayload() && c.Circuit() },
+	Applies: func(c *media.Context) bool { return c.AMRPayload() && c.OnAoIPOrNb() },
 	Until:   media.Facts{media.HasFrames, media.HasNoData},
 	Check: func(p *rule.Pass, e *media.Event) {
 		params := e.Context.Params

@@ -16,7 +16,7 @@ var amrRTCPRateControl = &rule.Rule{
 		Usual:  "A gateway that passes RTCP on from an IMS leg, and does not turn the request into a CMR.",
 		Fields: []string{"rtcp.pt"},
 	},
-	Applies: func(c *media.Context) bool { return c.AMRPayload() && c.Circuit() },
+	Applies: func(c *media.Context) bool { return c.AMRPayload() && c.OnAoIPOrNb() },
 	On:      media.Facts{media.RTCPAdaptation}, Until: media.Facts{media.HasFrames, media.HasNoData},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if e.Fact != media.RTCPAdaptation {

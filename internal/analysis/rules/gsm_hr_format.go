@@ -18,7 +18,7 @@ var gsmHRFormat = &rule.Rule{
 		Usual:  "A BTS that uses the older format, with no conversion in the gateway behind it.",
 		Fields: []string{"rtp.payload"},
 	},
-	Applies: func(c *media.Context) bool { return c.Circuit() && (c.Codec.ID == layers.CodecHR || encryptedHR(c)) },
+	Applies: func(c *media.Context) bool { return c.OnAoIPOrNb() && (c.Codec.ID == layers.CodecHR || encryptedHR(c)) },
 	On:      media.Facts{media.NewContext}, Until: media.Facts{media.HasFrames, media.HasNoData},
 	OnTerms: func(e *media.Event) bool { return e.Fact == media.NewContext },
 	Check: func(p *rule.Pass, e *media.Event) {

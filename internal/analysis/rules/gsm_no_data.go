@@ -18,7 +18,7 @@ var gsmNoData = &rule.Rule{
 		Fields: []string{"gsm.hr.ft"},
 	},
 	Applies: func(c *media.Context) bool {
-		return c.Params.Carried() == dissect.GSMHR && c.Circuit() && !c.Extended && !c.Params.Extended
+		return c.Params.Carried() == dissect.GSMHR && c.OnAoIPOrNb() && !c.Extended && !c.Params.Extended
 	},
 	On: media.Facts{media.HasNoData}, Until: media.Facts{media.HasFrames},
 	Check: func(p *rule.Pass, e *media.Event) {

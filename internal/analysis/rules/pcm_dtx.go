@@ -20,7 +20,7 @@ var pcmDTX = &rule.Rule{
 		Fields: []string{"rtp.timestamp"},
 	},
 	Applies: func(c *media.Context) bool {
-		return c.Circuit() && (c.Codec.ID == layers.CodecPCM || c.Params.Format == dissect.ComfortNoise)
+		return c.OnAoIPOrNb() && (c.Codec.ID == layers.CodecPCM || c.Params.Format == dissect.ComfortNoise)
 	},
 	On: media.Facts{media.Noise, media.Pause}, Until: media.Facts{media.HasFrames},
 	Check: func(p *rule.Pass, e *media.Event) {

@@ -19,7 +19,7 @@ var redSpeech = &rule.Rule{
 		Usual:  "A setting for data calls, or for a VoIP trunk, that is applied to every call.",
 		Fields: []string{"rtp.p_type"},
 	},
-	Applies: func(c *media.Context) bool { return c.Circuit() && !c.DataBlocks() },
+	Applies: func(c *media.Context) bool { return c.OnAoIPOrNb() && !c.DataBlocks() },
 	On:      media.Facts{media.Blocks}, Until: media.Facts{media.Sized, media.Missized},
 	Check: func(p *rule.Pass, e *media.Event) {
 		if id := e.Context.Codec.ID; e.Fact != media.Blocks {

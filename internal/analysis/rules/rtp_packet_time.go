@@ -19,14 +19,14 @@ var rtpPacketTime = &rule.Rule{
 		Fields: []string{"rtp.payload"},
 	},
 	Needs:   rule.RTP,
-	Applies: func(c *media.Context) bool { return (c.Circuit() || c.MaxPtime != 0) && !c.DataBlocks() },
+	Applies: func(c *media.Context) bool { return (c.OnAoIPOrNb() || c.MaxPtime != 0) && !c.DataBlocks() },
 	On:      media.Facts{media.Missized}, Until: media.Facts{media.Sized},
-	OnTerms: func(e *media.Event) bool { return !e.Context.Circuit() || e.Context.AllowsPacketTime(e.Length) },
+	OnTerms: func(e *media.Event) bool { return !e.Context.OnAoIPOrNb() || e.Context.AllowsPacketTime(e.Length) },
 	Check: func(p *rule.Pass, e *media.Event) {
 		p.Require(e.Fact == media.Sized, func() (string, string) {
 			c, expected := e.Context, "no more than the maxptime of SDP"
 			switch {
-			case !c.Circuit():
+			case !c.OnAoIPOrNb():
 				expected += ", " + millis(c.MaxPtime)
 			case c.DefiesPtime(e.Length):
 				expected = millis(c.AgreedPtime) + " a packet, as SDP agreed"

@@ -39,7 +39,7 @@ func (s *Stream) bind(u *use) {
 	if modes, ok := options.Pick(analysis.ModeSets, s.Src(), s.Dst(), u.payloadType); ok {
 		c.Modes, c.ModesAgreed = modes.Value, false
 	}
-	if c.Channels == 0 && !c.Circuit() {
+	if c.Channels == 0 && !c.OnAoIPOrNb() {
 		c.Channels = u.channels
 	}
 	c.Modes &= c.Codec.Modes

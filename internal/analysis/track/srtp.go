@@ -39,7 +39,7 @@ func (u *use) mayTurn(size int32, damaged bool) bool {
 	case codec.Of(format.Codec()).Samples:
 		const quantum = 40 // 5 ms
 		tagged := codec.IsSRTPTag(int(size-last)) || codec.IsSRTPTag(int(size%quantum))
-		c.suspected = last != 0 && tagged && (u.context == nil || !u.context.Circuit())
+		c.suspected = last != 0 && tagged && (u.context == nil || !u.context.OnAoIPOrNb())
 	default:
 		c.suspected = last != 0 && damaged
 	}

@@ -27,7 +27,7 @@ func (s *Stream) readTimestamp(p *media.PDU, exact bool) {
 	empty := len(frames) == 1 && last.Kind == dissect.NoData
 	end, skipped := p.Timestamp+uint32(last.Offset+last.Ticks), int32(p.Timestamp-c.End)
 	s.Repeated = s.countRepeats(p, skipped)
-	s.remembered = mayRepeat(p.Context) && (len(frames) > 1 || !p.Context.Circuit())
+	s.remembered = mayRepeat(p.Context) && (len(frames) > 1 || !p.Context.OnAoIPOrNb())
 	if s.remembered {
 		s.remember(p)
 	}
@@ -112,7 +112,7 @@ func (s *Stream) hiddenStart(p *media.PDU, skipped int32) media.Reason {
 func (s *Stream) readPause(p *media.PDU, skipped int32) (racing bool) {
 	last, c, e := &s.Clock, p.Context, s.About(p)
 	e.Length, racing = 0, s.timing.racing
-	constant := c.Codec.ID == layers.CodecPCM && c.Circuit() || c.DataBlocks()
+	constant := c.Codec.ID == layers.CodecPCM && c.OnAoIPOrNb() || c.DataBlocks()
 	if measurable := last.Adjacent && last.Exact && !racing; measurable && constant {
 		pause := time.Duration(skipped) * c.Tick
 		racing = p.At-last.At <= time.Duration(last.End-last.Start)*c.Tick+pause/2
