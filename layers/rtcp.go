@@ -194,7 +194,8 @@ func (r *RTCP) SerializeTo(b gopacket.SerializeBuffer, opts gopacket.SerializeOp
 		r.Type, r.Count, r.Name = RTCPApplication, muxSubtype, muxName
 	}
 	p := r.appendBody(binary.BigEndian.AppendUint32(make([]byte, rtcpHeaderLen), r.SSRC))
-	if r.Count == 0 && r.SSRC == 0 && len(r.CNAME)+len(r.Data) == 0 && (r.Type == RTCPSourceDescription || r.Type == RTCPGoodbye) {
+	empty := r.Length == 0 && r.Count == 0 && r.SSRC == 0 && len(r.CNAME)+len(r.Data) == 0
+	if empty && (r.Type == RTCPSourceDescription || r.Type == RTCPGoodbye) {
 		p = p[:rtcpHeaderLen] // a list of no sources
 	}
 	p = append(p, r.Data...)

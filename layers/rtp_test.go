@@ -43,6 +43,7 @@ var rtcpVectors = []vector{
 	{"CNAME after a NAME", "81ca 0003 00000001 020178 01026162 00", &layers.RTCP{Count: 1, Type: 202, Length: 3, SSRC: 1, CNAME: []byte("ab"), Data: unhex("0201780102616200")}, 0, ""},
 	{"goodbye", "81cb 0001 00000001", &layers.RTCP{Count: 1, Type: 203, Length: 1, SSRC: 1}, 0, ""},
 	{"goodbye of nobody", "80cb 0000", &layers.RTCP{Type: 203}, 0, ""},
+	{"goodbye of nobody, with an empty reason", "80cb 0001 00000000", &layers.RTCP{Type: 203, Length: 1}, 0, ""},
 	{"multiplexing", muxOffer, &offered, 0, ""},
 	{"multiplexing with a reserved bit", "81cc 0003 00000001 33475050 e000 9388", &offered, layers.DefectReservedBits, ""},
 	{"another application", "81cc 0003 00000001 61626364 e0001388", &layers.RTCP{Count: 1, Type: 204, Length: 3, SSRC: 1, Name: [4]byte([]byte("abcd")), Data: unhex("e0001388")}, 0, ""},
