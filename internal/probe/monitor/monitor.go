@@ -150,8 +150,8 @@ func (m *Monitor) timeOf(s report.Seconds) capture.Time {
 func (m *Monitor) streamEnded(s *report.Stream, found []*report.Finding, gateways []*report.Gateway) {
 	alone := report.Report{Streams: []*report.Stream{s}, Findings: found}
 	m.recent.add(rule.Measured{Stream: s, Gateways: gateways})
-	m.ended.keep(s, alone.Findings, gateways)
 	m.policy.Load().gate.ApplyAmong(&alone, m.recent.find)
+	m.ended.keep(s, alone.Findings, gateways)
 	m.closeFindings(s, alone.Findings)
 	m.metrics.streamEnded(s)
 	s.Outcomes.NotApplicable = nil // it would be most of the line

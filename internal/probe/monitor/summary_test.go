@@ -7,10 +7,12 @@ import (
 	"testing"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/engine"
 	"uplens/internal/dev/synth"
 	"uplens/internal/probe/record"
 	"uplens/internal/report"
 	"uplens/internal/report/config"
+	"uplens/internal/report/gate"
 )
 
 func TestRecordsMetricsAndEvidenceTellOfTheOrigin(t *testing.T) {
@@ -62,5 +64,21 @@ func TestACallWhoseStreamIsForgottenGetsNoSummary(t *testing.T) {
 	c := &report.Call{ID: 1, Streams: []report.StreamID{1, maxEnded}}
 	if ended.summarise(c, report.Input{}); c.Summary != nil || len(ended) != maxEnded/2 {
 		t.Errorf("summary %q, and %d streams kept", c.Summary, len(ended))
+	}
+}
+
+func TestACallsSummaryTakesInTheThresholds(t *testing.T) {
+	script := synth.Talk(7, 300)
+	c := synth.New(synth.Leg{Format: dissect.AMRBE, Script: script, Back: script, Signalling: synth.SIP})
+	cfg, err := config.Parse("c.yaml", []byte("version: 1\nthresholds: {mos: 4.45}"))
+	must(t, err)
+	checked, err := engine.Run(t.Context(), c.Source(), engine.Options{})
+	must(t, err)
+	gate.New(cfg, nil).Apply(checked)
+	want := checked.Calls[0].Summary
+	_, records := recordsOf(t, Options{Config: cfg}, c)
+	got := records[slices.IndexFunc(records, func(r record.Record) bool { return r.Call != nil })].Call.Summary
+	if !slices.Equal(got, want) || !strings.Contains(want[0], "over a configured limit") {
+		t.Errorf("got %q, and a check gives %q", got, want)
 	}
 }
