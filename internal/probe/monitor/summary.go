@@ -52,6 +52,7 @@ func (e endedStreams) summarise(c *report.Call, input report.Input) {
 		}
 	}
 	if len(r.Streams) == len(c.Streams) {
+		diagnosis.MarkEffects(r)
 		report.SortFindings(r.Findings)
 		diagnosis.Explain(r)
 		c.Summary = r.Calls[0].Summary

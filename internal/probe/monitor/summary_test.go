@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"net/netip"
 	"os"
 	"slices"
 	"strings"
@@ -80,5 +81,24 @@ func TestACallsSummaryTakesInTheThresholds(t *testing.T) {
 	got := records[slices.IndexFunc(records, func(r record.Record) bool { return r.Call != nil })].Call.Summary
 	if !slices.Equal(got, want) || !strings.Contains(want[0], "over a configured limit") {
 		t.Errorf("got %q, and a check gives %q", got, want)
+	}
+}
+
+func TestMediaThatGoesOnFromAWrongEndpointIsNotCalledSilent(t *testing.T) {
+	const rule = "call.wrong-endpoint"
+	stream := func(id report.StreamID, src, dst string) *report.Stream {
+		return &report.Stream{
+			ID: id, Src: netip.MustParseAddrPort(src), Dst: netip.MustParseAddrPort(dst), Call: new(report.CallID(1)),
+			Format: dissect.AMRBE, Packets: 500, Frames: report.Frames{Speech: 500}, End: 10,
+		}
+	}
+	astray, onward := stream(1, "192.0.2.1:4000", "192.0.2.2:4000"), stream(2, "192.0.2.2:4000", "192.0.2.3:4000")
+	onward.Outcomes.Passed = []report.RuleID{rule}
+	ended, c := endedStreams{}, &report.Call{ID: 1, Streams: []report.StreamID{1, 2}}
+	ended.keep(astray, []*report.Finding{{Rule: rule, Severity: report.Warning, Stream: &astray.ID, Sender: astray.Src, Impact: report.Silence, Extent: 10000}}, nil)
+	ended.keep(onward, nil, nil)
+	ended.summarise(c, report.Input{})
+	if want := "192.0.2.1:4000 -> 192.0.2.2:4000: clear, if the receiver tolerates call.wrong-endpoint from 192.0.2.1."; !slices.Contains(c.Summary, want) {
+		t.Errorf("got %q, want %q", c.Summary, want)
 	}
 }
