@@ -74,6 +74,7 @@ func (b *builder) addRun(r *run, onlyTheirCalls bool) {
 func (b *builder) addStream(s *stream, evidence map[exhibit]string) {
 	listed, shift := *s.Stream, b.shift(s.origin)
 	listed.ID, listed.Reverse = b.streamID(s.ID), b.streamID(s.Reverse)
+	listed.InheritedLoss.From = b.streamID(s.InheritedLoss.From)
 	listed.Start, listed.End, listed.Control = shift(s.Start), shift(s.End), shifted(s.Control, shift)
 	listed.Heard, listed.MOSCourse = slices.Clone(s.Heard), slices.Clone(s.MOSCourse)
 	for i := range listed.Heard {

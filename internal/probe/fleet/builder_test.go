@@ -70,3 +70,16 @@ func TestAStreamInProgressHasNoPath(t *testing.T) {
 		t.Errorf("those who follow read:\n%s", followed)
 	}
 }
+
+func TestInheritedLossNamesAStreamOfItsOwnRun(t *testing.T) {
+	r := collect(lossyRun(t, 0), lossyRun(t, time.Minute)).Report(gate.OnError, time.Time{}, nil).Results[0].Report
+	var origins []report.StreamID
+	for _, s := range r.Streams {
+		if s.InheritedLoss != (report.InheritedLoss{}) {
+			origins = append(origins, s.InheritedLoss.From)
+		}
+	}
+	if want := []report.StreamID{1, 5}; !slices.Equal(origins, want) {
+		t.Errorf("the loss begins in the streams %v, want %v", origins, want)
+	}
+}
