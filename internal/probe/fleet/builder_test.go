@@ -83,3 +83,15 @@ func TestInheritedLossNamesAStreamOfItsOwnRun(t *testing.T) {
 		t.Errorf("the loss begins in the streams %v, want %v", origins, want)
 	}
 }
+
+func TestAQueryForOneRuleCallsNoDamagedPathClear(t *testing.T) {
+	c := NewCollector(Query{Rules: []report.RuleID{"amr.length"}}, gate.New(new(config.Config), nil))
+	c.Add(lossyRun(t, 0))
+	r := c.Report(gate.OnError, time.Time{}, nil).Results[0].Report
+	if len(r.Streams) != 4 {
+		t.Errorf("%d streams, want 4", len(r.Streams))
+	}
+	for _, p := range r.Paths {
+		t.Errorf("a path without its findings: %s", p.Summary)
+	}
+}

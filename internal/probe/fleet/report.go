@@ -73,7 +73,7 @@ func (p *probe) result(q *Query, g *gate.Gate, now time.Time) *gate.Result {
 	if !p.first.IsZero() {
 		in.Start, in.Duration = capture.Time(b.start.UnixNano()), report.SecondsOf(p.last.Sub(b.start))
 	}
-	if len(q.Senders) == 0 { // else the streams of the other senders are missing from the paths
+	if len(q.Senders) == 0 && len(q.Rules) == 0 { // else the paths would lack streams or findings
 		b.explain()
 	}
 	note := func(count int, text string) {
