@@ -64,7 +64,8 @@ func (b Broker) dialer(client string) (*dialer, error) {
 			server = "nats://" + server
 		}
 		// The library would quote a bad URL with its password, and take a missing host for this one.
-		if u, err := url.Parse(server); err != nil || u.Hostname() == "" {
+		// It would also take the start of a secret for the host, up to a / or ? or #.
+		if u, err := url.Parse(server); err != nil || u.Hostname() == "" || u.User == nil && strings.Contains(server, "@") {
 			return nil, errors.New("--nats needs a URL such as nats://host:4222; write the signs in a password as %XX")
 		}
 		d.options.Servers = append(d.options.Servers, server)

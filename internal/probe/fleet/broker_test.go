@@ -122,3 +122,12 @@ func BenchmarkFleet(b *testing.B) {
 		b.ReportMetric(float64(len(call)), "octets/call")
 	}
 }
+
+func TestASecretThatWouldPassForTheHostIsRefused(t *testing.T) {
+	for login, valid := range map[string]bool{"s3cret/x": false, "s3cret?x": false, "s3cret#x": false, "probe:1234/x": false, "s3cret%2Fx": true} {
+		_, err := NewReader(Broker{URL: "nats://" + login + "@127.0.0.1:4222"}, Query{})
+		if (err == nil) != valid || strings.Contains(fmt.Sprint(err), "s3cret") {
+			t.Errorf("%s: %v", login, err)
+		}
+	}
+}
