@@ -39,7 +39,8 @@ func (w *Wire) add(p *packet) {
 	default:
 		w.drain(0)
 		w.raise(Fault{Place: p.Place, Kind: Renumbered, Seen: int(p.Sequence), Due: int(w.next)})
-		w.skip(int(min(silence, time.Minute) / w.packetTime()))
+		steps := min(p.At-w.last.At, time.Minute).Round(w.packetTime()) / w.packetTime()
+		w.skip(max(int(steps)-1, 0)) // the last step is to this packet
 		w.framer = framer{passed: w.framer.passed}
 		w.take(p)
 	}

@@ -19,10 +19,12 @@ type heard struct {
 	slots    map[int][]byte
 	faults   []Fault
 	releases int
+	lost     int // samples
 }
 
 func (h *heard) Block(_ *Wire, slot int, b *Block) {
 	h.slots[slot] = append(h.slots[slot], b.Samples...)
+	h.lost += b.Lost
 }
 func (h *heard) Fault(_ *Wire, _ int, f Fault) { h.faults = append(h.faults, f) }
 func (h *heard) Release(*Wire, int, Place)     { h.releases++ }
@@ -125,6 +127,20 @@ func TestADamagedNumberCostsOnePacket(t *testing.T) {
 	packets[100].Data[2] ^= 0x40
 	if h := hear(packets); len(h.slots[0]) != 64*299 || len(h.faults) != 1 {
 		t.Errorf("%d samples, faults %+v", len(h.slots[0]), h.faults)
+	}
+}
+
+func TestANewNumberingKeepsTheTime(t *testing.T) {
+	for _, jitter := range []time.Duration{-ms, 0, ms} {
+		packets := tdmtest.Cut(tdmtest.Speech(5, 64*300), 64, 8*ms)
+		for i := 100; i < len(packets); i++ {
+			packets[i].Data[2] ^= 0x40
+			packets[i].At += jitter
+		}
+		h := hear(packets)
+		if len(h.faults) != 1 || h.faults[0].Kind != Renumbered || h.lost != 64*maxStrays || len(h.slots[0])+h.lost != 64*300 {
+			t.Errorf("jitter %v: %d samples and %d lost, faults %+v", jitter, len(h.slots[0]), h.lost, h.faults)
+		}
 	}
 }
 
