@@ -57,7 +57,7 @@ type Options struct {
 	Failed func(error)
 }
 
-// Recorder follows an analysis as a part of its engine.Witness.
+// Recorder follows an analysis as a part of its engine.Observer.
 type Recorder struct {
 	opts     Options
 	ring     *ring

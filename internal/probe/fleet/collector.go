@@ -163,6 +163,4 @@ func (c *Collector) addStream(p *probe, run *run, r *record.Record) {
 }
 
 // before returns the time so many seconds before t.
-func before(t time.Time, s report.Seconds) time.Time {
-	return t.Add(-time.Duration(float64(s) * float64(time.Second)))
-}
+func before(t time.Time, s report.Seconds) time.Time { return t.Add(-s.Duration()) }

@@ -3,12 +3,10 @@ package fleet
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -116,7 +114,7 @@ func (s *sender) publishAll(ctx context.Context, to topic, lines []byte) error {
 func (s *sender) publishLoss(ctx context.Context, to topic, reason string) error {
 	line, err := json.Marshal(record.Record{
 		Schema: record.Schema, Type: record.TypeLoss, Time: time.Now().UTC(), Probe: s.opts.Probe,
-		Run: strings.ToLower(rand.Text()[:12]), Seq: 1, Loss: &record.Loss{Reason: reason},
+		Run: record.NewRun(), Seq: 1, Loss: &record.Loss{Reason: reason},
 	})
 	if err != nil {
 		return err

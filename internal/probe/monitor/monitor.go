@@ -3,9 +3,7 @@ package monitor
 
 import (
 	"context"
-	"crypto/rand"
 	"io"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -84,7 +82,7 @@ type Monitor struct {
 // New returns a monitor that has read nothing. Run must follow.
 func New(opts Options) (m *Monitor, err error) {
 	m = &Monitor{opts: opts, findings: newFindings(), ended: endedStreams{}}
-	m.journal = &journal{probe: opts.Probe, run: strings.ToLower(rand.Text()[:12]), output: opts.Output, uplink: opts.Uplink}
+	m.journal = &journal{probe: opts.Probe, run: record.NewRun(), output: opts.Output, uplink: opts.Uplink}
 	m.setPolicy(opts.Config)
 	m.pulse.Store(&pulse{at: time.Now()})
 	if e := opts.Evidence; e.Dir != "" {
@@ -144,7 +142,7 @@ func (m *Monitor) Run(src capture.Source) error {
 }
 
 func (m *Monitor) timeOf(s report.Seconds) capture.Time {
-	return m.epoch + capture.Time(time.Duration(float64(s)*float64(time.Second)).Round(time.Microsecond))
+	return m.epoch + capture.Time(s.Duration().Round(time.Microsecond))
 }
 
 func (m *Monitor) streamEnded(s *report.Stream, found []*report.Finding, gateways []*report.Gateway) {

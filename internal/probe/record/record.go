@@ -3,7 +3,9 @@
 package record
 
 import (
+	"crypto/rand"
 	"net/netip"
+	"strings"
 	"time"
 
 	"uplens/dissect"
@@ -52,6 +54,9 @@ type Record struct {
 	Loss     *Loss             `json:"loss,omitempty"`
 	Summary  *Summary          `json:"summary,omitempty"`
 }
+
+// NewRun returns a name for a run.
+func NewRun() string { return strings.ToLower(rand.Text()[:12]) }
 
 // Loss stands where records could not be delivered. The gap in their numbers would not show at either end of a run.
 type Loss struct {
