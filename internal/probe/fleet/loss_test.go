@@ -103,3 +103,17 @@ func TestAnAccountThatDemandsMaxBytes(t *testing.T) {
 		wantAll(t, outcome(t, b, t.TempDir(), stored(t)...), whole+"|<nil>", want)
 	}
 }
+
+func TestRecordsThatAFullSpoolRefusedAtTheEndOfARunAreReported(t *testing.T) {
+	const want = "records of probe lab never reached the broker: its spool was full"
+	opts := PublisherOptions{Broker: Broker{URL: natstest.New(t).URL}, Spool: t.TempDir(), SpoolLimit: 1100}
+	first, _ := publish(t, opts, stored(t)...)
+	publish(t, opts, stored(t)...)
+	if last, _ := publish(t, opts, stored(t)...); last.Status().Waiting != first.Status().Waiting {
+		t.Errorf("the spool grew from %d to %d octets", first.Status().Waiting, last.Status().Waiting)
+	}
+	b := configured(t, "port: -1")
+	wantAll(t, outcome(t, b, opts.Spool), want)
+	c, _ := readSummaries(t, b)
+	wantAll(t, summary(c), want)
+}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -49,6 +50,7 @@ type Publisher struct {
 	mu      sync.Mutex
 	status  monitor.UplinkStatus
 	failure string // the last of the broker's that was told
+	full    bool   // the spool had no room for the latest lines
 }
 
 // NewPublisher opens the spool and starts to send what it holds. The broker need not be there.
@@ -76,6 +78,7 @@ func (p *Publisher) Send(lines []byte) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.full = errors.Is(err, spool.ErrFull)
 	if err != nil {
 		if p.status.Refused += uint64(bytes.Count(lines, []byte("\n"))); p.status.Trouble == nil {
 			p.opts.Notice("records are not reaching the fleet: %v", err)
@@ -181,6 +184,7 @@ func (p *Publisher) drain(ctx context.Context, js jetstream.JetStream) error {
 
 // Close gives the broker a moment to take what waits. The rest stays in the spool for the next start.
 func (p *Publisher) Close() error {
+	p.noteLostEnd()
 	close(p.closing)
 	giveUp := time.AfterFunc(closeWithin, p.stop)
 	defer giveUp.Stop()
@@ -191,6 +195,15 @@ func (p *Publisher) Close() error {
 		p.opts.Notice("%d octets of records wait in %s for the next start", waiting, p.opts.Spool)
 	}
 	return p.spool.Close()
+}
+
+// noteLostEnd spools the record of a loss if the last lines were refused, since no later number will show the gap.
+func (p *Publisher) noteLostEnd() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.full {
+		_ = p.spool.AppendLast(lossLine(p.opts.Probe, lostToLimit)) // if there is no room, that of an earlier run waits
+	}
 }
 
 // DefaultSpool is in the folder that systemd gives a service, or in the user's.

@@ -18,6 +18,7 @@ import (
 // The reasons for a loss.
 const (
 	lostToDamage = "its spool was damaged"
+	lostToLimit  = "its spool was full"
 	lostToSize   = "a record was above the broker's max_payload or the stream's max_msg_size"
 )
 
@@ -54,9 +55,12 @@ func (s *sender) deliver(ctx context.Context, entries [][]byte) error {
 	}
 	var full, brief []byte
 	for _, entry := range entries {
-		if record.IsSummary(entry) {
+		switch record.TypeOf(entry) {
+		case record.TypeSummary:
 			brief = append(brief, entry...)
-		} else {
+		case record.TypeLoss:
+			full, brief = append(full, entry...), append(brief, entry...)
+		default:
 			full = append(full, entry...)
 		}
 	}
@@ -112,14 +116,15 @@ func (s *sender) publishAll(ctx context.Context, to topic, lines []byte) error {
 }
 
 func (s *sender) publishLoss(ctx context.Context, to topic, reason string) error {
-	line, err := json.Marshal(record.Record{
-		Schema: record.Schema, Type: record.TypeLoss, Time: time.Now().UTC(), Probe: s.opts.Probe,
+	return s.publish(ctx, to, lossLine(s.opts.Probe, reason))
+}
+
+func lossLine(probe, reason string) []byte {
+	line, _ := json.Marshal(record.Record{ // no field can fail
+		Schema: record.Schema, Type: record.TypeLoss, Time: time.Now().UTC(), Probe: probe,
 		Run: record.NewRun(), Seq: 1, Loss: &record.Loss{Reason: reason},
 	})
-	if err != nil {
-		return err
-	}
-	return s.publish(ctx, to, append(line, '\n'))
+	return append(line, '\n')
 }
 
 // publish makes the stream if there is none. One that exists keeps the settings that its operator gave it.

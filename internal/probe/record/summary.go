@@ -19,10 +19,11 @@ type Summary struct {
 	Status *Status `json:"status,omitempty"`
 }
 
-// IsSummary tells a summary's line from the others without decoding it.
-func IsSummary(line []byte) bool {
-	_, rest, _ := bytes.Cut(line, []byte(`"type":`))
-	return bytes.HasPrefix(rest, []byte(`"`+TypeSummary+`"`))
+// TypeOf returns the type of a line without decoding it.
+func TypeOf(line []byte) Type {
+	_, rest, _ := bytes.Cut(line, []byte(`"type":"`))
+	name, _, _ := bytes.Cut(rest, []byte(`"`))
+	return Type(name)
 }
 
 // Sums adds up findings by rule and node.

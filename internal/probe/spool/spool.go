@@ -40,7 +40,7 @@ type Spool struct {
 	size     int64 // of all the segments
 }
 
-// Open opens or makes the spool in dir, which only its owner can read. Its files stay within limit octets.
+// Open opens or makes the spool in dir, which only its owner can read. Its files stay within limit octets, but see AppendLast.
 func Open(dir string, limit int64) (*Spool, error) {
 	s := &Spool{dir: dir, limit: limit}
 	if err := s.open(); err != nil {
@@ -76,7 +76,12 @@ func (s *Spool) open() (err error) {
 }
 
 // Append adds entries, if there is room for all. They then outlast the process, and after Sync a loss of power.
-func (s *Spool) Append(entries ...[]byte) error {
+func (s *Spool) Append(entries ...[]byte) error { return s.add(entries, false) }
+
+// AppendLast adds an entry that may cross the limit, unless an earlier one has.
+func (s *Spool) AppendLast(entry []byte) error { return s.add([][]byte{entry}, true) }
+
+func (s *Spool) add(entries [][]byte, mayCross bool) error {
 	var frames []byte
 	for _, entry := range entries {
 		if len(entry) == 0 || len(entry) > MaxEntry {
@@ -86,7 +91,7 @@ func (s *Spool) Append(entries ...[]byte) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.size+headerLen+int64(len(frames)) > s.limit {
+	if s.size > s.limit || !mayCross && s.size+headerLen+int64(len(frames)) > s.limit {
 		s.seal() // so that its room comes free once it is taken
 		return ErrFull
 	}
