@@ -2,7 +2,6 @@ package signal
 
 import (
 	"bytes"
-	"encoding/binary"
 	"net/netip"
 
 	"uplens/internal/analysis/signal/rsl"
@@ -80,34 +79,26 @@ func isRUA(p []byte) bool {
 	return ok && u.Kind != ss7.Other
 }
 
-const (
-	ipaHeaderLen  = 3
-	tpktHeaderLen = 4
-
-	ipaTransceivers = 16   // RSL is stream 0, or that of its transceiver
-	ipaOsmo         = 0xee // its first octet is a further stream number
-	ipaMGCP         = 0xfc
-	ipaSCCP         = 0xfd
-	ipaControl      = 0xfe
-)
+const ipaTransceivers = 16 // RSL is stream 0, or that of its transceiver
 
 // unframe takes the header off an IPA or TPKT frame, or off the start of one. It leaves other content as it is.
 func unframe(c content, p []byte) (content, []byte) {
 	switch {
-	case c == contentAbis && p[2] < ipaTransceivers && rsl.Is(p[ipaHeaderLen:]):
-		return contentRSL, p[ipaHeaderLen:]
+	case c == contentAbis && p[2] < ipaTransceivers && rsl.Is(p[ss7.IPAHeaderLen:]):
+		return contentRSL, p[ss7.IPAHeaderLen:]
 	case c == contentAbis:
 	case c != contentIPA && c != contentTPKT:
 		return c, p
-	case c == contentTPKT && text.IsH248(p[tpktHeaderLen:]):
-		return contentH248, p[tpktHeaderLen:]
+	case c == contentTPKT && text.IsH248(p[text.TPKTHeaderLen:]):
+		return contentH248, p[text.TPKTHeaderLen:]
 	case c == contentTPKT:
-	case p[2] == ipaSCCP:
-		return contentSCCP, p[ipaHeaderLen:]
-	case p[2] == ipaMGCP:
-		return contentMGCP, p[ipaHeaderLen:]
-	case p[2] == ipaOsmo && len(p) > ipaHeaderLen && p[ipaHeaderLen] == 1:
-		return contentMGCP, p[ipaHeaderLen+1:]
+	default:
+		switch stream, message := ss7.ParseIPA(p); stream {
+		case ss7.IPASCCP:
+			return contentSCCP, message
+		case ss7.IPAMGCP:
+			return contentMGCP, message
+		}
 	}
 	return foreign, nil
 }
@@ -123,17 +114,15 @@ func parseUnit(c content, p []byte, sink *trace.Sink) (u ss7.Unit, sound bool) {
 	return ss7.ParseSCCP(p, sink)
 }
 
-func ipaLength(p []byte) int { return ipaHeaderLen + int(binary.BigEndian.Uint16(p)) }
-
 // isIPA reports whether p starts with frames, of which one holds SCCP or MGCP.
 func isIPA(p []byte) bool {
-	for len(p) >= ipaHeaderLen && p[2] == ipaControl {
-		p = p[min(ipaLength(p), len(p)):]
+	for len(p) >= ss7.IPAHeaderLen && p[2] == ss7.IPAControl {
+		p = p[min(ss7.IPALength(p), len(p)):]
 	}
-	if len(p) < ipaHeaderLen || p[2] < ipaOsmo || p[0] >= 0x10 {
+	if !ss7.StartsIPA(p) {
 		return false
 	}
-	size := ipaLength(p)
+	size := ss7.IPALength(p)
 	found, body := unframe(contentIPA, p[:min(size, len(p))])
 	switch {
 	case found != contentSCCP:
@@ -146,11 +135,13 @@ func isIPA(p []byte) bool {
 }
 
 // startsAbisFrame reports whether p, which holds a whole header, may start with a frame of an RSL link. Those are short.
-func startsAbisFrame(p []byte) bool { return p[0] < 2 && (p[2] < ipaTransceivers || p[2] >= ipaOsmo) }
+func startsAbisFrame(p []byte) bool {
+	return p[0] < 2 && (p[2] < ipaTransceivers || p[2] >= ss7.IPAOsmo)
+}
 
 // isAbis reports whether p starts with frames, of which one sets up or ends a connection in RSL.
 func isAbis(p []byte) bool {
-	for ; len(p) > ipaHeaderLen && startsAbisFrame(p) && ipaLength(p) > ipaHeaderLen; p = p[min(ipaLength(p), len(p)):] {
+	for ; len(p) > ss7.IPAHeaderLen && startsAbisFrame(p) && ss7.IPALength(p) > ss7.IPAHeaderLen; p = p[min(ss7.IPALength(p), len(p)):] {
 		if found, _ := unframe(contentAbis, p); found == contentRSL {
 			return true
 		}
@@ -159,7 +150,7 @@ func isAbis(p []byte) bool {
 }
 
 func isTPKT(p []byte) bool {
-	return len(p) >= tpktHeaderLen && p[0] == 3 && p[1] == 0 && text.IsH248(p[tpktHeaderLen:])
+	return len(p) >= text.TPKTHeaderLen && p[0] == text.TPKTVersion && p[1] == 0 && text.IsH248(p[text.TPKTHeaderLen:])
 }
 
 // streamContent recognises a TCP segment that starts with a message.

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"uplens/internal/analysis/signal/rsl"
+	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
 )
 
@@ -13,21 +14,21 @@ import (
 func (f *flow) measure(p []byte) (size int, message bool) {
 	switch {
 	case f.content == contentIPA:
-		if len(p) < ipaHeaderLen {
+		if len(p) < ss7.IPAHeaderLen {
 			return 0, false
-		} else if p[2] >= ipaOsmo {
-			return ipaLength(p), true
+		} else if p[2] >= ss7.IPAOsmo {
+			return ss7.IPALength(p), true
 		}
 	case f.content == contentAbis:
-		if len(p) < ipaHeaderLen {
+		if len(p) < ss7.IPAHeaderLen {
 			return 0, false
 		} else if startsAbisFrame(p) {
-			return ipaLength(p), true
+			return ss7.IPALength(p), true
 		}
 	case f.content == contentTPKT:
-		if len(p) < tpktHeaderLen {
+		if len(p) < text.TPKTHeaderLen {
 			return 0, false
-		} else if size = int(binary.BigEndian.Uint16(p[2:])); p[0] == 3 && size >= tpktHeaderLen {
+		} else if size = int(binary.BigEndian.Uint16(p[2:])); p[0] == text.TPKTVersion && size >= text.TPKTHeaderLen {
 			return size, true
 		}
 	case p[0] == '\r' || p[0] == '\n':
@@ -65,8 +66,8 @@ func (f *flow) findStart(p []byte) int {
 		switch rest := p[i:]; {
 		case f.content == contentSIP && p[i-1] == '\n' && text.IsSIP(rest),
 			f.content == contentTPKT && isTPKT(rest),
-			f.content == contentAbis && len(rest) > ipaHeaderLen && startsAbisFrame(rest) && rsl.Is(rest[ipaHeaderLen:]),
-			f.content == contentIPA && len(rest) > ipaHeaderLen && rest[2] != ipaControl && ipaLength(rest) <= len(rest) && isIPA(rest):
+			f.content == contentAbis && len(rest) > ss7.IPAHeaderLen && startsAbisFrame(rest) && rsl.Is(rest[ss7.IPAHeaderLen:]),
+			f.content == contentIPA && len(rest) > ss7.IPAHeaderLen && rest[2] != ss7.IPAControl && ss7.IPALength(rest) <= len(rest) && isIPA(rest):
 			return i
 		}
 	}

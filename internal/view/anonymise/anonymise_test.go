@@ -53,6 +53,25 @@ func TestSIPInPiecesIsWrittenWholeOrNotAtAll(t *testing.T) {
 	}
 }
 
+func TestIPAFramesKeepTheirStream(t *testing.T) {
+	frame := func(stream, message string) string {
+		return string(be.AppendUint16(nil, uint16(len(stream)-1+len(message)))) + stream + message
+	}
+	const command = "DLCX 1 a-long-name@example.com MGCP 1.0\r\n"
+	standIn := string(New(nil).text([]byte(command)))
+	const releaseComplete = "\x05\x01\x00\x00\x02\x00\x00"
+	for in, want := range map[string]string{
+		frame("\xfc", command):         frame("\xfc", standIn),
+		frame("\xee\x01", command):     frame("\xee\x01", standIn),
+		frame("\xee\x00", command):     "",
+		frame("\xfd", releaseComplete): frame("\xfd", releaseComplete),
+	} {
+		if got := New(nil).frame(flow{}, []byte(in)); string(got) != want {
+			t.Errorf("%q became %q, want %q", in, got, want)
+		}
+	}
+}
+
 func TestDamagedPacketsAreRewrittenOrLeftOut(t *testing.T) {
 	paths, _ := filepath.Glob("../../../samples/*.pcap*")
 	shared, _ := filepath.Glob("../../../../shared/captures/*/*.pcap*")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"uplens/internal/analysis/signal/ss7"
 	"uplens/internal/analysis/signal/text"
 	"uplens/internal/input/unwrap"
 )
@@ -89,49 +90,50 @@ func (w *Rewriter) frames(f flow, t *tcpFlow) (out []byte) {
 	}
 }
 
-// The framings of IPA and of TPKT (RFC 1006 §6).
-const (
-	ipaLen, ipaOsmo, ipaMGCP, ipaSCCP = 3, 0xee, 0xfc, 0xfd
-	tpktLen, tpktVersion              = 4, 3
-)
-
-func isIPA(p []byte) bool { return p[0] < 0x10 && p[2] >= ipaOsmo }
-
 // frameSize is that of the message that p starts with: 0 while that is unknown, and negative if there is none.
 func frameSize(p []byte) int {
 	switch {
-	case len(p) < tpktLen || text.MayBeSIP(p):
+	case len(p) < text.TPKTHeaderLen || text.MayBeSIP(p):
 		return 0
 	case text.IsSIP(p):
 		return text.SIPLength(p)
-	case isIPA(p):
-		return ipaLen + int(be.Uint16(p))
-	case p[0] == tpktVersion && p[1] == 0 && be.Uint16(p[2:]) > tpktLen:
+	case ss7.StartsIPA(p):
+		return ss7.IPALength(p)
+	case p[0] == text.TPKTVersion && p[1] == 0 && be.Uint16(p[2:]) > text.TPKTHeaderLen:
 		return int(be.Uint16(p[2:]))
 	}
 	return -1
 }
 
 func (w *Rewriter) frame(f flow, p []byte) []byte {
-	ipa := func(message []byte, stream ...byte) []byte {
-		if len(message) == 0 {
-			return message
-		}
-		return slices.Concat(be.AppendUint16(nil, uint16(len(stream)-1+len(message))), stream, message)
-	}
 	switch {
 	case text.IsSIP(p):
 		return w.text(p)
-	case !isIPA(p):
-		if message := w.text(p[tpktLen:]); message != nil {
-			return append(be.AppendUint16([]byte{tpktVersion, 0}, uint16(tpktLen+len(message))), message...)
-		}
-	case p[2] == ipaSCCP:
-		return ipa(w.sccp(f, p[ipaLen:]), ipaSCCP)
-	case p[2] == ipaMGCP:
-		return ipa(w.text(p[ipaLen:]), ipaMGCP)
-	case p[2] == ipaOsmo && len(p) > ipaLen && p[ipaLen] == 1:
-		return ipa(w.text(p[ipaLen+1:]), ipaOsmo, 1)
+	case ss7.StartsIPA(p):
+		return w.ipa(f, p)
 	}
-	return nil
+	message := w.text(p[text.TPKTHeaderLen:])
+	if message == nil {
+		return nil
+	}
+	return append(be.AppendUint16([]byte{text.TPKTVersion, 0}, uint16(text.TPKTHeaderLen+len(message))), message...)
+}
+
+func (w *Rewriter) ipa(f flow, p []byte) []byte {
+	stream, message := ss7.ParseIPA(p)
+	header := p[:len(p)-len(message)]
+	switch stream {
+	case ss7.IPASCCP:
+		message = w.sccp(f, message)
+	case ss7.IPAMGCP:
+		message = w.text(message)
+	default:
+		return nil
+	}
+	if len(message) == 0 {
+		return message
+	}
+	out := slices.Concat(header, message)
+	be.PutUint16(out, uint16(len(out)-ss7.IPAHeaderLen))
+	return out
 }

@@ -53,6 +53,12 @@ type H248Command struct {
 // H248Stream is one stream of a Media descriptor.
 type H248Stream struct{ ID, Mode, Local, Remote string }
 
+// The header of TPKT (RFC 1006 §6), which frames a message on TCP.
+const (
+	TPKTHeaderLen = 4
+	TPKTVersion   = 3
+)
+
 // IsH248 reports whether p starts with the header of a text message.
 func IsH248(p []byte) bool {
 	for n := 0; n < 8 && len(p) > 0 && isSpace(p[0]); n++ {
