@@ -84,43 +84,24 @@ func parseBSSMAP(p []byte) Application {
 	if request || kind == internalHandoverCommand {
 		own = &b.Core
 	}
-	a.Damaged = !elements(p[1:], func(tag byte, value []byte) (ok bool) {
-		switch {
+	whole := EachElement(p[1:], func(element, value []byte) {
+		sound := true
+		switch tag := element[0]; {
 		case tag == tagTransportAddress:
-			*own, ok = transportAddress(value)
-			return ok
+			*own, sound = transportAddress(value)
 		case tag == tagCodecList && request, tag == tagCodec && !request && kind != internalHandoverRequired:
-			b.Codecs, ok = codecElements(value)
-			b.Chosen = !request && ok
-			return ok
+			b.Codecs, sound = codecElements(value)
+			b.Chosen = !request && sound
 		case tag == 0xf2 && len(value) > 0:
 			b.Extensions = value[0]
 		case tag == 0xf1:
 			b.Circuit = new(value[0])
 		}
-		return true
+		a.Damaged = a.Damaged || !sound
 	})
+	a.Damaged = a.Damaged || !whole
 	a.Bearers = []Bearer{b}
 	return a
-}
-
-// elements visits the information elements, and reports whether all were sound.
-func elements(p []byte, visit func(tag byte, value []byte) bool) bool {
-	sound := true
-	for len(p) > 0 {
-		tag, ok := p[0], false
-		var value []byte
-		if size := int(fixedSizes[tag]); size == 0 {
-			value, p, ok = lengthValue(p[1:])
-		} else if ok = size <= len(p); ok {
-			value, p = p[1:size], p[size:]
-		}
-		if !ok {
-			return false
-		}
-		sound = visit(tag, value) && sound
-	}
-	return sound
 }
 
 func transportAddress(p []byte) (netip.AddrPort, bool) {

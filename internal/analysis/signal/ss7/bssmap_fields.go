@@ -10,6 +10,8 @@ import (
 const (
 	tagCause            = 0x04
 	tagCellIdentifier   = 0x05
+	tagIMSI             = 0x08
+	tagTMSI             = 0x09
 	tagChannelType      = 0x0b
 	tagLayer3           = 0x17
 	tagChosenChannel    = 0x21
@@ -53,16 +55,11 @@ func reportBSSAP(p []byte, sink *trace.Sink) {
 	sink.Uint("gsm_a.bssmap.msgtype", p, 0, 8)
 	rest := p[1:]
 	if _, known := bssmapMessages[p[0]]; known {
-		elements(rest, func(tag byte, value []byte) bool {
-			size := int(fixedSizes[tag])
-			if size == 0 {
-				size = 2 + len(value)
-			}
-			sink.Octets("gsm_a.bssmap.element", rest[:size])
-			sink.Uint("gsm_a.bssmap.elem_id", rest, 0, 8)
-			sink.Octets(trace.Undecoded, reportElement(tag, value, sink))
-			rest = rest[size:]
-			return true
+		EachElement(rest, func(element, value []byte) {
+			sink.Octets("gsm_a.bssmap.element", element)
+			sink.Uint("gsm_a.bssmap.elem_id", element, 0, 8)
+			sink.Octets(trace.Undecoded, reportElement(element[0], value, sink))
+			rest = rest[len(element):]
 		})
 	}
 	sink.Octets(trace.Undecoded, rest)

@@ -46,28 +46,24 @@ func ParseParties(p []byte, sink *trace.Sink) (x Parties) {
 }
 
 func (x *Parties) bssmap(p []byte, sink *trace.Sink) {
-	const (
-		clearCommand, clearRequest, commonID, paging, completeLayer3 = 0x20, 0x22, 0x2f, 0x52, 0x57
-		ieCause, ieIMSI, ieTMSI, ieLayer3                            = 0x04, 0x08, 0x09, 0x17
-	)
+	const clearCommand, clearRequest, commonID, paging, completeLayer3 = 0x20, 0x22, 0x2f, 0x52, 0x57
 	switch p[0] {
 	case clearCommand, clearRequest, commonID, paging, completeLayer3, assignmentRequest, handoverRequest:
 	default:
 		return
 	}
 	clears := p[0] == clearCommand || p[0] == clearRequest
-	elements(p[1:], func(tag byte, value []byte) bool {
-		switch {
-		case tag == ieIMSI:
+	EachElement(p[1:], func(element, value []byte) {
+		switch tag := element[0]; {
+		case tag == tagIMSI:
 			x.identity(value, sink)
-		case tag == ieTMSI:
+		case tag == tagTMSI:
 			x.tmsi(value, sink)
-		case tag == ieLayer3 && p[0] == completeLayer3:
+		case tag == tagLayer3 && p[0] == completeLayer3:
 			x.layer3(value, sink)
-		case tag == ieCause && clears && len(value) == 1: // a longer one is national
+		case tag == tagCause && clears && len(value) == 1: // a longer one is national
 			x.Cause = Cause{BSSMAPCause, value[0]}
 		}
-		return true
 	})
 }
 
