@@ -120,3 +120,12 @@ func FuzzMessage(f *testing.F) {
 		}
 	})
 }
+
+func TestKeyIsNotTakenForElements(t *testing.T) {
+	// A Cipher Mode Command: A5/4, the response mode, and a Kc128 that starts like a codec list.
+	const message = "\x53\x0a\x01\x20\x23\x01\x83" + "\x7d\x0esecret-key-128"
+	got := New(nil).application(append([]byte{0, byte(len(message))}, message...))
+	if want := "\x00\x01\x53"; string(got) != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
