@@ -71,9 +71,9 @@ func find(all []*Media, endpoint netip.AddrPort) *Media {
 
 // says reports whether two Media of one endpoint say the same of it.
 func (m *Media) says(other *Media) bool {
-	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Profile == other.Profile
+	samePlace := m.Peer == other.Peer && m.Role == other.Role && m.Side == other.Side && m.Profile == other.Profile
 	sameFlow := m.Sends == other.Sends && m.Receives == other.Receives && m.Mute == other.Mute && m.Encrypted == other.Encrypted
-	sameTime := m.Ptime == other.Ptime && m.MaxPtime == other.MaxPtime
+	sameTime := m.Ptime == other.Ptime && m.MaxPtime == other.MaxPtime && m.NoRTCP == other.NoRTCP
 	sameCoding := sameTime && m.Transcodes == other.Transcodes && m.Redundancy == other.Redundancy && m.ModeSetLoss == other.ModeSetLoss
 	sameForks := slices.EqualFunc(m.Forks, other.Forks, func(a, b Media) bool { return a.says(&b) })
 	sameKeys := m.Secured == other.Secured && slices.Equal(m.Keys, other.Keys) && slices.Equal(m.PeerKeys, other.PeerKeys)

@@ -171,3 +171,11 @@ func TestPartiesInBICC(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestSideAfterAnEarlyAssignment(t *testing.T) {
+	l := assignedBSS(t, false)
+	l.down(sccpData(1, dtap("83 02")))
+	if radio, core := l.media[at("1:4000")].Side, l.media[at("9:7000")].Side; radio != SideCalling || core != SideCalled {
+		t.Errorf("got %v and %v", radio, core)
+	}
+}

@@ -250,3 +250,12 @@ func TestDamagedSIPCostsOnlyItself(t *testing.T) {
 	n.wantMedia(pcmaBothWays...)
 	n.wantCounters(Counters{Damaged: 4})
 }
+
+func TestNewBandwidthOfReportsIsPublished(t *testing.T) {
+	n := pcmaCall(t)
+	n.request("2 INVITE", "b", audio("1:4000", "8|b=RS:0"))
+	n.respond("200 OK", "2 INVITE", "b", audio("2:5000", "8"))
+	if !n.media[at("1:4000")].NoRTCP || n.media[at("2:5000")].NoRTCP {
+		t.Error("b=RS:0 does not hold for its author alone")
+	}
+}
