@@ -259,6 +259,8 @@ func (t *h248Tracker) reply(reply *text.H248Transaction) {
 		var a text.H248Action
 		if i < len(reply.Actions) {
 			a = reply.Actions[i]
+		} else {
+			a.Error = finalError(reply)
 		}
 		if isWildcard(x.context.name) && a.Context != "" && a.Context != "-" && !isWildcard(a.Context) {
 			x.context.name, x.bridge.name = lower(a.Context), contextName(a.Context)
@@ -271,6 +273,18 @@ func (t *h248Tracker) reply(reply *text.H248Transaction) {
 		t.conclude(x, label, "to "+x.verbs)
 	}
 	t.requests.remove(key)
+}
+
+// finalError returns the code of an error at the end of a reply. The actions after it were not run (H.248.1 §8).
+func finalError(reply *text.H248Transaction) string {
+	if len(reply.Actions) == 0 {
+		return ""
+	}
+	last := reply.Actions[len(reply.Actions)-1]
+	if len(last.Commands) == 0 {
+		return last.Error
+	}
+	return cmp.Or(last.Error, last.Commands[len(last.Commands)-1].Error)
 }
 
 // commandReplies returns the code of the first error. The commands after one were not run.

@@ -169,3 +169,15 @@ func TestIPBCPWithoutCallIdentity(t *testing.T) {
 	n.udp("8:2945", "9:2945", bctp("Accepted", "2:5002"))
 	n.wantRungs("Request; Accepted; #2 Request; #3 Request; #4 Accepted")
 }
+
+func TestH248ErrorUndoesTheLaterActions(t *testing.T) {
+	for _, first := range []string{"C=77{MF=ip/1/5", "C=-{MF=tdm/1"} {
+		n := h248Call(t)
+		n.toGateway("T=12{" + first + "},C=77{MF=rtp/6{M{R{" + audio("3:6000", "8") + "}}}}}")
+		n.fromGateway("P=12{" + first + "{ER=515{}}}}")
+		n.wantMedia(h248Bridge...)
+		if got := n.all[len(n.all)-1].Label; got != "Error 515" {
+			t.Errorf("%s: the last rung is %q", first, got)
+		}
+	}
+}
