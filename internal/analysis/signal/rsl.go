@@ -23,8 +23,9 @@ type channelKey struct {
 
 type channel struct {
 	dialog
-	terms  channelTerms
-	before channelTerms // what a NACK goes back to
+	terms      channelTerms
+	before     channelTerms // what a NACK goes back to
+	unanswered int          // commands
 }
 
 type channelTerms struct {
@@ -67,11 +68,16 @@ func (t *rslTracker) read(p []byte) {
 	switch m.Type {
 	case rsl.CRCX, rsl.MDCX:
 		c.before = c.terms
+		c.unanswered++
 		c.terms.take(&m, key)
 	case rsl.CRCXAck, rsl.MDCXAck:
+		c.unanswered = max(c.unanswered-1, 0)
 		c.terms.take(&m, key)
 	case rsl.MDCXNack:
-		c.terms = c.before
+		if c.unanswered > 0 { // else the capture lacks the command
+			c.terms = c.before
+			c.unanswered--
+		}
 	default:
 		c.release(out)
 	}

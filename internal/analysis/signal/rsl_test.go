@@ -31,3 +31,11 @@ func TestRSLGrantsTheExtensionOfItsCodec(t *testing.T) {
 		}
 	}
 }
+
+func TestRSLRefusalOfAnUnseenCommand(t *testing.T) {
+	n := newNetwork(t)
+	n.stream(bsc, bts, unhex("000800 7e700109 f412 f262"))
+	n.stream(bts, bsc, unhex("000f00 7e710109 f80001 f50a000001 f30fa2"))
+	n.stream(bts, bsc, unhex("000700 7e750109 1a017f"))
+	n.wantMedia("1:4002<? 98=amr-oa abis radio silent")
+}
