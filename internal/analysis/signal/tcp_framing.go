@@ -62,6 +62,9 @@ func (f *flow) findStart(p []byte) int {
 		}
 		return 0
 	}
+	if f.wholeFrames(p) {
+		return 0
+	}
 	for i := 1; i < len(p); i++ {
 		switch rest := p[i:]; {
 		case f.content == contentSIP && p[i-1] == '\n' && text.IsSIP(rest),
@@ -72,4 +75,17 @@ func (f *flow) findStart(p []byte) int {
 		}
 	}
 	return len(p)
+}
+
+// wholeFrames reports whether p is nothing but frames of IPA. Most hold nothing that would show the flow's content.
+func (f *flow) wholeFrames(p []byte) bool {
+	for len(p) > ss7.IPAHeaderLen {
+		starts := f.content == contentIPA && ss7.StartsIPA(p) || f.content == contentAbis && startsAbisFrame(p)
+		size := ss7.IPALength(p)
+		if !starts || size == ss7.IPAHeaderLen || size > len(p) {
+			return false
+		}
+		p = p[size:]
+	}
+	return len(p) == 0
 }

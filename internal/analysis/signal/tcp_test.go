@@ -121,3 +121,21 @@ func TestSIPOverSCTP(t *testing.T) {
 		n.wantMedia("1:4000<? 8=pcma", "1:4002<? 8=pcma", "1:4004<? 8=pcma")
 	}
 }
+
+func TestWayBackStartsWithOtherFrames(t *testing.T) {
+	abis := newNetwork(t)
+	abis.stream(bsc, bts, unhex("000800 7e700109 f412 f262"))
+	abis.stream(bts, bsc, unhex("000600 08220109 0800")) // Channel Activation Acknowledge
+	abis.stream(bts, bsc, unhex("000f00 7e710109 f80001 f50a000001 f30fa2"))
+	abis.wantRungs("CRCX; CRCX ACK")
+
+	a := sccpLink{newNetwork(t), true}
+	a.up(sccpRequest(1, 254, bssmap(completeLayer3)))
+	a.stream("8:5000", "7:40000", ipa(0xfe, "\x01")) // a pong
+	a.down(sccpConfirm(1, 2, ""))
+
+	for _, n := range []*network{abis, a.network} {
+		n.wait(2 * time.Minute)
+		n.wantCounters(Counters{})
+	}
+}
