@@ -16,16 +16,32 @@ type h248Tracker struct {
 	contexts     *table[gatewayKey, *bridge]
 	terminations *table[gatewayKey, gatewayKey] // the context of each
 	requests     *table[commandKey, []h248Action]
+	saved        int // the connections that requests hold for undoing
 }
 
 func newH248(j *journal) *h248Tracker {
-	dropContext := func(_ gatewayKey, b *bridge) { j.forget(&b.dialog) }
-	dropRequest := func(_ commandKey, actions []h248Action) {
-		for _, a := range actions {
-			j.forgetUnplaced(a.context, a.bridge)
+	t := &h248Tracker{journal: j}
+	t.contexts = newTable(j, maxDialogs, func(_ gatewayKey, b *bridge) { j.forget(&b.dialog) })
+	t.terminations = newTable[gatewayKey, gatewayKey](j, 2*maxDialogs, nil)
+	t.requests = newTable(j, maxCommands, t.dropRequest)
+	return t
+}
+
+func (t *h248Tracker) dropRequest(_ commandKey, actions []h248Action) {
+	for _, a := range actions {
+		t.forgetUnplaced(a.context, a.bridge)
+		for _, c := range a.commands {
+			t.saved -= len(c.before)
 		}
 	}
-	return &h248Tracker{j, newTable(j, maxDialogs, dropContext), newTable[gatewayKey, gatewayKey](j, 2*maxDialogs, nil), newTable(j, maxCommands, dropRequest)}
+}
+
+// makeRoom drops the oldest requests while too much is saved. It fails when the one in hand holds it all.
+func (t *h248Tracker) makeRoom() bool {
+	for t.saved >= maxSaved && len(t.requests.entries) > 0 {
+		t.requests.shedOldest()
+	}
+	return t.saved < maxSaved
 }
 
 // h248Action waits for its reply. As in MGCP, it takes effect at once and a failure undoes it.
@@ -93,7 +109,7 @@ func (t *h248Tracker) action(transaction uint32, a *text.H248Action) h248Action 
 		x.bridge = &bridge{dialog: dialog{protocol: H248, name: contextName(a.Context)}, relay: true}
 	}
 	for i, c := range a.Commands {
-		if i == maxConnections {
+		if i == maxConnections || !t.makeRoom() {
 			t.counters.Shed++
 			break
 		}
@@ -101,7 +117,9 @@ func (t *h248Tracker) action(transaction uint32, a *text.H248Action) h248Action 
 		if c.Verb == text.Add && isWildcard(name) {
 			name = fmt.Sprint("$", transaction, ".", i) // until the gateway has chosen
 		}
-		x.commands = append(x.commands, h248Command{name, x.bridge.copyOf(name)})
+		before := x.bridge.copyOf(name)
+		t.saved += len(before)
+		x.commands = append(x.commands, h248Command{name, before})
 		t.command(&x, name, &c)
 	}
 	x.verbs = keep(verbs(a))

@@ -2,6 +2,7 @@ package signal
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -14,7 +15,7 @@ func (t *Tracker) remembered() int {
 	return len(t.sip.calls.entries) + len(t.mgcp.endpoints.entries) + len(t.mgcp.commands.entries) + len(t.h248.contexts.entries) +
 		len(t.h248.terminations.entries) + len(t.h248.requests.entries) + len(t.ipbcp.bearers.entries) + len(t.ipbcp.requests.entries) +
 		len(t.radio.calls.entries) + len(t.radio.assignments.entries) + len(t.radio.segments.entries) + len(t.sctp.fragments.entries) +
-		len(t.tcp.flows.entries) + len(t.recent.newer) + len(t.recent.older) + t.sctp.held + t.tcp.held
+		len(t.tcp.flows.entries) + len(t.recent.newer) + len(t.recent.older) + t.sctp.held + t.tcp.held + t.h248.saved
 }
 
 // liveCalls has a call of each protocol that has not ended.
@@ -142,4 +143,37 @@ func TestFalseLengthCostsOneMessage(t *testing.T) {
 			t.Errorf("%s was not counted", length)
 		}
 	}
+}
+
+// heapGrowth returns how much more is in use after a step.
+func heapGrowth(step func()) int64 {
+	inUse := func() int64 {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		return int64(m.HeapAlloc)
+	}
+	before := inUse()
+	step()
+	return inUse() - before
+}
+
+func TestH248KeepsLittleForUndoing(t *testing.T) {
+	n, streams := newNetwork(t), ""
+	for i := range maxConnections {
+		streams += fmt.Sprintf("ST=%d{O{MO=SR}},", i)
+	}
+	n.toGateway("T=1{C=1{A=a{M{" + streams + "}}}}")
+	action := "C=1{" + strings.Repeat("MF=a,", maxConnections) + "},"
+	grown := heapGrowth(func() {
+		for i := range 2 {
+			n.toGateway(fmt.Sprintf("T=%d{%s}", 2+i, strings.Repeat(action, 40)))
+		}
+	})
+	if grown > 128<<20 || n.Counters().Shed == 0 {
+		t.Errorf("two packets hold %d MiB, with %+v", grown>>20, n.Counters())
+	}
+	n.rungs = nil
+	n.toGateway("T=4{C=1{S=a}}")
+	n.wantRungs("Subtract +released")
 }

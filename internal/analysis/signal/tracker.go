@@ -10,6 +10,7 @@ import (
 const (
 	maxDialogs         = 1 << 18 // of each protocol
 	maxCommands        = 1 << 17 // that wait for a response
+	maxSaved           = 1 << 17 // connections that H.248 keeps to undo those commands
 	maxRecent          = 1 << 20
 	searchesPerPut     = 64
 	maxName            = 256
