@@ -177,3 +177,22 @@ func TestH248KeepsLittleForUndoing(t *testing.T) {
 	n.toGateway("T=4{C=1{S=a}}")
 	n.wantRungs("Subtract +released")
 }
+
+func TestCauseDoesNotHoldItsMessage(t *testing.T) {
+	const calls, padding = 100, 50_000
+	tracker := NewTracker()
+	var causes []Cause
+	grown := heapGrowth(func() {
+		for i := range calls {
+			bye := sipMessage{cseq: "2 BYE", from: "a", to: "b", call: fmt.Sprint(i), contentType: "text/plain", body: strings.Repeat("x", padding)}
+			for _, message := range []string{invite(i), bye.String()} {
+				d := datagram(unwrap.UDP, alice, bob, message)
+				messages, _ := tracker.Feed(1, 0, &d)
+				causes = append(causes, messages[0].Cause)
+			}
+		}
+	})
+	if last := causes[len(causes)-1]; last.Text != "BYE" || grown > calls*padding/4 {
+		t.Errorf("%+v; %d octets a call", last, grown/calls)
+	}
+}

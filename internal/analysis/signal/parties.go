@@ -69,7 +69,7 @@ func tellParties(out *Message, m *text.SIP, message string, first bool) {
 	case m.Status >= 300:
 		out.Cause.Text = keep(strings.TrimSpace(fmt.Sprint("SIP ", m.Status, " ", m.Reason)))
 	default:
-		out.Cause.Text, out.Cause.Bare = m.Method, true
+		out.Cause.Text, out.Cause.Bare = keep(m.Method), true
 	}
 }
 
