@@ -269,40 +269,45 @@ func (t *h248Tracker) conclude(x *h248Action, label string, details ...string) {
 func (t *h248Tracker) reply(reply *text.H248Transaction) {
 	key := commandKey{t.dst, t.src.Addr(), reply.ID}
 	actions := t.requests.get(key)
+	codes := make([]string, len(actions))
+	for i, x := range slices.Backward(actions) { // several may have changed one termination
+		if x.bridge != nil {
+			a := actionReply(reply, i)
+			codes[i] = t.commandReplies(&x, &a, cmp.Or(a.Error, reply.Error))
+		}
+	}
 	for i := range actions {
-		x := &actions[i]
+		x, a := &actions[i], actionReply(reply, i)
 		if x.bridge == nil {
 			continue
-		}
-		var a text.H248Action
-		if i < len(reply.Actions) {
-			a = reply.Actions[i]
-		} else {
-			a.Error = finalError(reply)
 		}
 		if isWildcard(x.context.name) && a.Context != "" && a.Context != "-" && !isWildcard(a.Context) {
 			x.context.name, x.bridge.name = lower(a.Context), contextName(a.Context)
 			t.contexts.remove(x.context) // the number is free, so its last call has ended unseen
 		}
 		label := "Reply"
-		if code := t.commandReplies(x, &a, cmp.Or(a.Error, reply.Error)); code != "" {
-			label = "Error " + code
+		if codes[i] != "" {
+			label = "Error " + codes[i]
 		}
 		t.conclude(x, label, "to "+x.verbs)
 	}
 	t.requests.remove(key)
 }
 
-// finalError returns the code of an error at the end of a reply. The actions after it were not run (H.248.1 §8).
-func finalError(reply *text.H248Transaction) string {
+// actionReply returns the reply to an action. One that is left out after an error was not run (H.248.1 §8), and gets that error.
+func actionReply(reply *text.H248Transaction, i int) (a text.H248Action) {
+	if i < len(reply.Actions) {
+		return reply.Actions[i]
+	}
 	if len(reply.Actions) == 0 {
-		return ""
+		return a
 	}
 	last := reply.Actions[len(reply.Actions)-1]
-	if len(last.Commands) == 0 {
-		return last.Error
+	a.Error = last.Error
+	if len(last.Commands) > 0 {
+		a.Error = cmp.Or(a.Error, last.Commands[len(last.Commands)-1].Error)
 	}
-	return cmp.Or(last.Error, last.Commands[len(last.Commands)-1].Error)
+	return a
 }
 
 // commandReplies returns the code of the first error. The commands after one were not run.

@@ -181,3 +181,10 @@ func TestH248ErrorUndoesTheLaterActions(t *testing.T) {
 		}
 	}
 }
+
+func TestH248ErrorUndoesTheLastActionFirst(t *testing.T) {
+	n := h248Call(t)
+	n.toGateway("T=12{C=77{MF=rtp/6{M{R{" + audio("3:6000", "8") + "}}}},C=77{MF=rtp/6{M{O{MO=SO}}}}}")
+	n.fromGateway("P=12{ER=510{}}")
+	n.wantMedia(h248Bridge...)
+}
