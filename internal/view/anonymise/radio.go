@@ -28,16 +28,14 @@ func (w *Rewriter) application(p []byte) []byte {
 
 // layer3 keeps the header of a call control message, and the cause of a Disconnect (TS 24.008 §9.3).
 func layer3(p []byte) []byte {
-	const callControl, extendedTI, disconnect = 3, 0x70, 0x25
-	if len(p) < 2 || p[0]&0x0f != callControl {
+	const disconnect = 0x25
+	protocol, rest := ss7.SplitLayer3(p)
+	if protocol != ss7.ProtocolCallControl {
 		return nil
 	}
-	size := 2
-	if p[0]&extendedTI == extendedTI && len(p) > size {
-		size++
-	}
-	out := bytes.Clone(p[:size])
-	if cause := p[size:]; p[size-1]&0x3f == disconnect && len(cause) >= 3 {
+	cause := rest[1:]
+	out := bytes.Clone(p[:len(p)-len(cause)])
+	if rest[0]&0x3f == disconnect && len(cause) >= 3 {
 		out = append(out, 2, cause[1], cause[2])
 	}
 	return out

@@ -92,15 +92,32 @@ func ParseApplication(p []byte, sink *trace.Sink) (a Application, ok bool) {
 	return a, true
 }
 
+// The protocol discriminators of TS 24.007 §11.2.3.1.1.
+const (
+	ProtocolCallControl = 3
+	protocolMobility    = 5
+	protocolRadio       = 6
+)
+
+// SplitLayer3 returns the protocol of a message of TS 24.008, and the message from its type on. Both are zero if it has no type.
+func SplitLayer3(p []byte) (protocol byte, rest []byte) {
+	const extendedTI = 0x70
+	if len(p) < 2 {
+		return 0, nil
+	}
+	protocol = p[0] & 0x0f
+	if protocol == ProtocolCallControl && p[0]&extendedTI == extendedTI && len(p) > 2 {
+		return protocol, p[2:]
+	}
+	return protocol, p[1:]
+}
+
 func (a *Application) layer3(p []byte) {
-	const callControlProtocol, extendedTI = 3, 0x70
-	if len(p) < 2 || p[0]&0x0f != callControlProtocol {
+	protocol, rest := SplitLayer3(p)
+	if protocol != ProtocolCallControl {
 		return
 	}
-	if p[0]&extendedTI == extendedTI && len(p) > 2 {
-		p = p[1:]
-	}
-	if m, ok := callControl[p[1]&0x3f]; ok {
+	if m, ok := callControl[rest[0]&0x3f]; ok {
 		a.Name, a.Step = m.name, m.step
 	}
 }

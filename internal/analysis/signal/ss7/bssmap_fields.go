@@ -67,22 +67,18 @@ func reportBSSAP(p []byte, sink *trace.Sink) {
 
 // reportLayer3 gives the type of a message of TS 24.008. ParseParties adds its numbers, identities and cause.
 func reportLayer3(p []byte, sink *trace.Sink) {
-	const callControl, mobility, radio, extendedTI = 3, 5, 6, 0x70
-	if sink == nil || len(p) < 2 {
+	protocol, rest := SplitLayer3(p)
+	if sink == nil || rest == nil {
 		return
 	}
 	sink.Octets("gsm_a.dtap", p)
 	sink.Uint("gsm_a.dtap.protocol_discriminator", p, 4, 4)
-	protocol, rest := p[0]&0x0f, p[1:]
-	if protocol == callControl && p[0]&extendedTI == extendedTI && len(p) > 2 {
-		rest = p[2:]
-	}
 	switch protocol {
-	case callControl:
+	case ProtocolCallControl:
 		sink.Uint("gsm_a.dtap.msg_cc_type", rest, 2, 6)
-	case mobility:
+	case protocolMobility:
 		sink.Uint("gsm_a.dtap.msg_mm_type", rest, 2, 6)
-	case radio:
+	case protocolRadio:
 		sink.Uint("gsm_a.dtap.msg_rr_type", rest, 0, 8)
 	default:
 		sink.Octets(trace.Undecoded, rest)

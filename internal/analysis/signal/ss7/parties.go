@@ -90,26 +90,21 @@ func (x *Parties) ranap(m pdu, sink *trace.Sink) {
 
 // layer3 reads a message of TS 24.008 §9, or the Paging Response of TS 44.018 §9.1.25.
 func (x *Parties) layer3(p []byte, sink *trace.Sink) {
-	const (
-		callControlProtocol, mobilityProtocol, radioProtocol              = 3, 5, 6
-		identityResponse, serviceRequest, reestablishment, pagingResponse = 0x19, 0x24, 0x28, 0x27
-		extendedTI                                                        = 0x70
-	)
-	if len(p) < 2 {
+	const identityResponse, serviceRequest, reestablishment, pagingResponse = 0x19, 0x24, 0x28, 0x27
+	protocol, rest := SplitLayer3(p)
+	if rest == nil {
 		return
 	}
-	protocol, kind := p[0]&0x0f, p[1]&0x3f
-	asksForService := protocol == mobilityProtocol && (kind == serviceRequest || kind == reestablishment)
+	kind := rest[0] & 0x3f
+	asksForService := protocol == protocolMobility && (kind == serviceRequest || kind == reestablishment)
 	switch {
-	case protocol == callControlProtocol && p[0]&extendedTI == extendedTI && len(p) > 2:
-		x.callControl(p[2]&0x3f, p[3:], sink)
-	case protocol == callControlProtocol:
-		x.callControl(kind, p[2:], sink)
-	case protocol == mobilityProtocol && kind == identityResponse:
-		identity, _, _ := lengthValue(p[2:])
+	case protocol == ProtocolCallControl:
+		x.callControl(kind, rest[1:], sink)
+	case protocol == protocolMobility && kind == identityResponse:
+		identity, _, _ := lengthValue(rest[1:])
 		x.identity(identity, sink)
-	case (asksForService || protocol == radioProtocol && p[1] == pagingResponse) && len(p) > 3:
-		_, afterClassmark, _ := lengthValue(p[3:])
+	case (asksForService || protocol == protocolRadio && rest[0] == pagingResponse) && len(rest) > 2:
+		_, afterClassmark, _ := lengthValue(rest[2:])
 		identity, _, _ := lengthValue(afterClassmark)
 		x.identity(identity, sink)
 	}
