@@ -47,6 +47,14 @@ func TestEveryFormOfAKeyOpensTheVector(t *testing.T) {
 	}
 }
 
+func TestSRTPWithoutATagIsUnsupported(t *testing.T) {
+	for parameter, want := range map[string]bool{"UNAUTHENTICATED_SRTP": false, "UNENCRYPTED_SRTP": true} {
+		if keys := ParseCrypto("1 AES_CM_128_HMAC_SHA1_80 inline:" + vectorKey + " " + parameter); len(keys) != 1 || keys[0].Supported() != want {
+			t.Errorf("%s: %v", parameter, keys)
+		}
+	}
+}
+
 func TestEverySuiteWithAnMKIAndLateRollovers(t *testing.T) {
 	plain := unhex(vectorHeader + "0102030405")
 	for _, s := range suites {

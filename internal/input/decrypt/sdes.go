@@ -72,7 +72,7 @@ func ParseCrypto(value string) (keys []SRTPKey) {
 		return nil
 	}
 	s := suiteNamed(words[1])
-	if s == nil {
+	if s == nil || slices.Contains(words[3:], "UNAUTHENTICATED_SRTP") { // only a tag can show that a key is the right one
 		return []SRTPKey{{}}
 	}
 	for inline := range strings.SplitSeq(words[2], ";") {
