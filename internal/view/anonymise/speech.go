@@ -32,8 +32,9 @@ func (w *Rewriter) frameNoise(frame []byte, head int) []byte {
 	return out
 }
 
-// sampleNoise leaves digital silence as it is, and a tone periodic.
-func (w *Rewriter) sampleNoise(samples []byte) []byte {
+// sampleNoise leaves digital silence as it is, and a tone periodic. Data is never taken for quiet PCM:
+// at 8 kbit/s it has the two zeros of µ-law for its only octets.
+func (w *Rewriter) sampleNoise(samples []byte, kind dissect.Kind) []byte {
 	const magnitude, zeroALaw = 0x7e, 0x54
 	loud := func(zero byte) bool {
 		return slices.ContainsFunc(samples, func(s byte) bool { return s&magnitude != zero })
@@ -41,13 +42,13 @@ func (w *Rewriter) sampleNoise(samples []byte) []byte {
 	if len(samples) == 0 || bytes.Equal(samples[1:], samples[:len(samples)-1]) {
 		return samples
 	}
-	if !loud(zeroALaw) || !loud(magnitude) {
+	if quiet := !loud(zeroALaw) || !loud(magnitude); quiet && kind != dissect.Data {
 		// TFO of HR hides speech in the lowest bit, under PCM that may be silent.
-		quiet := bytes.Clone(samples)
-		for i := range quiet {
-			quiet[i] |= 1
+		out := bytes.Clone(samples)
+		for i := range out {
+			out[i] |= 1
 		}
-		return quiet
+		return out
 	}
 	for period := 2; period <= len(samples)/2; period++ {
 		if bytes.Equal(samples[period:], samples[:len(samples)-period]) {
@@ -127,7 +128,7 @@ func (w *Rewriter) replace(out []byte, at int, format dissect.Format, f *dissect
 	}
 	var noise []byte
 	if frame := bits.AppendTo(nil); len(frame) > 0 && (f.Kind == dissect.Data || codec.Of(format.Codec()).Samples) {
-		noise = w.sampleNoise(frame)
+		noise = w.sampleNoise(frame, f.Kind)
 	} else {
 		noise = w.frameNoise(frame, frameHead)
 	}

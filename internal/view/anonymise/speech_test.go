@@ -32,3 +32,22 @@ func TestSortedAMRKeepsItsDefectsAndLosesItsSpeech(t *testing.T) {
 		}
 	}
 }
+
+func TestSlowDataIsNotTakenForSilence(t *testing.T) {
+	// At 8 kbit/s only the first bit of each octet is used, and the others are ones.
+	var data []byte
+	for _, letter := range []byte("PIN 4711, and more..") {
+		for bit := range 8 {
+			data = append(data, letter<<bit|0x7f)
+		}
+	}
+	for _, format := range []dissect.Format{dissect.CSData, dissect.IuUPTransparent} {
+		out, same := New(nil).speech(report.Decoding{Params: dissect.Params{Format: format}}, data, len(data)), 0
+		for i := range data {
+			same += int(^(out[i] ^ data[i]) >> 7)
+		}
+		if len(out) != len(data) || same > 130 {
+			t.Errorf("%v: %d of %d bits are as they were", format, same, len(data))
+		}
+	}
+}
