@@ -17,6 +17,9 @@ import (
 // A gateway's frames are paired by their heads, of these many octets, and then compared whole.
 const frameHead, samplesHead = 6, 27
 
+// The octets of a telephone event (RFC 4733 §2.3), and of the tag that SRTP may put after it.
+const eventLen, longestTag = 4, 16
+
 // noise is the same for the same seed, and tells nothing else of it.
 func (w *Rewriter) noise(seed []byte, size int) []byte {
 	out := make([]byte, size)
@@ -80,6 +83,9 @@ func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
 	case len(p.Frames) == 0:
 		out := w.frameNoise(data, frameHead)
 		out[0] = data[0] // most formats have their frame type there, and one octet a packet is no speech
+		if undecoded := format == dissect.Unknown || format == dissect.Other; undecoded && len(data) <= eventLen+longestTag {
+			out[0] = w.digit(data[0]) // it may be an event
+		}
 		if len(p.GSM.Frames) > 0 {
 			keepGSMHeaders(out, data, &p.GSM)
 		}
@@ -242,20 +248,28 @@ func (w *Rewriter) redundant(d report.Decoding, data []byte) []byte {
 	d.Params.Format = d.Params.Block
 	at := copy(out, data[:red.HeaderLen])
 	for _, block := range red.Blocks {
-		if len(block.Data) > 0 {
+		if len(block.Data) == eventLen { // events may ride among the blocks of speech
+			at += copy(out[at:], w.event(block.Data))
+		} else if len(block.Data) > 0 {
 			at += copy(out[at:], w.speech(d, block.Data, len(block.Data)))
 		}
 	}
 	return out
 }
 
-// event gives each digit a stand-in, since keys spell numbers and PINs.
+// event keeps the first event of a payload.
 func (w *Rewriter) event(data []byte) []byte {
-	const eventLen, lastDigit = 4, 9
 	out := make([]byte, len(data))
 	copy(out, data[:min(eventLen, len(data))])
-	if out[0] <= lastDigit {
-		out[0] = byte(w.serial(digitSerial, string(data[:1])) - 1)
-	}
+	out[0] = w.digit(data[0])
 	return out
+}
+
+// digit gives each digit among the events a stand-in, since keys spell numbers and PINs.
+func (w *Rewriter) digit(event byte) byte {
+	const lastDigit = 9
+	if event > lastDigit {
+		return event
+	}
+	return byte(w.serial(digitSerial, string(rune(event))) - 1)
 }

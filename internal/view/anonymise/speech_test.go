@@ -51,3 +51,22 @@ func TestSlowDataIsNotTakenForSilence(t *testing.T) {
 		}
 	}
 }
+
+func TestADigitIsReplacedInWhateverFormat(t *testing.T) {
+	const event, redHeader, tag = "\x07\x0a\x00\xa0", "\x65", "0123456789"
+	for _, c := range []struct {
+		params         dissect.Params
+		header, suffix string
+	}{
+		{dissect.Params{Format: dissect.TelephoneEvent}, "", ""},
+		{dissect.Params{Format: dissect.Unknown}, "", ""},
+		{dissect.Params{Format: dissect.Other}, "", tag},
+		{dissect.Params{Format: dissect.RED, Block: dissect.Other}, redHeader, ""},
+		{dissect.Params{Format: dissect.RED, Block: dissect.AMRBE}, redHeader, ""},
+	} {
+		data := []byte(c.header + event + c.suffix)
+		if out := New(nil).speech(report.Decoding{Params: c.params}, data, len(data)); out[len(c.header)] != 0 {
+			t.Errorf("%v of %v: %x became %x, want the digit 0", c.params.Format, c.params.Block, data, out)
+		}
+	}
+}
