@@ -20,6 +20,9 @@ const frameHead, samplesHead = 6, 27
 // The octets of a telephone event (RFC 4733 §2.3), and of the tag that SRTP may put after it.
 const eventLen, longestTag = 4, 16
 
+// longestComfortNoise is a level and 16 coefficients. RFC 3389 §3 sets no limit, but senders use about 10.
+const longestComfortNoise = 17
+
 // noise is the same for the same seed, and tells nothing else of it.
 func (w *Rewriter) noise(seed []byte, size int) []byte {
 	out := make([]byte, size)
@@ -69,6 +72,10 @@ func (w *Rewriter) speech(d report.Decoding, data []byte, size int) []byte {
 		return w.redundant(d, data)
 	case dissect.TelephoneEvent:
 		return w.event(data)
+	case dissect.ComfortNoise:
+		if len(data) > longestComfortNoise { // speech under the wrong payload type
+			d.Params.Format, format = dissect.Other, dissect.Other
+		}
 	}
 	p := &w.payload
 	*p = dissect.Payload{}

@@ -70,3 +70,16 @@ func TestADigitIsReplacedInWhateverFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestSpeechUnderThePayloadTypeOfComfortNoise(t *testing.T) {
+	rewrite := func(data []byte) []byte {
+		return New(nil).speech(report.Decoding{Params: dissect.Params{Format: dissect.ComfortNoise}}, data, len(data))
+	}
+	speech := synth.New(synth.Leg{Format: dissect.PCMA, Script: "s"}).AB[0].PayloadBytes()
+	if out := rewrite(speech); len(out) != len(speech) || bytes.Contains(out, speech[8:16]) {
+		t.Errorf("%x became %x", speech, out)
+	}
+	if sid := speech[:11]; !bytes.Equal(rewrite(sid), sid) {
+		t.Error("a level and ten coefficients have changed")
+	}
+}
