@@ -129,3 +129,12 @@ func TestKeyIsNotTakenForElements(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestTheTextOfAReasonIsRemovedWhole(t *testing.T) {
+	for _, text := range []string{`"Moved to 020 7946 0107"`, `"Moved to \"Ann\" 020 7946 0107"`, `"Moved to 020 7946 0107`, `020 7946 0107`} {
+		message := "BYE sip:a@h SIP/2.0\r\nCall-ID: x\r\nCSeq: 2 BYE\r\nReason: SIP;cause=302;text=" + text + "\r\n\r\n"
+		if got := New(nil).sip(message); !strings.Contains(got, "\r\nReason: SIP;cause=302\r\n") {
+			t.Errorf("%s: got %q", text, got)
+		}
+	}
+}

@@ -36,7 +36,7 @@ var (
 	mgcpHeaders = headersOf("C I Z X", "M L X-Osmux X-Osmo-IGN")
 
 	folding    = regexp.MustCompile(`\r?\n[ \t]+`)
-	reasonText = regexp.MustCompile(`(?i);\s*text\s*=\s*"[^"]*"`)
+	reasonText = regexp.MustCompile(`(?i);\s*text\s*=\s*("([^"\\]|\\.)*"?)?[^;,]*`)
 	rack       = regexp.MustCompile(`(?im)^rack\s*:\s*(\d{1,10} +\d{1,10}) +INVITE`)
 	counter    = regexp.MustCompile(`^\d{1,10}$`)
 )
@@ -49,8 +49,11 @@ func (s *standIns) writeHeaders(out *strings.Builder, message string, known map[
 		if line == "" {
 			return
 		}
-		name, value, _ := strings.Cut(reasonText.ReplaceAllString(line, ""), ":")
+		name, value, _ := strings.Cut(line, ":")
 		if h, ok := known[strings.ToLower(strings.TrimSpace(name))]; ok {
+			if h.name == "Reason" { // its text is free, and short numbers would pass for quantities
+				value = reasonText.ReplaceAllString(value, "")
+			}
 			fmt.Fprintf(out, "%s: %s\r\n", h.name, h.rewrite(s, strings.TrimSpace(value)))
 		}
 	}
