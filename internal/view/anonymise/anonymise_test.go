@@ -138,3 +138,15 @@ func TestTheTextOfAReasonIsRemovedWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestACauseKeepsItsValueAfterARecommendation(t *testing.T) {
+	for cause, want := range map[string]string{"\x03\xe0\x91X": "\x02\xe0\x91", "\x04\x60\x80\x91X": "\x03\x60\x80\x91"} {
+		const disconnect, release = "\x03\x25", "\x01\x00\x00\x00\x0c\x02\x00"
+		if got := layer3([]byte(disconnect + cause)); string(got) != disconnect+want {
+			t.Errorf("Disconnect: %x became %x", cause, got)
+		}
+		if got := New(nil).bicc([]byte(release + cause)); string(got) != release+want {
+			t.Errorf("REL: %x became %x", cause, got)
+		}
+	}
+}

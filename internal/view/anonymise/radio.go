@@ -33,12 +33,24 @@ func layer3(p []byte) []byte {
 	if protocol != ss7.ProtocolCallControl {
 		return nil
 	}
-	cause := rest[1:]
-	out := bytes.Clone(p[:len(p)-len(cause)])
-	if rest[0]&0x3f == disconnect && len(cause) >= 3 {
-		out = append(out, 2, cause[1], cause[2])
+	out := bytes.Clone(p[:len(p)-len(rest)+1])
+	if rest[0]&0x3f == disconnect {
+		out = append(out, bareCause(rest[1:])...)
 	}
 	return out
+}
+
+// bareCause takes a cause from its length on, and leaves out the diagnostics (TS 24.008 §10.5.4.11). It is nil if cut short.
+func bareCause(p []byte) []byte {
+	const lastOfGroup = 0x80
+	size := 2
+	if len(p) > 1 && p[1]&lastOfGroup == 0 { // a recommendation follows the location
+		size++
+	}
+	if len(p) <= size || int(p[0]) < size {
+		return nil
+	}
+	return append([]byte{byte(size)}, p[1:1+size]...)
 }
 
 // keptElements gives the most octets that a value may have (TS 48.008 §3.2.2): circuit, cause, channel type,

@@ -206,13 +206,15 @@ func (w *Rewriter) bicc(p []byte) []byte {
 		return nil
 	}
 	variable := []byte{pointer(1)}
-	switch cause := p[min(fixed+int(p[fixed]), len(p)):]; {
-	case p[4] == iam: // a called number without digits
+	switch p[4] {
+	case iam: // a called number without digits
 		variable = []byte{2, pointer(4), 2, 0x03, 0x10}
-	case p[4] == rel && len(cause) < 3:
-		return nil
-	case p[4] == rel:
-		variable = []byte{2, pointer(4), 2, cause[1], cause[2]}
+	case rel:
+		cause := bareCause(p[min(fixed+int(p[fixed]), len(p)):])
+		if cause == nil {
+			return nil
+		}
+		variable = append([]byte{2, pointer(byte(1 + len(cause)))}, cause...)
 	}
 	return slices.Concat(p[:fixed], variable, options)
 }
