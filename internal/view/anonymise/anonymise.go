@@ -5,6 +5,7 @@ package anonymise
 import (
 	"bytes"
 	"crypto/rand"
+	"math"
 	"net/netip"
 
 	"uplens/dissect"
@@ -64,6 +65,10 @@ func (w *Rewriter) Rewrite(p *inspect.Packet) (out capture.Packet, ok bool) {
 		return out, false
 	}
 	link, whole := w.wrap(p.Link, inner)
+	if whole.size() > max(math.MaxUint16, p.Length) { // the stand-ins have outgrown the length fields
+		w.Unsafe++
+		return out, false
+	}
 	return capture.Packet{Time: p.Time, Link: link, Interface: p.Interface, Data: whole.data, Length: whole.size(), Dropped: p.Dropped, Resumes: p.Resumes}, true
 }
 

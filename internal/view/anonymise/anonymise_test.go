@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"uplens/dissect"
 	"uplens/internal/analysis/engine"
+	"uplens/internal/dev/synth"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
@@ -148,5 +150,18 @@ func TestACauseKeepsItsValueAfterARecommendation(t *testing.T) {
 		if got := New(nil).bicc([]byte(release + cause)); string(got) != release+want {
 			t.Errorf("REL: %x became %x", cause, got)
 		}
+	}
+}
+
+func TestAMessageThatOutgrowsItsPacketIsLeftOut(t *testing.T) {
+	c := synth.New(synth.Leg{Format: dissect.PCMA, Signalling: synth.SIP})
+	c.Signalling[0].Message.Head += "Route: " + strings.Repeat("1,", 7000) + "\r\n"
+	p := inspect.Packet{Content: inspect.Signalling}
+	if err := c.Source().Next(&p.Packet); err != nil {
+		t.Fatal(err)
+	}
+	w := New(nil)
+	if out, ok := w.Rewrite(&p); ok || w.Unsafe != 1 {
+		t.Errorf("it has %d octets, and %d are left out", out.Length, w.Unsafe)
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxMessage = 60_000 // so that its stand-in fits a packet
+	maxMessage = 60_000 // about what a packet holds
 	maxEarly   = 64
 )
 
