@@ -27,6 +27,7 @@ type Rewriter struct {
 	trace   unwrap.Trace
 	payload dissect.Payload
 	tcp     map[flow]*tcpFlow
+	early   earlySegments
 	chunks  map[flow][]byte       // SCTP messages of which the end is still to come
 	units   map[connection][]byte // the same for SCCP and SUA
 }

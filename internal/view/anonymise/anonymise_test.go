@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -163,5 +164,30 @@ func TestAMessageThatOutgrowsItsPacketIsLeftOut(t *testing.T) {
 	w := New(nil)
 	if out, ok := w.Rewrite(&p); ok || w.Unsafe != 1 {
 		t.Errorf("it has %d octets, and %d are left out", out.Length, w.Unsafe)
+	}
+}
+
+func TestStraySegmentsAreNotHeldForEver(t *testing.T) {
+	const message = "BYE sip:a@h SIP/2.0\r\nCall-ID: x\r\nCSeq: 2 BYE\r\nContent-Length: 0\r\n\r\n"
+	w := New(nil)
+	send := func(port uint16, seq int, payload []byte) bool {
+		_, ok := w.segment(flow{src: netip.AddrPortFrom(netip.Addr{}, port)}, make([]byte, 20), &unwrap.Datagram{TCPSeq: uint32(seq), Payload: payload})
+		return ok
+	}
+	heap := func() int {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		return int(m.HeapAlloc)
+	}
+	before, encrypted := heap(), bytes.Repeat([]byte{0x17}, 1400)
+	for i := range 50_000 {
+		send(uint16(i/100), i*len(encrypted), encrypted)
+	}
+	if grown := heap() - before; grown > 30<<20 {
+		t.Errorf("it holds %d MiB", grown>>20)
+	}
+	if send(0, 1<<30+25, []byte(message[25:])) || !send(0, 1<<30, []byte(message[:25])) {
+		t.Error("a reordered message after them is lost")
 	}
 }

@@ -11,21 +11,46 @@ import (
 
 const (
 	maxMessage = 60_000 // about what a packet holds
-	maxEarly   = 64
+	// maxEarly bounds the octets of the segments that wait, each with earlyCost for its entry.
+	maxEarly, earlyCost = 16 << 20, 128
 )
 
 // tcpFlow is one direction of a connection. Its messages change their lengths, so it is numbered anew.
 type tcpFlow struct {
-	held  []byte // the start of a message
-	next  uint32 // the sequence number that goes on with it
-	seen  map[uint32]int
-	early map[uint32][]byte // segments that start inside a message, and wait for its start
-	sent  uint32
+	held []byte // the start of a message
+	next uint32 // the sequence number that goes on with it
+	seen map[uint32]int
+	sent uint32
+}
+
+// earlySegments start inside a message, and wait for its start. Those of other protocols wait in vain,
+// so all are forgotten once there are too many.
+type earlySegments struct {
+	data map[position][]byte
+	size int
+}
+
+type position struct {
+	flow
+	seq uint32
+}
+
+func (e *earlySegments) add(at position, data []byte) {
+	if e.data == nil || e.size > maxEarly {
+		*e = earlySegments{data: map[position][]byte{}}
+	}
+	e.data[at], e.size = bytes.Clone(data), e.size+len(data)+earlyCost
+}
+
+func (e *earlySegments) take(at position) []byte {
+	data := e.data[at]
+	delete(e.data, at)
+	return data
 }
 
 func (w *Rewriter) tcpFlow(f flow) *tcpFlow {
 	if w.tcp[f] == nil {
-		w.tcp[f] = &tcpFlow{seen: map[uint32]int{}, early: map[uint32][]byte{}}
+		w.tcp[f] = &tcpFlow{seen: map[uint32]int{}}
 	}
 	return w.tcp[f]
 }
@@ -42,9 +67,7 @@ func (w *Rewriter) segment(f flow, header []byte, d *unwrap.Datagram) (body, boo
 	goesOn := seq == t.next && len(t.held) > 0
 	if !goesOn && frameSize(bytes.TrimLeft(data, "\r\n")) < 0 {
 		w.Foreign++ // until it is used
-		if len(t.early) < maxEarly {
-			t.early[seq] = bytes.Clone(data)
-		}
+		w.early.add(position{f, seq}, data)
 		return body{}, false
 	}
 	if !goesOn && len(t.held) > 0 {
@@ -53,10 +76,9 @@ func (w *Rewriter) segment(f flow, header []byte, d *unwrap.Datagram) (body, boo
 	}
 	for data != nil {
 		t.held, t.next = append(t.held, data...), seq+uint32(len(data))
-		seq, data = t.next, t.early[t.next]
+		seq, data = t.next, w.early.take(position{f, t.next})
 		if data != nil {
 			w.Foreign--
-			delete(t.early, seq)
 		}
 	}
 	out := w.frames(f, t)
