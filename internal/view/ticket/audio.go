@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"uplens/internal/analysis/engine"
 	"uplens/internal/input/capture"
@@ -36,7 +37,8 @@ const (
 func soundsOf(r *report.Report) (sounds []sound) {
 	add := func(id report.StreamID, at side, node netip.Addr) {
 		s := sound{r.Stream(id), at, node}
-		if s.stream != nil && !slices.Contains(sounds, s) {
+		sameFile := func(other sound) bool { return other.stream == s.stream && other.side == at } // a node may have several addresses
+		if s.stream != nil && !slices.ContainsFunc(sounds, sameFile) {
 			sounds = append(sounds, s)
 		}
 	}
@@ -107,13 +109,14 @@ func (t *ticket) addAudio(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// part names the file by numbers and fixed words alone.
+// part names the file by numbers and fixed words alone. What the recorder puts after the number, such as "-tfo.wav", stays.
 func (s sound) part(path string, names report.Names) part {
-	name := fmt.Sprintf("%s/stream-%d", audioFolder, s.stream.ID)
+	name := fmt.Sprintf("stream-%d", s.stream.ID)
+	ending := strings.TrimPrefix(filepath.Base(path), name)
 	about := names.End(s.stream.Src) + " to " + names.End(s.stream.Dst)
 	if s.side != neither {
 		name += "-" + string(s.side)
 		about = fmt.Sprintf("%s %s: %s", s.side, names.Host(s.node), about)
 	}
-	return part{name: name + filepath.Ext(path), path: path, about: about}
+	return part{name: audioFolder + "/" + name + ending, path: path, about: about}
 }

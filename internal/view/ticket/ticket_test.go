@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -47,6 +48,9 @@ func save(t *testing.T, s *browse.Session, opts Options) (map[string][]byte, Res
 	defer z.Close()
 	files := map[string][]byte{}
 	for _, f := range z.File {
+		if files[f.Name] != nil {
+			t.Errorf("it holds %s twice", f.Name)
+		}
 		files[f.Name] = must(io.ReadAll(must(f.Open())))
 	}
 	return files, result
@@ -108,5 +112,30 @@ func TestNoFileForACallThatIsNotThere(t *testing.T) {
 	_, err := Save(t.Context(), s, filepath.Join(dir, "ticket.zip"), Options{Calls: []report.CallID{9}})
 	if left := must(os.ReadDir(dir)); err == nil || !strings.Contains(err.Error(), "no call 9") || len(left) > 0 {
 		t.Errorf("got %v, and the files %v", err, left)
+	}
+}
+
+func TestTFOHasAFileOfItsOwn(t *testing.T) {
+	s, _ := open(t, synth.Tandem(synth.Leg{Format: dissect.GSMFR, NoDTX: true, Slots: 100}, 0, nil).Pcap())
+	files, _ := save(t, s, Options{})
+	if names := slices.Sorted(maps.Keys(files)); !strings.Contains(strings.Join(names, " "), "-tfo.") {
+		t.Errorf("it holds %q", names)
+	}
+}
+
+func TestAStreamIsHeardOnceBeforeAGatewayWithTwoAddresses(t *testing.T) {
+	a, in, out, c := netip.MustParseAddrPort("10.0.0.1:2"), netip.MustParseAddrPort("10.0.0.2:2"), netip.MustParseAddrPort("10.0.1.2:2"), netip.MustParseAddrPort("10.0.1.3:2")
+	r := &report.Report{
+		Streams:  []*report.Stream{{ID: 1, Src: a, Dst: in}, {ID: 2, Src: out, Dst: c}},
+		Gateways: []*report.Gateway{{Host: out.Addr(), In: 1, Out: 2}},
+		Paths:    []*report.Path{{Origin: in.Addr(), Hops: []report.Hop{{Src: a, Dst: in, Streams: []report.StreamID{1}}}}},
+		Findings: []*report.Finding{{Severity: report.Error, Stream: new(report.StreamID(2))}},
+	}
+	var names []string
+	for _, s := range soundsOf(r) {
+		names = append(names, s.part(fmt.Sprintf("stream-%d.wav", s.stream.ID), nil).name)
+	}
+	if want := []string{"audio/stream-1-before.wav", "audio/stream-2-after.wav"}; !slices.Equal(names, want) {
+		t.Errorf("got %q, want %q", names, want)
 	}
 }
