@@ -10,6 +10,8 @@ import (
 	"testing"
 	"unicode"
 	"unicode/utf8"
+
+	"uplens/dissect"
 )
 
 // FuzzWireText puts one text wherever a packet, a file name or a config file has a say.
@@ -88,5 +90,15 @@ func TestAFailureToWriteIsNeverLost(t *testing.T) {
 				t.Errorf("%s with room for %d: %v", name, room, err)
 			}
 		}
+	}
+}
+
+func TestACodecNameFromSDPStaysTextOnThePage(t *testing.T) {
+	run := explained(single(fixture("x")))
+	s := run.Results[0].Report.Streams[1]
+	s.Format, s.Codec = dissect.Other, "a\x1b[2J\u202e"
+	page := check(t, HTML, run, Options{})
+	if strings.ContainsAny(page, "\x1b\u202e") || !strings.Contains(page, `a\x1b[2J\u202e, stream 2`) {
+		t.Error("the name is not spelled out")
 	}
 }
