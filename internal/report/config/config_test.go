@@ -179,3 +179,13 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestALateShareOfZeroIsNotTheDefault(t *testing.T) {
+	c, err := Parse("c.yaml", []byte("version: 1\nthresholds: {late_share: 0}"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := c.Analysis.WithDefaults().Hearing.LatePercent; got > 1e-9 {
+		t.Errorf("it is %g%%", got)
+	}
+}

@@ -80,7 +80,7 @@ func (c *Config) read(root *yaml.Node) error {
 				"dropout":       into(&a.Hearing.Dropout, scalar(parseDuration)),
 				"jitter_buffer": into(&a.Hearing.JitterBuffer, scalar(parseDuration)),
 				"late_run":      into(&a.Hearing.LateRun, scalar(parseDuration)),
-				"late_share":    into(&a.Hearing.LatePercent, scalar(parsePercent)),
+				"late_share":    into(&a.Hearing.LatePercent, scalar(parseShare)),
 				"silence":       into(&a.Hearing.Silence, scalar(parseDuration)),
 				"drift":         into(&a.Drift, scalar(parseDuration)),
 			})

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -53,6 +54,12 @@ func parsePercent(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a percentage: write a number from 0 to 100, as in 0.5", text)
 	}
 	return p, nil
+}
+
+// parseShare is parsePercent for an option in which zero stands for the default.
+func parseShare(text string) (float64, error) {
+	p, err := parsePercent(text)
+	return max(p, math.SmallestNonzeroFloat64), err
 }
 
 func parseMOS(text string) (float64, error) {
