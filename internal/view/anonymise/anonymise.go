@@ -81,6 +81,10 @@ func (w *Rewriter) transport(p *inspect.Packet, d *unwrap.Datagram) (body, bool)
 	case unwrap.SCTP:
 		return w.sctp(f, header, d.Payload)
 	}
+	// The PDUs are found by their place in the reader's datagram, which after fragments or ESP is another copy.
+	if bytes.Equal(d.Payload, p.Datagram.Payload) {
+		d.Payload = p.Datagram.Payload
+	}
 	b := body{snapped: d.Length - len(d.Payload), src: d.Src.Addr(), dst: d.Dst.Addr()}
 	switch p.Content {
 	case inspect.RTP:

@@ -15,6 +15,7 @@ import (
 	"uplens/dissect"
 	"uplens/internal/analysis/options"
 	"uplens/internal/dev/synth"
+	"uplens/internal/dev/wrap"
 	"uplens/internal/input/capture"
 	"uplens/internal/input/unwrap"
 	"uplens/internal/report"
@@ -284,5 +285,30 @@ func TestRealCapturesKeepNoSecretAndAllFindings(t *testing.T) {
 			})
 			return nil
 		})
+	}
+}
+
+func TestSpeechKeepsItsFramesInAnyNesting(t *testing.T) {
+	for _, layer := range []wrap.Layer{wrap.ESP, wrap.Fragments} {
+		for _, leg := range []synth.Leg{{Format: dissect.AMRBE}, {Format: dissect.IuUPAMR, Mux: layers.MuxSelection(2)}} {
+			t.Run(layer.String()+" "+leg.Format.String(), func(t *testing.T) {
+				var nested bytes.Buffer
+				w, nesting := capture.NewWriter(&nested), must(wrap.New(0, layer, wrap.Ethernet))
+				eachPacket(synth.New(leg).Pcap(), func(p *capture.Packet) {
+					for _, frame := range nesting.Wrap(p.Data[wrap.EthernetLen:]) {
+						_ = w.Write(&capture.Packet{Time: p.Time, Link: p.Link, Data: frame, Length: len(frame)})
+					}
+				})
+				if err := w.Finish(0); err != nil {
+					t.Fatal(err)
+				}
+				notes, files := checkAnonymous(t, nested.Bytes())
+				_, before := open(t, nested.Bytes())
+				_, after := open(t, files[captureName])
+				if strings.Contains(notes, "findings") || before.Streams[0].Frames != after.Streams[0].Frames {
+					t.Errorf("the frames were %+v, and are %+v; %s", before.Streams[0].Frames, after.Streams[0].Frames, notes)
+				}
+			})
+		}
 	}
 }
