@@ -118,6 +118,14 @@ func (w *Rewriter) userData(f flow, u *ss7.Unit) (data []byte, keep bool) {
 	return data, data != nil
 }
 
+// pointerTo gives the distance to an optional part of SCCP or BICC, or 0 where there is none.
+func pointerTo(options []byte, distance byte) byte {
+	if len(options) == 0 {
+		return 0
+	}
+	return distance
+}
+
 // sccp writes a message of Q.713 §4 anew, with a subsystem number for its only address.
 func (w *Rewriter) sccp(f flow, p []byte) []byte {
 	const class2, routeOnSSN, ssnBSSAP, ssnRANAP, dataTag, mostData = 2, 0x42, 254, 142, 0x0f, 255
@@ -135,7 +143,6 @@ func (w *Rewriter) sccp(f flow, p []byte) []byte {
 	reference := func(r uint32) []byte { return binary.LittleEndian.AppendUint32(nil, r)[:3] }
 	src, dst := reference(u.Source), reference(u.Destination)
 	var options []byte
-	pointer := func(distance byte) byte { return distance * byte(min(len(options), 1)) }
 	if len(data) > 0 {
 		options = slices.Concat([]byte{dataTag, byte(len(data))}, data, []byte{0})
 	}
@@ -145,11 +152,11 @@ func (w *Rewriter) sccp(f flow, p []byte) []byte {
 		if a, _ := ss7.ParseApplication(u.Data, nil); a.RANAP {
 			ssn = ssnRANAP
 		}
-		return slices.Concat(p[:1], src, []byte{class2, 2, pointer(4), 2, routeOnSSN, ssn}, options)
+		return slices.Concat(p[:1], src, []byte{class2, 2, pointerTo(options, 4), 2, routeOnSSN, ssn}, options)
 	case ss7.Confirm, ss7.Released:
-		return slices.Concat(p[:8], []byte{pointer(1)}, options)
+		return slices.Concat(p[:8], []byte{pointerTo(options, 1)}, options)
 	case ss7.Refused:
-		return slices.Concat(p[:5], []byte{pointer(1)}, options)
+		return slices.Concat(p[:5], []byte{pointerTo(options, 1)}, options)
 	case ss7.ReleaseComplete:
 		return bytes.Clone(p[:7])
 	case ss7.InactivityTest:
@@ -199,22 +206,21 @@ func (w *Rewriter) bicc(p []byte) []byte {
 		element := append([]byte{0x85, 0x81, 0xc0, 0, 0, bearerControl, byte(size & 0x7f), 0x80 | byte(size>>7), 0x80}, message...)
 		options = slices.Concat([]byte{applicationTransport, byte(len(element))}, element, []byte{0})
 	}
-	pointer := func(distance byte) byte { return distance * byte(min(len(options), 1)) }
 	fixed, known := map[byte]int{iam: 5, acm: 2, con: 2, anm: 0, rel: 0, rlc: 0, cpg: 1, apm: 0}[p[4]]
 	fixed += headerLen
 	if !known || len(p) <= fixed {
 		return nil
 	}
-	variable := []byte{pointer(1)}
+	variable := []byte{pointerTo(options, 1)}
 	switch p[4] {
 	case iam: // a called number without digits
-		variable = []byte{2, pointer(4), 2, 0x03, 0x10}
+		variable = []byte{2, pointerTo(options, 4), 2, 0x03, 0x10}
 	case rel:
 		cause := bareCause(p[min(fixed+int(p[fixed]), len(p)):])
 		if cause == nil {
 			return nil
 		}
-		variable = append([]byte{2, pointer(byte(1 + len(cause)))}, cause...)
+		variable = append([]byte{2, pointerTo(options, byte(1 + len(cause)))}, cause...)
 	}
 	return slices.Concat(p[:fixed], variable, options)
 }
