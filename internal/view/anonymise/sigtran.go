@@ -220,7 +220,7 @@ func (w *Rewriter) bicc(p []byte) []byte {
 		if cause == nil {
 			return nil
 		}
-		variable = append([]byte{2, pointerTo(options, byte(1 + len(cause)))}, cause...)
+		variable = append([]byte{2, pointerTo(options, byte(1+len(cause)))}, cause...)
 	}
 	return slices.Concat(p[:fixed], variable, options)
 }
