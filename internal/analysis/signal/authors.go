@@ -30,6 +30,10 @@ type authors struct {
 	message, round fingerprint
 	// verbatim is set when its sender had just received one with the same endpoints in that message.
 	verbatim bool
+	// editor is the last proxy to put in endpoints of its own in this round.
+	// hearsay is set when it sends a response that it was not seen to receive.
+	editor  netip.Addr
+	hearsay bool
 	// judged is set once it has been held against an offer. unjudged is the one that it passes on, if that never was.
 	judged   bool
 	unjudged *description
@@ -56,7 +60,11 @@ func (t *sipTracker) follow(c *sipCall, m *text.SIP, d *description) {
 	relayed := a.last != nil && a.message == message && a.receiver == t.src.Addr()
 	a.verbatim = relayed && d.sameEndpoints(a.last)
 	if round != a.round {
-		a.loss = ModeSetLoss{}
+		a.loss, a.editor = ModeSetLoss{}, netip.Addr{}
+	}
+	a.hearsay = m.Status != 0 && !relayed && a.editor == t.src.Addr()
+	if relayed && !a.verbatim {
+		a.editor = t.src.Addr()
 	}
 	if relayed && losesModeSet(a.last, d) {
 		t.noteLoss(a, t.src.Addr())
@@ -95,7 +103,7 @@ func (t *sipTracker) noteLoss(a *authors, node netip.Addr) {
 
 // judgeAnswer holds the description in hand against its offer.
 func (t *sipTracker) judgeAnswer(c *sipCall, m *text.SIP, offer, answer *description) {
-	if offer.doubtful || answer.doubtful {
+	if offer.doubtful || answer.doubtful || c.authors.hearsay {
 		return
 	}
 	c.authors.judged = true

@@ -1,6 +1,7 @@
 package signal
 
 import (
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -169,6 +170,35 @@ func TestProxyWithMediaRelay(t *testing.T) {
 	n.udp(proxy, alice, ok.String())
 	n.wantMedia("1:4000<9:7002 8=pcma", "2:5000<9:7000 8=pcma", "9:7000<2:5000 8=pcma", "9:7002<1:4000 8=pcma")
 	n.wantRungs("INVITE; INVITE; 200 OK +answered; 200 OK")
+}
+
+func TestARelayIsBlamedOnlyForAnAnswerThatItIsSeenToSpoil(t *testing.T) {
+	const set = amr97 + "|a=fmtp:97 mode-set=0,2"
+	for _, c := range []struct{ name, received, blamed string }{
+		{"the relay drops the set", set, "9:7002"},
+		{"the callee drops it", amr97, "2:5000"},
+		{"the capture lacks the callee's answer", "", ""},
+	} {
+		n := newNetwork(t)
+		n.udp(alice, proxy, sipMessage{cseq: "1 INVITE", from: "a", body: audio("1:4000", set)}.String())
+		n.udp(proxy, bob, sipMessage{cseq: "1 INVITE", from: "a", hop: 1, body: audio("9:7000", set)}.String())
+		if c.received != "" {
+			n.udp(bob, proxy, sipMessage{status: "200 OK", cseq: "1 INVITE", from: "a", to: "b", hop: 1, body: audio("2:5000", c.received)}.String())
+		}
+		n.udp(proxy, alice, sipMessage{status: "200 OK", cseq: "1 INVITE", from: "a", to: "b", body: audio("9:7002", amr97)}.String())
+		var got, want []netip.AddrPort
+		for _, m := range n.all {
+			for _, f := range m.Flaws {
+				got = append(got, f.Author)
+			}
+		}
+		if c.blamed != "" {
+			want = append(want, at(c.blamed))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%s: blamed %v, want %v", c.name, got, want)
+		}
+	}
 }
 
 func TestProxyThatLeavesThePath(t *testing.T) {
