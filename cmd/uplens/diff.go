@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"regexp"
@@ -89,6 +90,9 @@ func (a *app) reportsOf(ctx context.Context, cfg *config.Config, f *diffFlags, n
 		for _, r := range reports {
 			a.noteCut(r)
 			r.Names = cfg.NamesIn(r)
+			if r.Failure != "" {
+				err = errors.Join(err, fmt.Errorf("%s records an error: %q", name, r.Failure))
+			}
 		}
 		return reports, err
 	}

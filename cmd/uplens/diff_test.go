@@ -29,6 +29,8 @@ func TestDiffComparesWhatIsReadable(t *testing.T) {
 		}
 	}
 	uplens(t, "diff", sample, folder).want(t, exitTrouble, "no change", "broken.pcap")
+	stored := saved(t, "folder.json", []byte(uplens(t, "check", "--format", "json", folder).stdout))
+	uplens(t, "diff", sample, stored).want(t, exitTrouble, "no change", "folder.json records an error", "broken.pcap")
 }
 
 func TestTheTrunkBeforeAndAfterItsUpgrade(t *testing.T) {

@@ -26,6 +26,8 @@ type Report struct {
 	Names    Names      `json:"names,omitempty"`
 	// Untraced marks a stored report from before inherited faults, late frames and gaps were told.
 	Untraced bool `json:"-"`
+	// Failure is the error beside which a stored report was written.
+	Failure string `json:"-"`
 }
 
 // Input describes the capture.

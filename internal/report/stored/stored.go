@@ -74,6 +74,8 @@ func readReport(dec *json.Decoder, outermost bool) (batch []*report.Report, err 
 			})
 		case key == "input":
 			return dec.Decode(&r.Input)
+		case key == "error":
+			return dec.Decode(&r.Failure)
 		case key == "names":
 			return dec.Decode(&r.Names)
 		case key == "paths":
