@@ -91,6 +91,8 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 		s.patient = s.young() && young <= maxYoung && (s.source == nil || s.sinks == 0)
 	}
 	for _, p := range f.pairs {
+		// After a lull of the whole capture, a stream falls asleep before any tick has had its last frames.
+		p.in.read, p.out.read = len(p.in.records), len(p.out.records)
 		p.compare(now)
 		f.shed(p)
 	}

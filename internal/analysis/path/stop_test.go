@@ -239,3 +239,17 @@ func TestSignallingJoinsOnlyStreamsThatFlowTogether(t *testing.T) {
 		}
 	}
 }
+
+func TestFramesBeforeALullOfTheWholeCaptureCountOnce(t *testing.T) {
+	c := relay(305, synth.NoSignalling)
+	later := synth.New(synth.Leg{Format: dissect.PCMA, Index: 1, Start: 30 * time.Second})
+	r := checktest.Run(t, synth.Join(c, later), "")
+	if r.Want(); len(r.Gateways) != 2 {
+		t.Fatalf("%d pairs", len(r.Gateways))
+	}
+	for _, g := range r.Gateways {
+		if g.Frames != 305 || g.Forwarded != 305 || g.Inserted != 0 {
+			t.Errorf("%+v", *g)
+		}
+	}
+}
