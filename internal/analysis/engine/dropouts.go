@@ -50,7 +50,16 @@ func inputsOf(s *track.Stream, awake []*track.Stream) []*track.Stream {
 	if i < 0 {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(awake), func(t *track.Stream) bool { return t.Dst() != awake[i].Dst() })
+	known := awake[i]
+	var inputs []*track.Stream
+	for _, t := range awake {
+		// The sender may have moved, but a port may also serve other calls.
+		moved := t.Dst() == known.Dst() && t.Facts.Circuit() == known.Facts.Circuit() && t.Relay.Call == known.Relay.Call && !t.Relay.Feeds()
+		if moved || t.Leg() == known.Leg() && t.Dst() == known.Dst() {
+			inputs = append(inputs, t)
+		}
+	}
+	return inputs
 }
 
 // ringsAt reports whether SIP shows that the call was not yet answered at a time.

@@ -145,3 +145,14 @@ func TestAnOutageOverAPauseExplainsAllTheFramesThatAreMissing(t *testing.T) {
 		}
 	}
 }
+
+func TestAnotherCallToThePortIsNoInput(t *testing.T) {
+	relay := func(index int, script string) *synth.Capture {
+		return synth.Gateway(synth.Leg{Format: dissect.AMRBE, Index: index, B: callee, Script: script, OneWay: true}, synth.Leg{Format: dissect.AMRBE})
+	}
+	c := relay(0, synth.Talk(7, 200)+strings.Repeat(".", 100)+synth.Talk(7, 200))
+	r := checktest.Run(t, synth.Join(c, relay(1, synth.Talk(7, 500))), "")
+	if f := findingOn(r, "media.dropout", c.BC[0]); f.Seen != "no speech for 2000 ms, with no SID and no packet lost" {
+		t.Errorf("the relay has%s", checktest.Describe(f))
+	}
+}

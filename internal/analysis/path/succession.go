@@ -96,6 +96,9 @@ func (s *Stream) Seeks() bool {
 	return s.carrier == nil && (s.source == nil || s.sent-s.source.in.sent > abandoned)
 }
 
+// Feeds reports whether the stream is the input of a pair.
+func (s *Stream) Feeds() bool { return s.sinks > 0 }
+
 // retire finishes the pair, if any, of an output that has found another input.
 func (f *Finder) retire(out *Stream) {
 	if old := out.source; old != nil {
