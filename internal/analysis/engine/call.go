@@ -114,6 +114,19 @@ func (c *call) addMessage(m *route.Message) {
 	c.Messages = append(c.Messages, report.Message{Frame: m.Frame, Time: c.End, Src: m.Src, Dst: m.Dst, Protocol: string(m.Protocol), Label: m.Label, Detail: m.Detail})
 }
 
+// admit lists a stream as live. In a call that has too many, it takes the place of one that has fallen silent.
+func (c *call) admit(s *track.Stream) {
+	switch {
+	case slices.Contains(c.live, s):
+	case len(c.live) < maxParties:
+		c.live = append(c.live, s)
+	default:
+		if i := slices.IndexFunc(c.live, func(old *track.Stream) bool { return s.Last.At-old.Last.At > silenceLimit }); i >= 0 {
+			c.live[i] = s
+		}
+	}
+}
+
 func (c *call) leave(s *track.Stream) {
 	c.live = slices.DeleteFunc(c.live, func(other *track.Stream) bool { return other == s })
 	delete(c.silences, s)

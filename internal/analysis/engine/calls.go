@@ -132,9 +132,7 @@ func (e *Engine) join(s *track.Stream) {
 	}
 	c := d.call.root()
 	e.streams.live[s], s.Relay.Call, s.Relay.Terms = c, uint64(c.id), c
-	if len(c.live) < maxParties {
-		c.live = append(c.live, s)
-	}
+	c.admit(s)
 }
 
 // closeCalls ends the calls whose dialogs and streams have all ended.

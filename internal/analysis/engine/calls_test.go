@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"net/netip"
 	"slices"
 	"testing"
 	"time"
@@ -61,5 +62,21 @@ func TestSignallingShowsATranscoder(t *testing.T) {
 	r.Want()
 	if len(r.Gateways) != 2 || !r.Gateways[0].Transcodes || r.Gateways[0].In != r.Of(c.AB[0]).ID || r.Gateways[0].Out != r.Of(pcm.BC[0]).ID {
 		t.Errorf("%d pairs, want the two of a transcoder", len(r.Gateways))
+	}
+}
+
+func TestTheStreamsThatFlowCountInACallOfVeryMany(t *testing.T) {
+	c := inMode(7, synth.Leg{Slots: 5000})
+	for _, p := range c.AB.From(4000) {
+		p.SSRC++
+	}
+	for i := range 70 {
+		for _, p := range c.BA.From(50 * i)[:10] {
+			c.Repeat(p, time.Millisecond).Src = netip.AddrPortFrom(p.Src.Addr(), uint16(700+2*i))
+		}
+	}
+	r := checktest.Run(t, c, "")
+	if r.Want(checktest.Warning("rtp.ssrc-change", c.AB.At(4000))); len(r.Calls[0].Streams) != 73 {
+		t.Errorf("the call has %d streams, want 73", len(r.Calls[0].Streams))
 	}
 }

@@ -37,24 +37,26 @@ func (e *Engine) watchCalls(awake []*track.Stream, now time.Duration) {
 		if s.Dialog != 0 && s.Relay.Call == 0 {
 			e.join(s)
 		}
-		if s.Relay.Call == 0 {
+		if s.Relay.Call == 0 || !due && !s.Ended && !s.Relay.Seeks() {
 			continue
 		}
+		c := e.streams.live[s].root()
 		if due {
+			c.admit(s)
 			e.judgeOneWay(s, false)
 		}
 		if due || s.Ended {
-			e.judgeSourcePort(e.streams.live[s].root(), s)
+			e.judgeSourcePort(c, s)
 		}
 		if s.Ended {
-			e.streams.live[s].root().judgeLeftOneWay(s)
+			c.judgeLeftOneWay(s)
 		}
 		if s.Relay.Seeks() && (due || s.Ended || now-s.First.At < numberAfter) {
-			e.link(e.streams.live[s].root(), s)
+			e.link(c, s)
 		}
 		// Many calls may carry one recording, so that only signalling can tell which legs belong together.
 		if age := now - s.First.At; s.Relay.Seeks() && (age < time.Second || due && age < 10*time.Second) {
-			for _, in := range e.streams.live[s].root().live {
+			for _, in := range c.live {
 				if in.Dst().Addr() == s.Src().Addr() {
 					e.finder.Nominate(&in.Relay, &s.Relay)
 				}
