@@ -85,5 +85,7 @@ func MainStream(r *report.Report, h report.Hop) (main *report.Stream) {
 }
 
 func lastStream(r *report.Report, p *report.Path) *report.Stream {
-	return MainStream(r, p.Hops[len(p.Hops)-1])
+	return MainStream(r, lastHop(p))
 }
+
+func lastHop(p *report.Path) report.Hop { return p.Hops[len(p.Hops)-1] }

@@ -21,7 +21,7 @@ const (
 func describe(r *report.Report, g *graph, p *report.Path) {
 	last, f := lastStream(r, p), Lead(p)
 	if f == nil {
-		p.Summary = describeEnds(r, p) + ": " + untilShut(r.Names, p, last) + "."
+		p.Summary = describeEnds(r, p) + ": " + untilShut(r, p, last) + "."
 		return
 	}
 	var where string
@@ -65,36 +65,37 @@ func obstacle(s *report.Stream) string {
 }
 
 // untilShut words a path as unharmed does, and adds when the SDP made the call one-way, if it did.
-func untilShut(names report.Names, p *report.Path, last *report.Stream) string {
+func untilShut(r *report.Report, p *report.Path, last *report.Stream) string {
 	i := slices.IndexFunc(p.Findings, isShut)
 	switch {
 	case i < 0:
-		return unharmed(names, p, last)
+		return unharmed(r, p, last)
 	case last == nil:
 		return "nothing was sent, since the SDP made the call one-way"
 	}
-	return unharmed(names, p, last) + ", until the SDP made the call one-way at " + words.TimeOfDay(p.Findings[i].Time)
+	return unharmed(r, p, last) + ", until the SDP made the call one-way at " + words.TimeOfDay(p.Findings[i].Time)
 }
 
 // unharmed words a path on which no finding is heard.
-func unharmed(names report.Names, p *report.Path, last *report.Stream) string {
+func unharmed(r *report.Report, p *report.Path, last *report.Stream) string {
 	if why := obstacle(last); why != "" {
 		return "cannot tell what was heard: " + why
 	}
+	spoke := func(id report.StreamID) bool { return r.Stream(id).Frames.Speech > 0 }
 	var text string
-	switch f := last.Frames; {
-	case f.Data > 0:
+	switch {
+	case last.Frames.Data > 0:
 		text = "data, intact"
-	case f.Speech == 0:
+	case !slices.ContainsFunc(lastHop(p).Streams, spoke):
 		text = "no speech was sent"
 	case lostBehindTap(last):
 		return withMOS("clear at the capture point", p) + ", but the receiver reports " + words.Count(last.RTCP.LostAfter, "packet") +
-			" lost after it. To find where, capture nearer to " + names.Host(last.Dst.Addr())
+			" lost after it. To find where, capture nearer to " + r.Names.Host(last.Dst.Addr())
 	default:
 		text = withMOS("clear", p)
 	}
 	if p.Impact == report.Risk {
-		text += reservation(names, p.Findings[0])
+		text += reservation(r.Names, p.Findings[0])
 	}
 	return text
 }
@@ -138,11 +139,11 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 		return withMOS(damage(f, last), p)
 	case f.Rule == noMedia && f.Cause == report.CauseSender:
 		return "neither hears anything"
-	case !p.Hops[len(p.Hops)-1].Dst.IsValid():
+	case !lastHop(p).Dst.IsValid():
 		return "neither hears anything" + otherRoute
 	case last == nil && f.Rule == oneWay && f.EffectOf == "":
 		return "the listener hears nothing" + otherRoute
-	case last == nil || last.Frames == report.Frames{} && !last.Undecoded() || covers(f, last):
+	case last == nil || last.Frames == report.Frames{} && !last.Undecoded() || covers(r, p, f):
 		return listener(r, p, last) + " hears nothing"
 	}
 	text := "silent from " + words.TimeOfDay(f.Time)
@@ -155,10 +156,24 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 	return text + " for " + words.Length(f.Extent) + " in all"
 }
 
-// covers reports whether a finding holds from a stream's start on, and for most of its speech.
-func covers(f *report.Finding, s *report.Stream) bool {
-	speech := min(1000*float64(s.End-s.Start), report.FrameMillis*float64(s.Packets))
-	return 1000*float64(f.Start-s.Start) < shortestSilence && f.Extent >= throughout*speech
+// covers reports whether a fault holds from the start of a path's last hop, which must have streams, and for most of its speech.
+// Each SSRC has a finding of its own.
+func covers(r *report.Report, p *report.Path, f *report.Finding) bool {
+	streams := lastHop(p).Streams
+	start := r.Stream(streams[0]).Start
+	end, packets := start, uint64(0)
+	for _, id := range streams {
+		s := r.Stream(id)
+		end, packets = max(end, s.End), packets+s.Packets
+	}
+	onset, extent := f.Start, f.Extent
+	for _, other := range p.Findings {
+		if other.StreamID() != f.StreamID() && other.Rule == f.Rule && other.Sender == f.Sender && other.Impact == f.Impact {
+			onset, extent = min(onset, other.Start), extent+other.Extent
+		}
+	}
+	speech := min(1000*float64(end-start), report.FrameMillis*float64(packets))
+	return 1000*float64(onset-start) < shortestSilence && extent >= throughout*speech
 }
 
 func damage(f *report.Finding, last *report.Stream) string {

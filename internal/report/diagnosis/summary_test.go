@@ -168,3 +168,29 @@ func TestMediaMayArriveByWayOfTheWrongEndpoint(t *testing.T) {
 		}
 	}
 }
+
+func TestASummaryCoversAllTheStreamsOfAHop(t *testing.T) {
+	for want, plant := range map[string]func(c scene, short, long *report.Stream){
+		"clear, MOS 4.3.": func(_ scene, _, long *report.Stream) { long.Frames = report.Frames{SID: 240} },
+		"silent from 12:00:03.2 for 4.8 s. ": func(c scene, _, long *report.Stream) {
+			f := c.fault(long, badFrame, report.Silence, 4800)
+			f.Start, f.Time = long.Start, c.Input.TimeAt(long.Start)
+		},
+		"silent from 12:00:00.0 for 3.5 s. ": func(c scene, short, _ *report.Stream) {
+			f := c.fault(short, badFrame, report.Silence, 3500)
+			f.Start, f.Time = 0, c.Input.TimeAt(0)
+		},
+		"the listener hears nothing. ": func(c scene, short, long *report.Stream) {
+			c.fault(short, badFrame, report.Silence, 3200).Start = short.Start
+			c.fault(long, badFrame, report.Silence, 4800).Start = long.Start
+		},
+	} {
+		c := newScene()
+		short, long := c.stream(end(1, 10), end(3, 30)), c.stream(end(1, 10), end(3, 30))
+		short.Packets, short.End, long.Packets, long.Start = 160, 3.2, 240, 3.2
+		plant(c, short, long)
+		if got := c.explain().Paths[0].Summary; !strings.HasPrefix(got, "10.0.0.1:10 -> 10.0.0.3:30: "+want) {
+			t.Errorf("%s\nwant %s", got, want)
+		}
+	}
+}
