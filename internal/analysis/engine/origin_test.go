@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -154,5 +155,19 @@ func TestAnotherCallToThePortIsNoInput(t *testing.T) {
 	r := checktest.Run(t, synth.Join(c, relay(1, synth.Talk(7, 500))), "")
 	if f := findingOn(r, "media.dropout", c.BC[0]); f.Seen != "no speech for 2000 ms, with no SID and no packet lost" {
 		t.Errorf("the relay has%s", checktest.Describe(f))
+	}
+}
+
+func TestAPortThatMovesIsNoNewSSRC(t *testing.T) {
+	for step, want := range map[uint32]string{0: " for 8.0 s. It starts", 1: " for 8.0 s, just after a new SSRC. It starts"} {
+		leg := synth.Leg{Format: dissect.AMRBE, Signalling: synth.MGCP, Script: synth.Talk(7, 600), Back: synth.Talk(7, 600)}
+		c := synth.Gateway(leg, leg)
+		for _, p := range c.AB.From(200) {
+			p.Src, p.SSRC = netip.AddrPortFrom(p.Src.Addr(), 700), p.SSRC+step
+		}
+		omit(c.BC.From(200)...)
+		if got := checktest.Run(t, c, "").Paths[0].Summary; !strings.Contains(got, want) {
+			t.Errorf("%s\nwant %s", got, want)
+		}
 	}
 }

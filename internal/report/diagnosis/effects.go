@@ -11,6 +11,8 @@ import (
 // together is how close in time a cause and its effect begin, in seconds.
 const together = 1
 
+func apart(a, b report.Seconds) report.Seconds { return max(a-b, b-a) }
+
 // MarkEffects settles what findings do to the listener where that takes a whole call. It comes before they are sorted.
 func MarkEffects(r *report.Report) {
 	markDetours(r)
@@ -35,7 +37,7 @@ func markDetours(r *report.Report) {
 }
 
 func passesOn(on, s *report.Stream) bool {
-	meanwhile := max(on.Start-s.Start, s.Start-on.Start) <= together && on.End+together >= s.End
+	meanwhile := apart(on.Start, s.Start) <= together && on.End+together >= s.End
 	return on.Src == s.Dst && on.Dst != s.Src && meanwhile && slices.Contains(on.Outcomes.Passed, wrongEndpoint)
 }
 
@@ -87,7 +89,7 @@ func silences(cause, effect *report.Finding, flowing *report.Stream) bool {
 	case noMedia: // the node has nothing to pass on
 		return cause.Node() == effect.Node()
 	case sdpAnswer: // the side that made the offer stopped at the answer
-		stopped := flowing.Reverse != 0 && max(effect.Start-cause.Start, cause.Start-effect.Start) <= together
+		stopped := flowing.Reverse != 0 && apart(effect.Start, cause.Start) <= together
 		return stopped && cause.Node() == flowing.Src.Addr()
 	}
 	return false

@@ -220,12 +220,15 @@ func stopOf(r *report.Report, p *report.Path, f *report.Finding) *report.Episode
 	return nil
 }
 
-// changesSSRC reports whether another stream takes over on a hop within half a second of a time.
+// changesSSRC reports whether another SSRC takes over on a hop within half a second of a time.
 func changesSSRC(r *report.Report, h report.Hop, at report.Seconds) bool {
-	return slices.ContainsFunc(h.Streams[min(1, len(h.Streams)):], func(id report.StreamID) bool {
-		start := r.Stream(id).Start
-		return max(start-at, at-start) <= 0.5
-	})
+	for i := 1; i < len(h.Streams); i++ {
+		old, s := r.Stream(h.Streams[i-1]), r.Stream(h.Streams[i])
+		if old.SSRC != nil && s.SSRC != nil && *old.SSRC != *s.SSRC && apart(s.Start, at) <= 0.5 {
+			return true
+		}
+	}
+	return false
 }
 
 func during(r *report.Report, e *report.Episode, f *report.Finding) string {
