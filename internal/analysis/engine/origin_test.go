@@ -171,3 +171,17 @@ func TestAPortThatMovesIsNoNewSSRC(t *testing.T) {
 		}
 	}
 }
+
+func TestATranscodersInputGoesOnOrPauses(t *testing.T) {
+	talk := strings.Repeat("s", 200)
+	for middle, want := range map[string]string{"s": "It starts at 192.0.2.2, whose input went on (", ".": "It starts at 192.0.2.2 or before it ("} {
+		coded := synth.Leg{Format: dissect.AMRBE, Signalling: synth.MGCP, Script: synth.Talk(7, 500), Back: synth.Talk(7, 500)}
+		plain := synth.Leg{Format: dissect.PCMA, Signalling: synth.MGCP, Script: talk + strings.Repeat(middle, 100) + talk, Back: strings.Repeat("s", 500)}
+		c, pcm := synth.Gateway(coded, coded), synth.Gateway(plain, plain)
+		c.BC.Omit(c.BC.From(200)[:100]...)
+		c.Packets = slices.Concat(pcm.AB, pcm.BA, c.BC, c.CB, pcm.Signalling[:4], c.Signalling[4:])
+		if got := checktest.Run(t, c, "").Paths[0].Summary; !strings.Contains(got, want) {
+			t.Errorf("%s\nwant %s", got, want)
+		}
+	}
+}

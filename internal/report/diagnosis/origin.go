@@ -28,6 +28,13 @@ func inputGoesOn(r *report.Report, p *report.Path, f *report.Finding) bool {
 	return i > 0 && slices.ContainsFunc(p.Hops[i-1].Streams, func(id report.StreamID) bool { return r.Stream(id).End > f.Start+1 })
 }
 
+// enteredMeanwhile reports whether the rule, or the frames that were dropped, show an input during a dropout.
+// The input's own stream does not: PCM may pause and resume without a trace in the report.
+func enteredMeanwhile(h *hop, f *report.Finding) bool {
+	dropped := h != nil && h.gateway != nil && report.FrameMillis*float64(h.gateway.Dropped) >= shortestSilence
+	return dropped || strings.Contains(f.Seen, "input went on")
+}
+
 // locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin, and HEIR for a node that passes its fault on.
 func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) {
 	const otherLeg = "If NODE is a gateway, capture its other leg too."
@@ -40,7 +47,7 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return "The talker stopped at an answer from NODE that does not fit its offer", ""
 	case f.EffectOf == noMedia:
 		return "NODE has nothing to pass on, since its other leg has no media", ""
-	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout):
+	case inputGoesOn && (f.Rule == oneWay || f.Rule == dropout && enteredMeanwhile(h, f)):
 		return "It starts at NODE, whose input went on", ""
 	case f.Rule == noMedia && f.Cause == report.CauseSender:
 		return "It starts at NODE, whose own RTCP counts no packets sent", ""
@@ -66,6 +73,8 @@ func locate(h *hop, f *report.Finding, inputGoesOn bool) (claim, advice string) 
 		return blame(deeds(h.gateway), f.Rule)
 	case fed && slices.ContainsFunc(h.input.findings, func(in *report.Finding) bool { return in.Rule == f.Rule }):
 		return "NODE has it on its input too, so cannot tell how much is its own", ""
+	case fed && f.Rule == dropout:
+		return "It starts at NODE or before it", ""
 	case fed && f.Cause == report.CauseNetwork:
 		return "It starts at NODE or on the way from it, since its input does not show it", ""
 	case fed:

@@ -30,7 +30,10 @@ func TestSummaries(t *testing.T) {
 		{"loss behind the tap", func(c scene) { direct(c).RTCP = &report.ReceiverReport{LostAfter: 40} }, Clear, 0,
 			"clear at the capture point, MOS 4.3, but the receiver reports 40 packets lost after it. To find where, capture nearer to 10.0.0.3."},
 		{"a receiver that miscounts", func(c scene) { direct(c).RTCP = &report.ReceiverReport{LostAfter: 3} }, Clear, 0, "clear, MOS 4.3."},
-		{"a relay's dropout", func(c scene) { _, out := c.relayed(); c.dropout(out) }, Silent, 2,
+		{"a relay's dropout", func(c scene) {
+			_, out := c.relayed()
+			c.dropout(out).Seen = "no speech, while the sender's input went on"
+		}, Silent, 2,
 			"silent from 12:00:02.0 for 4.0 s. It starts at 10.0.0.2, whose input went on (media.dropout)."},
 		{"a dropout passed on", func(c scene) { in, out := c.relayed(); inherit(c.dropout(out), in); c.dropout(in) }, Silent, 1,
 			"silent from 12:00:02.0 for 4.0 s. It starts at 10.0.0.1 or before it (media.dropout). If 10.0.0.1 is a gateway, capture its other leg too."},
