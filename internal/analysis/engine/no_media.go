@@ -28,16 +28,16 @@ func hostsOf(a, b netip.AddrPort) vantage.Hosts {
 	return vantage.Hosts{Src: a.Addr(), Dst: b.Addr()}.Sorted()
 }
 
-func (b *callBook) noteTalking(hosts vantage.Hosts) {
+func (b *callBook) noteTalking(src, dst netip.AddrPort) {
 	if len(b.talking) == maxHostPairs {
 		clear(b.talking)
 	}
-	b.talking[hosts.Sorted()] = true
+	b.talking[hostsOf(src, dst)] = true
 }
 
 // noteRTCP takes a packet of a leg that has no RTP.
 func (b *callBook) noteRTCP(r route.LoneRTCP) {
-	b.noteTalking(hostsOf(r.Src, r.Dst))
+	b.noteTalking(r.Src, r.Dst)
 	d := b.dialogs[r.Dialog]
 	if d == nil {
 		return

@@ -15,7 +15,7 @@ func (e *Engine) Snapshot() *report.Report {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	r := &report.Report{Schema: report.Schema, Input: e.input(), Calls: []*report.Call{}, Findings: []*report.Finding{}}
-	r.Gateways = slices.Concat([]*report.Gateway{}, e.gateways, e.finder.Open())
+	r.Gateways = slices.Concat(e.gateways, e.finder.Open())
 	for _, c := range e.calls.all {
 		if c.merged != nil || !c.listed() || c.closed && e.opts.Forget {
 			continue

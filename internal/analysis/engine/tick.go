@@ -8,7 +8,6 @@ import (
 	"uplens/internal/analysis/media"
 	"uplens/internal/analysis/rule"
 	"uplens/internal/analysis/track"
-	"uplens/internal/analysis/vantage"
 	"uplens/internal/input/capture"
 	"uplens/internal/report"
 )
@@ -107,7 +106,7 @@ func (e *Engine) number(news track.News, now time.Duration) {
 	r := &e.streams
 	for _, s := range news.Begun {
 		r.live[s] = nil
-		e.calls.noteTalking(vantage.Hosts{Src: s.Src().Addr(), Dst: s.Dst().Addr()})
+		e.calls.noteTalking(s.Src(), s.Dst())
 		e.nat.add(s)
 	}
 	if r.waiting = append(r.waiting, news.Begun...); len(news.Begun) > 0 {
