@@ -24,6 +24,7 @@ type callBook struct {
 	all     []*call // but for those that were forgotten
 	closing []*call
 	lastID  report.CallID
+	newest  signal.DialogID
 	open    int
 	stale   int // calls closed since all was last swept
 	surplus uint64
@@ -41,6 +42,9 @@ func newCallBook() callBook {
 // read takes a message into its call, which it returns.
 func (b *callBook) read(m *route.Message) *call {
 	d := b.dialogs[m.Dialog]
+	// Dialogs are numbered as they begin. A late message of one whose call has closed is followed by no release.
+	straggles := d == nil && m.Dialog <= b.newest && len(m.Media) == 0 && len(m.Circuits) == 0
+	b.newest = max(b.newest, m.Dialog)
 	if d == nil {
 		b.lastID++
 		c := &call{id: b.lastID, dialogs: []signal.DialogID{m.Dialog}, unreleased: 1}
@@ -76,8 +80,8 @@ func (b *callBook) read(m *route.Message) *call {
 	if m.Answered && (!c.Answered || m.Protocol == signal.SIP && !c.sipAnswered) {
 		c.Answered, c.sipAnswered, c.answer = true, m.Protocol == signal.SIP, media.Place{Frame: m.Frame, At: m.At}
 	}
-	if m.Released {
-		c.Released = true
+	c.Released = c.Released || m.Released
+	if m.Released || straggles {
 		b.release(m.Dialog, m.At)
 	}
 	return c

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"uplens/dissect"
+	"uplens/internal/analysis/engine"
+	"uplens/internal/analysis/route"
 	"uplens/internal/dev/checktest"
 	"uplens/internal/dev/synth"
 	"uplens/internal/report"
@@ -80,3 +82,29 @@ func TestTheStreamsThatFlowCountInACallOfVeryMany(t *testing.T) {
 		t.Errorf("the call has %d streams, want 73", len(r.Calls[0].Streams))
 	}
 }
+
+func TestALateResponseOpensNoCall(t *testing.T) {
+	for _, delay := range []time.Duration{2 * time.Second, 8 * time.Second, 30 * time.Second} {
+		c := sipCall(synth.Leg{Slots: 100})
+		c.Signalling[bye+1].Time += delay
+		src := &edited{Source: synth.Join(c, synth.New(synth.Leg{Format: dissect.AMRBE, Index: 1, Slots: 6000})).Source()}
+		var ended []report.Call
+		var open int
+		watch := observer(func(b *route.Batch, scene engine.Scene) {
+			if !b.Last {
+				_, open = scene.Open()
+			}
+		})
+		run(t, src, engine.Options{Forget: true, Observer: watch, OnCallEnd: func(c *report.Call) { ended = append(ended, *c) }})
+		if open != 0 || len(ended) != 1 {
+			t.Errorf("after %v: %d calls are left open, and %d ended", delay, open, len(ended))
+		}
+	}
+}
+
+// observer is told the end of each batch.
+type observer func(*route.Batch, engine.Scene)
+
+func (observer) Begin(*route.Batch)                       {}
+func (observer) Breach(report.Occurrence, engine.Scene)   {}
+func (o observer) End(b *route.Batch, scene engine.Scene) { o(b, scene) }
