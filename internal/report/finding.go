@@ -25,6 +25,9 @@ const (
 	GateExpectation  RuleID = "gate.expectation"
 )
 
+// InputWentOn ends the Seen of a dropout that its sender's input did not have. A stored finding has no other sign of that.
+const InputWentOn = ", while the sender's input went on"
+
 // IsSequenceGap reports whether the rule is the one on lost packets, of whichever bearer.
 func (id RuleID) IsSequenceGap() bool { return id == SequenceGap || id == OsmuxSequenceGap }
 

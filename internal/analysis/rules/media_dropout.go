@@ -37,7 +37,7 @@ var mediaDropout = &rule.Rule{
 			if h.Excuse != "" {
 				seen += "; " + string(h.Excuse)
 			} else if h.InputWentOn {
-				seen += ", while the sender's input went on"
+				seen += report.InputWentOn
 			}
 			return "speech every 20 ms, or a SID before a pause", seen
 		})

@@ -32,7 +32,7 @@ func inputGoesOn(r *report.Report, p *report.Path, f *report.Finding) bool {
 // The input's own stream does not: PCM may pause and resume without a trace in the report.
 func enteredMeanwhile(h *hop, f *report.Finding) bool {
 	dropped := h != nil && h.gateway != nil && report.FrameMillis*float64(h.gateway.Dropped) >= shortestSilence
-	return dropped || strings.Contains(f.Seen, "input went on")
+	return dropped || strings.Contains(f.Seen, report.InputWentOn)
 }
 
 // locate words the origin of a finding on a hop, which may be nil. NODE stands for the origin, and HEIR for a node that passes its fault on.
