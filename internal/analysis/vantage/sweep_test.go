@@ -85,9 +85,19 @@ func TestRealCallsFromAnyStartAndWithAnyPacketLost(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			packets := readPackets(t, path)
 			whole, added := blames(t, &replay{packets: packets}), map[string][]int{}
+			// One cut can take the only sign of who was first: the packet that entered a relay just before a gap,
+			// or the RTCP of one of two ends that both send nothing. The finding then stands, at the other.
+			mayMove := map[report.RuleID]bool{}
+			for b := range whole {
+				mayMove[b.rule] = b.rule == report.SequenceGap || b.rule == report.NoMedia
+			}
 			try := func(how string, from, to int) {
 				for b, text := range blames(t, &replay{packets: packets, from: from, to: to}) {
 					if isTheGap := b.rule == report.SequenceGap && from > 0; whole[b] != "" || isTheGap {
+						continue
+					}
+					if mayMove[b.rule] {
+						delete(mayMove, b.rule)
 						continue
 					}
 					kind := fmt.Sprintf("%s by %v, %s", b.rule, b.sender, how)
