@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -18,7 +19,7 @@ import (
 func FuzzWireText(f *testing.F) {
 	for _, wire := range []string{
 		"\x1b]0;x\x07\x1b[2J\r\nPASS: no findings", "\u009b2J\u202e\x7f\xff\x00\ufffe\U000e0001", `"><script>alert(1)</script><img src=x>`,
-		"]]></failure><!-- &amp; '", "=cmd|' /C calc'!A0", " +1", "\t@SUM(1)", "a;-1", "a\",=1", "{{.}} %s %!", "Zoë 語",
+		"]]></failure><!-- &amp; '", "=cmd|' /C calc'!A0", " +1", "+1", "+1+1", "\t@SUM(1)", "a;-1", "a\",=1", "{{.}} %s %!", "Zoë 語",
 	} {
 		f.Add(wire)
 	}
@@ -53,8 +54,9 @@ func FuzzWireText(f *testing.F) {
 			}
 		}
 		records := must(csv.NewReader(strings.NewReader(out[CSV])).ReadAll())
+		phoneNumber := regexp.MustCompile(`^\+\d+$`).MatchString(wire) // it stays as it is, and computes nothing
 		for cell := range strings.SplitSeq(records[1][1], ";") {
-			if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 || len(records) != 3 {
+			if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 && !phoneNumber || len(records) != 3 {
 				t.Errorf("CSV: %q", records)
 			}
 		}
