@@ -135,7 +135,7 @@ func newReport(run *gate.Run) *Report {
 
 func newPath(p *report.Path) Path {
 	path := Path{
-		Call: int(orZero(p.Call)), Talker: ipEnd(p.Hops[0].Src), Listener: ipEnd(p.Hops[len(p.Hops)-1].Dst),
+		Call: int(orZero(p.Call)), Talker: ipEnd(p.Hops[0].Src), Listener: ipEnd(p.LastHop().Dst),
 		Summary: p.Summary, Impact: Impact(p.Impact.String()), MOS: orZero(p.MOS),
 		Origin: ipEnd(netip.AddrPortFrom(p.Origin, 0)).Addr(), OriginText: circuit.Host(p.Origin),
 	}

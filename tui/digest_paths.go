@@ -18,7 +18,7 @@ type pathKey struct {
 }
 
 func keyOfPath(p *report.Path) pathKey {
-	last := p.Hops[len(p.Hops)-1]
+	last := p.LastHop()
 	key := pathKey{src: last.Src, dst: last.Dst}
 	if len(last.Streams) > 0 {
 		key.stream = last.Streams[0]
@@ -92,7 +92,7 @@ func (d *directions) otherDirection(p *pathEntry) *pathEntry {
 	if len(paths) < 2 {
 		return nil
 	}
-	at, listener := slices.Index(paths, p.Path), p.Hops[len(p.Hops)-1].Dst
+	at, listener := slices.Index(paths, p.Path), p.LastHop().Dst
 	to := slices.IndexFunc(paths, func(o *report.Path) bool { return o != p.Path && o.Hops[0].Src == listener })
 	if to < 0 {
 		to = (at + 1) % len(paths)
@@ -105,7 +105,7 @@ func leadOf(p *report.Path) *report.Finding { return cmp.Or(diagnosis.Lead(p), i
 
 // telling returns the stream that best shows what happened on a path, or nil.
 func (d *digest) telling(p *pathEntry) *report.Stream {
-	last, f := diagnosis.MainStream(d.report, p.Hops[len(p.Hops)-1]), leadOf(p.Path)
+	last, f := diagnosis.MainStream(d.report, p.LastHop()), leadOf(p.Path)
 	if f == nil {
 		return last
 	}

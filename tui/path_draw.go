@@ -79,7 +79,7 @@ func nodesOf(p *report.Path, known report.Names) (names []string) {
 	for _, h := range p.Hops {
 		names = append(names, name(h.Src))
 	}
-	return append(names, name(p.Hops[len(p.Hops)-1].Dst))
+	return append(names, name(p.LastHop().Dst))
 }
 
 // originNode returns the origin's place among the nodes, or -1. An address may stand on a path twice.

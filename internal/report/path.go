@@ -17,6 +17,9 @@ type Path struct {
 	Findings []*Finding `json:"-"`
 }
 
+// LastHop returns the hop that ends at the listener.
+func (p *Path) LastHop() Hop { return p.Hops[len(p.Hops)-1] }
+
 // Hop is one direction between two endpoints, across changes of its SSRC and, in a call, of its sender's port.
 type Hop struct {
 	Src     netip.AddrPort `json:"src"`

@@ -9,7 +9,7 @@ import (
 // describeEnds names the talker and the listener: by number, or else by address, whose ports tell two calls between
 // the same hosts apart.
 func describeEnds(r *report.Report, p *report.Path) string {
-	first, last := p.Hops[0], lastHop(p)
+	first, last := p.Hops[0], p.LastHop()
 	talker, listener := r.Names.End(first.Src), r.Names.End(last.Dst)
 	from, to := parties(r, p)
 	if report.IsNumber(from) {

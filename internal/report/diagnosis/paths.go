@@ -53,7 +53,7 @@ func (g *graph) paths(r *report.Report) (paths []*report.Path) {
 			if h.call != 0 && p.Call == nil {
 				p.Call = new(h.call)
 			}
-			if s := MainStream(r, p.Hops[len(p.Hops)-1]); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
+			if s := lastStream(r, p); s != nil && s.MOS != nil && (p.MOS == nil || *s.MOS < *p.MOS) {
 				p.MOS = s.MOS
 			}
 		}
@@ -85,7 +85,5 @@ func MainStream(r *report.Report, h report.Hop) (main *report.Stream) {
 }
 
 func lastStream(r *report.Report, p *report.Path) *report.Stream {
-	return MainStream(r, lastHop(p))
+	return MainStream(r, p.LastHop())
 }
-
-func lastHop(p *report.Path) report.Hop { return p.Hops[len(p.Hops)-1] }

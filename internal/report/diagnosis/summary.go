@@ -86,7 +86,7 @@ func unharmed(r *report.Report, p *report.Path, last *report.Stream) string {
 	switch {
 	case last.Frames.Data > 0:
 		text = "data, intact"
-	case !slices.ContainsFunc(lastHop(p).Streams, spoke):
+	case !slices.ContainsFunc(p.LastHop().Streams, spoke):
 		text = "no speech was sent"
 	case lostBehindTap(last):
 		return withMOS("clear at the capture point", p) + ", but the receiver reports " + words.Count(last.RTCP.LostAfter, "packet") +
@@ -139,7 +139,7 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 		return withMOS(damage(f, last), p)
 	case f.Rule == noMedia && f.Cause == report.CauseSender:
 		return "neither hears anything"
-	case !lastHop(p).Dst.IsValid():
+	case !p.LastHop().Dst.IsValid():
 		return "neither hears anything" + otherRoute
 	case last == nil && f.Rule == oneWay && f.EffectOf == "":
 		return "the listener hears nothing" + otherRoute
@@ -159,7 +159,7 @@ func harmed(r *report.Report, p *report.Path, f *report.Finding, last *report.St
 // covers reports whether a fault holds from the start of a path's last hop, which must have streams, and for most of its speech.
 // Each SSRC has a finding of its own.
 func covers(r *report.Report, p *report.Path, f *report.Finding) bool {
-	streams := lastHop(p).Streams
+	streams := p.LastHop().Streams
 	start := r.Stream(streams[0]).Start
 	end, packets := start, uint64(0)
 	for _, id := range streams {

@@ -82,7 +82,7 @@ func (d drafter) path(p *report.Path) htmlPath {
 		}
 		drawn.Steps, nodes = append(drawn.Steps, step), append(nodes, h.Src.Addr())
 	}
-	end := p.Hops[len(p.Hops)-1].Dst
+	end := p.LastHop().Dst
 	drawn.Steps, nodes = append(drawn.Steps, htmlStep{Node: nodeName(d.Names, end)}), append(nodes, end.Addr())
 	if p.Origin.IsValid() {
 		// One host may stand at several places, so the port decides where it can.
