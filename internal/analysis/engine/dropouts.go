@@ -53,9 +53,12 @@ func inputsOf(s *track.Stream, awake []*track.Stream) []*track.Stream {
 	known := awake[i]
 	var inputs []*track.Stream
 	for _, t := range awake {
+		if t.Dst() != known.Dst() {
+			continue
+		}
 		// The sender may have moved, but a port may also serve other calls.
-		moved := t.Dst() == known.Dst() && t.Facts.Circuit() == known.Facts.Circuit() && t.Relay.Call == known.Relay.Call && !t.Relay.Feeds()
-		if moved || t.Leg() == known.Leg() && t.Dst() == known.Dst() {
+		moved := t.Facts.Circuit() == known.Facts.Circuit() && t.Relay.Call == known.Relay.Call && !t.Relay.Feeds()
+		if moved || t.Leg() == known.Leg() {
 			inputs = append(inputs, t)
 		}
 	}

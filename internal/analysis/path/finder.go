@@ -88,7 +88,7 @@ func (f *Finder) Tick(now time.Duration, streams []*Stream) {
 	}
 	for _, s := range streams {
 		s.read = len(s.records)
-		s.patient = s.young() && young <= maxYoung && (s.source == nil || s.sinks == 0)
+		s.patient = s.young() && young <= maxYoung && (s.source == nil || !s.Feeds())
 	}
 	for _, p := range f.pairs {
 		// After a lull of the whole capture, a stream falls asleep before any tick has had its last frames.
@@ -115,7 +115,7 @@ func (f *Finder) index(s *Stream) {
 	if s.facts.Leg.Original != nil {
 		return // its frames are those of its original, and would pass for a recording that many play
 	}
-	if s.sinks > 0 && !s.Seeks() {
+	if s.Feeds() && !s.Seeks() {
 		return
 	}
 	skip := uint32(anchorShare - 1)

@@ -163,7 +163,7 @@ func (s *Stream) AddSteady(p *media.PDU, f *dissect.Frame) {
 }
 
 // inSight reports whether the stream is part of a pair, or may soon be.
-func (s *Stream) inSight() bool { return s.sent < s.watched || s.source != nil || s.sinks > 0 }
+func (s *Stream) inSight() bool { return s.sent < s.watched || s.source != nil || s.Feeds() }
 
 func (s *Stream) followLimit(p *media.PDU) {
 	if limit := s.facts.Own().Limit.Requested(); limit != s.limit {
