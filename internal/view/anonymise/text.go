@@ -16,7 +16,7 @@ type header struct {
 	rewrite func(*standIns, string) string
 }
 
-func headersOf(names, terms string) map[string]header {
+func headersOf(names, terms, reasons string) map[string]header {
 	all := map[string]header{}
 	add := func(list string, rewrite func(*standIns, string) string) {
 		for item := range strings.FieldsSeq(list) {
@@ -27,13 +27,19 @@ func headersOf(names, terms string) map[string]header {
 	}
 	add(names, (*standIns).names)
 	add(terms, (*standIns).terms)
+	add(reasons, (*standIns).reason)
 	return all
+}
+
+// reason is terms without the free text, in which short numbers would pass for quantities.
+func (s *standIns) reason(value string) string {
+	return s.terms(strings.TrimSpace(reasonText.ReplaceAllString(value, "")))
 }
 
 var (
 	sipHeaders = headersOf("Via/v From/f To/t Call-ID/i Contact/m Route Record-Route P-Asserted-Identity P-Preferred-Identity",
-		"Max-Forwards Expires Session-Expires/x Min-SE Supported/k Require Allow Reason")
-	mgcpHeaders = headersOf("C I Z X", "M L X-Osmux X-Osmo-IGN")
+		"Max-Forwards Expires Session-Expires/x Min-SE Supported/k Require Allow", "Reason")
+	mgcpHeaders = headersOf("C I Z X", "M L X-Osmux X-Osmo-IGN", "")
 
 	folding    = regexp.MustCompile(`\r?\n[ \t]+`)
 	reasonText = regexp.MustCompile(`(?i);\s*text\s*=\s*("([^"\\]|\\.)*"?)?[^;,]*`)
@@ -51,9 +57,6 @@ func (s *standIns) writeHeaders(out *strings.Builder, message string, known map[
 		}
 		name, value, _ := strings.Cut(line, ":")
 		if h, ok := known[strings.ToLower(strings.TrimSpace(name))]; ok {
-			if h.name == "Reason" { // its text is free, and short numbers would pass for quantities
-				value = reasonText.ReplaceAllString(value, "")
-			}
 			fmt.Fprintf(out, "%s: %s\r\n", h.name, h.rewrite(s, strings.TrimSpace(value)))
 		}
 	}
