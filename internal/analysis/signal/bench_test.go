@@ -115,18 +115,14 @@ func BenchmarkCalls(b *testing.B) {
 func BenchmarkLiveCalls(b *testing.B) {
 	const calls = 10_000
 	packets := slices.DeleteFunc(sipCalls(calls), func(d unwrap.Datagram) bool { return bytes.Contains(d.Payload, []byte("BYE")) })
-	heap := func() float64 {
-		var m runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&m)
-		return float64(m.HeapAlloc)
-	}
 	for b.Loop() {
-		tracker, before := NewTracker(), heap()
-		for i := range packets {
-			tracker.Feed(uint64(i), 0, &packets[i])
-		}
-		b.ReportMetric((heap()-before)/calls, "B/call")
+		tracker := NewTracker()
+		grown := heapGrowth(func() {
+			for i := range packets {
+				tracker.Feed(uint64(i), 0, &packets[i])
+			}
+		})
+		b.ReportMetric(float64(grown)/calls, "B/call")
 		runtime.KeepAlive(tracker)
 	}
 }
